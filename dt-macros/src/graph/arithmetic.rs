@@ -1,0 +1,233 @@
+//! Sums, products, quotients and powers, simplified as they are built.
+
+use num_rational::BigRational;
+use num_traits::{One, Signed, ToPrimitive, Zero};
+
+use super::{Fault, Function, Graph, Id, MAX_CONSTANT_BITS, Op, Sign, Variation};
+
+/// From this exponent on, a power of a smooth hump is a pulse that a step could jump over.
+pub const HIGH_POWER: u32 = 12;
+
+impl Graph {
+    /// Adds from left to right. Build a chain `a + b - c` in one call, not term by term.
+    pub fn sum(&mut self, terms: impl IntoIterator<Item = (Sign, Id)>) -> Id {
+        let mut kept: Vec<(Sign, Id)> = Vec::new();
+        for (sign, term) in terms {
+            let (sign, term) = match (sign, self.as_negation(term)) {
+                (Sign::Plus, Some(inner)) => (Sign::Minus, inner),
+                (Sign::Minus, Some(inner)) => (Sign::Plus, inner),
+                (_, None) => (sign, term),
+            };
+            if let [(first_sign, first)] = kept[..] {
+                if let (Some(a), Some(b)) =
+                    (self.signed(first_sign, first), self.signed(sign, term))
+                {
+                    kept[0] = (Sign::Plus, self.constant(a + b));
+                    continue;
+                }
+                if first == term && first_sign != sign {
+                    kept.clear();
+                    continue;
+                }
+            }
+            kept.push((sign, term));
+        }
+        kept.retain(|&(_, term)| term != Id::ZERO);
+        match kept[..] {
+            [] => Id::ZERO,
+            [(Sign::Plus, term)] => term,
+            [(Sign::Minus, term)] => self.neg(term),
+            _ => {
+                let (signs, operands): (Vec<Sign>, Vec<Id>) = kept.into_iter().unzip();
+                self.node(Op::Sum(signs), &operands)
+            }
+        }
+    }
+
+    pub fn add(&mut self, a: Id, b: Id) -> Id {
+        self.sum([(Sign::Plus, a), (Sign::Plus, b)])
+    }
+
+    pub fn sub(&mut self, a: Id, b: Id) -> Id {
+        self.sum([(Sign::Plus, a), (Sign::Minus, b)])
+    }
+
+    pub fn neg(&mut self, a: Id) -> Id {
+        if let Some(value) = self.signed(Sign::Minus, a) {
+            return self.constant(value);
+        }
+        self.as_negation(a)
+            .unwrap_or_else(|| self.node(Op::Sum(vec![Sign::Minus]), &[a]))
+    }
+
+    pub fn as_negation(&self, id: Id) -> Option<Id> {
+        matches!(self.op(id), Op::Sum(signs) if signs[..] == [Sign::Minus])
+            .then(|| self.operands(id)[0])
+    }
+
+    pub fn mul(&mut self, a: Id, b: Id) -> Id {
+        for (this, other) in [(a, b), (b, a)] {
+            match this {
+                Id::ZERO => return Id::ZERO,
+                Id::ONE => return other,
+                Id::MINUS_ONE => return self.neg(other),
+                _ => {}
+            }
+            if let Some(inner) = self.as_negation(this) {
+                let product = self.mul(inner, other);
+                return self.neg(product);
+            }
+        }
+        if let (Some(a), Some(b)) = (self.as_constant(a), self.as_constant(b)) {
+            return self.constant(a * b);
+        }
+        let rank = |id: Id| (self.variation(id), self.as_constant(id).is_none(), id);
+        let (a, b) = if rank(a) <= rank(b) { (a, b) } else { (b, a) };
+        if let (Some(outer), Op::Mul) = (self.as_constant(a), self.op(b))
+            && let Some(inner) = self.as_constant(self.operands(b)[0])
+        {
+            let (factor, rest) = (outer * inner, self.operands(b)[1]);
+            let factor = self.constant(factor);
+            return self.mul(factor, rest);
+        }
+        self.node(Op::Mul, &[a, b])
+    }
+
+    pub fn div(&mut self, a: Id, b: Id) -> Id {
+        if let Some(value) = self.as_constant(b) {
+            if value.is_zero() {
+                return self.fail(Fault::DivisionByZero);
+            }
+            let reciprocal = self.constant(value.recip());
+            return self.mul(a, reciprocal);
+        }
+        if let Some(quotient) = self.quotient_without_overflow(a, b) {
+            return quotient;
+        }
+        if *self.op(b) == Op::Pow && self.as_constant(self.operands(b)[1]).is_some() {
+            let (base, exponent) = (self.operands(b)[0], self.operands(b)[1]);
+            let exponent = self.neg(exponent);
+            let reciprocal = self.pow(base, exponent);
+            return self.mul(a, reciprocal);
+        }
+        if self.variation(b) < self.variation(a) {
+            let reciprocal = self.node(Op::Div, &[Id::ONE, b]);
+            return self.mul(a, reciprocal);
+        }
+        self.node(Op::Div, &[a, b])
+    }
+
+    pub fn pow(&mut self, base: Id, exponent: Id) -> Id {
+        if *self.op(base) == Op::Call(Function::Exp) && self.operands(base) == [Id::ONE] {
+            return self.call(Function::Exp, exponent);
+        }
+        if self.variation(exponent) == Variation::Continuous {
+            let logarithm = self.call(Function::Ln, base);
+            let product = self.mul(exponent, logarithm);
+            return self.call(Function::Exp, product);
+        }
+        let Some(value) = self.as_constant(exponent).cloned() else {
+            return self.node(Op::Pow, &[base, exponent]);
+        };
+        if value.is_integer() {
+            return self.whole_power(base, &value);
+        }
+        if value == BigRational::new(1.into(), 2.into()) {
+            return self.call(Function::Sqrt, base);
+        }
+        self.node(Op::Pow, &[base, exponent])
+    }
+
+    /// Whole powers are products, which unlike the general rule do not divide by the base.
+    fn whole_power(&mut self, base: Id, exponent: &BigRational) -> Id {
+        let Some(count) = exponent.abs().to_u32() else {
+            return self.fail(Fault::ConstantTooLarge);
+        };
+        if let Some(value) = self.as_constant(base) {
+            let bits = value.numer().bits().max(value.denom().bits());
+            if (bits - 1) * u64::from(count) > MAX_CONSTANT_BITS {
+                return self.fail(Fault::ConstantTooLarge);
+            }
+        }
+        if *self.op(base) == Op::Call(Function::Sqrt) && count % 2 == 1 && !exponent.is_one() {
+            let half = self.constant(exponent / BigRational::from_integer(2.into()));
+            return self.pow(self.operands(base)[0], half);
+        }
+        let mut power = Id::ONE;
+        for bit in (0..u32::BITS - count.leading_zeros()).rev() {
+            power = self.mul(power, power);
+            if count >> bit & 1 == 1 {
+                power = self.mul(power, base);
+            }
+        }
+        if count >= HIGH_POWER && self.variation(base) == Variation::Continuous {
+            let unsigned = |id| self.as_negation(id).unwrap_or(id);
+            let (power, base) = (unsigned(power), unsigned(base));
+            self.high_powers.insert(power, base);
+        }
+        if exponent.is_negative() {
+            self.div(Id::ONE, power)
+        } else {
+            power
+        }
+    }
+
+    /// Rewrites a/(1 + eᵍ) and a/coshⁿ g, whose denominators overflow where the quotient is
+    /// merely negligible.
+    fn quotient_without_overflow(&mut self, a: Id, b: Id) -> Option<Id> {
+        if let Some(reciprocal) = self.saturating_reciprocal(b, 0) {
+            if let Some(exponential) = self.logistic_exponential(b)
+                && exponential == a
+            {
+                return Some(self.call(Function::Sigmoid, self.operands(a)[0]));
+            }
+            return Some(self.mul(a, reciprocal));
+        }
+        None
+    }
+
+    fn saturating_reciprocal(&mut self, id: Id, depth: usize) -> Option<Id> {
+        if let Some(exponential) = self.logistic_exponential(id) {
+            let argument = self.neg(self.operands(exponential)[0]);
+            return Some(self.call(Function::Sigmoid, argument));
+        }
+        match (self.op(id), self.operands(id)) {
+            (Op::Companion, &[call]) if *self.op(call) == Op::Call(Function::Sinh) => {
+                Some(self.call(Function::Sech, self.operands(call)[0]))
+            }
+            (Op::Call(Function::Exp), &[argument]) => {
+                let argument = self.neg(argument);
+                Some(self.call(Function::Exp, argument))
+            }
+            (Op::Mul, &[a, b]) if depth < 4 => {
+                let second = self.saturating_reciprocal(b, depth + 1)?;
+                let first = match self.variation(a) {
+                    Variation::Fixed => self.div(Id::ONE, a),
+                    _ => self.saturating_reciprocal(a, depth + 1)?,
+                };
+                Some(self.mul(first, second))
+            }
+            _ => None,
+        }
+    }
+
+    /// The eᵍ of 1 + eᵍ.
+    fn logistic_exponential(&self, id: Id) -> Option<Id> {
+        let adds_two = matches!(self.op(id), Op::Sum(signs) if signs[..] == [Sign::Plus; 2]);
+        match *self.operands(id) {
+            [Id::ONE, other] | [other, Id::ONE] if adds_two => {
+                (*self.op(other) == Op::Call(Function::Exp)).then_some(other)
+            }
+            _ => None,
+        }
+    }
+
+    fn signed(&self, sign: Sign, id: Id) -> Option<BigRational> {
+        let value = self.as_constant(id)?;
+        Some(if sign == Sign::Minus {
+            -value
+        } else {
+            value.clone()
+        })
+    }
+}

@@ -1,0 +1,317 @@
+//! The expression graph. Equal expressions share a node, and constants fold exactly.
+//!
+//! Sums keep the order and grouping that the user wrote, because regrouping `y + (t - 1e12)`
+//! would lose digits. Linear combinations are merged later, for the orders above zero.
+
+mod arithmetic;
+mod derivative;
+mod functions;
+mod piecewise;
+
+use std::collections::HashMap;
+
+use num_rational::BigRational;
+
+pub use arithmetic::HIGH_POWER;
+pub use functions::{BUILTINS, Builtin, Function, Hazard, Slope};
+
+/// The most bits in the numerator or denominator of a constant: about 4,900 digits.
+pub const MAX_CONSTANT_BITS: u64 = 16_384;
+
+/// A node. Operands always have smaller numbers than their users.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Id(u32);
+
+impl Id {
+    pub const ZERO: Id = Id(0);
+    pub const ONE: Id = Id(1);
+    pub const MINUS_ONE: Id = Id(2);
+
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Input {
+    Time,
+    State(usize),
+    Param(usize),
+    /// How far an event's time moves with the varied quantity of this number.
+    Shift(usize),
+    /// A stand-in for use while checking, such as the derivative that an equation is solved for.
+    Placeholder(usize),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Sign {
+    Plus,
+    Minus,
+}
+
+/// What a node does with its operands.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Op {
+    /// An index into the graph's constants.
+    Constant(usize),
+    Pi,
+    Input(Input),
+    /// Adds from left to right.
+    Sum(Vec<Sign>),
+    Mul,
+    Div,
+    /// A power whose exponent does not change with time.
+    Pow,
+    Call(Function),
+    /// The second result of its operand, a call: see [`Function::has_companion`].
+    Companion,
+    /// The angle of a point (operand 1, operand 0) in the right half-plane.
+    Angle,
+    /// A derivative of one of the user's Rust functions.
+    External {
+        function: usize,
+        derivative: usize,
+    },
+    /// −1, 0 or 1, held for a whole step.
+    Signum,
+    /// Operand 1 if operand 0 is positive, and operand 2 otherwise.
+    Select,
+    /// Its operand's value at the start of the step.
+    Frozen,
+}
+
+/// How often a value changes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Variation {
+    /// Only with the parameters.
+    Fixed,
+    /// Between steps.
+    Stepwise,
+    Continuous,
+}
+
+/// A constant expression that has no value, or too large a one.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Fault {
+    DivisionByZero,
+    ConstantTooLarge,
+}
+
+struct Node {
+    op: Op,
+    operands: Vec<Id>,
+    variation: Variation,
+    source: usize,
+}
+
+pub struct Graph {
+    nodes: Vec<Node>,
+    known: HashMap<(Op, Vec<Id>), Id>,
+    constants: Vec<BigRational>,
+    known_constants: HashMap<(num_bigint::BigInt, num_bigint::BigInt), Id>,
+    sources: Vec<String>,
+    source: usize,
+    /// Whole powers high enough to make a narrow pulse, with their bases.
+    high_powers: HashMap<Id, Id>,
+    fault: Option<Fault>,
+}
+
+impl Default for Graph {
+    fn default() -> Self {
+        let mut graph = Graph {
+            nodes: Vec::new(),
+            known: HashMap::new(),
+            constants: Vec::new(),
+            known_constants: HashMap::new(),
+            sources: vec![String::new()],
+            source: 0,
+            high_powers: HashMap::new(),
+            fault: None,
+        };
+        for value in [0, 1, -1] {
+            graph.integer(value);
+        }
+        graph
+    }
+}
+
+impl Graph {
+    pub fn len(&self) -> usize {
+        self.nodes.len()
+    }
+
+    pub fn op(&self, id: Id) -> &Op {
+        &self.nodes[id.index()].op
+    }
+
+    pub fn operands(&self, id: Id) -> &[Id] {
+        &self.nodes[id.index()].operands
+    }
+
+    pub fn variation(&self, id: Id) -> Variation {
+        self.nodes[id.index()].variation
+    }
+
+    pub fn as_constant(&self, id: Id) -> Option<&BigRational> {
+        match self.op(id) {
+            Op::Constant(index) => Some(&self.constants[*index]),
+            _ => None,
+        }
+    }
+
+    pub fn high_power_base(&self, id: Id) -> Option<Id> {
+        self.high_powers.get(&id).copied()
+    }
+
+    /// Gives the user's words for the nodes built next, for run-time errors to quote.
+    pub fn set_source(&mut self, text: &str) {
+        if self.sources[self.source] != text {
+            self.source = self.sources.len();
+            self.sources.push(text.to_owned());
+        }
+    }
+
+    pub fn source(&self, id: Id) -> &str {
+        &self.sources[self.nodes[id.index()].source]
+    }
+
+    /// Attributes the nodes built next to the same words as `id`.
+    pub fn share_source(&mut self, id: Id) {
+        self.source = self.nodes[id.index()].source;
+    }
+
+    /// The first fault since the last call. The faulty operation gave 1, so that building goes on.
+    pub fn take_fault(&mut self) -> Option<Fault> {
+        self.fault.take()
+    }
+
+    pub fn constant(&mut self, value: BigRational) -> Id {
+        if value.numer().bits().max(value.denom().bits()) > MAX_CONSTANT_BITS {
+            return self.fail(Fault::ConstantTooLarge);
+        }
+        let key = (value.numer().clone(), value.denom().clone());
+        if let Some(&id) = self.known_constants.get(&key) {
+            return id;
+        }
+        let id = self.node(Op::Constant(self.constants.len()), &[]);
+        self.constants.push(value);
+        self.known_constants.insert(key, id);
+        id
+    }
+
+    pub fn integer(&mut self, value: i64) -> Id {
+        self.constant(BigRational::from_integer(value.into()))
+    }
+
+    pub fn ratio(&mut self, numerator: i64, denominator: i64) -> Id {
+        self.constant(BigRational::new(numerator.into(), denominator.into()))
+    }
+
+    pub fn pi(&mut self) -> Id {
+        self.node(Op::Pi, &[])
+    }
+
+    /// Euler's number.
+    pub fn e(&mut self) -> Id {
+        self.call(Function::Exp, Id::ONE)
+    }
+
+    pub fn input(&mut self, input: Input) -> Id {
+        self.node(Op::Input(input), &[])
+    }
+
+    pub fn external(&mut self, function: usize, argument: Id) -> Id {
+        let derivative = 0;
+        self.node(
+            Op::External {
+                function,
+                derivative,
+            },
+            &[argument],
+        )
+    }
+
+    pub fn frozen(&mut self, id: Id) -> Id {
+        self.node(Op::Frozen, &[id])
+    }
+
+    /// Every node that `roots` need, operands first.
+    pub fn reachable(&self, roots: impl IntoIterator<Item = Id>) -> Vec<Id> {
+        self.reachable_until(roots, |_| false)
+    }
+
+    /// Like [`Graph::reachable`], but leaves out the nodes that are `given` and all behind them.
+    pub fn reachable_until(
+        &self,
+        roots: impl IntoIterator<Item = Id>,
+        given: impl Fn(Id) -> bool,
+    ) -> Vec<Id> {
+        let mut seen = std::collections::HashSet::new();
+        let mut pending: Vec<Id> = roots.into_iter().collect();
+        let mut found = Vec::new();
+        while let Some(id) = pending.pop() {
+            if !given(id) && seen.insert(id) {
+                found.push(id);
+                pending.extend(self.operands(id));
+            }
+        }
+        found.sort_unstable();
+        found
+    }
+
+    /// Rebuilds `roots` with some inputs replaced.
+    pub fn substitute(&mut self, roots: &[Id], replace: impl Fn(Input) -> Option<Id>) -> Vec<Id> {
+        let mut rebuilt: HashMap<Id, Id> = HashMap::new();
+        for id in self.reachable(roots.iter().copied()) {
+            let operands: Vec<Id> = self.operands(id).iter().map(|old| rebuilt[old]).collect();
+            self.share_source(id);
+            let new = match self.op(id).clone() {
+                Op::Input(input) => replace(input).unwrap_or(id),
+                _ if operands == self.operands(id) => id,
+                Op::Sum(signs) => self.sum(signs.into_iter().zip(operands)),
+                Op::Mul => self.mul(operands[0], operands[1]),
+                Op::Div => self.div(operands[0], operands[1]),
+                Op::Pow => self.pow(operands[0], operands[1]),
+                Op::Signum => self.signum(operands[0]),
+                Op::Select => self.select(operands[0], operands[1], operands[2]),
+                op => self.node(op, &operands),
+            };
+            if let Some(base) = self.high_power_base(id) {
+                self.high_powers.insert(new, rebuilt[&base]);
+            }
+            rebuilt.insert(id, new);
+        }
+        roots.iter().map(|root| rebuilt[root]).collect()
+    }
+
+    fn fail(&mut self, fault: Fault) -> Id {
+        self.fault.get_or_insert(fault);
+        Id::ONE
+    }
+
+    fn node(&mut self, op: Op, operands: &[Id]) -> Id {
+        let key = (op, operands.to_vec());
+        if let Some(&id) = self.known.get(&key) {
+            return id;
+        }
+        let inherited = operands.iter().map(|&id| self.variation(id)).max();
+        let inherited = inherited.unwrap_or(Variation::Fixed);
+        let variation = match key.0 {
+            Op::Input(Input::Param(_)) => Variation::Fixed,
+            Op::Input(_) => Variation::Continuous,
+            Op::Signum | Op::Frozen => inherited.min(Variation::Stepwise),
+            _ => inherited,
+        };
+        let id = Id(self.nodes.len() as u32);
+        let (op, operands) = key.clone();
+        let source = self.source;
+        self.nodes.push(Node {
+            op,
+            operands,
+            variation,
+            source,
+        });
+        self.known.insert(key, id);
+        id
+    }
+}
