@@ -1,12 +1,22 @@
 //! The number types, and what the kernels need from each.
 
+#[cfg(feature = "exact")]
+mod decimal;
 mod function;
+#[cfg(feature = "exact")]
+mod operators;
 mod primitive;
+#[cfg(feature = "exact")]
+mod rational;
 
 use core::fmt::{Debug, Display};
 use core::ops::{Add, Div, Mul, Neg, Sub};
 
+#[cfg(feature = "exact")]
+pub use decimal::ParseNumberError;
 pub use function::Function;
+#[cfg(feature = "exact")]
+pub use rational::Rational;
 
 /// A number type that equations can be expanded in: `f32`, `f64`, `DoubleDouble`, `Rational` or
 /// `Mpfr`. Other crates cannot implement it.
