@@ -5,3 +5,4 @@
 extern crate std;
 
 pub mod number;
+pub mod paper;
