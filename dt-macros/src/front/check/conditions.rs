@@ -1,0 +1,317 @@
+//! Conditions and guesses: an initial value problem, or one with two points.
+
+use num_traits::ToPrimitive;
+
+use super::declarations::{Element, Written};
+use super::equations::{Sides, as_point};
+use super::names::Role;
+use super::suggestions::nearest;
+use super::{Checker, counted};
+use crate::front::source::Place;
+use crate::front::syntax::Keyword;
+use crate::graph::{Graph, Id, Input, Op, Sign};
+use crate::model::{Boundary, Quantity, Varied};
+
+/// A state's value at one time.
+#[derive(Clone, Copy)]
+struct Condition {
+    state: usize,
+    time: Id,
+    /// Zero if it has a mistake.
+    value: Id,
+    place: Place,
+    time_place: Place,
+}
+
+impl<'a> Checker<'a> {
+    /// Reports conditions on names that are no states, before their other uses look unknown.
+    pub(super) fn find_missing_equations(&mut self, written: &Written<'a>) {
+        let points = written.conditions.iter().chain(&written.guesses);
+        for (subject, at) in points.filter_map(|sides| as_point(sides.left)) {
+            let name = subject.name.text.as_str();
+            let role = self.role(name);
+            if role == Some(Role::State) || !self.is_news(name) {
+                continue;
+            }
+            let states = self
+                .variables
+                .iter()
+                .map(|variable| variable.subject.name.text.as_str());
+            let variable = at
+                .as_name()
+                .filter(|at| !self.is_value(at, None) || subject.order == 0);
+            let message = match (role, variable, nearest(name, states)) {
+                (Some(role), ..) => format!(
+                    "`{name}` is {}, and only states take conditions",
+                    role.described()
+                ),
+                (_, Some(variable), _) if subject.order > 0 => {
+                    self.doubtful.insert(variable);
+                    format!(
+                        "primes are derivatives with respect to `{}`: to use `{variable}`, write \
+                         the equation as `d{name}/d{variable} = …`",
+                        self.time
+                    )
+                }
+                (_, Some(variable), None) => {
+                    format!(
+                        "`{name}` has no equation: for a function, write `fn {name}({variable}) = …`"
+                    )
+                }
+                (.., Some(near)) => {
+                    self.doubtful.insert(near);
+                    format!("`{name}` has a condition but no equation: did you mean `{near}`?")
+                }
+                _ => format!(
+                    "`{name}` has a condition but no equation: add one, such as `{name}' = …`"
+                ),
+            };
+            self.report(subject.place, message);
+        }
+    }
+
+    pub(super) fn conditions(&mut self, written: &Written<'a>, parameters: &[&Element<'a>]) {
+        let conditions = self.read_conditions(&written.conditions, "take conditions");
+        let guesses = self.read_conditions(&written.guesses, "be guessed");
+        let unknowns: Vec<(usize, &Element)> = (parameters.iter().copied().enumerate())
+            .filter(|(_, element)| element.declaration.keyword == Keyword::Unknown)
+            .collect();
+        let mut points: Vec<Condition> = Vec::new();
+        for condition in &conditions {
+            if points.len() < 3 && points.iter().all(|point| point.time != condition.time) {
+                points.push(*condition);
+            }
+        }
+        match points[..] {
+            [first, second, third] => {
+                let [first, second] = [first, second].map(|point| self.quote(point.time_place));
+                let message = format!(
+                    "conditions can be at two points at most, and there are already some at `{first}` and `{second}`"
+                );
+                self.report(third.time_place, message);
+            }
+            [first, second] => {
+                let time = |point: Condition| approximate(&self.model.graph, point.time, 0);
+                let is_reversed = time(first).zip(time(second)).is_some_and(|(a, b)| b < a);
+                let (start, end) = if is_reversed {
+                    (second, first)
+                } else {
+                    (first, second)
+                };
+                self.model.start = start.time;
+                self.two_points(start, end, &conditions, &guesses, &unknowns);
+            }
+            _ => {
+                self.model.start = points.first().map_or(Id::ZERO, |point| point.time);
+                let guess = written
+                    .guesses
+                    .first()
+                    .map(|guess| ("guess", guess.left.place));
+                let unknown = unknowns
+                    .first()
+                    .map(|(_, it)| ("unknown", it.declaration.target.place));
+                match guess.or(unknown) {
+                    Some((keyword, place)) if self.mistakes.is_empty() => {
+                        let instead = if guess.is_some() {
+                            "drop `guess`"
+                        } else {
+                            "use `param`"
+                        };
+                        let message = format!(
+                            "`{keyword}` is for a boundary value problem, but there is no second \
+                             point: add a condition at the far end, or {instead}"
+                        );
+                        self.report(place, message);
+                    }
+                    Some(_) => {}
+                    None => self.one_point(&conditions, points.first()),
+                }
+            }
+        }
+    }
+
+    fn read_conditions(&mut self, written: &[Sides<'a>], takes: &str) -> Vec<Condition> {
+        let mut seen = std::collections::HashSet::new();
+        let mut conditions = Vec::new();
+        for &Sides { left, right, scope } in written {
+            let Some((subject, at)) = as_point(left) else {
+                let text = self.quote(left.place);
+                self.report(left.place, format!("a guess is for a state at the start, as in `guess {text}(0) = …`, or for a parameter: `unknown k = …`"));
+                continue;
+            };
+            if self.role(&subject.name.text) != Some(Role::State) {
+                continue;
+            }
+            let state = self.state(subject, scope, takes);
+            let time = self.fixed(at, scope, "the time of a condition");
+            let value = self.fixed(right, scope, "a condition").unwrap_or(Id::ZERO);
+            let Some((state, time)) = state.zip(time) else {
+                self.doubtful.insert(&subject.name.text);
+                continue;
+            };
+            if seen.insert((state, time)) {
+                conditions.push(Condition {
+                    state,
+                    time,
+                    value,
+                    place: left.place,
+                    time_place: at.place,
+                });
+            } else {
+                let (name, at) = (&self.model.states[state].name, self.quote(at.place));
+                self.report(left.place, format!("`{name}({at})` is given twice"));
+                self.doubtful.insert(&subject.name.text);
+            }
+        }
+        conditions
+    }
+
+    /// Sets the initial values, and returns which states have one.
+    fn set_initial<'c>(
+        &mut self,
+        conditions: impl IntoIterator<Item = &'c Condition>,
+    ) -> Vec<bool> {
+        let mut is_set = vec![false; self.model.states.len()];
+        for condition in conditions {
+            self.model.states[condition.state].initial = condition.value;
+            is_set[condition.state] = true;
+        }
+        is_set
+    }
+
+    fn one_point(&mut self, conditions: &[Condition], point: Option<&Condition>) {
+        let is_set = self.set_initial(conditions);
+        let at = point.map_or("0".to_owned(), |point| self.quote(point.time_place));
+        for number in 0..self.variables.len() {
+            let variable = &self.variables[number];
+            let missing: Vec<String> = (0..variable.order)
+                .filter(|order| !is_set[variable.first_state + order])
+                .map(|order| variable.label(order))
+                .collect();
+            if missing.is_empty() || self.doubtful.contains(variable.subject.name.text.as_str()) {
+                continue;
+            }
+            let wanted: Vec<String> = missing
+                .iter()
+                .map(|name| format!("{name}({at}) = …"))
+                .collect();
+            let message = format!(
+                "no initial condition for `{}`: add `{}`",
+                missing.join("` and `"),
+                wanted.join("; ")
+            );
+            self.report(variable.subject.place, message);
+        }
+    }
+
+    fn two_points(
+        &mut self,
+        start: Condition,
+        end: Condition,
+        conditions: &[Condition],
+        guesses: &[Condition],
+        parameters: &[(usize, &Element)],
+    ) {
+        let (near, far): (Vec<&Condition>, Vec<_>) =
+            conditions.iter().partition(|it| it.time == start.time);
+        let is_set = self.set_initial(near);
+        let (from, to) = (self.quote(start.time_place), self.quote(end.time_place));
+        let needed = self.model.states.len() + parameters.len();
+        // After another mistake, a statement may be missing from the count.
+        if conditions.len() != needed && self.mistakes.is_empty() {
+            let mut wanted = counted(self.model.states.len(), "state");
+            if !parameters.is_empty() {
+                wanted += &format!(" and {}", counted(parameters.len(), "unknown parameter"));
+            }
+            let (amount, advice) = if conditions.len() < needed {
+                ("few", "")
+            } else {
+                ("many", ". Each guess needs its own `guess`")
+            };
+            let message = format!(
+                "too {amount} conditions: a boundary value problem (from `{from}` to `{to}`) with \
+                 {wanted} needs {needed}, but there are {}{advice}",
+                conditions.len()
+            );
+            self.report(conditions[conditions.len() - 1].place, message);
+        }
+        for guess in guesses {
+            let name = &self.model.states[guess.state].name;
+            if guess.time != start.time {
+                let message = format!(
+                    "a guess is for the start, where each trial run begins: guess the value at \
+                     `{from}` of a state that has no condition there"
+                );
+                self.report(guess.place, message);
+            } else if is_set[guess.state] {
+                self.report(
+                    guess.place,
+                    format!("`{name}({from})` is fixed by a condition, so it needs no guess"),
+                );
+            }
+        }
+        self.set_initial(guesses);
+
+        let states = self
+            .model
+            .states
+            .iter()
+            .enumerate()
+            .filter(|(number, _)| !is_set[*number]);
+        let states =
+            states.map(|(number, state)| (state.name.clone(), Quantity::InitialValue(number)));
+        let sought = parameters
+            .iter()
+            .map(|(number, element)| (element.label(), Quantity::Param(*number)));
+        let unknowns = states
+            .chain(sought)
+            .map(|(name, quantity)| Varied { name, quantity })
+            .collect();
+        for point in [start, end] {
+            let graph = &self.model.graph;
+            let is_unknown = |id: Id| {
+                matches!(*graph.op(id), Op::Input(Input::Param(number))
+                if parameters.binary_search_by_key(&number, |(known, _)| *known).is_ok())
+            };
+            if graph.reachable([point.time]).into_iter().any(is_unknown) {
+                let message = "an end of the interval cannot be `unknown`: rescale time to run from \
+                               0 to 1, which makes the length a factor in the equations";
+                self.report(point.time_place, message);
+            }
+        }
+        self.model.boundary = Some(Boundary {
+            end: end.time,
+            unknowns,
+            conditions: far
+                .iter()
+                .map(|condition| (condition.state, condition.value))
+                .collect(),
+        });
+    }
+}
+
+/// The rough value of a simple constant, such as `-pi/2`.
+fn approximate(graph: &Graph, id: Id, depth: usize) -> Option<f64> {
+    use crate::graph::Function::{Exp, Ln, Sqrt};
+    if depth > 4 || graph.operands(id).len() > 4 {
+        return None;
+    }
+    let operands = graph.operands(id).iter();
+    let x: Vec<f64> = operands
+        .map(|&id| approximate(graph, id, depth + 1))
+        .collect::<Option<_>>()?;
+    Some(match graph.op(id) {
+        Op::Pi => std::f64::consts::PI,
+        Op::Sum(signs) => signs
+            .iter()
+            .zip(x)
+            .map(|(sign, x)| if *sign == Sign::Plus { x } else { -x })
+            .sum(),
+        Op::Mul => x[0] * x[1],
+        Op::Div => x[0] / x[1],
+        Op::Call(Exp) => x[0].exp(),
+        Op::Call(Ln) => x[0].ln(),
+        Op::Call(Sqrt) => x[0].sqrt(),
+        _ => graph.as_constant(id)?.to_f64()?,
+    })
+}

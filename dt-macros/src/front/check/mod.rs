@@ -1,0 +1,206 @@
+//! Statements to a [`Model`]: names get their meanings, loops are written out, and expressions
+//! become nodes.
+//!
+//! A `None` from any step means that its mistake is already reported, or that a definition it
+//! needs is still to be worked out (see `definitions`). So one mistake gives one error.
+
+mod calls;
+mod conditions;
+mod declarations;
+mod definitions;
+mod equations;
+mod events;
+mod expressions;
+mod integers;
+mod linear;
+mod logic;
+mod names;
+mod parameters;
+mod suggestions;
+
+use std::collections::{HashMap, HashSet};
+
+use super::limits::MAX_WORK;
+use super::source::{Mistake, Place, Source};
+use super::syntax::Program;
+use crate::graph::{Fault, Id, MAX_CONSTANT_BITS};
+use crate::model::{Model, State};
+use calls::Callee;
+use definitions::Definition;
+use equations::Variable;
+use names::{Binding, Family};
+
+pub fn check(
+    source: &Source,
+    program: &Program,
+    has_header: bool,
+    mistakes: &mut Vec<Mistake>,
+) -> Model {
+    let mut checker = Checker {
+        source,
+        time: &program.time,
+        model: Model::default(),
+        mistakes,
+        reported: HashSet::new(),
+        doubtful: program.doubtful.iter().map(String::as_str).collect(),
+        families: HashMap::new(),
+        functions: HashMap::new(),
+        bindings: Vec::new(),
+        definitions: Vec::new(),
+        variables: Vec::new(),
+        needed: Vec::new(),
+        solving: None,
+        inlining: Vec::new(),
+        constants_only: true,
+        depth: 0,
+        work: 0,
+    };
+    checker.model.time_name.clone_from(&program.time);
+
+    let written = checker.declare(&program.statements);
+    checker.declare_states(&written);
+    let parameters = checker.declare_parameters(&written.parameters, has_header);
+    checker.constants_only = false;
+    checker.find_missing_equations(&written);
+    checker.work_out_definitions();
+    checker.check_function_bodies(&program.statements);
+    checker.fill_slopes();
+    checker.fill_parameters(&parameters);
+    checker.conditions(&written, &parameters);
+    checker.events(&written.events);
+    checker.varied(&written.varied);
+
+    if checker.mistakes.is_empty() && checker.model.states.is_empty() {
+        let message = "there is no differential equation: write one, as in `\"u' = -u; u(0) = 1\"`";
+        checker.report(Place::default(), message);
+    }
+    if checker.mistakes.is_empty() {
+        checker.model
+    } else {
+        stub(checker.model)
+    }
+}
+
+/// A model with the same fields and states, so that the user's other code still compiles.
+fn stub(mut faulty: Model) -> Model {
+    for values in faulty
+        .params
+        .iter_mut()
+        .filter_map(|param| param.values.as_mut())
+    {
+        values.fill(Id::ZERO);
+    }
+    let mut names: Vec<String> = faulty.states.into_iter().map(|state| state.name).collect();
+    if names.is_empty() {
+        names.push("u".into());
+    }
+    let at_rest = |name| State {
+        name,
+        slope: Id::ZERO,
+        initial: Id::ZERO,
+    };
+    Model {
+        time_name: faulty.time_name,
+        params: faulty.params,
+        states: names.into_iter().map(at_rest).collect(),
+        ..Model::default()
+    }
+}
+
+struct Checker<'a> {
+    source: &'a Source,
+    time: &'a str,
+    model: Model,
+    mistakes: &'a mut Vec<Mistake>,
+    /// A loop meets the same mistake on every turn.
+    reported: HashSet<Place>,
+    /// Names that an earlier mistake involves, which therefore raise no more errors.
+    doubtful: HashSet<&'a str>,
+    families: HashMap<&'a str, Family>,
+    functions: HashMap<&'a str, Callee<'a>>,
+    bindings: Vec<Binding<'a>>,
+    definitions: Vec<Definition<'a>>,
+    variables: Vec<Variable<'a>>,
+    /// The definitions that the current expression is waiting for.
+    needed: Vec<usize>,
+    /// The equation being solved, and the placeholder for its highest derivative.
+    solving: Option<(usize, Id)>,
+    /// The user's functions being written out, outermost first.
+    inlining: Vec<&'a str>,
+    /// Whether the current expression may use only `const`s and indices.
+    constants_only: bool,
+    depth: usize,
+    work: u64,
+}
+
+impl Checker<'_> {
+    fn report(&mut self, place: Place, message: impl Into<String>) {
+        if !self.is_exhausted() && self.reported.insert(place) {
+            let message = message.into();
+            self.mistakes.push(Mistake { place, message });
+        }
+    }
+
+    fn refuse<T>(&mut self, place: Place, message: impl Into<String>) -> Option<T> {
+        self.report(place, message);
+        None
+    }
+
+    fn quote(&self, place: Place) -> String {
+        place.quote(&self.source.text)
+    }
+
+    fn is_exhausted(&self) -> bool {
+        self.work > MAX_WORK
+    }
+
+    /// Counts work against the limit. Past it, every step gives up at once.
+    fn spend(&mut self, work: u64, place: Place) -> Option<()> {
+        let total = self.work.saturating_add(work);
+        if total > MAX_WORK && !self.is_exhausted() {
+            let message = format!(
+                "the system is too large: written out, it passes the limit of {MAX_WORK} operations"
+            );
+            self.mistakes.push(Mistake { place, message });
+        }
+        self.work = total;
+        (total <= MAX_WORK).then_some(())
+    }
+
+    /// Accepts a node just built from the text at `place`, unless folding its constants failed.
+    fn built(&mut self, id: Id, place: Place) -> Option<Id> {
+        if let Some(fault) = self.model.graph.take_fault() {
+            let text = self.quote(place);
+            let message = match fault {
+                Fault::DivisionByZero => format!("`{text}` divides by zero"),
+                Fault::ConstantTooLarge => format!(
+                    "`{text}` is too large a constant: the limit is {MAX_CONSTANT_BITS} bits, \
+                     above or below the line"
+                ),
+            };
+            self.report(place, message);
+            self.spend(
+                (MAX_CONSTANT_BITS / 64).pow(2) * u64::from(fault == Fault::ConstantTooLarge),
+                place,
+            );
+            return None;
+        }
+        // Exact arithmetic takes time in the square of a number's length.
+        let graph = &self.model.graph;
+        let leading = graph.operands(id).first().copied().unwrap_or(id);
+        if let Some(value) = graph.as_constant(leading) {
+            let words = value.numer().bits().max(value.denom().bits()) / 64;
+            self.spend(2 * words * words, place)?;
+        }
+        Some(id)
+    }
+}
+
+/// `1 state`, `2 states`.
+fn counted(count: usize, noun: &str) -> String {
+    match (count, noun) {
+        (1, _) => format!("1 {noun}"),
+        (_, "index") => format!("{count} indices"),
+        _ => format!("{count} {noun}s"),
+    }
+}

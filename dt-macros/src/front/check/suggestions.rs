@@ -1,0 +1,153 @@
+//! Errors for unknown names, with a guess at what was meant.
+
+use super::Checker;
+use super::names::Scope;
+use crate::front::limits::MAX_ERRORS;
+use crate::front::syntax::{Name, Reference};
+use crate::front::vocabulary::{builtin, builtin_names};
+
+/// Comparing names takes time in the product of their lengths.
+const LONGEST_COMPARED: usize = 40;
+
+const GREEK: [&str; 25] = [
+    "alpha", "beta", "gamma", "delta", "epsilon", "zeta", "eta", "theta", "iota", "kappa",
+    "lambda", "mu", "nu", "xi", "omicron", "pi", "rho", "sigma", "sigma", "tau", "upsilon", "phi",
+    "chi", "psi", "omega",
+];
+
+/// Drops the differences of case, underscores and alphabet, so that `Θ_1` is `theta1`.
+fn outline(name: &str) -> String {
+    let mut outline = String::new();
+    for c in name.to_lowercase().chars().filter(|&c| c != '_') {
+        match c {
+            'α'..='ω' => outline += GREEK[c as usize - 'α' as usize],
+            _ => outline.push(c),
+        }
+    }
+    outline
+}
+
+/// The candidate that `name` is most likely a slip for.
+pub fn nearest<'n>(name: &str, candidates: impl Iterator<Item = &'n str>) -> Option<&'n str> {
+    if name.len() > LONGEST_COMPARED {
+        return None;
+    }
+    let wanted = outline(name);
+    let length = name.chars().count();
+    let allowed = if length < 2 { 0 } else { (length / 3).max(1) };
+    candidates
+        .filter(|candidate| candidate.len().abs_diff(name.len()) <= 8 && *candidate != name)
+        .map(|candidate| {
+            (
+                strsim::osa_distance(&wanted, &outline(candidate)),
+                candidate,
+            )
+        })
+        .filter(|&(distance, _)| distance <= allowed)
+        .min_by_key(|&(distance, candidate)| (distance, !name.starts_with(candidate), candidate))
+        .map(|(_, candidate)| candidate)
+}
+
+impl<'a> Checker<'a> {
+    /// Whether this is the first error about a name, and will be shown.
+    pub(super) fn is_news(&mut self, name: &'a str) -> bool {
+        self.doubtful.insert(name) && self.mistakes.len() < 2 * MAX_ERRORS
+    }
+
+    pub(super) fn nearest_value(&self, name: &str, scope: Scope) -> Option<&'a str> {
+        let locals = self.locals(scope).map(|binding| binding.name);
+        let predefined = [self.time, "pi", "e"]
+            .into_iter()
+            .filter(|known| outline(name) == *known);
+        nearest(
+            name,
+            locals
+                .chain(self.families.keys().copied())
+                .chain(predefined),
+        )
+    }
+
+    pub(super) fn unknown_name<T>(&mut self, reference: &'a Reference, scope: Scope) -> Option<T> {
+        let name = reference.name.text.as_str();
+        if !self.is_news(name) {
+            return None;
+        }
+        if self.functions.contains_key(name) || builtin(name).is_some() {
+            let message = format!("`{name}` is a function: give it an argument, as in `{name}(x)`");
+            return self.refuse(reference.place, message);
+        }
+        let time = self.time;
+        let advice = match (
+            self.factors(name, scope, true),
+            self.nearest_value(name, scope),
+        ) {
+            (Some(product), Some(near)) if near.len() > 2 => {
+                format!("did you mean `{near}`, or `{product}`?")
+            }
+            (Some(product), _) => format!("did you mean `{product}`?"),
+            (None, Some(near)) => format!("did you mean `{near}`?"),
+            _ if reference.order > 0 => "it has no equation of its own".to_owned(),
+            _ if name == "t" => format!("the independent variable is `{time}`"),
+            _ if self.constants_only => format!("declare it, as in `const {name} = 4`"),
+            _ if matches!(name, "x" | "time") && time == "t" => format!(
+                "declare it with `param` or `let`, or give it an equation. The independent \
+                 variable is `t`, unless an equation such as `dy/d{name} = …` names another"
+            ),
+            _ => format!(
+                "declare it with `param {name} = …` or `let`, or give it an equation. \
+                 `param {name};` takes a Rust variable"
+            ),
+        };
+        self.refuse(
+            reference.name.place,
+            format!("unknown name `{name}`: {advice}"),
+        )
+    }
+
+    pub(super) fn unknown_function<T>(&mut self, function: &'a Name, scope: Scope) -> Option<T> {
+        let name = function.text.as_str();
+        if !self.is_news(name) {
+            return None;
+        }
+        let functions = builtin_names().chain(self.functions.keys().copied());
+        let advice = if let Some(near) = nearest(name, functions) {
+            format!("did you mean `{near}`?")
+        } else if let Some(product) = self.factors(name, scope, true) {
+            format!("did you mean `{product}(…)`?")
+        } else if let Some(near) = self.nearest_value(name, scope) {
+            format!("did you mean `{near}`?")
+        } else if matches!(name.to_lowercase().as_str(), "h" | "heaviside" | "step") {
+            "write a step as `if t > 0 { 1 } else { 0 }`".to_owned()
+        } else if name == "sum" {
+            "a sum has a range, as in `sum(j in 0..n, x[j])`".to_owned()
+        } else {
+            format!(
+                "define it with `fn {name}(x) = …`, or with `param {name} = …` if it is a factor"
+            )
+        };
+        self.refuse(
+            function.place,
+            format!("unknown function `{name}`: {advice}"),
+        )
+    }
+
+    /// `name` as known names run together: `k*x` for `kx`, and `sin(x)` for `sinx`.
+    fn factors(&self, name: &str, scope: Scope, is_whole: bool) -> Option<String> {
+        const LONGEST_SPLIT: usize = 16;
+        if name.len() > LONGEST_SPLIT {
+            return None;
+        }
+        if !is_whole && (self.is_value(name, scope) || builtin(name).is_some()) {
+            return Some(name.to_owned());
+        }
+        name.char_indices().rev().find_map(|(cut, _)| {
+            let (head, tail) = name.split_at(cut);
+            if self.is_value(head, scope) {
+                Some(format!("{head}*{}", self.factors(tail, scope, false)?))
+            } else {
+                builtin(head)?;
+                Some(format!("{head}({})", self.factors(tail, scope, false)?))
+            }
+        })
+    }
+}

@@ -1,0 +1,341 @@
+//! Text to tokens. Every spelling of a symbol becomes the plain one here.
+
+mod characters;
+
+use unicode_normalization::UnicodeNormalization;
+
+use super::limits::MAX_DIGITS;
+use super::source::{Place, is_identifier};
+use super::syntax::Number;
+use characters::{continues_name, is_line_end, is_minus, is_space, is_superscript, starts_name};
+
+/// The brackets put around a run of superscripts.
+pub const RAISE: &str = "⁽";
+pub const LOWER: &str = "⁾";
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Kind {
+    Name(String),
+    Number(Number),
+    Primes(usize),
+    Symbol(&'static str),
+    /// Text that is no token, and why. The parser reports it, if it gets that far.
+    Invalid(String),
+    End,
+}
+
+#[derive(Debug)]
+pub struct Token {
+    pub kind: Kind,
+    pub place: Place,
+    pub starts_line: bool,
+    /// For an opening bracket, the position of the one that closes it.
+    pub closer: Option<usize>,
+}
+
+impl Token {
+    /// The symbol, or nothing for other tokens.
+    pub fn symbol(&self) -> &'static str {
+        match self.kind {
+            Kind::Symbol(symbol) => symbol,
+            _ => "",
+        }
+    }
+
+    /// The name, or nothing for other tokens.
+    pub fn word(&self) -> &str {
+        match &self.kind {
+            Kind::Name(name) => name,
+            _ => "",
+        }
+    }
+
+    pub fn touches(&self, next: &Token) -> bool {
+        self.place.end == next.place.start
+    }
+}
+
+/// The last token is always [`Kind::End`].
+pub fn lex(text: &str) -> Vec<Token> {
+    let mut lexer = Lexer::new(text);
+    lexer.run();
+    let end = lexer.tokens.last().map_or(0, |token| token.place.end);
+    lexer.at = end;
+    lexer.push(Kind::End, end);
+    match_brackets(&mut lexer.tokens);
+    lexer.tokens
+}
+
+pub fn closer_of(opener: &str) -> Option<&'static str> {
+    match opener {
+        "(" => Some(")"),
+        "[" => Some("]"),
+        "{" => Some("}"),
+        RAISE => Some(LOWER),
+        _ => None,
+    }
+}
+
+fn match_brackets(tokens: &mut [Token]) {
+    let mut open: [Vec<usize>; 4] = Default::default();
+    for at in 0..tokens.len() {
+        let (kind, opens) = match tokens[at].symbol() {
+            symbol @ ("(" | ")") => (0, symbol == "("),
+            symbol @ ("[" | "]") => (1, symbol == "["),
+            symbol @ (RAISE | LOWER) => (2, symbol == RAISE),
+            symbol @ ("{" | "}") => (3, symbol == "{"),
+            // Only braces hold statements, so one forgotten bracket spoils only its own.
+            ";" => {
+                open[..3].iter_mut().for_each(Vec::clear);
+                continue;
+            }
+            _ => continue,
+        };
+        if opens {
+            open[kind].push(at);
+        } else if let Some(opener) = open[kind].pop() {
+            tokens[opener].closer = Some(at);
+        }
+    }
+}
+
+struct Lexer<'a> {
+    text: &'a str,
+    at: usize,
+    starts_line: bool,
+    tokens: Vec<Token>,
+}
+
+impl<'a> Lexer<'a> {
+    fn new(text: &'a str) -> Self {
+        Lexer {
+            text,
+            at: 0,
+            starts_line: true,
+            tokens: Vec::new(),
+        }
+    }
+
+    fn rest(&self) -> &'a str {
+        &self.text[self.at..]
+    }
+
+    fn take_while(&mut self, wanted: impl Fn(char) -> bool) -> &'a str {
+        let rest = self.rest();
+        let length = rest.find(|c| !wanted(c)).unwrap_or(rest.len());
+        self.at += length;
+        &rest[..length]
+    }
+
+    fn push(&mut self, kind: Kind, start: usize) {
+        let end = self.at;
+        self.tokens.push(Token {
+            kind,
+            place: Place { start, end },
+            starts_line: std::mem::take(&mut self.starts_line),
+            closer: None,
+        });
+    }
+
+    fn run(&mut self) {
+        while let Some(c) = self.rest().chars().next() {
+            let (start, rest) = (self.at, self.rest());
+            if c == ' ' || is_space(c) {
+                self.starts_line |= is_line_end(c);
+                self.at += c.len_utf8();
+            } else if starts_name(c) {
+                self.name(c);
+            } else if c.is_ascii_digit() || (c == '.' && starts_with_digit(&rest[1..])) {
+                let kind = self.number();
+                self.push(kind, start);
+            } else if c == '#' || (c == '/' && rest.starts_with("//")) || self.is_percent_comment(c)
+            {
+                self.take_while(|c| !is_line_end(c));
+            } else if c == '/' && rest.starts_with("/*") {
+                self.block_comment();
+            } else if let Some((symbol, length)) = characters::symbol(rest, c) {
+                self.at += length;
+                self.push(Kind::Symbol(symbol), start);
+            } else if is_superscript(c) {
+                self.superscript();
+            } else {
+                self.at += c.len_utf8();
+                match characters::primes(c) {
+                    Some(count) => self.push(Kind::Primes(count), start),
+                    None if characters::is_fraction(c) => self.fraction(start),
+                    None => self.push(Kind::Invalid(characters::complaint(c)), start),
+                }
+            }
+        }
+    }
+
+    /// `%` is a comment, as in MATLAB and TeX, where it cannot be a remainder.
+    fn is_percent_comment(&self, c: char) -> bool {
+        c == '%'
+            && (self.starts_line || self.tokens.last().is_some_and(|last| last.symbol() == ";"))
+    }
+
+    fn block_comment(&mut self) {
+        let start = self.at;
+        if let Some(length) = self.rest()[2..].find("*/") {
+            self.starts_line |= self.rest()[..length + 2].contains(is_line_end);
+            self.at += length + 4;
+        } else {
+            self.at = self.text.len();
+            self.push(
+                Kind::Invalid("this comment has no closing `*/`".into()),
+                start,
+            );
+        }
+    }
+
+    fn name(&mut self, first: char) {
+        let start = self.at;
+        // `2πt` has one reading.
+        let typed =
+            if first == 'π' && self.rest()['π'.len_utf8()..].starts_with(char::is_alphabetic) {
+                self.at += first.len_utf8();
+                "π"
+            } else {
+                self.take_while(continues_name)
+            };
+        let (name, order) = characters::plain_name(typed);
+        if !typed.is_ascii() && !is_identifier(&name) {
+            return self.push(Kind::Invalid(format!("`{typed}` cannot be a name")), start);
+        }
+        self.push(Kind::Name(name), start);
+        if order > 0 {
+            self.push(Kind::Primes(order), start);
+        }
+    }
+
+    fn digits(&mut self) -> String {
+        if !starts_with_digit(self.rest()) {
+            return String::new();
+        }
+        self.take_while(|c| c.is_ascii_digit() || c == '_')
+            .replace('_', "")
+    }
+
+    fn number(&mut self) -> Kind {
+        let start = self.at;
+        let mut digits = self.digits();
+        let mut decimals = 0;
+        if let Some(after) = self.rest().strip_prefix('.')
+            && !after.starts_with('.')
+            && (!after.starts_with(starts_name) || exponent_start(after).is_some())
+        {
+            self.at += 1;
+            let fraction = self.digits();
+            decimals = fraction.len();
+            digits += &fraction;
+        }
+        let mut exponent = Some(0);
+        if let Some((is_negative, length)) = exponent_start(self.rest()) {
+            self.at += length;
+            let size = self.digits().parse::<i32>().ok();
+            exponent = size.map(|size| if is_negative { -size } else { size });
+        } else if is_broken_exponent(self.rest()) {
+            let number = &self.text[start..self.at];
+            self.take_while(|c| c != 'e');
+            self.at += 1;
+            return Kind::Invalid(format!(
+                "`{number}e` is ambiguous here: write a power of ten with no spaces, as in \
+                 `{number}e-3`, or a product as `{number}*e`"
+            ));
+        }
+        if let Some(after) = ["f64", "f32"]
+            .iter()
+            .find_map(|suffix| self.rest().strip_prefix(suffix))
+            && !after.starts_with(continues_name)
+        {
+            self.at += 3;
+        }
+        match exponent {
+            Some(exponent) if digits.len().max(exponent.unsigned_abs() as usize) <= MAX_DIGITS => {
+                let exponent = exponent - decimals as i32;
+                Kind::Number(match digits.parse() {
+                    Ok(whole) if exponent == 0 => Number::Whole(whole),
+                    _ => Number::Decimal { digits, exponent },
+                })
+            }
+            _ => Kind::Invalid(format!(
+                "this number is too large: the limit is {MAX_DIGITS} digits"
+            )),
+        }
+    }
+
+    fn superscript(&mut self) {
+        let start = self.at;
+        let plain: String = self.take_while(is_superscript).nfkc().collect();
+        // y⁽⁴⁾ is a derivative.
+        let bracketed = plain
+            .strip_prefix('(')
+            .and_then(|inner| inner.strip_suffix(')'));
+        if let Some(order @ 1..) = bracketed.and_then(|order| order.parse::<u16>().ok()) {
+            return self.push(Kind::Primes(order.into()), start);
+        }
+        self.push_bracketed(RAISE, &plain, LOWER, start);
+    }
+
+    fn fraction(&mut self, start: usize) {
+        if let Some(Kind::Number(_)) = self.tokens.last().map(|token| &token.kind) {
+            let message = "a mixed number is ambiguous: write `+` or `*` before the fraction";
+            return self.push(Kind::Invalid(message.into()), start);
+        }
+        let plain: String = self.text[start..self.at].nfkc().collect();
+        self.push_bracketed("(", &plain, ")", start);
+    }
+
+    /// Adds the tokens of `plain`, all at the place of the characters that it spells out.
+    fn push_bracketed(
+        &mut self,
+        opener: &'static str,
+        plain: &str,
+        closer: &'static str,
+        start: usize,
+    ) {
+        if plain.contains(is_superscript) {
+            return self.push(
+                Kind::Invalid("this superscript cannot be read: use `^`".into()),
+                start,
+            );
+        }
+        let mut inner = Lexer::new(plain);
+        inner.run();
+        self.push(Kind::Symbol(opener), start);
+        for token in inner.tokens {
+            self.push(token.kind, start);
+        }
+        self.push(Kind::Symbol(closer), start);
+    }
+}
+
+fn starts_with_digit(text: &str) -> bool {
+    text.starts_with(|c: char| c.is_ascii_digit())
+}
+
+/// If `text` starts with an exponent: whether it is negative, and the length before its digits.
+fn exponent_start(text: &str) -> Option<(bool, usize)> {
+    let signed = text.strip_prefix(['e', 'E'])?;
+    let digits = signed
+        .strip_prefix(|c| c == '+' || is_minus(c))
+        .unwrap_or(signed);
+    starts_with_digit(digits).then(|| (signed.starts_with(is_minus), text.len() - digits.len()))
+}
+
+/// `1e -3`, `1 e-3` and `1e-x` may mean a power of ten, or a product with e.
+fn is_broken_exponent(text: &str) -> bool {
+    let is_sign = |c| c == '+' || is_minus(c);
+    match text.strip_prefix('e') {
+        Some(after) => {
+            let unsigned = after.trim_start_matches(' ').strip_prefix(is_sign);
+            after.starts_with(is_sign)
+                || unsigned.is_some_and(|rest| starts_with_digit(rest.trim_start_matches(' ')))
+        }
+        None => text
+            .strip_prefix(" e")
+            .and_then(|after| after.strip_prefix(is_sign))
+            .is_some_and(starts_with_digit),
+    }
+}

@@ -1,0 +1,41 @@
+//! From the macro's tokens to a checked [`Model`]: lex → parse → check.
+//!
+//! Both spellings become one text first, so they cannot drift apart.
+
+mod check;
+mod header;
+mod lex;
+mod limits;
+mod parse;
+mod source;
+mod syntax;
+#[cfg(test)]
+mod tests;
+mod vocabulary;
+
+use proc_macro2::TokenStream;
+
+use crate::model::Model;
+pub use header::Header;
+use source::Source;
+
+pub struct Reading {
+    pub header: Option<Header>,
+    /// With errors, a stub: the parameters and states that could be made out, and zero slopes.
+    pub model: Model,
+    pub errors: Vec<syn::Error>,
+}
+
+pub fn read(tokens: TokenStream) -> Reading {
+    let mut errors = Vec::new();
+    let (header, body) = header::split(tokens, &mut errors);
+    let source = Source::new(body);
+    let (program, mut mistakes) = parse::parse(&source.text, &lex::lex(&source.text));
+    let model = check::check(&source, &program, header.is_some(), &mut mistakes);
+    errors.extend(source.errors(mistakes));
+    Reading {
+        header,
+        model,
+        errors,
+    }
+}

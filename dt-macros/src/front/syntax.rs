@@ -1,0 +1,198 @@
+//! The equations as they were written, before any name has a meaning.
+
+use std::collections::HashSet;
+
+use super::source::Place;
+use crate::graph::Sign;
+use crate::model::{Compose, Direction};
+
+pub struct Program {
+    pub statements: Vec<Statement>,
+    /// The name of the independent variable.
+    pub time: String,
+    /// The names in text that could not be read. It may have declared them, so they raise no errors.
+    pub doubtful: HashSet<String>,
+}
+
+pub enum Statement {
+    /// A differential equation or a condition.
+    Equation {
+        left: Expr,
+        right: Expr,
+    },
+    Guess {
+        left: Expr,
+        right: Expr,
+    },
+    Declaration(Declaration),
+    Function(Function),
+    Loop {
+        range: Range,
+        body: Vec<Statement>,
+    },
+    Event(Event),
+    Vary(Reference),
+    Compose(Compose, Place),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Keyword {
+    Param,
+    Unknown,
+    Let,
+    Const,
+}
+
+pub struct Declaration {
+    pub keyword: Keyword,
+    pub target: Reference,
+    pub value: Option<Expr>,
+}
+
+pub struct Function {
+    pub name: Name,
+    pub body: Body,
+}
+
+pub enum Body {
+    Formula {
+        arguments: Vec<Name>,
+        value: Expr,
+    },
+    /// The path of a Rust type.
+    Rust(Place),
+}
+
+pub struct Event {
+    pub label: Reference,
+    pub left: Expr,
+    pub right: Expr,
+    pub direction: Direction,
+    pub resets: Vec<(Reference, Expr)>,
+    pub stops: bool,
+}
+
+#[derive(Clone)]
+pub struct Range {
+    pub index: Name,
+    pub from: Expr,
+    pub to: Expr,
+    pub inclusive: bool,
+    pub filter: Option<Expr>,
+}
+
+#[derive(Clone)]
+pub struct Name {
+    pub text: String,
+    pub place: Place,
+}
+
+/// `x`, `x''`, `u[i][j]'` or `dx/dt`.
+#[derive(Clone)]
+pub struct Reference {
+    pub name: Name,
+    pub indices: Vec<Expr>,
+    pub order: usize,
+    pub place: Place,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Number {
+    Whole(i64),
+    /// The digits times a power of ten.
+    Decimal {
+        digits: String,
+        exponent: i32,
+    },
+}
+
+#[derive(Clone)]
+pub struct Expr {
+    pub form: Box<Form>,
+    pub place: Place,
+}
+
+/// Chains are lists, so that a long one is not a deep tree.
+#[derive(Clone)]
+pub enum Form {
+    Number(Number),
+    Reference(Reference),
+    /// A name before brackets: a call, a state at some time, or a product.
+    Apply(Reference, Vec<Expr>),
+    /// `x.f(…)`, with `x` as the first argument.
+    Method(Name, Vec<Expr>),
+    /// `√x` or `|x|`, with the name of the function.
+    Notation(&'static str, Expr),
+    Group(Expr),
+    List(Vec<Expr>),
+    Sum(Vec<(Sign, Expr)>),
+    Product(Expr, Vec<(Factor, Expr)>),
+    Power(Expr, Expr),
+    /// `sum(…)` or `prod(…)`.
+    Fold(Fold, Box<Range>, Expr),
+    /// Conditions with their values, and the value if none holds.
+    If(Vec<(Expr, Expr)>, Expr),
+    Compare(Expr, Vec<(Comparison, Expr)>),
+    Logic(Logic, Vec<Expr>),
+    Not(Expr),
+    /// Text whose mistake is already reported.
+    Invalid,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Factor {
+    Times,
+    Over,
+    Remainder,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Fold {
+    Sum,
+    Product,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Comparison {
+    Less,
+    AtMost,
+    Greater,
+    AtLeast,
+    Equal,
+    Unequal,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Logic {
+    And,
+    Or,
+}
+
+impl Expr {
+    pub fn new(form: Form, place: Place) -> Expr {
+        let form = Box::new(form);
+        Expr { form, place }
+    }
+
+    pub fn ungrouped(&self) -> &Expr {
+        let mut expr = self;
+        while let Form::Group(inner) = &*expr.form {
+            expr = inner;
+        }
+        expr
+    }
+
+    /// The name, if this is nothing but one.
+    pub fn as_name(&self) -> Option<&str> {
+        match &*self.form {
+            Form::Reference(reference) if reference.is_plain() => Some(&reference.name.text),
+            _ => None,
+        }
+    }
+}
+
+impl Reference {
+    pub fn is_plain(&self) -> bool {
+        self.order == 0 && self.indices.is_empty()
+    }
+}

@@ -1,0 +1,78 @@
+//! The names of functions: those of the graph, their other spellings, and a few made from them.
+
+use crate::graph::{BUILTINS, Builtin, Function, Graph, Id};
+
+const ALIASES: &[(&str, &str)] = &[
+    ("arcsin", "asin"),
+    ("arccos", "acos"),
+    ("arctan", "atan"),
+    ("arctan2", "atan2"),
+    ("arcsinh", "asinh"),
+    ("arccosh", "acosh"),
+    ("arctanh", "atanh"),
+    ("arsinh", "asinh"),
+    ("arcosh", "acosh"),
+    ("artanh", "atanh"),
+    ("cosec", "csc"),
+    ("exp_m1", "expm1"),
+    ("ln_1p", "ln1p"),
+    ("log1p", "ln1p"),
+    ("log_2", "log2"),
+    ("log_10", "log10"),
+    ("powi", "pow"),
+    ("powf", "pow"),
+    ("fabs", "abs"),
+    ("sgn", "sign"),
+    ("signum", "sign"),
+];
+
+const fn unary(name: &'static str, build: fn(&mut Graph, &[Id]) -> Id) -> Builtin {
+    let arity = 1;
+    Builtin { name, arity, build }
+}
+
+const DERIVED: &[Builtin] = &[
+    unary("recip", |g, x| g.div(Id::ONE, x[0])),
+    unary("sec", |g, x| {
+        let cosine = g.companion(Function::Sin, x[0]);
+        g.div(Id::ONE, cosine)
+    }),
+    unary("csc", |g, x| reciprocal(g, Function::Sin, x[0])),
+    unary("cot", |g, x| {
+        let (cosine, sine) = (
+            g.companion(Function::Sin, x[0]),
+            g.call(Function::Sin, x[0]),
+        );
+        g.div(cosine, sine)
+    }),
+    unary("csch", |g, x| reciprocal(g, Function::Sinh, x[0])),
+    unary("coth", |g, x| reciprocal(g, Function::Tanh, x[0])),
+    unary("exp2", |g, x| {
+        let two = g.integer(2);
+        g.pow(two, x[0])
+    }),
+];
+
+fn reciprocal(graph: &mut Graph, function: Function, argument: Id) -> Id {
+    let value = graph.call(function, argument);
+    graph.div(Id::ONE, value)
+}
+
+/// The function of this name, in any case.
+pub fn builtin(name: &str) -> Option<&'static Builtin> {
+    if name.len() < 2 {
+        return None;
+    }
+    let name = name.to_ascii_lowercase();
+    let alias = ALIASES.iter().find(|(alias, _)| *alias == name);
+    let name = alias.map_or(name.as_str(), |(_, proper)| proper);
+    BUILTINS
+        .iter()
+        .chain(DERIVED)
+        .find(|builtin| builtin.name == name)
+}
+
+pub fn builtin_names<'a>() -> impl Iterator<Item = &'a str> {
+    let proper = BUILTINS.iter().chain(DERIVED).map(|builtin| builtin.name);
+    proper.chain(ALIASES.iter().map(|(alias, _)| *alias))
+}
