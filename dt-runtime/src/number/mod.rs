@@ -1,9 +1,9 @@
 //! The number types, and what the kernels need from each.
 
-#[cfg(feature = "exact")]
 mod decimal;
+mod double_double;
 mod function;
-#[cfg(feature = "exact")]
+mod notation;
 mod operators;
 mod primitive;
 #[cfg(feature = "exact")]
@@ -12,8 +12,8 @@ mod rational;
 use core::fmt::{Debug, Display};
 use core::ops::{Add, Div, Mul, Neg, Sub};
 
-#[cfg(feature = "exact")]
 pub use decimal::ParseNumberError;
+pub use double_double::DoubleDouble;
 pub use function::Function;
 #[cfg(feature = "exact")]
 pub use rational::Rational;
