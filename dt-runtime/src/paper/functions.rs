@@ -207,3 +207,52 @@ fn integrate_three_terms<T: Scalar>(slope: T, out: &mut [T], weights: impl Fn(us
         out[k + 1] = newer.over(&whole(k + 1));
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::super::{power, scaled_power_transform};
+    use super::*;
+    use Function::*;
+
+    /// A power of two as the scale changes no rounding.
+    #[test]
+    fn the_scale_enters_once_for_each_order() {
+        let scaled =
+            |terms: [f64; 9]| core::array::from_fn(|k| terms[k] * (-0.25f64).powi(k as i32));
+        let (mut plain, mut terms) = ([0.0; 9], [0.0; 9]);
+        let cases = [
+            (
+                0.5,
+                &[
+                    Expm1, Ln1p, Log10, Cbrt, Cos, Tan, Sigmoid, Sech, Acos, Atanh, Erfc,
+                ][..],
+            ),
+            (-3.0, &[Exp, Sinh, Tanh, Sech, Atan, Asinh, Erf]),
+            (3.0, &[Sech, Acosh]),
+        ];
+        for (at, functions) in cases {
+            for &function in functions {
+                elementary(function, &at, &mut plain);
+                scaled_transform(function, &at, &-0.25, &mut terms);
+                assert_eq!(terms, scaled(plain), "{function:?}");
+            }
+        }
+        for (exponent, at) in [(3.0, 0.0), (5.0, -1.5), (-1.5, 3.0)] {
+            power(&exponent, &at, &mut plain);
+            scaled_power_transform(&exponent, &at, &-0.25, &mut terms);
+            assert_eq!(terms, scaled(plain));
+        }
+    }
+
+    #[test]
+    fn the_scale_keeps_extreme_points_in_range() {
+        // Far out, asinh x and acosh x are ln 2x.
+        for (function, at) in [(Ln, 1e-18), (Ln, 1e300), (Asinh, 1e300), (Acosh, 1e300)] {
+            let mut terms = [0.0f64; 30];
+            scaled_transform(function, &at, &-at, &mut terms);
+            for (k, term) in terms.iter().enumerate().skip(1) {
+                assert!((term * k as f64 + 1.0).abs() < 1e-13, "{function:?} {k}");
+            }
+        }
+    }
+}
