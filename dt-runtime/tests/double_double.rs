@@ -142,6 +142,16 @@ fn domains_end_at_the_last_bit() {
 }
 
 #[test]
+fn f64s_mix_in_on_either_side() {
+    let mut x = 1.0 - DoubleDouble::from(3) * 2f64.powi(-80);
+    assert!(x < 1.0 && x > 1.0 - f64::EPSILON && x != 1.0);
+    x -= 1.0;
+    assert_eq!(x.abs() / 3.0, 2f64.powi(-80));
+    assert!((x / 0.0 * 0.0).is_nan() && !(x / 0.0).is_finite());
+    assert_eq!(DoubleDouble::pi(), number("-1").apply(Function::Acos));
+}
+
+#[test]
 fn whole_results_are_exact() {
     assert_eq!(number("10").raised_to(&number("30")), number("1e30"));
     assert_eq!(number("-3").raised_to(&number("5")), number("-243"));

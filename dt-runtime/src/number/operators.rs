@@ -105,4 +105,95 @@ macro_rules! arithmetic_traits {
     };
 }
 
-pub(super) use {arithmetic_traits, binary_operator, reduction};
+/// One operator with an `f64` on either side, and its assigning form.
+macro_rules! operator_with_f64 {
+    ([$($generics:tt)*] $type:ty, $op:ident $method:ident, $assign_op:ident $assign:ident) => {
+        $crate::number::operators::operator_with_f64!(@one [$($generics)*] $type, $type, $op $method);
+        $crate::number::operators::operator_with_f64!(@one [$($generics)*] $type, &$type, $op $method);
+
+        impl<$($generics)*> core::ops::$assign_op<f64> for $type {
+            #[inline(always)]
+            fn $assign(&mut self, other: f64) {
+                core::ops::$assign_op::$assign(self, Self::from(other));
+            }
+        }
+    };
+    (@one [$($generics:tt)*] $type:ty, $operand:ty, $op:ident $method:ident) => {
+        impl<$($generics)*> core::ops::$op<f64> for $operand {
+            type Output = $type;
+
+            #[inline(always)]
+            fn $method(self, other: f64) -> $type {
+                core::ops::$op::$method(self, <$type>::from(other))
+            }
+        }
+
+        impl<$($generics)*> core::ops::$op<$operand> for f64 {
+            type Output = $type;
+
+            #[inline(always)]
+            fn $method(self, other: $operand) -> $type {
+                core::ops::$op::$method(<$type>::from(self), other)
+            }
+        }
+    };
+}
+
+/// What users of `f64` expect of a wider float, given its `From<f64>` and its arithmetic.
+macro_rules! float_traits {
+    ([$($generics:tt)*] $type:ty) => {
+        $crate::number::operators::operator_with_f64!([$($generics)*] $type, Add add, AddAssign add_assign);
+        $crate::number::operators::operator_with_f64!([$($generics)*] $type, Sub sub, SubAssign sub_assign);
+        $crate::number::operators::operator_with_f64!([$($generics)*] $type, Mul mul, MulAssign mul_assign);
+        $crate::number::operators::operator_with_f64!([$($generics)*] $type, Div div, DivAssign div_assign);
+
+        impl<$($generics)*> $type {
+            /// π, to the type's precision.
+            #[inline]
+            pub fn pi() -> Self {
+                Self::half_turn()
+            }
+
+            /// The absolute value.
+            #[inline]
+            pub fn abs(&self) -> Self {
+                self.magnitude()
+            }
+
+            /// Whether this is NaN.
+            #[inline]
+            pub fn is_nan(&self) -> bool {
+                self.to_f64().is_nan()
+            }
+
+            /// Whether this is neither NaN nor infinite.
+            #[inline]
+            pub fn is_finite(&self) -> bool {
+                self.is_defined()
+            }
+        }
+
+        impl<$($generics)*> From<i32> for $type {
+            #[inline(always)]
+            fn from(value: i32) -> Self {
+                f64::from(value).into()
+            }
+        }
+
+        impl<$($generics)*> PartialEq<f64> for $type {
+            #[inline]
+            fn eq(&self, other: &f64) -> bool {
+                self.partial_cmp(other) == Some(core::cmp::Ordering::Equal)
+            }
+        }
+
+        impl<$($generics)*> PartialOrd<f64> for $type {
+            #[inline]
+            fn partial_cmp(&self, other: &f64) -> Option<core::cmp::Ordering> {
+                self.partial_cmp(&Self::from(*other))
+            }
+        }
+    };
+}
+
+pub(super) use {arithmetic_traits, binary_operator, float_traits, operator_with_f64, reduction};

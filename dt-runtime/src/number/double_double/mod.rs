@@ -9,9 +9,7 @@ mod powers;
 mod text;
 mod trigonometric;
 
-use core::ops::{Add, AddAssign, Div, DivAssign, Mul, MulAssign, Sub, SubAssign};
-
-use super::operators::arithmetic_traits;
+use super::operators::{arithmetic_traits, float_traits};
 use super::{Float, Function, Number, Real, Scalar};
 
 /// A number with about 32 significant digits and the range of `f64`, held as the sum of two.
@@ -185,45 +183,5 @@ impl From<f64> for DoubleDouble {
     }
 }
 
-impl From<i32> for DoubleDouble {
-    #[inline(always)]
-    fn from(value: i32) -> Self {
-        f64::from(value).into()
-    }
-}
-
 arithmetic_traits!([] DoubleDouble);
-
-macro_rules! operator_with_f64 {
-    ($op:ident $method:ident, $assign_op:ident $assign:ident) => {
-        impl $op<f64> for DoubleDouble {
-            type Output = Self;
-
-            #[inline(always)]
-            fn $method(self, other: f64) -> Self {
-                self.$method(Self::from(other))
-            }
-        }
-
-        impl $op<DoubleDouble> for f64 {
-            type Output = DoubleDouble;
-
-            #[inline(always)]
-            fn $method(self, other: DoubleDouble) -> DoubleDouble {
-                DoubleDouble::from(self).$method(other)
-            }
-        }
-
-        impl $assign_op<f64> for DoubleDouble {
-            #[inline(always)]
-            fn $assign(&mut self, other: f64) {
-                *self = self.$method(other);
-            }
-        }
-    };
-}
-
-operator_with_f64!(Add add, AddAssign add_assign);
-operator_with_f64!(Sub sub, SubAssign sub_assign);
-operator_with_f64!(Mul mul, MulAssign mul_assign);
-operator_with_f64!(Div div, DivAssign div_assign);
+float_traits!([] DoubleDouble);
