@@ -1,6 +1,7 @@
 """Write the constants of DoubleDouble and the runtime's test tables, from mpmath.
 
-Run `python scripts/reference_tables.py`. The output is the same each time.
+Run `python scripts/reference_tables.py`. It takes about eight minutes, and the output
+is the same each time.
 """
 
 import argparse
@@ -135,10 +136,14 @@ def transform_rows() -> Iterator[str]:
 
 
 def long_rows() -> Iterator[str]:
-    """Yield a name, a point, and the value there to 100 digits."""
+    """Yield a name, its arguments, and the value there to 100 digits."""
     for name, function in FUNCTIONS.items():
-        x = 1.75 if name == "Acosh" else 0.75
-        yield f"{name} {x} {mp.nstr(function(mp.mpf(x)), 100)}"
+        for x in (-0.75, 2.0**-20, 1.75, 25.0):
+            if has_full_precision(value := function(mp.mpf(x))):
+                yield f"{name} {x} {mp.nstr(value, 100)}"
+    for x, y in ((0.75, -1.25), (25.0, 99.5), (-1.75, -7.0)):
+        yield f"pow {x} {y} {mp.nstr(mp.power(x, y), 100)}"
+        yield f"atan2 {x} {y} {mp.nstr(mp.atan2(x, y), 100)}"
 
 
 def constants() -> Iterator[str]:

@@ -3,6 +3,8 @@
 mod decimal;
 mod double_double;
 mod function;
+#[cfg(feature = "mpfr")]
+mod mpfr;
 mod notation;
 mod operators;
 mod primitive;
@@ -15,6 +17,8 @@ use core::ops::{Add, Div, Mul, Neg, Sub};
 pub use decimal::ParseNumberError;
 pub use double_double::DoubleDouble;
 pub use function::Function;
+#[cfg(feature = "mpfr")]
+pub use mpfr::Mpfr;
 #[cfg(feature = "exact")]
 pub use rational::Rational;
 
