@@ -10,6 +10,8 @@ mod operators;
 mod primitive;
 #[cfg(feature = "exact")]
 mod rational;
+#[cfg(feature = "serde")]
+mod serialization;
 
 use core::fmt::{Debug, Display};
 use core::ops::{Add, Div, Mul, Neg, Sub};

@@ -65,6 +65,14 @@ impl DoubleDouble {
         (self.high, self.low)
     }
 
+    /// The inverse of `parts`. Unlike `from_parts`, it keeps every bit, even where rounding has
+    /// left the low half a little large.
+    #[cfg(feature = "serde")]
+    pub(super) fn from_stored_parts(high: f64, low: f64) -> Option<Self> {
+        let are_apart = low.abs() / f64::EPSILON <= high.abs();
+        (are_apart || !high.is_finite()).then_some(pair(high, low))
+    }
+
     /// `self`·2ⁿ.
     #[inline]
     fn scaled(self, n: i32) -> Self {
