@@ -49,6 +49,30 @@ fn functions_match_mpmath() {
     assert!(worst.values().all(|(error, _)| *error <= TOLERANCE));
 }
 
+#[cfg(feature = "mpfr")]
+#[test]
+fn functions_match_mpfr_at_random_points() {
+    use dt_runtime::number::Mpfr;
+
+    let exact = |x: DoubleDouble| Mpfr::<256>::from(x.parts().0) + x.parts().1;
+    let mut rng = Rng::with_seed(3);
+    for _ in 0..300 {
+        let [x, y] = [(); 2].map(|()| random(&mut rng, -8..7));
+        let check = |name: &dyn std::fmt::Debug, value: DoubleDouble, expected: Mpfr<256>| {
+            assert_eq!(value.is_nan(), expected.is_nan(), "{name:?} {x} {y}");
+            if (1e-290..1e308).contains(&expected.to_f64().abs()) {
+                let error = (exact(value) / expected - 1.0).abs();
+                assert!(error <= TOLERANCE, "{name:?} {x} {y}: {error:.2e}");
+            }
+        };
+        for function in tables::FUNCTIONS {
+            check(&function, x.apply(function), exact(x).apply(function));
+        }
+        check(&"pow", x.raised_to(&y), exact(x).raised_to(&exact(y)));
+        check(&"atan2", x.angle_from(&y), exact(x).angle_from(&exact(y)));
+    }
+}
+
 #[cfg(feature = "exact")]
 #[test]
 fn arithmetic_matches_exact_fractions() {

@@ -27,6 +27,8 @@ fn assert_matches_mpmath<T: Real>(tolerance: f64) {
 fn terms_match_mpmath_even_in_saturation() {
     assert_matches_mpmath::<f64>(1e-13);
     assert_matches_mpmath::<DoubleDouble>(f64::EPSILON);
+    #[cfg(feature = "mpfr")]
+    assert_matches_mpmath::<dt_runtime::number::Mpfr<256>>(f64::EPSILON);
 }
 
 #[test]
