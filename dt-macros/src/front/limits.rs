@@ -6,6 +6,8 @@ pub const MAX_NESTING: usize = 200;
 pub const MAX_DEPTH: usize = 640;
 /// Operations and loop turns, once loops, sums and functions are written out.
 pub const MAX_WORK: u64 = 2_000_000;
+/// Distinct subexpressions.
+pub const MAX_NODES: usize = 400_000;
 /// States, and likewise parameters.
 pub const MAX_ELEMENTS: usize = 50_000;
 /// The order of one equation.

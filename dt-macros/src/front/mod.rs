@@ -30,7 +30,7 @@ pub fn read(tokens: TokenStream) -> Reading {
     let mut errors = Vec::new();
     let (header, body) = header::split(tokens, &mut errors);
     let source = Source::new(body);
-    let (program, mut mistakes) = parse::parse(&source.text, &lex::lex(&source.text));
+    let (program, mut mistakes) = parse::parse(&source.text, lex::lex(&source.text));
     let model = check::check(&source, &program, header.is_some(), &mut mistakes);
     errors.extend(source.errors(mistakes));
     Reading {

@@ -122,11 +122,13 @@ impl Source {
             _ if matches!(text, ")" | "]") || self.text.ends_with(['(', '[']) => "",
             (None, _) => " ",
             // Generated tokens have no positions of their own.
-            (Some(last), _) if last == (start, end) && self.text.ends_with('.') => "",
+            (Some(last), _) if last == (start, end) && self.continues_with(text) => "",
             (Some(last), _) if last == (start, end) => " ",
-            // `$name(…)` in a user's macro: the name was written further down.
-            (Some((_, last)), Some(Origin::Token(TokenTree::Ident(_))))
-                if last.line > start.line && matches!(text, "(" | "[") =>
+            // `$name(…)` in a user's macro: the name was written further down, or in another file.
+            (Some((_, last)), Some(Origin::Token(TokenTree::Ident(name))))
+                if matches!(text, "(" | "[")
+                    && last.line != start.line
+                    && (last.line > start.line || name.span().file() != span.file()) =>
             {
                 ""
             }
@@ -142,6 +144,11 @@ impl Source {
         self.text.push_str(gap);
         self.append(text, span, origin);
         self.last = Some((start, end));
+    }
+
+    /// Whether `text` goes on with a method call or a `**`.
+    fn continues_with(&self, text: &str) -> bool {
+        self.text.ends_with('.') || (self.text.ends_with('*') && text == "*")
     }
 
     fn append(&mut self, text: &str, span: Span, origin: Origin) {
@@ -264,23 +271,21 @@ pub fn is_identifier(word: &str) -> bool {
 
 /// A `$fragment` of a user's macro keeps its grouping, unless it is a statement, a path or one token.
 fn brackets(group: &Group, inner: &[TokenTree]) -> (&'static str, &'static str) {
-    let has = |wanted: char, spacing: Spacing| {
-        inner.windows(2).any(|pair| match pair {
-            [TokenTree::Punct(first), _] if first.spacing() == Spacing::Joint && wanted == '=' => {
-                false
-            }
-            [_, TokenTree::Punct(punct)] => punct.as_char() == wanted && punct.spacing() == spacing,
-            _ => false,
-        })
+    let symbol = |tree: &TokenTree| match tree {
+        TokenTree::Punct(punct) => Some(punct.as_char()),
+        _ => None,
     };
+    let is_statement = inner.windows(3).any(|three| {
+        symbol(&three[1]) == Some('=')
+            && !matches!(symbol(&three[0]), Some('=' | '<' | '>' | '!'))
+            && symbol(&three[2]) != Some('=')
+    });
+    let is_path = inner.iter().any(|tree| symbol(tree) == Some(':'))
+        && inner.iter().filter_map(symbol).all(|c| ":<>,".contains(c));
     match group.delimiter() {
         Delimiter::Bracket => ("[", "]"),
         Delimiter::Brace => ("{", "}"),
-        Delimiter::None
-            if inner.len() < 2 || has('=', Spacing::Alone) || has(':', Spacing::Joint) =>
-        {
-            ("", "")
-        }
+        Delimiter::None if inner.len() < 2 || is_statement || is_path => ("", ""),
         Delimiter::None | Delimiter::Parenthesis => ("(", ")"),
     }
 }

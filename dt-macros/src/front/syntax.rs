@@ -1,6 +1,7 @@
 //! The equations as they were written, before any name has a meaning.
 
 use std::collections::HashSet;
+use std::rc::Rc;
 
 use super::source::Place;
 use crate::graph::Sign;
@@ -18,7 +19,8 @@ pub enum Statement {
     /// A differential equation or a condition.
     Equation {
         left: Expr,
-        right: Expr,
+        /// Shared by the conditions of `y(0) = y(1) = 0`.
+        right: Rc<Expr>,
     },
     Guess {
         left: Expr,
@@ -72,7 +74,6 @@ pub struct Event {
     pub stops: bool,
 }
 
-#[derive(Clone)]
 pub struct Range {
     pub index: Name,
     pub from: Expr,
@@ -81,14 +82,12 @@ pub struct Range {
     pub filter: Option<Expr>,
 }
 
-#[derive(Clone)]
 pub struct Name {
     pub text: String,
     pub place: Place,
 }
 
 /// `x`, `x''`, `u[i][j]'` or `dx/dt`.
-#[derive(Clone)]
 pub struct Reference {
     pub name: Name,
     pub indices: Vec<Expr>,
@@ -106,14 +105,12 @@ pub enum Number {
     },
 }
 
-#[derive(Clone)]
 pub struct Expr {
     pub form: Box<Form>,
     pub place: Place,
 }
 
 /// Chains are lists, so that a long one is not a deep tree.
-#[derive(Clone)]
 pub enum Form {
     Number(Number),
     Reference(Reference),

@@ -21,7 +21,12 @@ const ALIASES: &[(&str, &str)] = &[
     ("log_10", "log10"),
     ("powi", "pow"),
     ("powf", "pow"),
+    ("power", "pow"),
     ("fabs", "abs"),
+    ("fmin", "min"),
+    ("fmax", "max"),
+    ("minimum", "min"),
+    ("maximum", "max"),
     ("sgn", "sign"),
     ("signum", "sign"),
 ];
@@ -51,7 +56,47 @@ const DERIVED: &[Builtin] = &[
         let two = g.integer(2);
         g.pow(two, x[0])
     }),
+    unary("to_radians", |g, x| {
+        let degree = degree(g);
+        g.mul(degree, x[0])
+    }),
+    unary("to_degrees", |g, x| {
+        let degree = degree(g);
+        g.div(x[0], degree)
+    }),
+    Builtin {
+        name: "mul_add",
+        arity: 3,
+        build: |g, x| {
+            let product = g.mul(x[0], x[1]);
+            g.add(product, x[2])
+        },
+    },
+    Builtin {
+        name: "clamp",
+        arity: 3,
+        build: |g, x| {
+            let (is_low, is_high) = (g.less(x[0], x[1]), g.less(x[2], x[0]));
+            let capped = g.select(is_high, x[2], x[0]);
+            g.select(is_low, x[1], capped)
+        },
+    },
 ];
+
+/// Rust's `x.log(base)`. As a plain call, languages disagree on the order of the arguments.
+pub const LOG_METHOD: Builtin = Builtin {
+    name: "log",
+    arity: 2,
+    build: |g, x| {
+        let (above, below) = (g.call(Function::Ln, x[0]), g.call(Function::Ln, x[1]));
+        g.div(above, below)
+    },
+};
+
+fn degree(graph: &mut Graph) -> Id {
+    let (pi, share) = (graph.pi(), graph.ratio(1, 180));
+    graph.mul(share, pi)
+}
 
 fn reciprocal(graph: &mut Graph, function: Function, argument: Id) -> Id {
     let value = graph.call(function, argument);

@@ -1,12 +1,12 @@
-//! Calls, and the other things that a name before brackets can be.
+//! Calls of built-in functions and of the user's own.
 
 use super::expressions::Operand;
 use super::names::{Local, Role, Scope};
 use super::{Checker, counted};
 use crate::front::source::Place;
-use crate::front::syntax::{Body, Expr, Form, Function, Name, Reference, Statement};
-use crate::front::vocabulary::builtin;
-use crate::graph::{Builtin, Id, Input, Op, Variation};
+use crate::front::syntax::{Body, Expr, Function, Name, Reference, Statement};
+use crate::front::vocabulary::{LOG_METHOD, builtin};
+use crate::graph::{Builtin, Id};
 
 #[derive(Clone, Copy)]
 pub enum Callee<'a> {
@@ -131,8 +131,12 @@ impl<'a> Checker<'a> {
         let receiver = self.operand(&arguments[0], scope);
         let mut values = self.arguments(&arguments[1..], scope);
         values.insert(0, receiver.map(|receiver| receiver.value));
-        let Some(callee) = self.callee(&name.text) else {
-            return self.unknown_function(name, scope);
+        let callee = match self.callee(&name.text) {
+            Some(Callee::Builtin(Builtin { name: "log", .. })) if values.len() == 2 => {
+                Callee::Builtin(&LOG_METHOD)
+            }
+            Some(callee) => callee,
+            None => return self.unknown_function(name, scope),
         };
         let value = self.call(name, callee, &values, place, scope)?;
         Some(Operand { value, ..receiver? })
@@ -247,89 +251,5 @@ impl<'a> Checker<'a> {
         }
         self.doubtful.extend(&self.inlining);
         None
-    }
-
-    /// A value before brackets: `u(t)`, or a product if it cannot mean a value at another time.
-    fn juxtaposed(
-        &mut self,
-        head: &'a Reference,
-        arguments: &'a [Expr],
-        place: Place,
-        scope: Scope,
-    ) -> Option<Operand> {
-        let factor = self.reference(head, scope);
-        let [argument] = arguments else {
-            factor?;
-            return self.not_a_function(head, place);
-        };
-        let value = self.number(argument, scope);
-        self.read_juxtaposition(head, factor?, argument, value?, place)
-    }
-
-    fn not_a_function(&mut self, head: &Reference, place: Place) -> Option<Operand> {
-        let name = self.quote(head.place);
-        self.refuse(
-            place,
-            format!("`{name}` is not a function. If the comma is a decimal one, write a point"),
-        )
-    }
-
-    fn read_juxtaposition(
-        &mut self,
-        head: &Reference,
-        factor: Id,
-        argument: &Expr,
-        value: Id,
-        place: Place,
-    ) -> Option<Operand> {
-        let graph = &self.model.graph;
-        let is_time = |id: Id| *graph.op(id) == Op::Input(Input::Time);
-        let is_state = self.role(&head.name.text) == Some(Role::State);
-        let varies = is_state || (graph.variation(factor) != Variation::Fixed && !is_time(factor));
-        let is_now = argument.as_name().is_some() && is_time(value);
-        if varies && is_now {
-            return Some(factor.into());
-        }
-        let is_fixed = graph.variation(value) == Variation::Fixed;
-        let parts = if varies {
-            graph.reachable([value])
-        } else {
-            Vec::new()
-        };
-        let is_shifted = parts.iter().any(|&part| is_time(part));
-        // A `let` such as `f(x)` could be a function as well as a factor.
-        let is_call_like = !is_state && argument.as_name().is_some();
-        let is_product = if varies {
-            !is_shifted
-                && !is_call_like
-                && !(is_fixed && (is_state || matches!(*argument.form, Form::Number(_))))
-        } else {
-            !is_now
-        };
-        self.spend(parts.len() as u64 / 4, place)?;
-        if is_product {
-            let factor = Some(factor);
-            return Some(Operand { factor, value });
-        }
-        let (text, name, inner) = (
-            self.quote(place),
-            self.quote(head.place),
-            self.quote(argument.place),
-        );
-        let problem = if is_now || (is_call_like && !is_shifted) {
-            format!(
-                "`{text}` is ambiguous: `{name}` is not a function, so write `{name}` for its value"
-            )
-        } else if is_shifted {
-            format!("`{text}` is a value at another time, and delay equations are not supported")
-        } else {
-            format!(
-                "`{text}` is a value at a fixed time, which can only stand alone, as in `{text} = …`. To use it elsewhere, make it a `param`"
-            )
-        };
-        self.refuse(
-            place,
-            format!("{problem}. For a product, write `{name}*({inner})`"),
-        )
     }
 }

@@ -1,11 +1,12 @@
 //! Conditions and guesses: an initial value problem, or one with two points.
 
+use std::collections::HashSet;
+
 use num_traits::ToPrimitive;
 
 use super::declarations::{Element, Written};
 use super::equations::{Sides, as_point};
 use super::names::Role;
-use super::suggestions::nearest;
 use super::{Checker, counted};
 use crate::front::source::Place;
 use crate::front::syntax::Keyword;
@@ -21,61 +22,18 @@ struct Condition {
     value: Id,
     place: Place,
     time_place: Place,
+    /// Where the statement ends in the text.
+    end: usize,
 }
 
 impl<'a> Checker<'a> {
-    /// Reports conditions on names that are no states, before their other uses look unknown.
-    pub(super) fn find_missing_equations(&mut self, written: &Written<'a>) {
-        let points = written.conditions.iter().chain(&written.guesses);
-        for (subject, at) in points.filter_map(|sides| as_point(sides.left)) {
-            let name = subject.name.text.as_str();
-            let role = self.role(name);
-            if role == Some(Role::State) || !self.is_news(name) {
-                continue;
-            }
-            let states = self
-                .variables
-                .iter()
-                .map(|variable| variable.subject.name.text.as_str());
-            let variable = at
-                .as_name()
-                .filter(|at| !self.is_value(at, None) || subject.order == 0);
-            let message = match (role, variable, nearest(name, states)) {
-                (Some(role), ..) => format!(
-                    "`{name}` is {}, and only states take conditions",
-                    role.described()
-                ),
-                (_, Some(variable), _) if subject.order > 0 => {
-                    self.doubtful.insert(variable);
-                    format!(
-                        "primes are derivatives with respect to `{}`: to use `{variable}`, write \
-                         the equation as `d{name}/d{variable} = …`",
-                        self.time
-                    )
-                }
-                (_, Some(variable), None) => {
-                    format!(
-                        "`{name}` has no equation: for a function, write `fn {name}({variable}) = …`"
-                    )
-                }
-                (.., Some(near)) => {
-                    self.doubtful.insert(near);
-                    format!("`{name}` has a condition but no equation: did you mean `{near}`?")
-                }
-                _ => format!(
-                    "`{name}` has a condition but no equation: add one, such as `{name}' = …`"
-                ),
-            };
-            self.report(subject.place, message);
-        }
-    }
-
     pub(super) fn conditions(&mut self, written: &Written<'a>, parameters: &[&Element<'a>]) {
-        let conditions = self.read_conditions(&written.conditions, "take conditions");
-        let guesses = self.read_conditions(&written.guesses, "be guessed");
+        let mut conditions = self.read_conditions(&written.conditions, "take conditions");
+        let mut guesses = self.read_conditions(&written.guesses, "be guessed");
         let unknowns: Vec<(usize, &Element)> = (parameters.iter().copied().enumerate())
             .filter(|(_, element)| element.declaration.keyword == Keyword::Unknown)
             .collect();
+        self.extend_guesses(&mut conditions, &mut guesses, unknowns.len());
         let mut points: Vec<Condition> = Vec::new();
         for condition in &conditions {
             if points.len() < 3 && points.iter().all(|point| point.time != condition.time) {
@@ -92,7 +50,12 @@ impl<'a> Checker<'a> {
             }
             [first, second] => {
                 let time = |point: Condition| approximate(&self.model.graph, point.time, 0);
-                let is_reversed = time(first).zip(time(second)).is_some_and(|(a, b)| b < a);
+                let is_reversed = match (time(first), time(second), guesses.first()) {
+                    (Some(first), Some(second), _) => second < first,
+                    // The order depends on parameters.
+                    (.., Some(guess)) => guess.time == second.time,
+                    (_, second, None) => second.is_some(),
+                };
                 let (start, end) = if is_reversed {
                     (second, first)
                 } else {
@@ -130,8 +93,34 @@ impl<'a> Checker<'a> {
         }
     }
 
+    /// A comma also ends a statement, so the `z(0) = 2` of `guess y(0) = 1, z(0) = 2` was read as
+    /// a condition. It is a guess if that makes the number of conditions right.
+    fn extend_guesses(
+        &self,
+        conditions: &mut Vec<Condition>,
+        guesses: &mut Vec<Condition>,
+        unknowns: usize,
+    ) {
+        let mut starts: HashSet<usize> = HashSet::new();
+        let after_comma = |end: usize| {
+            let rest = self.source.text[end..].trim_start().strip_prefix(',')?;
+            Some(self.source.text.len() - rest.trim_start().len())
+        };
+        starts.extend(guesses.iter().filter_map(|guess| after_comma(guess.end)));
+        let (listed, others): (Vec<Condition>, Vec<_>) = conditions.iter().partition(|condition| {
+            let is_listed =
+                starts.contains(&condition.place.start) && condition.time == guesses[0].time;
+            starts.extend(after_comma(condition.end).filter(|_| is_listed));
+            is_listed
+        });
+        if others.len() == self.model.states.len() + unknowns {
+            *conditions = others;
+            guesses.extend(listed);
+        }
+    }
+
     fn read_conditions(&mut self, written: &[Sides<'a>], takes: &str) -> Vec<Condition> {
-        let mut seen = std::collections::HashSet::new();
+        let mut seen = HashSet::new();
         let mut conditions = Vec::new();
         for &Sides { left, right, scope } in written {
             let Some((subject, at)) = as_point(left) else {
@@ -156,11 +145,11 @@ impl<'a> Checker<'a> {
                     value,
                     place: left.place,
                     time_place: at.place,
+                    end: right.place.end,
                 });
-            } else {
+            } else if self.doubtful.insert(&subject.name.text) {
                 let (name, at) = (&self.model.states[state].name, self.quote(at.place));
                 self.report(left.place, format!("`{name}({at})` is given twice"));
-                self.doubtful.insert(&subject.name.text);
             }
         }
         conditions
@@ -223,14 +212,14 @@ impl<'a> Checker<'a> {
             if !parameters.is_empty() {
                 wanted += &format!(" and {}", counted(parameters.len(), "unknown parameter"));
             }
-            let (amount, advice) = if conditions.len() < needed {
-                ("few", "")
+            let amount = if conditions.len() < needed {
+                "few"
             } else {
-                ("many", ". Each guess needs its own `guess`")
+                "many"
             };
             let message = format!(
                 "too {amount} conditions: a boundary value problem (from `{from}` to `{to}`) with \
-                 {wanted} needs {needed}, but there are {}{advice}",
+                 {wanted} needs {needed}, but there are {}",
                 conditions.len()
             );
             self.report(conditions[conditions.len() - 1].place, message);

@@ -122,6 +122,12 @@ impl<'a> Checker<'a> {
                 _ => self.declare_variable(candidates.swap_remove(0), equation),
             }
         }
+        for &equation in &written.equations {
+            let has_none = |side| derivatives(side).is_empty();
+            if !self.is_exhausted() && has_none(equation.left) && has_none(equation.right) {
+                self.not_differential(equation, written);
+            }
+        }
     }
 
     /// The highest derivative of each name that an equation could be for.
@@ -140,9 +146,7 @@ impl<'a> Checker<'a> {
         if subjects.is_empty() {
             subjects = std::mem::take(&mut others);
         }
-        if subjects.is_empty() {
-            self.not_differential(equation);
-        }
+
         // In `c*x' = -m*x''`, the right side raises the order.
         others.retain(|other| {
             subjects
@@ -173,45 +177,6 @@ impl<'a> Checker<'a> {
         candidates
     }
 
-    fn not_differential(&mut self, Sides { left, right, .. }: Sides<'a>) {
-        let text = self.quote(left.place);
-        let message = match &*left.form {
-            Form::Reference(subject) | Form::Apply(subject, _) => {
-                let name = &subject.name.text;
-                self.doubtful.insert(name);
-                let stem = name
-                    .strip_suffix('0')
-                    .map(|stem| stem.trim_end_matches('_'));
-                self.doubtful.extend(stem);
-                match (&*left.form, stem) {
-                    (Form::Apply(..), _) => format!(
-                        "`{text}` has no derivative: write `fn {text} = …` for a function, or `{name}' = …` for a state"
-                    ),
-                    (_, Some(stem)) => format!(
-                        "`{text} = …` has no derivative: write `{stem}(0) = …` for an initial condition, or `param {text} = …`"
-                    ),
-                    _ => format!(
-                        "`{text} = …` has no derivative: write `param {text} = …` for a parameter, \
-                         `let {text} = …` for a named expression, or `{text}' = …` for a state"
-                    ),
-                }
-            }
-            _ => {
-                let whole =
-                    &self.source.text[left.place.start..right.place.end.max(left.place.end)];
-                self.doubtful
-                    .extend(whole.split(|c: char| !c.is_alphanumeric() && c != '_'));
-                if matches!(*right.form, Form::Invalid) {
-                    return;
-                }
-                "this is neither a differential equation, such as `x'' = -x`, nor a condition on one \
-                 state, such as `x'(0) = 1`. Algebraic equations are not supported"
-                    .to_owned()
-            }
-        };
-        self.report(left.place, message);
-    }
-
     fn declare_variable(&mut self, (subject, indices): Candidate<'a>, equation: Sides<'a>) {
         let name = subject.name.text.as_str();
         if self
@@ -234,8 +199,13 @@ impl<'a> Checker<'a> {
         };
         if let Some(&earlier) = family.elements.get(&indices) {
             let earlier = &self.variables[earlier];
+            let advice = if std::ptr::eq(earlier.subject, subject) {
+                "in a loop, give it the loop's index, as in `x[i]'`"
+            } else {
+                "each state has exactly one"
+            };
             let message = format!(
-                "`{}` already has an equation, for `{}`: each state has exactly one",
+                "`{}` already has an equation, for `{}`: {advice}",
                 earlier.label(0),
                 earlier.label(earlier.order)
             );

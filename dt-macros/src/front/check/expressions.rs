@@ -103,6 +103,7 @@ impl<'a> Checker<'a> {
             Number::Whole(value) => return Some(self.model.graph.integer(*value)),
             Number::Decimal { digits, exponent } => (digits.parse::<BigInt>().ok()?, *exponent),
         };
+        self.spend(u64::from(exponent.unsigned_abs()) / 16, place)?;
         let scale = BigInt::from(10).pow(exponent.unsigned_abs());
         let value = if exponent < 0 {
             BigRational::new(digits, scale)
@@ -149,6 +150,10 @@ impl<'a> Checker<'a> {
         let mut product = self.number(first, scope);
         for (factor, expr) in rest {
             let operand = match factor {
+                // What follows may be a comment in MATLAB's style, whose words mean nothing.
+                Factor::Remainder if product.is_some_and(|id| self.as_integer(id).is_none()) => {
+                    return self.no_remainder(first.place.to(expr.place));
+                }
                 Factor::Times => self.number(expr, scope),
                 _ => self.bound_operand(expr, first.place, scope),
             };
@@ -180,9 +185,7 @@ impl<'a> Checker<'a> {
             }
             Factor::Remainder => {
                 let Some((a, b)) = self.as_integer(a).zip(self.as_integer(b)) else {
-                    let message =
-                        "`%` takes whole numbers known at compile time: indices and `const`s";
-                    return self.refuse(place, message);
+                    return self.no_remainder(place);
                 };
                 match a.checked_rem_euclid(b) {
                     Some(remainder) => Some(self.model.graph.integer(remainder)),
@@ -190,6 +193,11 @@ impl<'a> Checker<'a> {
                 }
             }
         }
+    }
+
+    fn no_remainder(&mut self, place: Place) -> Option<Id> {
+        let message = "`%` takes whole numbers known at compile time: indices and `const`s. A comment starts with `//` or `#`";
+        self.refuse(place, message)
     }
 
     /// A divisor, an exponent or a radicand, where `k(x + 1)` would have two readings. The
@@ -274,18 +282,20 @@ impl<'a> Checker<'a> {
         scope: Scope,
     ) -> Option<Id> {
         let turns = self.turns(range, scope)?;
-        let mut terms = Vec::with_capacity(turns.len());
+        let (mut terms, mut product) = (Vec::new(), Id::ONE);
         for &turn in &turns {
-            if let Some(value) = self.number(term, turn) {
-                terms.push((Sign::Plus, value));
+            let Some(value) = self.number(term, turn) else {
+                continue;
+            };
+            terms.push((Sign::Plus, value));
+            if fold == Fold::Product {
+                product = self.multiply(product, value, place)?;
             }
         }
         match fold {
             _ if terms.len() < turns.len() => None,
             Fold::Sum => self.add_up(&terms, place),
-            Fold::Product => terms.iter().try_fold(Id::ONE, |product, &(_, term)| {
-                self.multiply(product, term, place)
-            }),
+            Fold::Product => Some(product),
         }
     }
 }

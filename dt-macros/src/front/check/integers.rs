@@ -17,7 +17,10 @@ impl<'a> Checker<'a> {
             let (text, indices) = (self.quote(expr.place), self.loop_indices(scope));
             let message = match self.model.graph.as_constant(id) {
                 Some(value) if value.is_integer() => format!("`{text}` is too large for an index"),
-                Some(_) => format!("`{text}` is not a whole number{indices}: `/` does not round"),
+                Some(_) if text.contains('/') => {
+                    format!("`{text}` is not a whole number{indices}: `/` does not round")
+                }
+                Some(_) => format!("`{text}` is not a whole number{indices}"),
                 None => format!(
                     "`{text}` must be a whole number known at compile time: use numbers, indices \
                      and `const`s"

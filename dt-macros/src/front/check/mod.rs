@@ -12,15 +12,17 @@ mod equations;
 mod events;
 mod expressions;
 mod integers;
+mod juxtaposition;
 mod linear;
 mod logic;
 mod names;
 mod parameters;
+mod strays;
 mod suggestions;
 
 use std::collections::{HashMap, HashSet};
 
-use super::limits::MAX_WORK;
+use super::limits::{MAX_NODES, MAX_WORK};
 use super::source::{Mistake, Place, Source};
 use super::syntax::Program;
 use crate::graph::{Fault, Id, MAX_CONSTANT_BITS};
@@ -28,6 +30,7 @@ use crate::model::{Model, State};
 use calls::Callee;
 use definitions::Definition;
 use equations::Variable;
+use juxtaposition::TimeUse;
 use names::{Binding, Family};
 
 pub fn check(
@@ -51,6 +54,7 @@ pub fn check(
         needed: Vec::new(),
         solving: None,
         inlining: Vec::new(),
+        time_uses: HashMap::new(),
         constants_only: true,
         depth: 0,
         work: 0,
@@ -75,6 +79,8 @@ pub fn check(
         checker.report(Place::default(), message);
     }
     if checker.mistakes.is_empty() {
+        debug_assert!(checker.doubtful.is_empty(), "a mistake went unreported");
+        debug_assert!(checker.definitions.iter().all(|it| it.value().is_some()));
         checker.model
     } else {
         stub(checker.model)
@@ -127,6 +133,7 @@ struct Checker<'a> {
     solving: Option<(usize, Id)>,
     /// The user's functions being written out, outermost first.
     inlining: Vec<&'a str>,
+    time_uses: HashMap<Id, TimeUse>,
     /// Whether the current expression may use only `const`s and indices.
     constants_only: bool,
     depth: usize,
@@ -156,15 +163,22 @@ impl Checker<'_> {
 
     /// Counts work against the limit. Past it, every step gives up at once.
     fn spend(&mut self, work: u64, place: Place) -> Option<()> {
-        let total = self.work.saturating_add(work);
-        if total > MAX_WORK && !self.is_exhausted() {
-            let message = format!(
-                "the system is too large: written out, it passes the limit of {MAX_WORK} operations"
-            );
-            self.mistakes.push(Mistake { place, message });
+        if self.is_exhausted() {
+            return None;
         }
-        self.work = total;
-        (total <= MAX_WORK).then_some(())
+        self.work = self.work.saturating_add(work);
+        let limit = if self.is_exhausted() {
+            format!("{MAX_WORK} operations")
+        } else if self.model.graph.len() > MAX_NODES {
+            format!("{MAX_NODES} distinct subexpressions")
+        } else {
+            return Some(());
+        };
+        let message =
+            format!("the system is too large: written out, it passes the limit of {limit}");
+        self.mistakes.push(Mistake { place, message });
+        self.work = u64::MAX;
+        None
     }
 
     /// Accepts a node just built from the text at `place`, unless folding its constants failed.

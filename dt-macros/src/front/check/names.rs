@@ -254,5 +254,5 @@ impl<'a> Checker<'a> {
 }
 
 fn is_pi(name: &str) -> bool {
-    matches!(name, "pi" | "π")
+    matches!(name, "pi" | "π" | "Pi" | "PI")
 }

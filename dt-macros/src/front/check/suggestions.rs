@@ -9,6 +9,8 @@ use crate::front::vocabulary::{builtin, builtin_names};
 /// Comparing names takes time in the product of their lengths.
 const LONGEST_COMPARED: usize = 40;
 
+const STEP: &str = "write a step as `if t > 0 { 1 } else { 0 }`";
+
 const GREEK: [&str; 25] = [
     "alpha", "beta", "gamma", "delta", "epsilon", "zeta", "eta", "theta", "iota", "kappa",
     "lambda", "mu", "nu", "xi", "omicron", "pi", "rho", "sigma", "sigma", "tau", "upsilon", "phi",
@@ -21,10 +23,34 @@ fn outline(name: &str) -> String {
     for c in name.to_lowercase().chars().filter(|&c| c != '_') {
         match c {
             'α'..='ω' => outline += GREEK[c as usize - 'α' as usize],
-            _ => outline.push(c),
+            _ => outline.push(latin_twin(c)),
         }
     }
     outline
+}
+
+/// The Latin letter that a Cyrillic one looks like.
+fn latin_twin(c: char) -> char {
+    let mut twins = "авсенкмортху".chars().zip("abcehkmoptxy".chars());
+    twins
+        .find(|&(cyrillic, _)| cyrillic == c)
+        .map_or(c, |(_, latin)| latin)
+}
+
+/// What to write for a function that other languages have.
+fn substitute(name: &str) -> Option<&'static str> {
+    Some(match name.to_lowercase().as_str() {
+        "heaviside" | "step" | "unitstep" => STEP,
+        "ifelse" | "piecewise" | "where" | "if" => "write `if a < b { … } else { … }`",
+        "lg" | "ld" => "write `log10` or `log2`",
+        "sum" | "prod" => "it needs a range, as in `sum(j in 0..n, x[j])`",
+        "floor" | "ceil" | "round" | "trunc" | "fract" | "mod" | "fmod" | "rem" => {
+            "for a sawtooth or a staircase, reset a state with an event"
+        }
+        "dirac" | "diracdelta" => "for an impulse, change the state with an event",
+        "rand" | "randn" | "random" => "stochastic equations are not supported",
+        _ => return None,
+    })
 }
 
 /// The candidate that `name` is most likely a slip for.
@@ -51,7 +77,12 @@ pub fn nearest<'n>(name: &str, candidates: impl Iterator<Item = &'n str>) -> Opt
 impl<'a> Checker<'a> {
     /// Whether this is the first error about a name, and will be shown.
     pub(super) fn is_news(&mut self, name: &'a str) -> bool {
-        self.doubtful.insert(name) && self.mistakes.len() < 2 * MAX_ERRORS
+        self.doubtful.insert(name) && !self.is_saturated()
+    }
+
+    /// Whether there are more mistakes than will be shown, so that advice is wasted work.
+    pub(super) fn is_saturated(&self) -> bool {
+        self.mistakes.len() >= 2 * MAX_ERRORS
     }
 
     pub(super) fn nearest_value(&self, name: &str, scope: Scope) -> Option<&'a str> {
@@ -78,9 +109,13 @@ impl<'a> Checker<'a> {
         }
         let time = self.time;
         let advice = match (
-            self.factors(name, scope, true),
+            self.factors(name, scope, true)
+                .map(|product| product + &"'".repeat(reference.order)),
             self.nearest_value(name, scope),
         ) {
+            (_, Some(near)) if name.chars().any(|c| latin_twin(c) != c) && near.is_ascii() => {
+                format!("it has a Cyrillic letter. Did you mean `{near}`?")
+            }
             (Some(product), Some(near)) if near.len() > 2 => {
                 format!("did you mean `{near}`, or `{product}`?")
             }
@@ -110,16 +145,16 @@ impl<'a> Checker<'a> {
             return None;
         }
         let functions = builtin_names().chain(self.functions.keys().copied());
-        let advice = if let Some(near) = nearest(name, functions) {
+        let advice = if let Some(advice) = substitute(name) {
+            advice.to_owned()
+        } else if let Some(near) = nearest(name, functions) {
             format!("did you mean `{near}`?")
         } else if let Some(product) = self.factors(name, scope, true) {
             format!("did you mean `{product}(…)`?")
         } else if let Some(near) = self.nearest_value(name, scope) {
             format!("did you mean `{near}`?")
-        } else if matches!(name.to_lowercase().as_str(), "h" | "heaviside" | "step") {
-            "write a step as `if t > 0 { 1 } else { 0 }`".to_owned()
-        } else if name == "sum" {
-            "a sum has a range, as in `sum(j in 0..n, x[j])`".to_owned()
+        } else if name == "H" {
+            STEP.to_owned()
         } else {
             format!(
                 "define it with `fn {name}(x) = …`, or with `param {name} = …` if it is a factor"
@@ -132,17 +167,21 @@ impl<'a> Checker<'a> {
     }
 
     /// `name` as known names run together: `k*x` for `kx`, and `sin(x)` for `sinx`.
-    fn factors(&self, name: &str, scope: Scope, is_whole: bool) -> Option<String> {
+    pub(super) fn factors(&self, name: &str, scope: Scope, is_whole: bool) -> Option<String> {
         const LONGEST_SPLIT: usize = 16;
         if name.len() > LONGEST_SPLIT {
             return None;
         }
-        if !is_whole && (self.is_value(name, scope) || builtin(name).is_some()) {
+        // A state whose equation has a mistake is still a likely factor.
+        let is_factor = |name: &str| {
+            self.is_value(name, scope) || (name.len() == 1 && self.doubtful.contains(name))
+        };
+        if !is_whole && (is_factor(name) || builtin(name).is_some()) {
             return Some(name.to_owned());
         }
         name.char_indices().rev().find_map(|(cut, _)| {
             let (head, tail) = name.split_at(cut);
-            if self.is_value(head, scope) {
+            if is_factor(head) {
                 Some(format!("{head}*{}", self.factors(tail, scope, false)?))
             } else {
                 builtin(head)?;

@@ -11,6 +11,7 @@ const COMPOUNDS: &[(&str, &str)] = &[
     ("./", "/"),
     (".^", "^"),
     ("=>", "=>"),
+    ("->", "=>"),
     ("==", "=="),
     ("!=", "!="),
     ("<=", "<="),
@@ -22,7 +23,7 @@ const COMPOUNDS: &[(&str, &str)] = &[
 
 /// The symbol that `text` starts with, in its plain spelling, and its length in `text`.
 pub fn symbol(text: &str, first: char) -> Option<(&'static str, usize)> {
-    if matches!(first, '.' | '*' | '=' | '!' | '<' | '>' | '&' | ':')
+    if matches!(first, '.' | '*' | '-' | '=' | '!' | '<' | '>' | '&' | ':')
         && let Some((typed, plain)) = COMPOUNDS.iter().find(|(typed, _)| text.starts_with(typed))
     {
         return Some((plain, typed.len()));
@@ -53,7 +54,7 @@ pub fn symbol(text: &str, first: char) -> Option<(&'static str, usize)> {
         '≥' | '⩾' => ">=",
         '≠' => "!=",
         '∧' => "&&",
-        '⇒' => "=>",
+        '⇒' | '→' => "=>",
         '√' => "√",
         '∛' => "∛",
         _ => return None,
@@ -144,13 +145,15 @@ pub fn complaint(c: char) -> String {
         }
         '∫' => ": make the integral a state, whose derivative is the integrand",
         '∑' => ": write `sum(j in 0..n, …)`",
+        '∏' => ": write `prod(j in 0..n, …)`",
         '°' => ": angles are in radians, so multiply by `pi/180`",
         '±' | '∓' => ": choose one sign",
+        '∈' => ": write `i in 0..n` for an index, and give the end of a run to `solve`",
         '∞' => ": use a large finite number",
         '&' => ": join conditions with `&&`",
         '?' => ": write `if a < b { … } else { … }`",
         '`' => ": a prime is `'`",
-        '→' => ": an event's action follows `=>`",
+
         '\u{fffd}' => ": the text was damaged by a change of encoding",
         _ => "",
     };

@@ -7,11 +7,15 @@ use unicode_normalization::UnicodeNormalization;
 use super::limits::MAX_DIGITS;
 use super::source::{Place, is_identifier};
 use super::syntax::Number;
+pub use characters::plain_name;
 use characters::{continues_name, is_line_end, is_minus, is_space, is_superscript, starts_name};
 
 /// The brackets put around a run of superscripts.
 pub const RAISE: &str = "⁽";
 pub const LOWER: &str = "⁾";
+
+/// Rust's suffixes and annotations, which change nothing here.
+pub const NUMBER_TYPES: [&str; 8] = ["f64", "f32", "usize", "isize", "i32", "i64", "u32", "u64"];
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Kind {
@@ -24,7 +28,7 @@ pub enum Kind {
     End,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Token {
     pub kind: Kind,
     pub place: Place,
@@ -76,7 +80,7 @@ pub fn closer_of(opener: &str) -> Option<&'static str> {
     }
 }
 
-fn match_brackets(tokens: &mut [Token]) {
+pub fn match_brackets(tokens: &mut [Token]) {
     let mut open: [Vec<usize>; 4] = Default::default();
     for at in 0..tokens.len() {
         let (kind, opens) = match tokens[at].symbol() {
@@ -84,6 +88,7 @@ fn match_brackets(tokens: &mut [Token]) {
             symbol @ ("[" | "]") => (1, symbol == "["),
             symbol @ (RAISE | LOWER) => (2, symbol == RAISE),
             symbol @ ("{" | "}") => (3, symbol == "{"),
+            ";" if tokens.get(at + 2).is_some_and(|end| end.symbol() == "]") => continue,
             // Only braces hold statements, so one forgotten bracket spoils only its own.
             ";" => {
                 open[..3].iter_mut().for_each(Vec::clear);
@@ -144,7 +149,9 @@ impl<'a> Lexer<'a> {
                 self.starts_line |= is_line_end(c);
                 self.at += c.len_utf8();
             } else if starts_name(c) {
-                self.name(c);
+                self.name();
+            } else if let Some(length) = continuation(rest, c) {
+                self.at += length;
             } else if c.is_ascii_digit() || (c == '.' && starts_with_digit(&rest[1..])) {
                 let kind = self.number();
                 self.push(kind, start);
@@ -172,7 +179,11 @@ impl<'a> Lexer<'a> {
     /// `%` is a comment, as in MATLAB and TeX, where it cannot be a remainder.
     fn is_percent_comment(&self, c: char) -> bool {
         c == '%'
-            && (self.starts_line || self.tokens.last().is_some_and(|last| last.symbol() == ";"))
+            && (self.starts_line
+                || self
+                    .tokens
+                    .last()
+                    .is_some_and(|last| matches!(last.symbol(), ";" | ",")))
     }
 
     fn block_comment(&mut self) {
@@ -189,23 +200,36 @@ impl<'a> Lexer<'a> {
         }
     }
 
-    fn name(&mut self, first: char) {
+    fn name(&mut self) {
         let start = self.at;
-        // `2πt` has one reading.
-        let typed =
-            if first == 'π' && self.rest()['π'.len_utf8()..].starts_with(char::is_alphabetic) {
-                self.at += first.len_utf8();
-                "π"
-            } else {
-                self.take_while(continues_name)
-            };
-        let (name, order) = characters::plain_name(typed);
+        let typed = self.take_while(continues_name);
+        let (mut name, dots) = plain_name(typed);
+        // In `x'_1` and `x′₁` the subscript is part of the name.
+        let after_primes = self
+            .rest()
+            .trim_start_matches(|c| characters::primes(c).is_some());
+        let mut primes = 0;
+        if after_primes.starts_with(|c| matches!(c, '_' | '₀'..='₉')) {
+            let typed = self.take_while(|c| characters::primes(c).is_some());
+            primes = typed.chars().filter_map(characters::primes).sum();
+            name += &plain_name(self.take_while(continues_name)).0;
+        }
+        // `x_{1}`
+        if name.ends_with('_')
+            && let Some(inside) = self.rest().strip_prefix('{')
+            && let Some(length) = inside.find(|c| !continues_name(c))
+            && inside[length..].starts_with('}')
+        {
+            name += &plain_name(&inside[..length]).0;
+            self.at += length + 2;
+        }
+        let typed = &self.text[start..self.at];
         if !typed.is_ascii() && !is_identifier(&name) {
             return self.push(Kind::Invalid(format!("`{typed}` cannot be a name")), start);
         }
         self.push(Kind::Name(name), start);
-        if order > 0 {
-            self.push(Kind::Primes(order), start);
+        if dots + primes > 0 {
+            self.push(Kind::Primes(dots + primes), start);
         }
     }
 
@@ -244,18 +268,18 @@ impl<'a> Lexer<'a> {
                  `{number}e-3`, or a product as `{number}*e`"
             ));
         }
-        if let Some(after) = ["f64", "f32"]
+        if let Some(after) = NUMBER_TYPES
             .iter()
             .find_map(|suffix| self.rest().strip_prefix(suffix))
             && !after.starts_with(continues_name)
         {
-            self.at += 3;
+            self.at = self.text.len() - after.len();
         }
         match exponent {
             Some(exponent) if digits.len().max(exponent.unsigned_abs() as usize) <= MAX_DIGITS => {
                 let exponent = exponent - decimals as i32;
                 Kind::Number(match digits.parse() {
-                    Ok(whole) if exponent == 0 => Number::Whole(whole),
+                    Ok(whole) if exponent == 0 || whole == 0 => Number::Whole(whole),
                     _ => Number::Decimal { digits, exponent },
                 })
             }
@@ -309,6 +333,18 @@ impl<'a> Lexer<'a> {
         }
         self.push(Kind::Symbol(closer), start);
     }
+}
+
+/// The length of a `\` or `...` that joins two lines, with the line end.
+fn continuation(text: &str, first: char) -> Option<usize> {
+    let after = match first {
+        '\\' => &text[1..],
+        '.' => text.strip_prefix("...")?,
+        _ => return None,
+    };
+    let after = after.trim_start_matches([' ', '\t']);
+    let next_line = (after.strip_prefix("\r\n")).or_else(|| after.strip_prefix(is_line_end))?;
+    Some(text.len() - next_line.len())
 }
 
 fn starts_with_digit(text: &str) -> bool {

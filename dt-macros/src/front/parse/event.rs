@@ -38,13 +38,7 @@ impl Parser<'_> {
             return self.expected("`=`");
         }
         let right = self.within(setting, Self::sum)?;
-        let direction = if self.eat_word("rising") {
-            Direction::Rising
-        } else if self.eat_word("falling") {
-            Direction::Falling
-        } else {
-            Direction::Either
-        };
+        let direction = self.direction();
         let mut event = Event {
             label,
             left,
@@ -53,31 +47,62 @@ impl Parser<'_> {
             resets: Vec::new(),
             stops: false,
         };
-        if self.eat("=>") {
-            self.actions(&mut event)?;
-        } else if !self.at_statement_end() && self.peek().symbol() != "." {
+        let acts = self.eat("=>");
+        if acts && self.eat("{") {
+            self.action_block(&mut event)?;
+        } else if acts {
+            self.action_list(&mut event)?;
+        } else if self.at_statement_end() || self.peek().symbol() == "." {
+            self.finish()?;
+        } else {
             return self.expected("`rising`, `falling`, `=>` or the end of the event");
         }
-        self.finish()?;
         into.push(Statement::Event(event));
         Ok(())
     }
 
-    fn actions(&mut self, event: &mut Event) -> Parsed<()> {
-        if self.eat("{") {
-            while !self.eat("}") {
-                self.action(event)?;
-                self.finish()?;
-                while self.eat(",") || self.eat(";") {}
+    fn direction(&mut self) -> Direction {
+        let at = self.at + usize::from(self.peek().symbol() == ",");
+        let word = self.token(at).word();
+        let direction = match word.to_ascii_lowercase().as_str() {
+            _ if (at > self.at || self.peek().starts_line) && self.survey.is_variable(word) => {
+                return Direction::Either;
             }
-            return Ok(());
+            "rising" => Direction::Rising,
+            "falling" => Direction::Falling,
+            _ => return Direction::Either,
+        };
+        self.at = at + 1;
+        direction
+    }
+
+    /// Whether the next word is meant to follow an event's equation, and is no factor in it.
+    pub(super) fn at_event_word(&self) -> bool {
+        let (token, word) = (self.peek(), self.peek().word().to_ascii_lowercase());
+        let is_slip = |known| strsim::osa_distance(&word, known) <= 2;
+        matches!(word.as_str(), "rising" | "falling" | "stop")
+            || (!self.survey.is_variable(token.word())
+                && self.token(self.at + 1).symbol() != "("
+                && (matches!(word.as_str(), "up" | "down" | "increasing" | "decreasing")
+                    || ["rising", "falling"].into_iter().any(is_slip)))
+    }
+
+    fn action_block(&mut self, event: &mut Event) -> Parsed<()> {
+        while !self.eat("}") {
+            self.action(event)?;
+            self.finish()?;
+            while self.eat(",") || self.eat(";") {}
         }
+        Ok(())
+    }
+
+    fn action_list(&mut self, event: &mut Event) -> Parsed<()> {
         self.action(event)?;
         while self.at_another_action() {
             self.at += 1;
             self.action(event)?;
         }
-        Ok(())
+        self.finish()
     }
 
     fn action(&mut self, event: &mut Event) -> Parsed<()> {
@@ -100,7 +125,7 @@ impl Parser<'_> {
     }
 
     fn at_stop(&self) -> bool {
-        self.peek().word() == "stop" && !self.line_has_equals(self.at)
+        self.peek().word().eq_ignore_ascii_case("stop") && !self.line_has_equals(self.at)
     }
 
     /// Commas also end statements. What follows one is an action if it can be: an equation is for

@@ -4,6 +4,7 @@ use super::{Parsed, Parser, fail};
 use crate::front::lex::{Kind, RAISE};
 use crate::front::source::Place;
 use crate::front::syntax::{Comparison, Expr, Factor, Form, Logic};
+use crate::front::vocabulary::builtin;
 use crate::graph::Sign;
 
 impl Parser<'_> {
@@ -133,7 +134,7 @@ impl Parser<'_> {
         let starts_operand = match &token.kind {
             Kind::Number(_) => true,
             Kind::Name(word) => match word.as_str() {
-                "rising" | "falling" | "stop" if self.setting.in_event => false,
+                _ if self.setting.in_event && self.at_event_word() => false,
                 "if" | "else" | "then" | "and" | "or" | "for" => self.survey.is_variable(word),
                 _ => true,
             },
@@ -142,7 +143,7 @@ impl Parser<'_> {
             Kind::Symbol("|") => !self.setting.in_bars && self.logic().is_none(),
             _ => false,
         };
-        starts_operand && !self.at_line_end()
+        starts_operand && !self.at_line_end() && !self.at_connective() && !self.at_closing_label()
     }
 
     /// A factor with no `*` before it, if the product has one reading.
@@ -163,10 +164,14 @@ impl Parser<'_> {
         let (operator, last) = rest
             .last()
             .map_or((Factor::Times, first), |(op, last)| (*op, last));
-        if operator != Factor::Times {
+        if operator == Factor::Remainder {
+            let message =
+                "a product after `%` is ambiguous: add brackets. A comment starts with `//` or `#`";
+            return fail(last.place.to(factor.place), message);
+        }
+        if operator == Factor::Over {
             let before = rest.len().checked_sub(2).map_or(first, |at| &rest[at].1);
-            let symbol = if operator == Factor::Over { "/" } else { "%" };
-            let head = format!("{}{symbol}", self.quote(before.place));
+            let head = format!("{}/", self.quote(before.place));
             return self.ambiguous(before.place, &head, last.place, factor.place);
         }
         let mut last = last;
@@ -257,13 +262,20 @@ impl Parser<'_> {
     fn suffix(&mut self, base: Expr) -> Parsed<Expr> {
         let start = base.place;
         let form = if self.eat("^") {
-            Form::Power(base, self.signed()?)
+            let exponent = self.signed()?;
+            self.refuse_raised_order(&base, &exponent)?;
+            Form::Power(base, exponent)
         } else if self.peek().symbol() == RAISE {
             Form::Power(base, self.bracketed(Self::sum)?)
         } else if self.eat(".") {
             self.method(base)?
         } else {
-            let message = "only a state can have a prime: expand this derivative by the chain rule";
+            let message = match &*base.form {
+                Form::Apply(head, _) if builtin(&head.name.text).is_none() => {
+                    "a prime follows a state's name: write `x'(0)` for a condition, or `x[i]'` for an indexed state"
+                }
+                _ => "only a state can have a prime: expand this derivative by the chain rule",
+            };
             return fail(start.to(self.peek().place), message);
         };
         Ok(Expr::new(form, self.since(start)))
@@ -288,6 +300,11 @@ impl Parser<'_> {
         let mut items = Vec::new();
         while !matches!(self.peek().symbol(), ")" | "]") {
             items.push(self.expression()?);
+            if self.peek().symbol() == ";" {
+                let message =
+                    "a list has commas. To give every element one value, write `param m[3] = 1`";
+                return fail(self.peek().place, message);
+            }
             if !self.eat(",") {
                 break;
             }

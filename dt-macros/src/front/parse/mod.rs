@@ -4,6 +4,8 @@ mod event;
 mod expression;
 mod leibniz;
 mod operand;
+mod products;
+mod prose;
 mod reference;
 mod statement;
 mod survey;
@@ -19,14 +21,17 @@ use survey::Survey;
 /// Boxed, to keep the frames of the recursion small.
 type Parsed<T> = Result<T, Box<Mistake>>;
 
-pub fn parse(text: &str, tokens: &[Token]) -> (Program, Vec<Mistake>) {
+pub fn parse(text: &str, tokens: Vec<Token>) -> (Program, Vec<Mistake>) {
+    let tokens = &products::separate(text, tokens);
+    // Braces around the whole text change nothing.
+    let is_braced = tokens[0].symbol() == "{" && tokens[0].closer == Some(tokens.len() - 2);
     let mut parser = Parser {
         text,
         tokens,
         survey: Survey::new(tokens),
-        at: 0,
+        at: is_braced.into(),
         nesting: 0,
-        loops: 0,
+        blocks: is_braced.into(),
         setting: Setting::default(),
         mistakes: Vec::new(),
         doubtful: HashSet::new(),
@@ -45,8 +50,8 @@ struct Parser<'a> {
     survey: Survey<'a>,
     at: usize,
     nesting: usize,
-    /// How many `for` blocks are open.
-    loops: usize,
+    /// How many blocks of statements are open.
+    blocks: usize,
     setting: Setting,
     mistakes: Vec<Mistake>,
     doubtful: HashSet<String>,
@@ -233,14 +238,22 @@ impl<'a> Parser<'a> {
 
     fn at_statement_end(&self) -> bool {
         let token = self.peek();
-        token.kind == Kind::End || token.starts_line || matches!(token.symbol(), ";" | "," | "}")
+        token.kind == Kind::End
+            || token.starts_line
+            || matches!(token.symbol(), ";" | "," | "}")
+            || self.at_connective()
     }
 
     /// Accepts the end of a statement, with the full stop of a sentence if there is one.
     fn finish(&mut self) -> Parsed<()> {
-        let after = self.token(self.at + 1);
-        if after.kind == Kind::End || after.starts_line || after.symbol() == ";" {
-            self.eat(".");
+        if self.eat(".") {
+            if self.at_closing_label() {
+                return Ok(());
+            }
+            self.at -= usize::from(!self.at_statement_end());
+        }
+        if self.at_closing_label() {
+            return self.refuse_label();
         }
         let token = self.peek();
         match token.symbol() {
@@ -287,7 +300,7 @@ impl<'a> Parser<'a> {
             let token = self.peek();
             let ends = match token.symbol() {
                 ";" => true,
-                "}" => self.loops > 0,
+                "}" => self.blocks > 0,
                 "," => stop_at_comma && !self.at_decimal_comma(),
                 _ => token.starts_line && self.at > start && self.starts_statement(),
             };

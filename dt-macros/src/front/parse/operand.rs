@@ -25,7 +25,14 @@ impl Parser<'_> {
     }
 
     fn group(&mut self) -> Parsed<Form> {
-        let inner = self.bracketed(Self::expression)?;
+        let inner = self.bracketed(|parser| {
+    let inner = parser.expression()?;
+    if parser.peek().symbol() == "," && !parser.at_decimal_comma() {
+        let message = "brackets hold one value, and there are no vectors: write a statement for each component";
+        return fail(parser.peek().place, message);
+    }
+    Ok(inner)
+})?;
         match *inner.form {
             // `(dx/dt)(0)`
             Form::Reference(reference) if reference.order > 0 && self.at_arguments() => {
@@ -69,6 +76,7 @@ impl Parser<'_> {
             "if" if !self.survey.is_variable(word) => self.choice(),
             "sum" | "Sum" | "Σ" if has_range => self.fold(Fold::Sum),
             "prod" | "Prod" | "Π" if has_range => self.fold(Fold::Product),
+            _ if self.skip_library() => self.named(self.peek().word()),
             _ if next.symbol() == "::" => self.rust_item(),
             _ if self.at_textbook_call(word) => self.textbook_call(),
             _ => self
@@ -201,18 +209,26 @@ impl Parser<'_> {
             let word = parser.peek().word();
             builtin(word).is_some() && !parser.survey.is_variable(word)
         };
-        let at_name = self.at_implied_factor() && !self.peek().word().is_empty();
-        if matches!(*argument.form, Form::Number(_)) && at_name && !at_function(self) {
-            let factors = vec![(Factor::Times, self.operand()?)];
+        // After a number a space changes nothing, but `sin x y` has two readings.
+        let (mut factors, mut is_joined) = (Vec::new(), matches!(*argument.form, Form::Number(_)));
+        while self.at_implied_factor()
+            && !self.peek().word().is_empty()
+            && !at_function(self)
+            && (std::mem::take(&mut is_joined) || self.previous().touches(self.peek()))
+        {
+            factors.push((Factor::Times, self.operand()?));
+        }
+        let last = factors.last().map_or(&argument, |(_, last)| last);
+        let is_product = matches!(&*last.form, Form::Apply(head, inner)
+            if builtin(&head.name.text).is_none()
+                && inner.first().and_then(Expr::as_name) != Some(self.survey.time));
+        if !factors.is_empty() {
             let place = self.since(argument.place);
             argument = Expr::new(Form::Product(argument, factors), place);
         }
         let goes_on = self.at_suffix()
             || matches!(self.peek().symbol(), "*" | "/" | "%")
             || (self.at_implied_factor() && !at_function(self));
-        let is_product = matches!(&*argument.form, Form::Apply(head, inner)
-            if builtin(&head.name.text).is_none()
-                && inner.first().and_then(Expr::as_name) != Some(self.survey.time));
         if goes_on || is_product {
             let argument = self.quote(argument.place);
             let message = format!(

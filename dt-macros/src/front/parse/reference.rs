@@ -177,7 +177,11 @@ impl Parser<'_> {
 
     /// The reference, with its arguments if it has any.
     pub(super) fn applied(&mut self, mut reference: Reference) -> Parsed<Form> {
-        if !self.at_arguments() {
+        let name = reference.name.text.as_str();
+        let is_value = self.survey.is_variable(name)
+            || name == self.survey.time
+            || matches!(name, "pi" | "π" | "e");
+        if !self.at_arguments() || (is_value && self.at_closing_label()) {
             return Ok(Form::Reference(reference));
         }
         let arguments = self.bracketed(|parser| {

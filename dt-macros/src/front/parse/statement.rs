@@ -1,8 +1,10 @@
 //! Statements. Their keywords are special only at the start, so they can also be names.
 
-use super::survey::after_indices;
+use std::rc::Rc;
+
+use super::survey::{after_indices, is_condition};
 use super::{Parsed, Parser, Setting, fail, unclosed};
-use crate::front::lex::Kind;
+use crate::front::lex::{Kind, NUMBER_TYPES};
 use crate::front::syntax::{
     Body, Declaration, Expr, Form, Function, Keyword, Name, Range, Statement,
 };
@@ -17,8 +19,8 @@ impl<'a> Parser<'a> {
     pub(super) fn statements(&mut self) -> Vec<Statement> {
         let mut statements = Vec::new();
         loop {
-            while self.eat(";") || self.eat(",") {}
-            if self.peek().kind == Kind::End || (self.loops > 0 && self.peek().symbol() == "}") {
+            self.skip_between_statements();
+            if self.peek().kind == Kind::End || (self.blocks > 0 && self.peek().symbol() == "}") {
                 return statements;
             }
             let (start, nesting) = (self.at, self.nesting);
@@ -78,35 +80,22 @@ impl<'a> Parser<'a> {
     }
 
     fn equation(&mut self, into: &mut Vec<Statement>) -> Parsed<()> {
+        self.refuse_prose()?;
         self.refuse_foreign_statement()?;
         let mut lefts = vec![self.left_side()?];
         // `y(0) = y(1) = 0`
-        while matches!(*lefts[0].form, Form::Apply(..)) && self.at_condition() {
+        while matches!(*lefts[0].form, Form::Apply(..))
+            && !self.peek().starts_line
+            && is_condition(self.tokens, self.at)
+        {
             lefts.push(self.left_side()?);
         }
-        let right = self.value();
-        let last = lefts.pop();
-        for left in lefts {
-            let right = right.clone();
-            into.push(Statement::Equation { left, right });
-        }
-        into.extend(last.map(|left| Statement::Equation { left, right }));
+        let right = Rc::new(self.value());
+        into.extend(lefts.into_iter().map(|left| Statement::Equation {
+            left,
+            right: Rc::clone(&right),
+        }));
         Ok(())
-    }
-
-    /// Whether `x(…) =` or `x'(…) =` comes next.
-    fn at_condition(&self) -> bool {
-        let mut at = after_indices(self.tokens, self.at + 1);
-        while let Kind::Primes(_) = self.token(at).kind {
-            at += 1;
-        }
-        let (name, opener) = (self.peek(), self.token(at));
-        !name.word().is_empty()
-            && !name.starts_line
-            && opener.symbol() == "("
-            && opener
-                .closer
-                .is_some_and(|closer| self.token(closer + 1).symbol() == "=")
     }
 
     /// Explains statements that users bring from Rust or from other tools.
@@ -170,18 +159,13 @@ impl<'a> Parser<'a> {
                 let message = "a derivative is not declared: write its equation with no keyword";
                 return fail(target.place, message);
             }
-            // Rust habits: `const n: usize = 4`.
-            if self.eat(":") {
-                let annotation = self.name("a type")?;
-                if !matches!(
-                    annotation.text.as_str(),
-                    "f64" | "f32" | "usize" | "i32" | "i64" | "u32" | "T"
-                ) {
-                    return fail(annotation.place, "a value follows `=`, not `:`");
-                }
-            }
+            self.skip_annotation()?;
             let value = if self.eat("=") {
-                Some(self.value())
+                let value = self.value();
+                if matches!(*value.form, Form::Invalid) {
+                    self.doubtful.insert(target.name.text.clone());
+                }
+                Some(value)
             } else if matches!(keyword, Keyword::Param | Keyword::Unknown)
                 && self.at_statement_end()
             {
@@ -200,6 +184,19 @@ impl<'a> Parser<'a> {
         }
     }
 
+    /// Rust's habit: `const n: usize = 4`.
+    fn skip_annotation(&mut self) -> Parsed<()> {
+        if !self.eat(":") {
+            return Ok(());
+        }
+        let word = self.peek().word();
+        if !NUMBER_TYPES.contains(&word) && word != "T" {
+            return fail(self.previous().place, "a value follows `=`, not `:`");
+        }
+        self.at += 1;
+        Ok(())
+    }
+
     /// After a comma, whether the list of declarations goes on, or another statement begins.
     fn at_list_item(&self) -> bool {
         let after = self.token(after_indices(self.tokens, self.at + 1));
@@ -214,7 +211,11 @@ impl<'a> Parser<'a> {
         let name = self.name("the function's name")?;
         let body = if self.peek().symbol() == "(" {
             let arguments = self.bracketed(Self::argument_names)?;
-            if !self.eat("=") {
+            // Rust's habit: `-> f64 { … }`.
+            if self.eat("=>") {
+                self.name("a type")?;
+            }
+            if self.peek().symbol() != "{" && !self.eat("=") {
                 return self.expected("`=` and a formula");
             }
             let value = self.value();
@@ -240,6 +241,7 @@ impl<'a> Parser<'a> {
                 );
             }
             names.push(name);
+            self.skip_annotation()?;
             if !self.eat(",") {
                 break;
             }
@@ -291,9 +293,9 @@ impl<'a> Parser<'a> {
         }
         self.deepen()?;
         self.at += 1;
-        self.loops += 1;
+        self.blocks += 1;
         let body = self.statements();
-        self.loops -= 1;
+        self.blocks -= 1;
         self.nesting -= 1;
         self.eat("}");
         into.push(Statement::Loop { range, body });
@@ -309,10 +311,14 @@ impl<'a> Parser<'a> {
         let from = self.sum()?;
         let inclusive = self.eat("..=");
         if !inclusive && !self.eat("..") {
-            return self.expected("`..` or `..=`");
+            return self.expected("`..` or `..=`, as in `i in 0..n`");
         }
         let to = self.sum()?;
         let filter = self.eat_word("if").then(|| self.condition()).transpose()?;
+        if self.peek().symbol() == "," && self.token(self.at + 2).word() == "in" {
+            let message = "each `for` or `sum` has one index: put one inside another";
+            return fail(self.token(self.at + 1).place, message);
+        }
         Ok(Box::new(Range {
             index,
             from,

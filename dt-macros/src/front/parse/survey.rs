@@ -8,7 +8,7 @@ use crate::front::lex::{Kind, Token};
 
 pub struct Survey<'a> {
     /// The names after `param`, `let` and their kin.
-    declared: HashSet<&'a str>,
+    pub declared: HashSet<&'a str>,
     /// The highest derivative written of each name.
     orders: HashMap<&'a str, usize>,
     /// The independent variable.
@@ -53,7 +53,10 @@ impl<'a> Survey<'a> {
             }
             let after = &tokens[after_indices(tokens, at + 2)];
             let is_item = matches!(after.symbol(), "=" | "," | ";") || after.starts_line;
-            if declares || (in_list && pair[0].symbol() == "," && is_item) {
+            // `let f(x) = …` defines a function.
+            if (declares && after.symbol() != "(")
+                || (in_list && pair[0].symbol() == "," && is_item)
+            {
                 self.declared.insert(pair[1].word());
             }
             if let Kind::Primes(_) = after.kind {
@@ -129,6 +132,19 @@ pub fn after_indices(tokens: &[Token], at: usize) -> usize {
         at = closer + 1;
     }
     at
+}
+
+/// Whether `x(…) =` or `x[i]'(…) =` starts at `at`.
+pub fn is_condition(tokens: &[Token], at: usize) -> bool {
+    if tokens[at].word().is_empty() {
+        return false;
+    }
+    let mut at = after_indices(tokens, at + 1);
+    while let Kind::Primes(_) = tokens[at].kind {
+        at += 1;
+    }
+    let is_assigned = |closer: usize| tokens[closer + 1].symbol() == "=";
+    tokens[at].symbol() == "(" && tokens[at].closer.is_some_and(is_assigned)
 }
 
 fn primes(tokens: &[Token]) -> usize {
