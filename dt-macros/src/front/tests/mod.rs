@@ -1,7 +1,13 @@
 //! Tests of the whole front end, through [`read`].
 
+mod arbitrary;
 mod evaluate;
+mod limits;
+mod meaning;
+mod mistakes;
 mod spellings;
+mod statements;
+mod tokens;
 
 use proc_macro2::{Literal, TokenStream, TokenTree};
 
@@ -19,8 +25,8 @@ fn messages(reading: &Reading) -> Vec<String> {
 
 /// The readings of a text as a string and, if Rust's lexer lets it through, as tokens.
 fn readings(text: &str) -> Vec<Reading> {
-    // `#` and `%` comments, quotes and lifetimes mean something else to Rust.
-    let is_rust = !text.contains(['\'', '"', '#']);
+    // Quotes mean something else to Rust.
+    let is_rust = !text.contains(['\'', '"']);
     let tokens = text.parse::<TokenStream>().ok().filter(|_| is_rust);
     let mut readings = vec![read_string(text)];
     readings.extend(tokens.map(read));
@@ -50,4 +56,25 @@ fn assert_same(clean: &str, typed: &[&str]) {
         }
     }
     assert!(failures.is_empty(), "{}", failures.join("\n"));
+}
+
+/// Asserts that each text, in both spellings, gives just one error, which has the words.
+#[track_caller]
+fn assert_refused(cases: &[(&str, &str)]) {
+    let mut failures = Vec::new();
+    for (text, words) in cases {
+        for reading in readings(text) {
+            let found = messages(&reading);
+            // Later lines quote the text, which could supply the words.
+            let has_words = |message: &String| message.lines().next().unwrap().contains(words);
+            if !matches!(&found[..], [only] if has_words(only)) {
+                failures.push(format!("{text:.200?} should say {words:?}: {found:#?}"));
+            }
+        }
+    }
+    assert!(failures.is_empty(), "{}", failures.join("\n"));
+}
+
+fn state_names(model: &Model) -> Vec<&str> {
+    model.states.iter().map(|state| &*state.name).collect()
 }
