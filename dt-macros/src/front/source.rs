@@ -58,6 +58,8 @@ pub struct Source {
     pieces: Vec<Piece>,
     /// Where the last token began and ended in the user's file.
     last: Option<(LineColumn, LineColumn)>,
+    /// The line that the last line end left, and where that is in the text.
+    departure: Option<(usize, usize)>,
 }
 
 impl Source {
@@ -111,6 +113,7 @@ impl Source {
     /// Adds a token, spaced as the user spaced it.
     fn push(&mut self, text: &str, span: Span, origin: Origin) {
         let (start, end) = (span.start(), span.end());
+        let has_returned = self.join_detour(start.line);
         let previous = self.pieces.last().map(|piece| &piece.origin);
         let is_word = |c: char| c.is_alphanumeric() || c == '_';
         let gap = match (self.last, previous) {
@@ -132,7 +135,11 @@ impl Source {
             {
                 ""
             }
-            (Some((_, last)), _) if last.line != start.line && !text.is_empty() => "\n",
+            (Some((_, last)), _)
+                if last.line != start.line && !text.is_empty() && !has_returned =>
+            {
+                "\n"
+            }
             (Some((_, last)), _)
                 if last == start
                     && !(self.text.ends_with(is_word) && text.starts_with(is_word)) =>
@@ -141,9 +148,23 @@ impl Source {
             }
             _ => " ",
         };
+        if gap == "\n" {
+            self.departure = self.last.map(|(_, last)| (last.line, self.text.len()));
+        }
         self.text.push_str(gap);
         self.append(text, span, origin);
         self.last = Some((start, end));
+    }
+
+    /// A `$name` in a user's macro has its place further down, at the call. If the tokens now come
+    /// back to the line that they left, that was no line end.
+    fn join_detour(&mut self, line: usize) -> bool {
+        let is_back = self.last.is_some_and(|(_, last)| line < last.line);
+        let detour = self.departure.take_if(|(left, _)| is_back && *left == line);
+        if let Some((_, at)) = detour {
+            self.text.replace_range(at..=at, " ");
+        }
+        detour.is_some()
     }
 
     /// Whether `text` goes on with a method call or a `**`.
@@ -280,7 +301,8 @@ fn brackets(group: &Group, inner: &[TokenTree]) -> (&'static str, &'static str) 
             && !matches!(symbol(&three[0]), Some('=' | '<' | '>' | '!'))
             && symbol(&three[2]) != Some('=')
     });
-    let is_path = inner.iter().any(|tree| symbol(tree) == Some(':'))
+    let is_path = (inner.iter().any(|tree| symbol(tree) == Some(':'))
+        || inner.last().and_then(symbol) == Some('>'))
         && inner.iter().filter_map(symbol).all(|c| ":<>,".contains(c));
     match group.delimiter() {
         Delimiter::Bracket => ("[", "]"),

@@ -168,7 +168,7 @@ impl Checker<'_> {
         }
         self.work = self.work.saturating_add(work);
         let limit = if self.is_exhausted() {
-            format!("{MAX_WORK} operations")
+            format!("{MAX_WORK} operations. A sum that many equations share counts once as a `let`")
         } else if self.model.graph.len() > MAX_NODES {
             format!("{MAX_NODES} distinct subexpressions")
         } else {

@@ -174,13 +174,14 @@ impl Parser<'_> {
             let head = format!("{}/", self.quote(before.place));
             return self.ambiguous(before.place, &head, last.place, factor.place);
         }
+        let is_call = builtin(token.word()).is_some() && !self.survey.is_variable(token.word());
         let mut last = last;
         while let Form::Sum(terms) = &*last.form {
             last = &terms[0].1;
         }
         match &*last.form {
-            // `x^2 y` and `x^2(1 - x)` are as good as typeset. `e^2t` and `e^-k t` are not.
-            Form::Power(base, exponent) if !is_raised => {
+            // `x^2 y`, `x^2(1 - x)` and `e^t sin(t)` are as good as typeset. `e^2t` is not.
+            Form::Power(base, exponent) if !is_raised && (touches || !is_call) => {
                 let is_doubtful = match &*exponent.form {
                     Form::Number(_) | Form::Reference(_) => {
                         (touches && token.symbol().is_empty())

@@ -272,6 +272,10 @@ impl<'a> Parser<'a> {
                 token.place,
                 "there is no factorial: write `prod(k in 1..=n, k)`",
             ),
+            _ if matches!(token.word(), "if" | "for") => fail(
+                token.place,
+                "a condition comes before its value: write `if a < b { … } else { … }`",
+            ),
             _ => self.expected("an operator or the end of the statement"),
         }
     }
@@ -291,11 +295,11 @@ impl<'a> Parser<'a> {
     }
 
     /// Records a mistake in the text that began at `start`, and skips the rest of it.
-    fn recover(&mut self, mistake: Mistake, start: usize, stop_at_comma: bool) {
+    fn recover(&mut self, mistake: Mistake, start: usize, is_value: bool) {
         self.mistakes.push(mistake);
         let failed_at = self.at;
         self.at = start;
-        let mut stop_at_comma = stop_at_comma;
+        let mut stop_at_comma = is_value;
         loop {
             let token = self.peek();
             let ends = match token.symbol() {
@@ -310,7 +314,12 @@ impl<'a> Parser<'a> {
             stop_at_comma &= token.closer.is_some() || closer_of(token.symbol()).is_none();
             self.at = token.closer.unwrap_or(self.at) + 1;
         }
-        for token in &self.tokens[start..self.at] {
+        let skipped = &self.tokens[start..self.at];
+        // A value declares nothing, unless it swallowed a statement.
+        if is_value && skipped.iter().all(|token| token.symbol() != "=") {
+            return;
+        }
+        for token in skipped {
             let word = token.word();
             let differentiated = word.strip_prefix('d').unwrap_or(word);
             let differentiated = differentiated.trim_start_matches(|c: char| c.is_ascii_digit());

@@ -78,6 +78,7 @@ impl Parser<'_> {
             "prod" | "Prod" | "Π" if has_range => self.fold(Fold::Product),
             _ if self.skip_library() => self.named(self.peek().word()),
             _ if next.symbol() == "::" => self.rust_item(),
+            _ if self.at_slope_at_point() => self.slope_at_point(),
             _ if self.at_textbook_call(word) => self.textbook_call(),
             _ => self
                 .reference()

@@ -163,6 +163,35 @@ impl Parser<'_> {
         fail(self.peek().place, message)
     }
 
+    /// Whether `dx(0)/dt` comes next.
+    pub(super) fn at_slope_at_point(&self) -> bool {
+        let (word, opener, time) = (
+            self.peek().word(),
+            self.token(self.at + 1),
+            self.survey.time,
+        );
+        let is_over_time = |closer: usize| {
+            self.token(closer + 1).symbol() == "/"
+                && self.token(closer + 2).word().strip_prefix('d') == Some(time)
+        };
+        opener.symbol() == "("
+            && opener.closer.is_some_and(is_over_time)
+            && word
+                .strip_prefix('d')
+                .is_some_and(|state| self.survey.highest_order(state) > 0)
+            && !self.survey.is_variable(word)
+            && self.token(self.at + 2).word() != time
+    }
+
+    pub(super) fn slope_at_point(&mut self) -> Parsed<Form> {
+        let mut name = self.name("a derivative")?;
+        name.text.remove(0);
+        let slope = self.decorated(name, 1)?;
+        let arguments = self.bracketed(Self::list)?;
+        self.at += 2;
+        Ok(Form::Apply(slope, arguments))
+    }
+
     /// Skips `(t)`.
     fn skip_time(&mut self) {
         let is_time = self.token(self.at + 1).word() == self.survey.time;

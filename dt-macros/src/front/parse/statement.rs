@@ -76,6 +76,12 @@ impl<'a> Parser<'a> {
             );
             return fail(left.place, message);
         }
+        if self.peek().symbol() == ":" {
+            return fail(
+                left.place,
+                "a title or a label must be a comment: start it with `//`",
+            );
+        }
         self.expected("`=`")
     }
 

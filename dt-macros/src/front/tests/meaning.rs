@@ -29,6 +29,7 @@ fn precedence_is_that_of_mathematics() {
         ("1/u/t", 1.0 / U / T),
         ("1 - u - t", 1.0 - U - T),
         ("-2.0.powi(2)", -4.0),
+        ("e^-t sin(u)", (-T).exp() * U.sin()),
         ("2u^2", 2.0 * U * U),
         ("k(u + 1)^2", 2.0 * 1.3 * 1.3),
         ("k(u + 1).sqrt()", 2.0 * 1.3_f64.sqrt()),

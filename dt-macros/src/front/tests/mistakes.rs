@@ -85,6 +85,7 @@ fn faulty_expressions() {
         ("if u { 1 } else { 0 }", "a number is not a condition"),
         ("if u > 0 { 1 }", "else"),
         ("(u, 1)", "vectors"),
+        ("u if t < 1 else 0", "before its value"),
     ]);
 }
 
@@ -108,6 +109,7 @@ fn faulty_equations() {
         ("x' + y' = 1; x(0) = y(0) = 1", "two highest derivatives"),
         ("dx/dt = 1; dy/dx = 1; x(0) = y(0) = 1", "only one"),
         ("du/dt = u u(0) = 1", "`;` missing"),
+        ("Slow decay:\ndu/dt = -u\nu(0) = 1", "comment"),
         ("du/dt = u, t > 0, u(0) = 1", "interval"),
         ("d[A]/dt = -[A]; [A](0) = 1", "concentration"),
     ]);
@@ -191,10 +193,13 @@ fn faulty_boundary_value_problems() {
 
 #[test]
 fn several_mistakes_come_in_order_with_a_stub() {
-    let reading = read_string("param k = 1; x'' = sine(x)\ny' = 1/2x\nx(0) = q; x'(0) = y(0) = 0");
+    let reading = read_string("param k = 1; x'' = sine(x)\ny' = 1/2x\nx(0) = q; y(0) = 0");
     let found = messages(&reading);
-    assert_eq!(found.len(), 3, "{found:#?}");
-    for (message, words) in found.iter().zip(["`sine`", "ambiguous", "`q`"]) {
+    assert_eq!(found.len(), 4, "{found:#?}");
+    for (message, words) in found
+        .iter()
+        .zip(["`x'(0) = …`", "`sine`", "ambiguous", "`q`"])
+    {
         assert!(message.contains(words), "{message}");
     }
     assert_eq!(state_names(&reading.model), ["x", "x'", "y"]);

@@ -79,7 +79,7 @@ fn derivatives() {
             "d²x/dt² + dx/dt + x = 0; x(1) = 2; (dx/dt)(1) = 3",
             "d^2 x(t)/d t^2 = -d(x)/dt - x; x(1) = 2; dx/dt(1) = 3",
             "d/dt(dx/dt) = -d/dt x - x; x(1) = 2; dx/dt(1) = 3",
-            "0 = x + dx/dt + d2x/dt2; x(1) = 2; dx/dt(1) = 3",
+            "0 = x + dx/dt + d2x/dt2; x(1) = 2; dx(1)/dt = 3",
             "x''_1 = -x_{1}' - x_1; x_1(1) = 2; x'_{1}(1) = 3",
             "x″₁ = -x₁′ - x1; x₁(1) = 2; ẋ₁(1) = 3",
         ],
