@@ -1,0 +1,180 @@
+//! What can go wrong at run time.
+
+use core::fmt;
+
+/// The cause of an [`Error`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// An argument, parameter or state is NaN, infinite or otherwise unusable.
+    InvalidInput,
+    /// A solution was asked for a time outside its span.
+    OutOfSpan,
+    /// A series in `Rational` needs an irrational value.
+    NotRational,
+    /// A function's argument reached the edge of its domain, or a branch point.
+    Domain,
+    /// A denominator reached zero.
+    DivisionByZero,
+    /// The solution is unbounded, or too large for the number type.
+    BlowUp,
+    /// A state became too small for the number type and would have grown back.
+    Underflow,
+    /// Stability, not accuracy, holds the steps so short that the run would not end.
+    Stiff,
+    /// The steps became shorter than the number type can resolve.
+    StepTooSmall,
+    /// The run took, or would take, more steps than allowed.
+    StepBudget,
+    /// The solution is caught on a switch that pushes it back from both sides.
+    Sliding,
+    /// Events or switches come ever faster, infinitely many in a finite time.
+    EventsAccumulate,
+    /// A solution outgrew its memory limit.
+    MemoryLimit,
+    /// Shooting found no solution.
+    NoConvergence,
+    /// The boundary conditions do not determine the unknowns.
+    SingularJacobian,
+    /// An ensemble was cancelled before this member finished.
+    Cancelled,
+}
+
+/// A failure, with its cause, time and subject. Its message adds a remedy.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Error {
+    kind: ErrorKind,
+    subject: &'static str,
+    time: Option<(&'static str, f64)>,
+    /// For invalid input, what is required of the subject.
+    requirement: &'static str,
+}
+
+impl Error {
+    /// The cause.
+    pub fn kind(&self) -> ErrorKind {
+        self.kind
+    }
+
+    /// The value of the independent variable at the failure, if it has one.
+    pub fn time(&self) -> Option<f64> {
+        self.time.map(|(_, time)| time)
+    }
+
+    /// The expression, state, event or argument concerned, in the user's words. It may be empty.
+    pub fn subject(&self) -> &str {
+        self.subject
+    }
+
+    #[cold]
+    pub(crate) fn new(kind: ErrorKind, subject: &'static str) -> Self {
+        Error { kind, subject, time: None, requirement: "" }
+    }
+
+    #[cold]
+    pub(crate) fn invalid(subject: &'static str, requirement: &'static str) -> Self {
+        Error { requirement, ..Error::new(ErrorKind::InvalidInput, subject) }
+    }
+
+    #[cold]
+    pub(crate) fn at(self, time_name: &'static str, time: f64) -> Self {
+        Error { time: Some((time_name, time)), ..self }
+    }
+
+    /// The words before the subject, those after it, and the remedy.
+    fn wording(&self) -> (&'static str, &'static str, &'static str) {
+        use ErrorKind as K;
+        match self.kind {
+            K::InvalidInput => ("invalid input:", self.requirement, ""),
+            K::OutOfSpan => ("the solution has no value", "", "ask for a time within its `span()`"),
+            K::NotRational => (
+                "the value of",
+                "is not rational, or does not exist,",
+                "start where it is rational, or use a floating-point type",
+            ),
+            K::Domain => (
+                "the argument of",
+                "leaves its domain or reaches a singular point",
+                "stop there with an event, or say with `if` or `max` what happens beyond",
+            ),
+            K::DivisionByZero => (
+                "division by zero in",
+                "",
+                "start or stop short of this singular point, or give the limit there with `if`",
+            ),
+            K::BlowUp => (
+                "the solution blows up:",
+                "is unbounded, or overflows,",
+                "stop before this singularity, check the signs, or rescale",
+            ),
+            K::Underflow => (
+                "the state",
+                "fell below the range of the number type and would have grown back",
+                "integrate its logarithm, or use a type with a wider range",
+            ),
+            K::Stiff => (
+                "the equation of",
+                "looks stiff: stability allows only tiny steps",
+                "use an implicit solver, or set `max_steps` to go on regardless",
+            ),
+            K::StepTooSmall => (
+                "the steps for",
+                "are too short for the number type to resolve, as near a singular point,",
+                "measure time from a nearer origin, or use a more precise type",
+            ),
+            K::StepBudget => (
+                "the step budget does not suffice",
+                "",
+                "raise `max_steps` or the tolerance, or advance in shorter spans",
+            ),
+            K::Sliding => (
+                "the solution slides along the switch",
+                "and would chatter",
+                "smooth the switch, as with `tanh`, or give the sliding motion its own branch",
+            ),
+            K::EventsAccumulate => (
+                "the events of",
+                "accumulate",
+                "add an event that stops the run, or a branch for the state of rest",
+            ),
+            K::MemoryLimit => (
+                "the stored solution reaches its memory limit",
+                "",
+                "use `integrator()`, which stores nothing, or raise `memory_limit`",
+            ),
+            K::NoConvergence => (
+                "shooting found no solution for",
+                "",
+                "there may be none; otherwise give a better `guess`",
+            ),
+            K::SingularJacobian => (
+                "the Jacobian is singular: the boundary conditions do not determine",
+                "",
+                "check that the solution is unique, or give another `guess`",
+            ),
+            K::Cancelled => ("the ensemble was cancelled before this member finished", "", ""),
+        }
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (before, after, remedy) = self.wording();
+        f.write_str(before)?;
+        if !self.subject.is_empty() {
+            write!(f, " `{}`", self.subject)?;
+        }
+        if !after.is_empty() {
+            write!(f, " {after}")?;
+        }
+        if let Some((name, time)) = self.time {
+            write!(f, " at {name} = {time:?}")?;
+        }
+        if !remedy.is_empty() {
+            write!(f, "; {remedy}")?;
+        }
+        Ok(())
+    }
+}
+
+impl core::error::Error for Error {}

@@ -1,0 +1,196 @@
+//! History sums, S(k) = Σ L(j)·R(k−j) over 0 < j < k: rule ii of Lemma 1 without its end terms.
+
+use crate::machine::{Cell, Lanes, Machine, Value};
+use crate::number::{Number, Scalar};
+
+/// Columns of the two series, and the cell of `now` that carries work to the next order.
+pub(super) type Site = (usize, usize, usize);
+
+/// S(k) for `N` sites at once.
+///
+/// Loads cost more than multiplications, so an even order also sums the terms of the next order
+/// that are already known, from the same loads, and the odd order only adds its two newest.
+#[inline(always)]
+pub(super) fn paired_sums<L: Lanes, const COLUMNS: usize, const N: usize>(
+    lanes: L,
+    rows: &[[L::Cell; COLUMNS]],
+    now: &mut [L::Cell],
+    k: usize,
+    sites: [Site; N],
+) -> [L::Vector; N] {
+    let mut sums: [L::Vector; N] = core::array::from_fn(#[inline(always)] |_| lanes.zero());
+    if k < 2 {
+        return sums;
+    }
+    let (first, newest) = (&rows[1], &rows[k - 1]);
+    if k % 2 == 1 {
+        for (sum, (left, right, carry)) in sums.iter_mut().zip(sites) {
+            *sum = lanes.load(now, carry);
+            lanes.accumulate(sum, &lanes.peek(first, left), &lanes.peek(newest, right));
+            lanes.accumulate(sum, &lanes.peek(newest, left), &lanes.peek(first, right));
+        }
+        return sums;
+    }
+    let mut carries = sums.clone();
+    let mut later: [L::Peek<'_>; N] =
+        core::array::from_fn(#[inline(always)] |n| lanes.peek(newest, sites[n].1));
+    for n in 0..N {
+        sums[n] = lanes.mul(&lanes.peek(first, sites[n].0), &later[n]);
+    }
+    for (rising, falling) in rows[2..k].iter().zip(rows[1..k - 1].iter().rev()) {
+        for n in 0..N {
+            let (left, right) = (lanes.peek(rising, sites[n].0), lanes.peek(falling, sites[n].1));
+            lanes.accumulate(&mut sums[n], &left, &right);
+            lanes.accumulate(&mut carries[n], &left, &later[n]);
+            later[n] = right;
+        }
+    }
+    for n in 0..N {
+        lanes.store(now, sites[n].2, &carries[n]);
+    }
+    sums
+}
+
+/// S(k) where L = R, from half the terms.
+#[inline(always)]
+pub(super) fn symmetric_sums<L: Lanes, const COLUMNS: usize, const N: usize>(
+    lanes: L,
+    rows: &[[L::Cell; COLUMNS]],
+    k: usize,
+    columns: [usize; N],
+) -> [L::Vector; N] {
+    let mut sums: [L::Vector; N] = core::array::from_fn(#[inline(always)] |_| lanes.zero());
+    // From the middle outwards, so that the newest term comes last.
+    for (falling, rising) in rows[1..k.div_ceil(2)].iter().rev().zip(&rows[k / 2 + 1..k.max(k / 2 + 1)]) {
+        for n in 0..N {
+            let (low, high) = (lanes.peek(falling, columns[n]), lanes.peek(rising, columns[n]));
+            lanes.accumulate(&mut sums[n], &low, &high);
+        }
+    }
+    for n in 0..N {
+        sums[n] = lanes.add(&sums[n], &sums[n]);
+        if k.is_multiple_of(2) {
+            let middle = lanes.peek(&rows[k / 2], columns[n]);
+            lanes.accumulate(&mut sums[n], &middle, &middle);
+        }
+    }
+    sums
+}
+
+/// Runs `$body` over a group of `$count` columns, with `$n` vectors from column `$at`: four at a
+/// time to hide the latency of the sums, then the rest together.
+macro_rules! in_blocks {
+    ($lanes:ty, $count:ident, |$at:ident, $n:ident| $body:expr) => {{
+        let vectors = $count.div_ceil(<$lanes>::WIDTH);
+        if const { $count.div_ceil(<$lanes>::WIDTH) >= 4 } {
+            for block in 0..vectors / 4 {
+                const $n: usize = 4;
+                let $at = 4 * block * <$lanes>::WIDTH;
+                $body;
+            }
+        }
+        let $at = vectors / 4 * 4 * <$lanes>::WIDTH;
+        in_blocks!(@rest $lanes, $count, $n, $body, 1 2 3);
+    }};
+    (@rest $lanes:ty, $count:ident, $n:ident, $body:expr, $($rest:literal)+) => {$(
+        if const { $count.div_ceil(<$lanes>::WIDTH) % 4 == $rest } {
+            const $n: usize = $rest;
+            $body;
+        }
+    )+};
+}
+
+/// Writes S(k) of a group of `COUNT` columns to `now`, from cell `out` on.
+#[inline(always)]
+pub fn history_sums<L: Lanes, const COLUMNS: usize, const COUNT: usize>(
+    lanes: L,
+    rows: &[[L::Cell; COLUMNS]],
+    now: &mut [L::Cell],
+    k: usize,
+    [left, right, out, carry]: [usize; 4],
+) {
+    in_blocks!(L, COUNT, |at, N| {
+        let mut sites = [(0, 0, 0); N];
+        for (n, site) in sites.iter_mut().enumerate() {
+            let offset = at + n * L::WIDTH;
+            *site = (left + offset, right + offset, carry + offset);
+        }
+        for (n, sum) in paired_sums(lanes, rows, now, k, sites).iter().enumerate() {
+            lanes.store(now, out + at + n * L::WIDTH, sum);
+        }
+    });
+}
+
+/// [`history_sums`] for squares.
+#[inline(always)]
+pub fn square_sums<L: Lanes, const COLUMNS: usize, const COUNT: usize>(
+    lanes: L,
+    rows: &[[L::Cell; COLUMNS]],
+    now: &mut [L::Cell],
+    k: usize,
+    [series, out]: [usize; 2],
+) {
+    in_blocks!(L, COUNT, |at, N| {
+        let mut columns = [0; N];
+        for (n, column) in columns.iter_mut().enumerate() {
+            *column = series + at + n * L::WIDTH;
+        }
+        for (n, sum) in symmetric_sums(lanes, rows, k, columns).iter().enumerate() {
+            lanes.store(now, out + at + n * L::WIDTH, sum);
+        }
+    });
+}
+
+/// S(k) where L is a polynomial of this degree.
+#[inline(always)]
+pub fn short_sum<L: Lanes, const COLUMNS: usize>(
+    lanes: L,
+    rows: &[[L::Cell; COLUMNS]],
+    k: usize,
+    [left, right]: [usize; 2],
+    degree: usize,
+) -> L::Vector {
+    if k < 2 {
+        return lanes.zero();
+    }
+    let mut sum = lanes.mul(&lanes.peek(&rows[1], left), &lanes.peek(&rows[k - 1], right));
+    for j in 2..k.min(degree + 1) {
+        lanes.accumulate(&mut sum, &lanes.peek(&rows[j], left), &lanes.peek(&rows[k - j], right));
+    }
+    sum
+}
+
+/// H(k) of gⁿ for a whole n given at run time, where G(0) = 0 and the usual rule cannot start.
+///
+/// With g = τᵐ·u, H(k) is the coefficient k − mn of uⁿ, for which the usual rule works. Only the
+/// machines that serve `series` do this; the integrator's defect check copes without it.
+#[inline(always)]
+pub fn power_at_zero<M: Machine, const COLUMNS: usize>(
+    machine: M,
+    usual: Value<M>,
+    rows: &[[M::Cell; COLUMNS]],
+    k: usize,
+    [base, power]: [usize; 2],
+    [origin, factor, exponent]: [&M::Cell; 3],
+) -> Value<M> {
+    let int = |n: usize| M::Scalar::from_int(n as i64);
+    if M::PACKS || M::Cell::MEMBERS > 1 || *origin.member(0) != int(0) {
+        return usual;
+    }
+    let (n, exponent) = (exponent.member(0).to_f64() as usize, exponent.member(0));
+    let g = |j: usize| rows[j][base].member(0);
+    let leading = (1..=k).find(|&j| *g(j) != int(0));
+    let Some(m) = leading.filter(|m| *exponent == int(n) && n > 0 && m.saturating_mul(n) <= k) else {
+        return usual;
+    };
+    let index = k - m * n;
+    if index == 0 {
+        return machine.one().number(&g(m).times::<false>(factor.member(0)).raised_to(exponent));
+    }
+    let mut sum = int(0);
+    for j in 0..index {
+        let weight = int(n * (index - j)).minus(&int(j)).times::<false>(g(m + index - j));
+        sum.add_product::<false>(&weight, rows[m * n + j][power].member(0));
+    }
+    machine.one().number(&sum.over(&int(index).times::<false>(g(m))))
+}

@@ -1,0 +1,151 @@
+//! The kernels that generated code calls.
+//!
+//! Above order 0, every recurrence is linear in the newest coefficients: H(k) is a combination,
+//! with weights that are fixed for the step, of its operands' coefficients of order k and of
+//! *history sums* Σ L(j)·R(k−j) over 0 < j < k. The sums are nearly all of the work, and need
+//! nothing from order k, so those of unrelated nodes can share vectors.
+
+mod bell;
+mod history;
+mod pack;
+mod value;
+
+use crate::machine::{Gather, Lanes, Machine, Value};
+
+pub use bell::{Composition, Outer, Unit, bell_cells, compose, start_composition};
+pub use history::{history_sums, power_at_zero, short_sum, square_sums};
+pub use pack::Pack;
+pub use value::{angle, external, half_power, power, reciprocal_or_zero, select, signum};
+
+/// The highest order of unrolled code.
+pub const UNROLLED_ORDER: usize = 24;
+/// Unrolled code can stop only at multiples of this.
+pub const UNROLLED_STRIDE: usize = 4;
+
+/// The memory of one expansion. Coefficients are of the scaled time τ = (t − t₀)/`scale`.
+pub struct Frame<'a, M: Machine> {
+    /// Constants, and every value of order 0.
+    pub head: &'a [M::Cell],
+    /// A row of coefficients for each order, from 0 to the last.
+    pub rows: &'a mut [M::Cell],
+    /// Coefficients of the current order that later orders do not need.
+    pub now: &'a mut [M::Cell],
+    /// Bell tables, and the transforms of outer functions.
+    pub tables: &'a mut [M::Cell],
+    /// Room for one transform.
+    pub scratch: &'a mut [M::Scalar],
+    /// The unit of the scaled time.
+    pub scale: Value<M>,
+}
+
+/// The factors that depend on the order alone.
+pub struct Factors<L: Lanes> {
+    /// k.
+    pub count: L::Vector,
+    /// 1/k.
+    pub average: L::Vector,
+    /// scale/(k + 1), which turns F(k) into U(k + 1) by rule i of Lemma 1.
+    pub advance: L::Vector,
+    /// The transform of t, by rule iii.
+    pub time: L::Vector,
+}
+
+impl<L: Lanes> Factors<L> {
+    /// The factors of order `k` > 0.
+    #[inline(always)]
+    pub fn new(lanes: L, k: usize, scale: &L::Cell) -> Self {
+        use crate::number::{Number, Scalar};
+        let (one, k) = (L::Scalar::from_int(1), k as i64);
+        let scale = lanes.splat(scale);
+        Factors {
+            count: lanes.int(k),
+            average: lanes.number(&one.over(&L::Scalar::from_int(k))),
+            advance: lanes.mul(&scale, &lanes.number(&one.over(&L::Scalar::from_int(k + 1)))),
+            time: if k == 1 { scale } else { lanes.zero() },
+        }
+    }
+}
+
+/// Whether a system that asks to be unrolled is, on this machine and in this build.
+#[inline(always)]
+pub(crate) const fn unrolls<M: Machine>(asked: bool) -> bool {
+    asked && M::PACKS && !cfg!(debug_assertions)
+}
+
+/// Calls `body` with each k from 1 to `order` − 1.
+#[inline(always)]
+pub fn each_order<M: Machine, const UNROLLED: bool>(order: usize, mut body: impl FnMut(usize)) {
+    macro_rules! unrolled {
+        ($($($k:literal)+ until $end:literal;)+) => {$(
+            if order < $end {
+                return;
+            }
+            $(body($k);)+
+        )+};
+    }
+    if const { unrolls::<M>(UNROLLED) } {
+        unrolled! {
+            1 2 3 4 5 6 7 until 8;
+            8 9 10 11 until 12;
+            12 13 14 15 until 16;
+            16 17 18 19 until 20;
+            20 21 22 23 until 24;
+        }
+    } else {
+        for k in 1..order {
+            body(k);
+        }
+    }
+}
+
+/// Calls `body` with the first column of each vector in a group of `N` columns.
+#[inline(always)]
+pub fn each_vector<L: Lanes, const N: usize>(_: L, mut body: impl FnMut(usize)) {
+    macro_rules! unrolled {
+        ($($index:literal)+) => {{$(
+            if const { $index * L::WIDTH < N } {
+                body($index * L::WIDTH);
+            }
+        )+}};
+    }
+    // Unrolling turns the gather tables into immediate permutations.
+    if const { L::WIDTH > 1 && N <= 6 * L::WIDTH && !cfg!(debug_assertions) } {
+        unrolled!(0 1 2 3 4 5)
+    } else {
+        for index in 0..N.div_ceil(L::WIDTH) {
+            body(index * L::WIDTH);
+        }
+    }
+}
+
+/// Zeroes the lanes from column `count` on, which pad a group of states.
+#[inline(always)]
+pub fn trim<L: Lanes>(lanes: L, value: L::Vector, at: usize, count: usize) -> L::Vector {
+    if at + L::WIDTH <= count {
+        return value;
+    }
+    let mut position = at as i64;
+    let positions = lanes.zip(&value, &value, #[inline(always)] |_, _| {
+        position += 1;
+        crate::number::Scalar::from_int(position)
+    });
+    lanes.if_less(&lanes.int(count as i64), &positions, &lanes.zero(), &value)
+}
+
+/// Σ weight·term over a long list: for each of `count` terms, one table entry after another.
+#[inline(always)]
+pub fn long_sum<L: Lanes>(
+    lanes: L,
+    (head, weights): (&[L::Cell], &[Gather]),
+    (row, terms): (&[L::Cell], &[Gather]),
+    count: usize,
+    at: usize,
+) -> L::Vector {
+    let stride = terms.len() / count;
+    let mut sum = lanes.zero();
+    for (weights, terms) in weights.chunks_exact(stride).zip(terms.chunks_exact(stride)) {
+        let (weight, term) = (lanes.gather(head, weights, at), lanes.gather(row, terms, at));
+        sum = lanes.add_product(sum, &weight, &term);
+    }
+    sum
+}

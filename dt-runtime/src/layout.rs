@@ -1,0 +1,248 @@
+//! What the macro tells the runtime about a system: its code, and where that code keeps things.
+//!
+//! Values of order 0 live in the *cells* of one array, the head, which starts with the states.
+//! Higher orders live in the *columns* of a matrix with a row for each order, which also starts
+//! with the states. The compiler orders both to suit the vector lanes.
+
+#![allow(missing_docs, reason = "only generated code sees these, and the plain fields say it all")]
+
+use crate::kernel::Frame;
+use crate::machine::{Gather, Machine, Plain};
+use crate::number::{Literal, Scalar};
+
+/// The generated code of a system.
+pub trait System<T: Scalar> {
+    const LAYOUT: &'static Layout;
+
+    /// Without an allocator, an array with room for any order that the solver then uses.
+    type Inline: Array<T>;
+
+    fn write_params(&self, cells: &mut [T]);
+    fn read_params(&mut self, cells: &[T]);
+
+    /// Computes what depends on the parameters alone, initial values included.
+    fn prepare(machine: Plain<T>, head: &mut [T]);
+    /// Computes the slopes, the signals, and the weights for [`System::expand`].
+    fn evaluate<M: Machine<Scalar = T>>(machine: M, head: &mut [M::Cell]);
+    /// Fills the rows from 1 on.
+    fn expand<M: Machine<Scalar = T>>(machine: M, frame: Frame<'_, M>);
+    /// Computes what every event would assign, and the signals' derivatives.
+    fn react(machine: Plain<T>, head: &mut [T]);
+}
+
+/// `[T; N]` for any N.
+pub trait Array<T>: AsRef<[T]> + AsMut<[T]> + Clone + core::fmt::Debug + Send + Sync + 'static {
+    fn from_fn(element: impl FnMut(usize) -> T) -> Self;
+}
+
+impl<T: Scalar, const N: usize> Array<T> for [T; N] {
+    #[inline]
+    fn from_fn(element: impl FnMut(usize) -> T) -> Self {
+        core::array::from_fn(element)
+    }
+}
+
+#[derive(Debug)]
+pub struct Layout {
+    /// A hash of the equations' text without its spaces.
+    pub identity: u64,
+    pub time_name: &'static str,
+    pub state_names: &'static [&'static str],
+    pub param_names: &'static [&'static str],
+    pub uses_time: bool,
+
+    /// The column and cell of each state, then of the states' derivatives in each direction.
+    pub state_columns: &'static [u32],
+    /// What each direction is a derivative with respect to: the user's, then those for shooting.
+    pub directions: &'static [Direction],
+    /// How many directions are the user's.
+    pub varied: usize,
+    /// The columns that states span. Any among them that is not a state stays zero.
+    pub width: usize,
+    pub columns: usize,
+    pub head_cells: usize,
+    pub now_cells: usize,
+    pub bell_outers: usize,
+    pub bell_tables: usize,
+
+    pub cells: Cells,
+    pub literals: &'static [Literal],
+    /// The cell with the initial value of each entry of `state_columns`.
+    pub initial: &'static [u32],
+
+    /// Switches, then events in the order written.
+    pub signals: &'static [Signal],
+    /// The column of each signal.
+    pub signal_columns: &'static [Gather],
+    /// Expressions that must not come near zero unnoticed.
+    pub edges: Watches,
+    /// Arguments of functions that are flat over most of their range.
+    pub saturations: Watches,
+    /// Bases of high powers.
+    pub peaks: Watches,
+    /// Operations that can fail, in the order of evaluation.
+    pub suspects: &'static [Suspect],
+
+    pub boundary: Option<Boundary>,
+    pub unrolled: bool,
+    /// With vectors across the columns.
+    pub tuned_cost: Cost,
+    /// One cell at a time.
+    pub plain_cost: Cost,
+}
+
+/// Where each region of the head starts.
+#[derive(Debug)]
+pub struct Cells {
+    /// In the order of the states' columns.
+    pub slopes: usize,
+    pub signals: usize,
+    /// The side of zero that each signal is on: −1, 0 or 1.
+    pub sides: usize,
+    pub time: usize,
+    /// For each direction, the derivative of the time of the event at hand.
+    pub shifts: usize,
+    pub params: usize,
+    pub literals: usize,
+    /// The initial time.
+    pub start: usize,
+}
+
+#[derive(Debug)]
+pub struct Direction {
+    pub name: &'static str,
+    /// The state whose initial value is varied, if it is not a parameter.
+    pub state: Option<usize>,
+    /// The cell with the derivative of the initial time.
+    pub start_shift: usize,
+}
+
+/// An expression whose changes of sign matter.
+#[derive(Debug)]
+pub struct Signal {
+    /// An event's name, or the user's words for a switch.
+    pub text: &'static str,
+    pub is_switch: bool,
+    /// 1 to fire when rising with time, −1 when falling, 0 for both.
+    pub direction: i8,
+    pub stops: bool,
+    /// Columns, and the cells where `react` leaves their new values.
+    pub resets: &'static [(u32, u32)],
+    /// The cell where `react` leaves the signal's derivative in each direction.
+    pub gradient: &'static [u32],
+}
+
+/// Series that step control looks at: `factors` times `columns`, starting from `origins`.
+#[derive(Debug)]
+pub struct Watches {
+    pub sites: &'static [Watch],
+    pub columns: &'static [Gather],
+    pub origins: &'static [Gather],
+    pub factors: &'static [Gather],
+}
+
+#[derive(Debug)]
+pub struct Watch {
+    pub text: &'static str,
+    pub role: Role,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    /// A factor of a denominator, with the column and the cell of the quotient.
+    Divisor { quotient: usize, value: usize },
+    /// The argument of a function that is infinite at the edge of its domain, such as ln.
+    Pole,
+    /// The argument of a function that stays finite there, such as sqrt.
+    Root,
+    /// The base of a power whose exponent, in this cell, may turn out to be whole, and which
+    /// then has a series even at zero.
+    Base { exponent: usize },
+    /// Not an edge.
+    Shape,
+}
+
+#[derive(Debug)]
+pub struct Suspect {
+    pub text: &'static str,
+    pub failure: Failure,
+    pub value: usize,
+    /// The cell that is positive while the branches around the operation are taken.
+    pub active: usize,
+}
+
+/// How an operation comes to have no finite value.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Failure {
+    Division,
+    Domain,
+    Overflow,
+    /// The tangent, which is never quite infinite.
+    Pole,
+}
+
+/// The far end of a boundary value problem. After the user's directions come one for each state,
+/// and then one for each unknown parameter.
+#[derive(Debug)]
+pub struct Boundary {
+    /// The cell with the time there.
+    pub end: usize,
+    /// The states with no condition at the start.
+    pub free_states: &'static [u32],
+    pub unknown_params: &'static [u32],
+    pub conditions: &'static [Condition],
+}
+
+#[derive(Debug)]
+pub struct Condition {
+    pub state: usize,
+    /// The cell with the value that it must reach.
+    pub value: usize,
+    /// The cell with that value's derivative in each direction.
+    pub gradient: &'static [u32],
+}
+
+/// The estimated cycles for a step of order p: `fixed` + `linear`·p + `quadratic`·p².
+#[derive(Clone, Copy, Debug)]
+pub struct Cost {
+    pub fixed: f64,
+    pub linear: f64,
+    pub quadratic: f64,
+}
+
+impl Cost {
+    pub(crate) fn at(&self, order: usize) -> f64 {
+        let order = order as f64;
+        self.fixed + (self.linear + self.quadratic * order) * order
+    }
+}
+
+impl Layout {
+    pub(crate) const fn states(&self) -> usize {
+        self.state_names.len()
+    }
+
+    /// The column of a state in direction `direction`, counted from 1, or of the state itself.
+    pub(crate) fn column(&self, state: usize, direction: usize) -> usize {
+        self.state_columns[direction * self.states() + state] as usize
+    }
+
+    /// The name of the state that a column holds, or holds a derivative of.
+    pub(crate) fn column_name(&self, column: usize) -> &'static str {
+        let entry = self.state_columns.iter().position(|&found| found as usize == column);
+        self.state_names[entry.unwrap_or(0) % self.states()]
+    }
+
+    /// Writes the constants and the parameters' values to `head`, and all that follows from them.
+    pub(crate) fn prepare<T: Scalar>(&self, head: &mut [T], prepare: fn(Plain<T>, &mut [T])) {
+        load_literals(self.literals, &mut head[self.cells.literals..]);
+        prepare(Plain::NEW, head);
+    }
+}
+
+/// Converts constants to the number type.
+pub fn load_literals<T: Scalar>(literals: &[Literal], cells: &mut [T]) {
+    for (cell, literal) in cells.iter_mut().zip(literals) {
+        *cell = T::from_literal(literal);
+    }
+}

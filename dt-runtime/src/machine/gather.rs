@@ -1,0 +1,58 @@
+//! Compile-time lists of the columns that a vector operand is collected from.
+
+/// The source columns of eight lanes.
+#[derive(Clone, Copy, Debug)]
+pub struct Gather {
+    pub(super) columns: [u32; 8],
+    pub(super) pattern: Pattern,
+}
+
+/// The cheapest way to load the lanes.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Pattern {
+    /// Neighbouring columns in order.
+    Run,
+    /// A permutation of the aligned vectors at these two columns, with a source for each byte.
+    Blend(u32, u32, [u8; 64]),
+    Scattered,
+}
+
+impl Gather {
+    /// Plans the load. `fresh` says that the sources were stored moments ago: a load that
+    /// straddles two such stores stalls, so a permutation is quicker even for a run.
+    pub const fn new(columns: [u32; 8], fresh: bool) -> Self {
+        let first = columns[0] / 8;
+        let (mut second, mut is_run, mut is_blend) = (first, true, true);
+        let mut bytes = [0; 64];
+        let mut lane = 0;
+        while lane < 8 {
+            let (chunk, mut source) = (columns[lane] / 8, columns[lane] % 8);
+            is_run &= columns[lane] == columns[0] + lane as u32;
+            if chunk != first {
+                is_blend &= second == first || second == chunk;
+                second = chunk;
+                source += 8;
+            }
+            let mut byte = 0;
+            while byte < 8 {
+                bytes[8 * lane + byte] = 8 * source as u8 + byte as u8;
+                byte += 1;
+            }
+            lane += 1;
+        }
+        let pattern = if is_run && (first == second || !fresh) {
+            Pattern::Run
+        } else if is_blend {
+            Pattern::Blend(8 * first, 8 * second, bytes)
+        } else {
+            Pattern::Scattered
+        };
+        Gather { columns, pattern }
+    }
+
+    /// The source column of one position in a table.
+    #[inline(always)]
+    pub fn column(table: &[Gather], at: usize) -> usize {
+        table[at / 8].columns[at % 8] as usize
+    }
+}

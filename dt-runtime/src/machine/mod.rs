@@ -1,0 +1,273 @@
+//! Ways to compute: one number at a time, several columns in a vector, or several ensemble
+//! members in a vector. Generated code and kernels are written once, against these traits.
+
+mod dispatch;
+mod elementary;
+mod gather;
+mod noisy;
+mod plain;
+mod register;
+mod vector;
+
+use core::ops::Deref;
+
+use crate::number::{Function, Number, Scalar};
+
+pub use dispatch::{BATCH, Dispatch, InstructionSet, Job, eight_bits};
+pub use gather::Gather;
+pub use noisy::Noisy;
+pub use plain::Plain;
+
+/// What memory holds for one quantity: a number, or one for each of several members.
+pub trait Cell<T>: Clone + 'static {
+    /// How many numbers there are.
+    const MEMBERS: usize;
+
+    /// Views a buffer of numbers as cells.
+    fn view(numbers: &mut [T]) -> &mut [Self];
+    /// The number of one member.
+    fn member(&self, index: usize) -> &T;
+    /// The number of one member.
+    fn member_mut(&mut self, index: usize) -> &mut T;
+}
+
+impl<T: Scalar> Cell<T> for T {
+    const MEMBERS: usize = 1;
+
+    #[inline(always)]
+    fn view(numbers: &mut [T]) -> &mut [T] {
+        numbers
+    }
+
+    #[inline(always)]
+    fn member(&self, _: usize) -> &T {
+        self
+    }
+
+    #[inline(always)]
+    fn member_mut(&mut self, _: usize) -> &mut T {
+        self
+    }
+}
+
+impl<T: Scalar, const N: usize> Cell<T> for [T; N] {
+    const MEMBERS: usize = N;
+
+    #[inline(always)]
+    fn view(numbers: &mut [T]) -> &mut [Self] {
+        numbers.as_chunks_mut().0
+    }
+
+    #[inline(always)]
+    fn member(&self, index: usize) -> &T {
+        &self[index]
+    }
+
+    #[inline(always)]
+    fn member_mut(&mut self, index: usize) -> &mut T {
+        &mut self[index]
+    }
+}
+
+/// Arithmetic on `WIDTH` neighbouring cells at once.
+#[allow(missing_docs, reason = "the arithmetic methods are what their names say")]
+pub trait Lanes: Copy {
+    type Scalar: Scalar;
+    type Cell: Cell<Self::Scalar>;
+    type Vector: Clone;
+    /// A loaded vector that, for numbers on the heap, is only borrowed.
+    type Peek<'a>: Deref<Target = Self::Vector>;
+    const WIDTH: usize;
+
+    fn peek(self, row: &[Self::Cell], at: usize) -> Self::Peek<'_>;
+    fn store(self, row: &mut [Self::Cell], at: usize, value: &Self::Vector);
+    /// Loads the cells that `table` lists from position `at` on.
+    fn gather(self, row: &[Self::Cell], table: &[Gather], at: usize) -> Self::Vector;
+    fn splat(self, cell: &Self::Cell) -> Self::Vector;
+    fn number(self, value: &Self::Scalar) -> Self::Vector;
+    /// The sum of the cells of a vector.
+    fn total(self, value: &Self::Vector) -> Self::Cell;
+
+    fn add(self, a: &Self::Vector, b: &Self::Vector) -> Self::Vector;
+    fn sub(self, a: &Self::Vector, b: &Self::Vector) -> Self::Vector;
+    fn mul(self, a: &Self::Vector, b: &Self::Vector) -> Self::Vector;
+    fn div(self, a: &Self::Vector, b: &Self::Vector) -> Self::Vector;
+    fn neg(self, a: &Self::Vector) -> Self::Vector;
+    fn abs(self, a: &Self::Vector) -> Self::Vector;
+    /// `sum += a·b`.
+    fn accumulate(self, sum: &mut Self::Vector, a: &Self::Vector, b: &Self::Vector);
+    /// `then` where `a < b`, and `otherwise` elsewhere, as where either is NaN.
+    fn if_less(
+        self,
+        a: &Self::Vector,
+        b: &Self::Vector,
+        then: &Self::Vector,
+        otherwise: &Self::Vector,
+    ) -> Self::Vector;
+    /// Applies a function of two numbers lane by lane.
+    fn zip(
+        self,
+        a: &Self::Vector,
+        b: &Self::Vector,
+        function: impl FnMut(&Self::Scalar, &Self::Scalar) -> Self::Scalar,
+    ) -> Self::Vector;
+
+    #[inline(always)]
+    fn load(self, row: &[Self::Cell], at: usize) -> Self::Vector {
+        self.peek(row, at).clone()
+    }
+
+    /// `sum + a·b`.
+    #[inline(always)]
+    fn add_product(self, mut sum: Self::Vector, a: &Self::Vector, b: &Self::Vector) -> Self::Vector {
+        self.accumulate(&mut sum, a, b);
+        sum
+    }
+
+    #[inline(always)]
+    fn int(self, value: i64) -> Self::Vector {
+        self.number(&Self::Scalar::from_int(value))
+    }
+
+    #[inline(always)]
+    fn zero(self) -> Self::Vector {
+        self.int(0)
+    }
+
+    /// `b` if either is NaN.
+    #[inline(always)]
+    fn min(self, a: &Self::Vector, b: &Self::Vector) -> Self::Vector {
+        self.if_less(a, b, a, b)
+    }
+
+    /// `b` if either is NaN.
+    #[inline(always)]
+    fn max(self, a: &Self::Vector, b: &Self::Vector) -> Self::Vector {
+        self.if_less(b, a, a, b)
+    }
+
+    #[inline(always)]
+    fn call(self, function: Function, x: &Self::Vector) -> Self::Vector {
+        self.zip(x, x, |x, _| x.apply(function))
+    }
+
+    /// A function and its companion: cos for sin, cosh for sinh, sech² for tanh, and
+    /// sigmoid(−x) for sigmoid.
+    #[inline(always)]
+    fn call_pair(self, function: Function, x: &Self::Vector) -> (Self::Vector, Self::Vector) {
+        let companion = self.zip(x, x, |x, _| companion(function, x));
+        (self.call(function, x), companion)
+    }
+}
+
+#[inline(always)]
+fn companion<T: Scalar>(function: Function, x: &T) -> T {
+    match function {
+        Function::Sin => x.apply(Function::Cos),
+        Function::Sinh => x.apply(Function::Cosh),
+        Function::Tanh => {
+            let sech = x.apply(Function::Sech);
+            Number::times::<false>(&sech, &sech)
+        }
+        _ => x.negated().apply(function),
+    }
+}
+
+/// What step control needs beyond arithmetic.
+pub trait Steering: Lanes {
+    /// The largest cell of a vector without NaN.
+    fn largest(self, value: &Self::Vector) -> Self::Cell;
+    /// Whether any number in a vector is positive.
+    fn any_positive(self, value: &Self::Vector) -> bool;
+    /// `offset + slope·log₂ x` for x ≥ 0, with the logarithm up to 0.09 too low.
+    fn rough_log2(self, x: &Self::Vector, slope: f64, offset: f64) -> Self::Vector;
+    /// About 2ˣ for |x| ≤ 16, with eight significant bits, so that steps add up without rounding.
+    fn rough_exp2(self, x: &Self::Vector) -> Self::Vector;
+    /// The largest power of two not above a positive x.
+    fn binade(self, x: &Self::Vector) -> Self::Vector;
+}
+
+/// The vector type of a machine's single cells.
+pub type Value<M> = <<M as Machine>::One as Lanes>::Vector;
+/// The vector type of a machine's packs of four cells.
+pub type Packed<M> = <<M as Machine>::Quad as Lanes>::Vector;
+
+/// A family of [`Lanes`] over the same cells.
+pub trait Machine: Copy {
+    /// The user's number type.
+    type Scalar: Scalar;
+    /// What memory holds.
+    type Cell: Cell<Self::Scalar>;
+    /// One cell at a time.
+    type One: Lanes<Scalar = Self::Scalar, Cell = Self::Cell>;
+    /// Four cells at a time if [`Machine::PACKS`], and otherwise one.
+    type Quad: Lanes<Scalar = Self::Scalar, Cell = Self::Cell>;
+    /// As many cells as the hardware takes at a time.
+    type Wide: Lanes<Scalar = Self::Scalar, Cell = Self::Cell>;
+    /// Whether the convolutions of unrelated nodes share a vector.
+    const PACKS: bool = false;
+
+    /// See [`Machine::One`].
+    fn one(self) -> Self::One;
+    /// See [`Machine::Quad`].
+    fn quad(self) -> Self::Quad;
+    /// See [`Machine::Wide`].
+    fn wide(self) -> Self::Wide;
+    /// A single value as memory holds it.
+    fn cell(self, value: &Value<Self>) -> Self::Cell;
+
+    /// Puts up to four values in one vector, if [`Machine::PACKS`].
+    fn pack<const N: usize>(self, _: [&Value<Self>; N]) -> Packed<Self> {
+        self.quad().zero()
+    }
+
+    /// Takes a value out of a pack, if [`Machine::PACKS`].
+    fn unpack(self, _: &Packed<Self>, _lane: usize) -> Value<Self> {
+        self.one().zero()
+    }
+}
+
+/// A machine that can also control steps.
+pub trait Stepping:
+    Machine<Scalar: crate::number::Real, One: Steering, Quad: Steering, Wide: Steering>
+{
+}
+
+impl<M> Stepping for M where
+    M: Machine<Scalar: crate::number::Real, One: Steering, Quad: Steering, Wide: Steering>
+{
+}
+
+/// Implements [`Machine`] for lanes that hold one cell.
+macro_rules! single_cell_machine {
+    ([$($generics:tt)*] $lanes:ty) => {
+        impl<$($generics)*> $crate::machine::Machine for $lanes {
+            type Scalar = <Self as Lanes>::Scalar;
+            type Cell = <Self as Lanes>::Cell;
+            type One = Self;
+            type Quad = Self;
+            type Wide = Self;
+
+            #[inline(always)]
+            fn one(self) -> Self {
+                self
+            }
+
+            #[inline(always)]
+            fn quad(self) -> Self {
+                self
+            }
+
+            #[inline(always)]
+            fn wide(self) -> Self {
+                self
+            }
+
+            #[inline(always)]
+            fn cell(self, value: &<Self as Lanes>::Vector) -> <Self as Lanes>::Cell {
+                self.total(value)
+            }
+        }
+    };
+}
+use single_cell_machine;

@@ -1,0 +1,294 @@
+//! The tuned machines for `f64`: lanes across the columns of one system, or across members.
+
+use core::marker::PhantomData;
+use core::ops::Deref;
+
+use fearless_simd::{Simd, SimdInto, f64x4, f64x8};
+
+use super::dispatch::{BATCH, EIGHT_BITS};
+use super::register::Register;
+use super::{Cell, Gather, Lanes, Machine, Steering, elementary, single_cell_machine};
+use crate::number::Function;
+
+/// A loaded register.
+pub struct Held<R>(R);
+
+impl<R> Deref for Held<R> {
+    type Target = R;
+
+    #[inline(always)]
+    fn deref(&self) -> &R {
+        &self.0
+    }
+}
+
+/// How cells of this type fill a register.
+pub trait Fills<R: Register>: Cell<f64> + Copy {
+    fn load(token: R::Token, row: &[Self], at: usize) -> R;
+    fn store(row: &mut [Self], at: usize, value: R);
+    fn gather(token: R::Token, row: &[Self], table: &[Gather], at: usize) -> R;
+    fn splat(&self, token: R::Token) -> R;
+    /// Combines the cells in a register with `across`, if there are several.
+    fn reduce(value: R, across: impl FnOnce(R) -> f64) -> Self;
+}
+
+impl<R: Register> Fills<R> for f64 {
+    #[inline(always)]
+    fn load(token: R::Token, row: &[f64], at: usize) -> R {
+        R::read(token, &row[at..])
+    }
+
+    #[inline(always)]
+    fn store(row: &mut [f64], at: usize, value: R) {
+        value.write(&mut row[at..]);
+    }
+
+    #[inline(always)]
+    fn gather(token: R::Token, row: &[f64], table: &[Gather], at: usize) -> R {
+        R::collect(token, row, table, at)
+    }
+
+    #[inline(always)]
+    fn splat(&self, token: R::Token) -> R {
+        R::fill(token, *self)
+    }
+
+    #[inline(always)]
+    fn reduce(value: R, across: impl FnOnce(R) -> f64) -> f64 {
+        across(value)
+    }
+}
+
+impl<S: Simd> Fills<f64x8<S>> for [f64; BATCH] {
+    #[inline(always)]
+    fn load(simd: S, row: &[Self], at: usize) -> f64x8<S> {
+        row[at].simd_into(simd)
+    }
+
+    #[inline(always)]
+    fn store(row: &mut [Self], at: usize, value: f64x8<S>) {
+        value.write(&mut row[at]);
+    }
+
+    #[inline(always)]
+    fn gather(simd: S, row: &[Self], table: &[Gather], at: usize) -> f64x8<S> {
+        row[Gather::column(table, at)].simd_into(simd)
+    }
+
+    #[inline(always)]
+    fn splat(&self, simd: S) -> f64x8<S> {
+        (*self).simd_into(simd)
+    }
+
+    #[inline(always)]
+    fn reduce(value: f64x8<S>, _: impl FnOnce(f64x8<S>) -> f64) -> Self {
+        *value
+    }
+}
+
+/// Registers `R` over cells `C`.
+#[derive(Clone, Copy)]
+pub struct Vectors<R: Register, C>(R::Token, PhantomData<C>);
+
+impl<R: Register, C> Vectors<R, C> {
+    #[inline(always)]
+    pub fn new(token: R::Token) -> Self {
+        Vectors(token, PhantomData)
+    }
+}
+
+/// Eight members of an ensemble, one in each lane.
+pub type Batch<S> = Vectors<f64x8<S>, [f64; BATCH]>;
+
+single_cell_machine!([S: Simd] Batch<S>);
+
+impl<R: Register, C: Fills<R>> Lanes for Vectors<R, C> {
+    type Scalar = f64;
+    type Cell = C;
+    type Vector = R;
+    type Peek<'a> = Held<R>;
+    const WIDTH: usize = R::LANES / C::MEMBERS;
+
+    #[inline(always)]
+    fn peek(self, row: &[C], at: usize) -> Held<R> {
+        Held(C::load(self.0, row, at))
+    }
+
+    #[inline(always)]
+    fn load(self, row: &[C], at: usize) -> R {
+        C::load(self.0, row, at)
+    }
+
+    #[inline(always)]
+    fn store(self, row: &mut [C], at: usize, value: &R) {
+        C::store(row, at, *value);
+    }
+
+    #[inline(always)]
+    fn gather(self, row: &[C], table: &[Gather], at: usize) -> R {
+        C::gather(self.0, row, table, at)
+    }
+
+    #[inline(always)]
+    fn splat(self, cell: &C) -> R {
+        cell.splat(self.0)
+    }
+
+    #[inline(always)]
+    fn number(self, value: &f64) -> R {
+        R::fill(self.0, *value)
+    }
+
+    #[inline(always)]
+    fn total(self, value: &R) -> C {
+        C::reduce(*value, #[inline(always)] |value| value.total())
+    }
+
+    #[inline(always)]
+    fn add(self, a: &R, b: &R) -> R {
+        *a + *b
+    }
+
+    #[inline(always)]
+    fn sub(self, a: &R, b: &R) -> R {
+        *a - *b
+    }
+
+    #[inline(always)]
+    fn mul(self, a: &R, b: &R) -> R {
+        *a * *b
+    }
+
+    #[inline(always)]
+    fn div(self, a: &R, b: &R) -> R {
+        *a / *b
+    }
+
+    #[inline(always)]
+    fn neg(self, a: &R) -> R {
+        -*a
+    }
+
+    #[inline(always)]
+    fn abs(self, a: &R) -> R {
+        a.size()
+    }
+
+    #[inline(always)]
+    fn accumulate(self, sum: &mut R, a: &R, b: &R) {
+        *sum = a.fma(*b, *sum);
+    }
+
+    #[inline(always)]
+    fn if_less(self, a: &R, b: &R, then: &R, otherwise: &R) -> R {
+        a.if_less(*b, *then, *otherwise)
+    }
+
+    #[inline(always)]
+    fn zip(self, a: &R, b: &R, mut function: impl FnMut(&f64, &f64) -> f64) -> R {
+        let mut result = *a;
+        for (lane, other) in result.lanes_mut().iter_mut().zip(b.lanes()) {
+            *lane = function(lane, other);
+        }
+        result
+    }
+
+    #[inline(always)]
+    fn call(self, function: Function, x: &R) -> R {
+        match elementary::call(function, *x) {
+            Some(value) => value,
+            None => self.zip(x, x, |x, _| crate::number::Scalar::apply(x, function)),
+        }
+    }
+
+    #[inline(always)]
+    fn call_pair(self, function: Function, x: &R) -> (R, R) {
+        elementary::call_pair(function, *x)
+    }
+}
+
+/// A float's bits, read as a fixed-point number, interpolate its logarithm linearly. Shifted
+/// into the significand of 1, they become 1 + (log₂ x + 1023)/2048 without a conversion.
+impl<R: Register, C: Fills<R>> Steering for Vectors<R, C> {
+    #[inline(always)]
+    fn largest(self, value: &R) -> C {
+        C::reduce(*value, #[inline(always)] |value| value.largest())
+    }
+
+    #[inline(always)]
+    fn any_positive(self, value: &R) -> bool {
+        value.like(0.0).any_less(*value)
+    }
+
+    #[inline(always)]
+    fn rough_log2(self, x: &R, slope: f64, offset: f64) -> R {
+        let packed = x.shr_bits(11).add_bits(1f64.to_bits());
+        packed.fma(x.like(2048.0 * slope), x.like(offset - 3071.0 * slope))
+    }
+
+    #[inline(always)]
+    fn rough_exp2(self, x: &R) -> R {
+        // The interpolation lies up to 0.086 above the curve; this centres it. At 2¹², the
+        // biased exponent and its fraction sit 12 bits below where they belong.
+        (*x + x.like(4096.0 + 1023.0 - 0.043)).shl_bits(12).and_bits(EIGHT_BITS)
+    }
+
+    #[inline(always)]
+    fn binade(self, x: &R) -> R {
+        x.and_bits(0x7ff << 52)
+    }
+}
+
+/// One system, with its columns in vectors as wide as `W`.
+#[derive(Clone, Copy)]
+pub struct Tuned<S, W>(S, PhantomData<W>);
+
+impl<S, W> Tuned<S, W> {
+    #[inline(always)]
+    pub fn new(simd: S) -> Self {
+        Tuned(simd, PhantomData)
+    }
+}
+
+impl<S: Simd, W: Register<Token = S>> Machine for Tuned<S, W> {
+    type Scalar = f64;
+    type Cell = f64;
+    type One = Vectors<f64, f64>;
+    type Quad = Vectors<f64x4<S>, f64>;
+    type Wide = Vectors<W, f64>;
+    const PACKS: bool = true;
+
+    #[inline(always)]
+    fn one(self) -> Self::One {
+        Vectors::new(())
+    }
+
+    #[inline(always)]
+    fn quad(self) -> Self::Quad {
+        Vectors::new(self.0)
+    }
+
+    #[inline(always)]
+    fn wide(self) -> Self::Wide {
+        Vectors::new(self.0)
+    }
+
+    #[inline(always)]
+    fn cell(self, value: &f64) -> f64 {
+        *value
+    }
+
+    #[inline(always)]
+    fn pack<const N: usize>(self, values: [&f64; N]) -> f64x4<S> {
+        let mut lanes = [0.0; 4];
+        for lane in 0..N {
+            lanes[lane] = *values[lane];
+        }
+        lanes.simd_into(self.0)
+    }
+
+    #[inline(always)]
+    fn unpack(self, packed: &f64x4<S>, lane: usize) -> f64 {
+        packed[lane]
+    }
+}

@@ -1,0 +1,91 @@
+//! Naming the cause when no step is possible.
+
+use super::careful::Refusal;
+use super::{Stepper, sign};
+use crate::error::{Error, ErrorKind};
+use crate::layout::{Failure, Layout, Role, Watch};
+use crate::machine::Gather;
+use crate::number::{Real, Scalar};
+
+/// An edge this many scales ahead, or fewer, is what holds the steps back.
+const NEARBY: f64 = 4096.0;
+
+/// The first operation in `head` that is in use and has no finite value.
+pub fn undefined_operation<T: Scalar>(layout: &Layout, head: &[T]) -> Option<Error> {
+    let is_active = |cell: usize| head[cell] > T::from_int(0);
+    let suspect = layout.suspects.iter().find(|s| is_active(s.active) && !head[s.value].is_defined())?;
+    let kind = match suspect.failure {
+        Failure::Division => ErrorKind::DivisionByZero,
+        _ if T::EXACT => ErrorKind::NotRational,
+        Failure::Domain => ErrorKind::Domain,
+        Failure::Overflow | Failure::Pole => ErrorKind::BlowUp,
+    };
+    Some(Error::new(kind, suspect.text))
+}
+
+impl<T: Real> Stepper<'_, T> {
+    /// Why the point in the head has no finite slope or series.
+    #[cold]
+    pub(super) fn explain_undefined(&self) -> Error {
+        let (layout, head) = (self.layout, &*self.hot);
+        let overflowed = (0..layout.width).find(|&column| !head[column].is_defined());
+        if overflowed.is_none()
+            && let Some(error) = undefined_operation(layout, head)
+        {
+            return self.stamp(error);
+        }
+        let has_no_series = |column: &usize| {
+            !head[layout.cells.slopes + column].is_defined()
+                || !self.rows()[self.limits.order * layout.columns + column].is_defined()
+        };
+        let signal = (0..layout.signals.len()).find(|at| !head[layout.cells.signals + at].is_defined());
+        let subject = match (overflowed.or((0..layout.width).find(has_no_series)), signal) {
+            (None, Some(signal)) => layout.signals[signal].text,
+            (column, _) => layout.column_name(column.unwrap_or(0)),
+        };
+        self.error(ErrorKind::BlowUp, subject)
+    }
+
+    /// Why the steps have shrunk to nothing.
+    #[cold]
+    pub(super) fn explain_collapse(&self, refusal: Option<Refusal>) -> Error {
+        match refusal {
+            Some(Refusal::Undefined(error)) => return error,
+            Some(Refusal::Edge(watch)) => return self.edge_error(watch),
+            _ => {}
+        }
+        let (layout, head) = (self.layout, &*self.cold.origin);
+        if let Some(watch) = self.nearest_edge() {
+            return self.edge_error(watch);
+        }
+        let is_at_pole = |value: &T| value.magnitude().times::<false>(&self.limits.strain) > T::from_int(1);
+        if let Some(pole) = layout.suspects.iter().find(|s| s.failure == Failure::Pole && is_at_pole(&head[s.value])) {
+            return self.error(ErrorKind::BlowUp, pole.text);
+        }
+        let column = self.natural_octaves().1.unwrap_or(0);
+        let rows = self.rows();
+        let grows = |column: usize| rows[layout.columns + column].over(&rows[column]).to_f64() * NEARBY > 1.0;
+        let growing = if grows(column) { Some(column) } else { (0..layout.width).find(|&c| grows(c)) };
+        match growing {
+            Some(column) if sign(&self.course.helm.peak) != 0 => self.error(ErrorKind::BlowUp, layout.column_name(column)),
+            _ => self.error(ErrorKind::StepTooSmall, layout.column_name(column)),
+        }
+    }
+
+    /// The edge that is at zero, or else will soonest be, if that is soon.
+    pub(super) fn nearest_edge(&self) -> Option<&'static Watch> {
+        let (edges, span) = (&self.layout.edges, self.span(&T::from_int(1)));
+        let distances = edges.sites.iter().enumerate().map(|(at, watch)| {
+            let (origin, factor) = span.origin_and_factor(edges, at);
+            let rate = factor * span.rows[Gather::column(edges.columns, at)].clone();
+            (if sign(&origin) == 0 { 0.0 } else { -origin.over(&rate).to_f64() }, watch)
+        });
+        let ahead = distances.filter(|(distance, _)| (0.0..NEARBY).contains(distance));
+        ahead.min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, watch)| watch)
+    }
+
+    fn edge_error(&self, watch: &Watch) -> Error {
+        let is_division = matches!(watch.role, Role::Divisor { .. });
+        self.error(if is_division { ErrorKind::DivisionByZero } else { ErrorKind::Domain }, watch.text)
+    }
+}

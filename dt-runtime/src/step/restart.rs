@@ -1,0 +1,133 @@
+//! Finding which side of zero each signal is on, at the start and after any change.
+
+use super::cruise::Task;
+use super::{Stepper, binade, larger, sign, smaller};
+use crate::error::{Error, ErrorKind};
+use crate::machine::Gather;
+use crate::number::Real;
+
+/// The tries at sides that agree with the motion, before the solution is held on the surface.
+const ROUNDS: usize = 8;
+
+impl<T: Real> Stepper<'_, T> {
+    /// Gets ready to step in the direction of `heading`, which is as far as the call may go.
+    pub fn settle(&mut self, heading: &T) -> Result<(), Error> {
+        let course = &mut *self.course;
+        if sign(&course.helm.scale) == 0 {
+            let length = larger(smaller(heading.magnitude(), self.limits.max_step.clone()), self.limits.faint.clone());
+            course.helm.scale = binade(&length);
+        }
+        if sign(&course.helm.scale) != sign(heading) {
+            course.helm.scale = course.helm.scale.negated();
+            course.is_unsettled = true;
+        }
+        if !course.is_unsettled {
+            return Ok(());
+        }
+        course.helm.peak = T::from_int(0);
+        if course.slack_step != course.steps {
+            self.cold.slack.fill(T::from_int(0));
+            course.slack_step = course.steps;
+        }
+        if !self.layout.signals.is_empty() {
+            self.course.is_fresh = true;
+            self.find_sides()?;
+        }
+        if self.course.is_shifted {
+            self.load_origin();
+            self.run(Task::Evaluate);
+            self.shift_derivatives(-1);
+            self.course.is_shifted = false;
+        }
+        self.course.is_unsettled = false;
+        Ok(())
+    }
+
+    pub(super) fn side(&self, signal: usize) -> i8 {
+        sign(&self.hot[self.layout.cells.sides + signal])
+    }
+
+    pub(super) fn set_side(&mut self, signal: usize, side: i8) {
+        self.hot[self.layout.cells.sides + signal] = T::from_int(side.into());
+    }
+
+    /// Whether a signal of this value is zero for all that rounding can tell.
+    pub(super) fn is_on_surface(&self, signal: usize, value: &T) -> bool {
+        value.magnitude() <= self.cold.slack[signal].plus(&self.cold.signal_noise[signal])
+    }
+
+    /// A signal off its surface takes its side from its value, and one on it from its motion.
+    /// Both depend on the sides of the switches, so this repeats until nothing changes.
+    fn find_sides(&mut self) -> Result<(), Error> {
+        let layout = self.layout;
+        let mut restless = None;
+        for round in 0..=ROUNDS {
+            if !self.take_sides_from_values() {
+                return Ok(());
+            }
+            self.expand_finite()?;
+            let mut changed = None;
+            for (at, signal) in layout.signals.iter().enumerate() {
+                if !self.is_on_surface(at, &self.cold.origin[layout.cells.signals + at]) {
+                    continue;
+                }
+                let column = Gather::column(layout.signal_columns, at);
+                let later = self.rows().chunks_exact(layout.columns).take(self.limits.order).skip(1);
+                let motion = later.map(|row| sign(&row[column])).find(|&sign| sign != 0).unwrap_or(0);
+                if motion != self.side(at) {
+                    // Pushed back from both sides: the last try is to rest on the surface.
+                    let rests = signal.is_switch && round + 1 == ROUNDS;
+                    self.set_side(at, if rests { 0 } else { motion });
+                    changed = changed.or(signal.is_switch.then_some(signal.text));
+                }
+            }
+            restless = changed;
+            if restless.is_none() {
+                break;
+            }
+        }
+        restless.map_or(Ok(()), |text| Err(self.error(ErrorKind::Sliding, text)))
+    }
+
+    /// Returns whether any signal is on its surface.
+    fn take_sides_from_values(&mut self) -> bool {
+        let (layout, mut any_on_surface) = (self.layout, false);
+        self.load_origin();
+        // Each pass settles one more level of nested switches.
+        for _ in 0..=layout.signals.len() {
+            self.measure_noise();
+            let mut changed = false;
+            any_on_surface = false;
+            for (at, signal) in layout.signals.iter().enumerate() {
+                let value = self.cold.noisy[2 * (layout.cells.signals + at)].clone();
+                if self.is_on_surface(at, &value) {
+                    any_on_surface = true;
+                } else if sign(&value) != self.side(at) {
+                    self.set_side(at, sign(&value));
+                    changed |= signal.is_switch;
+                }
+            }
+            if !changed {
+                break;
+            }
+        }
+        any_on_surface
+    }
+
+    /// Moves the derivatives along the slopes in the head, by the shifts there: forwards to an
+    /// event's own time, which moves with the varied quantities, or backwards from it.
+    pub(super) fn shift_derivatives(&mut self, way: i64) {
+        let layout = self.layout;
+        let hot = self.hot();
+        for direction in 0..layout.directions.len() {
+            let shift = hot.head[layout.cells.shifts + direction].clone() * T::from_int(way);
+            if sign(&shift) == 0 && shift.is_defined() {
+                continue;
+            }
+            for state in 0..layout.states() {
+                let slope = &hot.head[layout.cells.slopes + layout.column(state, 0)];
+                hot.state[layout.column(state, direction + 1)].add_product::<false>(slope, &shift);
+            }
+        }
+    }
+}

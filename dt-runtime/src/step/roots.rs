@@ -1,0 +1,152 @@
+//! The first change of sign of a polynomial on [0, 1], by Descartes' rule with bisection.
+
+use crate::number::Real;
+
+/// A change of sign.
+pub struct Crossing<T> {
+    pub root: T,
+    /// A later point with no other change of sign before it.
+    pub clear: T,
+}
+
+/// −1, 0 or 1, with 0 for NaN.
+pub fn sign<T: Real>(value: &T) -> i8 {
+    let zero = T::from_int(0);
+    i8::from(*value > zero) - i8::from(*value < zero)
+}
+
+/// The value and the derivative, given the coefficients from the highest order down.
+pub fn value_and_slope<'a, T: Real>(descending: impl Iterator<Item = &'a T>, x: &T) -> (T, T) {
+    let (mut value, mut slope) = (T::from_int(0), T::from_int(0));
+    for coefficient in descending {
+        slope = slope.times::<false>(x).plus(&value);
+        value = value.times::<false>(x).plus(coefficient);
+    }
+    (value, slope)
+}
+
+/// The first point after `from` where `polynomial`, which is on `side` there, changes sign.
+///
+/// A root of even multiplicity is no change of sign. Rounding may split it into two or none,
+/// and the work spent on it is bounded.
+pub fn first_crossing<T: Real>(polynomial: &[T], side: i8, from: T, scratch: &mut [T]) -> Option<Crossing<T>> {
+    let (one, half) = (T::from_int(1), T::from_f64(0.5));
+    let (mut start, mut width) = (from.clone(), one.minus(&from));
+    let mut splits_left = 8 * T::PRECISION + 64 * polynomial.len() as u32;
+    while start < one {
+        let end = if start.plus(&width) < one { start.plus(&width) } else { one.clone() };
+        let changes = sign_changes(polynomial, side, &start, &end, &mut scratch[..polynomial.len()]);
+        let is_splittable = splits_left > 0 && width > T::epsilon() * T::from_int(4) * end.clone();
+        if changes > 1 && is_splittable {
+            width = width * half.clone();
+            splits_left -= 1;
+            continue;
+        }
+        if changes > 0 && sign(&value_and_slope(polynomial.iter().rev(), &end).0) == -side {
+            return Some(Crossing { root: refine(polynomial, side, start, end.clone()), clear: end });
+        }
+        (start, width) = (end, width.plus(&width));
+    }
+    None
+}
+
+/// An upper bound, of the right parity, on the changes of sign between `start` and `end`.
+fn sign_changes<T: Real>(polynomial: &[T], side: i8, start: &T, end: &T, work: &mut [T]) -> usize {
+    let degree = polynomial.len() - 1;
+    work.clone_from_slice(polynomial);
+    if sign(start) != 0 {
+        for done in 0..degree {
+            for k in (done..degree).rev() {
+                work[k] = work[k].plus(&work[k + 1].times::<false>(start));
+            }
+        }
+    }
+    let (width, mut power) = (end.minus(start), T::from_int(1));
+    let (mut total, mut bending) = (work[0].clone(), T::from_int(0));
+    for (k, coefficient) in work.iter_mut().enumerate().skip(1) {
+        power = power.times::<false>(&width);
+        *coefficient = coefficient.times::<false>(&power);
+        total = total.plus(coefficient);
+        if k > 1 {
+            bending.add_product::<false>(&coefficient.magnitude(), &T::from_int(k as i64));
+        }
+    }
+    if degree == 0 || work[1].magnitude() > bending {
+        return usize::from(sign(&total) == -side);
+    }
+    // Substituting 1/(1 + y) maps the interval to y > 0.
+    for done in 0..degree {
+        for k in 1..=degree - done {
+            work[k] = work[k].plus(&work[k - 1]);
+        }
+    }
+    let (mut changes, mut current) = (0, side);
+    for coefficient in &work[1..] {
+        if sign(coefficient) == -current {
+            (changes, current) = (changes + 1, -current);
+        }
+    }
+    changes
+}
+
+/// Newton's method, kept inside the bracket by bisection.
+fn refine<T: Real>(polynomial: &[T], side: i8, mut low: T, mut high: T) -> T {
+    let middle = |low: &T, high: &T| low.plus(high) * T::from_f64(0.5);
+    let mut x = middle(&low, &high);
+    for _ in 0..64 + 4 * T::PRECISION {
+        let (value, slope) = value_and_slope(polynomial.iter().rev(), &x);
+        match sign(&value) * side {
+            0 => break,
+            1 => low = x.clone(),
+            _ => high = x.clone(),
+        }
+        let newton = x.minus(&value.over(&slope));
+        if newton.minus(&x).magnitude() <= T::epsilon() * x.plus(&x) {
+            return newton;
+        }
+        let next = if low < newton && newton < high { newton } else { middle(&low, &high) };
+        if next == low || next == high {
+            break;
+        }
+        x = next;
+    }
+    x
+}
+
+#[cfg(test)]
+mod tests {
+    use std::vec::Vec;
+
+    use super::*;
+
+    fn with_roots(roots: &[f64]) -> Vec<f64> {
+        roots.iter().fold(std::vec![1.0], |product, root| {
+            let term = |k: usize| product.get(k).unwrap_or(&0.0);
+            (0..=product.len()).map(|k| root * term(k) - term(k.wrapping_sub(1))).collect()
+        })
+    }
+
+    fn all_crossings(polynomial: &[f64]) -> Vec<f64> {
+        let (mut found, mut side, mut from) = (Vec::new(), sign(&polynomial[0]), 0.0);
+        while let Some(crossing) = first_crossing(polynomial, side, from, &mut [0.0; 16]) {
+            found.push(crossing.root);
+            (side, from) = (-side, crossing.clear);
+        }
+        found
+    }
+
+    #[test]
+    fn finds_every_root_in_order() {
+        let found = all_crossings(&with_roots(&[0.9, 1e-12, 1.5, 0.5, 0.5001, -0.2]));
+        assert_eq!(found.len(), 4);
+        for (found, root) in found.iter().zip([1e-12, 0.5, 0.5001, 0.9]) {
+            assert!((found / root - 1.0).abs() < 1e-10, "{found} for {root}");
+        }
+    }
+
+    #[test]
+    fn a_tangent_root_is_no_net_crossing() {
+        assert_eq!(all_crossings(&with_roots(&[0.3, 0.3])).len() % 2, 0);
+        assert_eq!(all_crossings(&with_roots(&[0.3, 0.3, 0.3])).len() % 2, 1);
+    }
+}

@@ -1,0 +1,109 @@
+//! Bounds on what a series does during a step, from its coefficients.
+//!
+//! Each function returns a margin that is positive when the step is safe. They see one or
+//! several watched series at once, and as many orders as the caller asks for.
+
+use crate::layout::Watches;
+use crate::machine::{Gather, Lanes};
+use crate::number::Real;
+
+/// The coefficients of some series, for 0 ≤ τ ≤ `reach`.
+pub struct Span<'a, L: Lanes> {
+    pub lanes: L,
+    pub head: &'a [L::Cell],
+    /// The rows from order 1 to the last that counts.
+    pub rows: &'a [L::Cell],
+    pub columns: usize,
+    pub reach: L::Vector,
+}
+
+impl<L: Lanes<Scalar: Real>> Span<'_, L> {
+    #[inline(always)]
+    fn constant(&self, value: f64) -> L::Vector {
+        self.lanes.number(&Real::from_f64(value))
+    }
+
+    /// Folds the coefficients from the highest order down to order 1.
+    #[inline(always)]
+    fn fold(
+        &self,
+        table: &[Gather],
+        at: usize,
+        mut step: impl FnMut(L::Vector, L::Vector, usize) -> L::Vector,
+    ) -> L::Vector {
+        let mut folded = self.lanes.zero();
+        for (index, row) in self.rows.chunks_exact(self.columns).enumerate().rev() {
+            folded = step(folded, self.lanes.gather(row, table, at), index + 1);
+        }
+        folded
+    }
+
+    /// G(`reach`) − G(0).
+    #[inline(always)]
+    pub fn change(&self, table: &[Gather], at: usize) -> L::Vector {
+        let (l, r) = (self.lanes, &self.reach);
+        l.mul(r, &self.fold(table, at, #[inline(always)] |sum, g, _| l.add_product(g, &sum, r)))
+    }
+
+    /// A bound on |G(τ) − G(0)|.
+    #[inline(always)]
+    pub fn variation(&self, table: &[Gather], at: usize) -> L::Vector {
+        let (l, r) = (self.lanes, &self.reach);
+        let sum = self.fold(table, at, #[inline(always)] |sum, g, _| l.add_product(l.abs(&g), &sum, r));
+        l.mul(r, &sum)
+    }
+
+    /// A lower bound on `weight`·(G(τ) − G(0))/τ, by Horner's rule in intervals.
+    #[inline(always)]
+    pub fn least_rate(&self, table: &[Gather], at: usize, weight: &L::Vector) -> L::Vector {
+        let (l, r) = (self.lanes, &self.reach);
+        self.fold(table, at, #[inline(always)] |low, g, _| {
+            l.add_product(l.mul(&g, weight), &l.min(&l.zero(), &low), r)
+        })
+    }
+
+    /// A lower bound on `weight`·G′(τ).
+    #[inline(always)]
+    pub fn least_slope(&self, table: &[Gather], at: usize, weight: &L::Vector) -> L::Vector {
+        let (l, r) = (self.lanes, &self.reach);
+        self.fold(table, at, #[inline(always)] |low, g, k| {
+            l.add_product(l.mul(&g, &l.mul(weight, &l.int(k as i64))), &l.min(&l.zero(), &low), r)
+        })
+    }
+
+    #[inline(always)]
+    pub fn origin_and_factor(&self, watches: &Watches, at: usize) -> (L::Vector, L::Vector) {
+        let (l, head) = (self.lanes, self.head);
+        (l.gather(head, watches.origins, at), l.gather(head, watches.factors, at))
+    }
+
+    /// An edge may fall to a sixteenth of its value in a step, so a dip to zero is never skipped.
+    #[inline(always)]
+    pub fn edge_margin(&self, watches: &Watches, at: usize) -> L::Vector {
+        let (origin, factor) = self.origin_and_factor(watches, at);
+        let rate = self.least_rate(watches.columns, at, &self.lanes.div(&factor, &origin));
+        self.lanes.add_product(self.constant(15.0 / 16.0), &rate, &self.reach)
+    }
+
+    /// An argument may move by 4, and by a quarter of its distance from the active range.
+    #[inline(always)]
+    pub fn saturation_margin(&self, watches: &Watches, at: usize) -> L::Vector {
+        let l = self.lanes;
+        let (origin, factor) = self.origin_and_factor(watches, at);
+        let allowed = l.add_product(l.int(4), &l.abs(&origin), &self.constant(0.25));
+        l.sub(&allowed, &l.mul(&l.abs(&factor), &self.variation(watches.columns, at)))
+    }
+
+    /// A high power of a base that is monotonic or nearly level peaks, if at all, at an end of
+    /// the step, where the defect shows it.
+    #[inline(always)]
+    pub fn peak_margin(&self, watches: &Watches, at: usize) -> L::Vector {
+        let l = self.lanes;
+        let (origin, factor) = self.origin_and_factor(watches, at);
+        let moved = l.mul(&l.abs(&factor), &self.variation(watches.columns, at));
+        let level = l.sub(&l.mul(&l.abs(&origin), &self.constant(1.0 / 16.0)), &moved);
+        let rising = self.least_slope(watches.columns, at, &l.int(1));
+        let falling = self.least_slope(watches.columns, at, &l.int(-1));
+        l.max(&level, &l.max(&rising, &falling))
+    }
+}

@@ -1,0 +1,96 @@
+//! States that decay below the range of the number type.
+//!
+//! Such a state is set to zero, which lifts its limit on the step. That is wrong only if it
+//! would have grown back by itself, so its growth rate is followed from then on.
+
+use super::cruise::Task;
+use super::{Stepper, larger, sign};
+use crate::error::{Error, ErrorKind};
+use crate::number::{Function, Real};
+
+/// The ordinary steps between looks at the growth rates.
+pub const LOOK_INTERVAL: u64 = 8;
+/// The natural logarithm of the growth at which the lost value would show again.
+const REGROWTH: i64 = 10;
+
+impl<T: Real> Stepper<'_, T> {
+    /// Flushes the states that the step just taken has left too faint.
+    pub(super) fn flush_faint_states(&mut self) {
+        for column in 0..self.layout.width {
+            let size = self.state()[column].magnitude();
+            if size < self.limits.faint && size < self.rows()[column].magnitude() && sign(&size) != 0 {
+                self.state()[column] = T::from_int(0);
+                self.cold.lost[column] = T::from_int(1);
+                self.cold.lost_growth[column] = T::from_int(0);
+                self.cold.lost_rate[column] = T::undefined();
+                let helm = &self.course.helm;
+                let look = (self.course.steps.saturating_sub(LOOK_INTERVAL), helm.time.clone(), helm.scale.magnitude());
+                self.course.progress.lost_look = Some(look);
+            }
+        }
+    }
+
+    /// Adds up the growth since the last look, by the trapezoidal rule.
+    pub(super) fn look_at_lost_states(&mut self) -> Result<(), Error> {
+        let Some((_, then, longest)) = self.course.progress.lost_look.clone() else {
+            return Ok(());
+        };
+        let layout = self.layout;
+        for column in 0..layout.width {
+            if sign(&self.state()[column]) != 0 {
+                self.cold.lost[column] = T::from_int(0);
+            }
+        }
+        // A state drives itself if two different nudges to all lost states show the same rate.
+        self.probe_rates(|_| 1.0);
+        let hot = self.hot();
+        hot.end_slope.clone_from_slice(&hot.head[layout.cells.slopes..][..hot.end_slope.len()]);
+        self.probe_rates(|column| 1.1 + (column * 618 % 1000) as f64 / 1000.0);
+
+        let elapsed = self.course.helm.time.minus(&then);
+        let mut longest = larger(longest, elapsed.magnitude() * T::from_int(4));
+        for column in 0..layout.width {
+            if sign(&self.cold.lost[column]) == 0 {
+                continue;
+            }
+            let (rate, other) = (self.head()[layout.cells.slopes + column].clone(), self.hot().end_slope[column].clone());
+            let is_own = rate.minus(&other).magnitude() <= rate.magnitude() * T::from_f64(1e-4);
+            let rate = if is_own { rate } else { T::from_int(0) };
+            let before = core::mem::replace(&mut self.cold.lost_rate[column], rate.clone());
+            let before = if before.is_defined() { before } else { rate.clone() };
+            let growth = &mut self.cold.lost_growth[column];
+            growth.add_product::<false>(&rate.plus(&before), &(elapsed.clone() * T::from_f64(0.5)));
+            if *growth > T::from_int(REGROWTH) {
+                return Err(self.error(ErrorKind::Underflow, layout.column_name(column)));
+            }
+            // Keep the rule's error small beside the growth, and do not step far past the alarm.
+            let room = T::from_int(2 * REGROWTH).minus(growth);
+            let error = (rate.minus(&before) * elapsed.clone()).magnitude().over(&room) * T::from_int(64);
+            let by_error = elapsed.magnitude().over(&error.apply(Function::Sqrt));
+            let by_growth = room.over(&(rate * T::from_int(sign(&self.course.helm.scale).into())));
+            for bound in [by_error, by_growth] {
+                if sign(&bound) > 0 && bound < longest {
+                    longest = bound;
+                }
+            }
+        }
+        let any_lost = self.cold.lost.iter().any(|lost| sign(lost) != 0);
+        self.course.progress.lost_look = any_lost.then(|| (self.course.steps, self.course.helm.time.clone(), longest));
+        Ok(())
+    }
+
+    /// Leaves, in place of each lost state's slope, that slope over the nudge that caused it.
+    fn probe_rates(&mut self, weight: impl Fn(usize) -> f64) {
+        let layout = self.layout;
+        let nudge = |column| T::tiny().apply(Function::Sqrt) * T::from_f64(weight(column));
+        self.load_origin();
+        for column in (0..layout.width).filter(|&column| sign(&self.cold.lost[column]) != 0) {
+            self.hot[column] = nudge(column);
+        }
+        self.run(Task::Evaluate);
+        for column in 0..layout.width {
+            let slope = &mut self.hot[layout.cells.slopes + column];
+            *slope = slope.over(&nudge(column));
+        }
+    }
+}
