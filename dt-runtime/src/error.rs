@@ -68,17 +68,28 @@ impl Error {
 
     #[cold]
     pub(crate) fn new(kind: ErrorKind, subject: &'static str) -> Self {
-        Error { kind, subject, time: None, requirement: "" }
+        Error {
+            kind,
+            subject,
+            time: None,
+            requirement: "",
+        }
     }
 
     #[cold]
     pub(crate) fn invalid(subject: &'static str, requirement: &'static str) -> Self {
-        Error { requirement, ..Error::new(ErrorKind::InvalidInput, subject) }
+        Error {
+            requirement,
+            ..Error::new(ErrorKind::InvalidInput, subject)
+        }
     }
 
     #[cold]
     pub(crate) fn at(self, time_name: &'static str, time: f64) -> Self {
-        Error { time: Some((time_name, time)), ..self }
+        Error {
+            time: Some((time_name, time)),
+            ..self
+        }
     }
 
     /// The words before the subject, those after it, and the remedy.
@@ -86,7 +97,11 @@ impl Error {
         use ErrorKind as K;
         match self.kind {
             K::InvalidInput => ("invalid input:", self.requirement, ""),
-            K::OutOfSpan => ("the solution has no value", "", "ask for a time within its `span()`"),
+            K::OutOfSpan => (
+                "the solution has no value",
+                "",
+                "ask for a time within its `span()`",
+            ),
             K::NotRational => (
                 "the value of",
                 "is not rational, or does not exist,",
@@ -137,6 +152,11 @@ impl Error {
                 "accumulate",
                 "add an event that stops the run, or a branch for the state of rest",
             ),
+            K::MemoryLimit if !self.subject.is_empty() => (
+                "the equation of",
+                "looks stiff, and its tiny steps fill the solution's memory limit",
+                "use `integrator()`, which stores nothing, or raise `memory_limit`",
+            ),
             K::MemoryLimit => (
                 "the stored solution reaches its memory limit",
                 "",
@@ -152,7 +172,11 @@ impl Error {
                 "",
                 "check that the solution is unique, or give another `guess`",
             ),
-            K::Cancelled => ("the ensemble was cancelled before this member finished", "", ""),
+            K::Cancelled => (
+                "the ensemble was cancelled before this member finished",
+                "",
+                "",
+            ),
         }
     }
 }

@@ -4,21 +4,27 @@
 //! Higher orders live in the *columns* of a matrix with a row for each order, which also starts
 //! with the states. The compiler orders both to suit the vector lanes.
 
-#![allow(missing_docs, reason = "only generated code sees these, and the plain fields say it all")]
+#![allow(
+    missing_docs,
+    reason = "only generated code sees these, and the plain fields say it all"
+)]
 
+use core::fmt;
+
+use crate::error::{Error, ErrorKind};
 use crate::kernel::Frame;
 use crate::machine::{Gather, Machine, Plain};
 use crate::number::{Literal, Scalar};
 
 /// The generated code of a system.
-pub trait System<T: Scalar> {
+pub trait System<T: Scalar>: Sized {
     const LAYOUT: &'static Layout;
 
     /// Without an allocator, an array with room for any order that the solver then uses.
     type Inline: Array<T>;
 
     fn write_params(&self, cells: &mut [T]);
-    fn read_params(&mut self, cells: &[T]);
+    fn from_params(cells: &[T]) -> Self;
 
     /// Computes what depends on the parameters alone, initial values included.
     fn prepare(machine: Plain<T>, head: &mut [T]);
@@ -31,7 +37,7 @@ pub trait System<T: Scalar> {
 }
 
 /// `[T; N]` for any N.
-pub trait Array<T>: AsRef<[T]> + AsMut<[T]> + Clone + core::fmt::Debug + Send + Sync + 'static {
+pub trait Array<T>: AsRef<[T]> + AsMut<[T]> + Clone + fmt::Debug + Send + Sync + 'static {
     fn from_fn(element: impl FnMut(usize) -> T) -> Self;
 }
 
@@ -229,20 +235,102 @@ impl Layout {
 
     /// The name of the state that a column holds, or holds a derivative of.
     pub(crate) fn column_name(&self, column: usize) -> &'static str {
-        let entry = self.state_columns.iter().position(|&found| found as usize == column);
+        let entry = self
+            .state_columns
+            .iter()
+            .position(|&found| found as usize == column);
         self.state_names[entry.unwrap_or(0) % self.states()]
     }
 
+    /// Spaces do not matter.
+    pub(crate) fn state_index(&self, name: &str) -> Option<usize> {
+        let written = name.chars().filter(|letter| !letter.is_whitespace());
+        self.state_names
+            .iter()
+            .position(|known| known.chars().eq(written.clone()))
+    }
+
+    /// The names of the events whose flag is set, given one for each signal.
+    pub(crate) fn events_among<T: Scalar>(
+        &self,
+        flags: &[T],
+    ) -> impl Iterator<Item = &'static str> {
+        let signals = self.signals.iter().zip(flags);
+        signals
+            .filter(|(signal, flag)| !signal.is_switch && **flag != T::from_int(0))
+            .map(|(signal, _)| signal.text)
+    }
+
+    pub(crate) fn require_initial_values(&self) -> Result<(), Error> {
+        match self.boundary {
+            Some(_) => Err(Error::invalid(
+                "",
+                "these equations have conditions at two points; solve them with `shoot()`",
+            )),
+            None => Ok(()),
+        }
+    }
+
     /// Writes the constants and the parameters' values to `head`, and all that follows from them.
-    pub(crate) fn prepare<T: Scalar>(&self, head: &mut [T], prepare: fn(Plain<T>, &mut [T])) {
+    pub(crate) fn prepare<T: Scalar, S: System<T>>(
+        &self,
+        system: &S,
+        head: &mut [T],
+    ) -> Result<(), Error> {
         load_literals(self.literals, &mut head[self.cells.literals..]);
-        prepare(Plain::NEW, head);
+        system.write_params(&mut head[self.cells.params..]);
+        S::prepare(Plain::NEW, head);
+        match self
+            .param_names
+            .iter()
+            .zip(&head[self.cells.params..])
+            .find(|(_, value)| !value.is_defined())
+        {
+            Some((name, _)) if T::EXACT => Err(Error::new(ErrorKind::NotRational, name)),
+            Some((name, _)) => Err(Error::invalid(name, "must be finite")),
+            None => Ok(()),
+        }
+    }
+
+    /// Writes a time and the first few states with their names.
+    pub(crate) fn write_point<T: Scalar>(
+        &self,
+        f: &mut fmt::Formatter<'_>,
+        time: &T,
+        state: &[T],
+    ) -> fmt::Result {
+        const SHOWN: usize = 8;
+        write!(f, "{} = ", self.time_name)?;
+        fmt::Display::fmt(time, f)?;
+        for (index, (name, value)) in self.state_names.iter().zip(state).take(SHOWN).enumerate() {
+            write!(f, "{} {name} = ", if index == 0 { ':' } else { ',' })?;
+            fmt::Display::fmt(value, f)?;
+        }
+        if state.len() > SHOWN {
+            write!(f, " and {} more", state.len() - SHOWN)?;
+        }
+        Ok(())
     }
 }
 
 /// Converts constants to the number type.
-pub fn load_literals<T: Scalar>(literals: &[Literal], cells: &mut [T]) {
+fn load_literals<T: Scalar>(literals: &[Literal], cells: &mut [T]) {
     for (cell, literal) in cells.iter_mut().zip(literals) {
         *cell = T::from_literal(literal);
     }
+}
+
+/// The parameters' stated values: `stated` computes them from the literals, which follow `given`.
+#[inline(always)]
+pub fn default_params<T: Scalar, S: System<T>, const CELLS: usize>(
+    given: &[T],
+    (first_literal, literals): (usize, &[Literal]),
+    stated: fn(Plain<T>, &mut [T]),
+    first_result: usize,
+) -> S {
+    let mut head: [T; CELLS] = core::array::from_fn(|_| T::from_int(0));
+    head[..given.len()].clone_from_slice(given);
+    load_literals(literals, &mut head[first_literal..]);
+    stated(Plain::NEW, &mut head);
+    S::from_params(&head[first_result..])
 }

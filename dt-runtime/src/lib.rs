@@ -4,5 +4,37 @@
 #[cfg(any(feature = "std", test))]
 extern crate std;
 
+mod error;
+mod integrator;
+mod kernel;
+mod layout;
+mod machine;
 pub mod number;
+mod ode;
 pub mod paper;
+#[cfg(feature = "std")]
+mod series;
+#[cfg(feature = "std")]
+mod solution;
+mod step;
+
+pub use error::{Error, ErrorKind};
+pub use integrator::Integrator;
+pub use ode::Ode;
+#[cfg(feature = "std")]
+pub use series::Series;
+#[cfg(feature = "std")]
+pub use solution::{Event, Solution, SolveError};
+pub use step::Outcome;
+
+/// All that generated code names. It may change in any release.
+#[doc(hidden)]
+pub mod generated {
+    pub use crate::kernel::*;
+    pub use crate::layout::*;
+    pub use crate::machine::{Gather, InstructionSet, Lanes, Machine, Plain};
+    pub use crate::number::{Function, Literal, Number, Scalar};
+    pub use crate::ode::Ode;
+    pub use crate::paper::Transform;
+    pub use crate::step::memory::inline_size;
+}

@@ -4,7 +4,7 @@
 //! divided by a unit σ and F(l) multiplied by σˡ, which keeps both in range whatever the size of G.
 
 use crate::machine::{Cell, Lanes, Machine};
-use crate::number::{Function, Number, Scalar};
+use crate::number::{Function, Scalar};
 use crate::paper::{scaled_power_transform, scaled_transform};
 
 /// How σ follows from G(0).
@@ -96,7 +96,8 @@ pub fn start_composition<T: Scalar, C: Cell<T>>(
                 && *at == T::from_int(0)
                 && !scratch[order - 1].is_defined();
             for (cell, value) in row.iter_mut().zip(&scratch[1..order]) {
-                cell.member_mut(member).clone_from(if is_branch_point { at } else { value });
+                cell.member_mut(member)
+                    .clone_from(if is_branch_point { at } else { value });
             }
             *row[stride(order) - 1].member_mut(member) = one.over(&unit);
         }

@@ -18,7 +18,10 @@ pub(super) fn paired_sums<L: Lanes, const COLUMNS: usize, const N: usize>(
     k: usize,
     sites: [Site; N],
 ) -> [L::Vector; N] {
-    let mut sums: [L::Vector; N] = core::array::from_fn(#[inline(always)] |_| lanes.zero());
+    let mut sums: [L::Vector; N] = core::array::from_fn(
+        #[inline(always)]
+        |_| lanes.zero(),
+    );
     if k < 2 {
         return sums;
     }
@@ -32,14 +35,19 @@ pub(super) fn paired_sums<L: Lanes, const COLUMNS: usize, const N: usize>(
         return sums;
     }
     let mut carries = sums.clone();
-    let mut later: [L::Peek<'_>; N] =
-        core::array::from_fn(#[inline(always)] |n| lanes.peek(newest, sites[n].1));
+    let mut later: [L::Peek<'_>; N] = core::array::from_fn(
+        #[inline(always)]
+        |n| lanes.peek(newest, sites[n].1),
+    );
     for n in 0..N {
         sums[n] = lanes.mul(&lanes.peek(first, sites[n].0), &later[n]);
     }
     for (rising, falling) in rows[2..k].iter().zip(rows[1..k - 1].iter().rev()) {
         for n in 0..N {
-            let (left, right) = (lanes.peek(rising, sites[n].0), lanes.peek(falling, sites[n].1));
+            let (left, right) = (
+                lanes.peek(rising, sites[n].0),
+                lanes.peek(falling, sites[n].1),
+            );
             lanes.accumulate(&mut sums[n], &left, &right);
             lanes.accumulate(&mut carries[n], &left, &later[n]);
             later[n] = right;
@@ -59,11 +67,21 @@ pub(super) fn symmetric_sums<L: Lanes, const COLUMNS: usize, const N: usize>(
     k: usize,
     columns: [usize; N],
 ) -> [L::Vector; N] {
-    let mut sums: [L::Vector; N] = core::array::from_fn(#[inline(always)] |_| lanes.zero());
+    let mut sums: [L::Vector; N] = core::array::from_fn(
+        #[inline(always)]
+        |_| lanes.zero(),
+    );
     // From the middle outwards, so that the newest term comes last.
-    for (falling, rising) in rows[1..k.div_ceil(2)].iter().rev().zip(&rows[k / 2 + 1..k.max(k / 2 + 1)]) {
+    for (falling, rising) in rows[1..k.div_ceil(2)]
+        .iter()
+        .rev()
+        .zip(&rows[k / 2 + 1..k.max(k / 2 + 1)])
+    {
         for n in 0..N {
-            let (low, high) = (lanes.peek(falling, columns[n]), lanes.peek(rising, columns[n]));
+            let (low, high) = (
+                lanes.peek(falling, columns[n]),
+                lanes.peek(rising, columns[n]),
+            );
             lanes.accumulate(&mut sums[n], &low, &high);
         }
     }
@@ -153,9 +171,16 @@ pub fn short_sum<L: Lanes, const COLUMNS: usize>(
     if k < 2 {
         return lanes.zero();
     }
-    let mut sum = lanes.mul(&lanes.peek(&rows[1], left), &lanes.peek(&rows[k - 1], right));
+    let mut sum = lanes.mul(
+        &lanes.peek(&rows[1], left),
+        &lanes.peek(&rows[k - 1], right),
+    );
     for j in 2..k.min(degree + 1) {
-        lanes.accumulate(&mut sum, &lanes.peek(&rows[j], left), &lanes.peek(&rows[k - j], right));
+        lanes.accumulate(
+            &mut sum,
+            &lanes.peek(&rows[j], left),
+            &lanes.peek(&rows[k - j], right),
+        );
     }
     sum
 }
@@ -180,17 +205,24 @@ pub fn power_at_zero<M: Machine, const COLUMNS: usize>(
     let (n, exponent) = (exponent.member(0).to_f64() as usize, exponent.member(0));
     let g = |j: usize| rows[j][base].member(0);
     let leading = (1..=k).find(|&j| *g(j) != int(0));
-    let Some(m) = leading.filter(|m| *exponent == int(n) && n > 0 && m.saturating_mul(n) <= k) else {
+    let Some(m) = leading.filter(|m| *exponent == int(n) && n > 0 && m.saturating_mul(n) <= k)
+    else {
         return usual;
     };
     let index = k - m * n;
     if index == 0 {
-        return machine.one().number(&g(m).times::<false>(factor.member(0)).raised_to(exponent));
+        return machine
+            .one()
+            .number(&g(m).times::<false>(factor.member(0)).raised_to(exponent));
     }
     let mut sum = int(0);
     for j in 0..index {
-        let weight = int(n * (index - j)).minus(&int(j)).times::<false>(g(m + index - j));
+        let weight = int(n * (index - j))
+            .minus(&int(j))
+            .times::<false>(g(m + index - j));
         sum.add_product::<false>(&weight, rows[m * n + j][power].member(0));
     }
-    machine.one().number(&sum.over(&int(index).times::<false>(g(m))))
+    machine
+        .one()
+        .number(&sum.over(&int(index).times::<false>(g(m))))
 }

@@ -60,7 +60,10 @@ impl<L: Lanes> Factors<L> {
         Factors {
             count: lanes.int(k),
             average: lanes.number(&one.over(&L::Scalar::from_int(k))),
-            advance: lanes.mul(&scale, &lanes.number(&one.over(&L::Scalar::from_int(k + 1)))),
+            advance: lanes.mul(
+                &scale,
+                &lanes.number(&one.over(&L::Scalar::from_int(k + 1))),
+            ),
             time: if k == 1 { scale } else { lanes.zero() },
         }
     }
@@ -118,18 +121,40 @@ pub fn each_vector<L: Lanes, const N: usize>(_: L, mut body: impl FnMut(usize)) 
     }
 }
 
-/// Zeroes the lanes from column `count` on, which pad a group of states.
+/// Zeroes the lanes from column `count` on, which pad a group.
 #[inline(always)]
 pub fn trim<L: Lanes>(lanes: L, value: L::Vector, at: usize, count: usize) -> L::Vector {
     if at + L::WIDTH <= count {
         return value;
     }
     let mut position = at as i64;
-    let positions = lanes.zip(&value, &value, #[inline(always)] |_, _| {
-        position += 1;
-        crate::number::Scalar::from_int(position)
-    });
+    let positions = lanes.zip(
+        &value,
+        &value,
+        #[inline(always)]
+        |_, _| {
+            position += 1;
+            crate::number::Scalar::from_int(position)
+        },
+    );
     lanes.if_less(&lanes.int(count as i64), &positions, &lanes.zero(), &value)
+}
+
+/// Σ weight·term over one long list, with the terms across the lanes.
+#[inline(always)]
+pub fn long_dot<M: Machine>(
+    machine: M,
+    (head, weights): (&[M::Cell], &[Gather]),
+    (row, terms): (&[M::Cell], &[Gather]),
+    count: usize,
+) -> Value<M> {
+    let wide = machine.wide();
+    let mut sum = wide.zero();
+    for at in (0..count).step_by(M::Wide::WIDTH) {
+        let term = trim(wide, wide.gather(row, terms, at), at, count);
+        sum = wide.add_product(sum, &wide.gather(head, weights, at), &term);
+    }
+    machine.one().splat(&wide.total(&sum))
 }
 
 /// Σ weight·term over a long list: for each of `count` terms, one table entry after another.
@@ -144,7 +169,10 @@ pub fn long_sum<L: Lanes>(
     let stride = terms.len() / count;
     let mut sum = lanes.zero();
     for (weights, terms) in weights.chunks_exact(stride).zip(terms.chunks_exact(stride)) {
-        let (weight, term) = (lanes.gather(head, weights, at), lanes.gather(row, terms, at));
+        let (weight, term) = (
+            lanes.gather(head, weights, at),
+            lanes.gather(row, terms, at),
+        );
         sum = lanes.add_product(sum, &weight, &term);
     }
     sum

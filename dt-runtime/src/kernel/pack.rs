@@ -22,7 +22,12 @@ impl<M: Machine, const N: usize, const SQUARES: bool, const UNROLLED: bool>
     /// Starts an expansion.
     #[inline(always)]
     pub fn new(machine: M, packed: (usize, usize, usize), series: [(usize, usize); N]) -> Self {
-        Pack { machine, packed, series, pending: [const { None }; UNROLLED_ORDER] }
+        Pack {
+            machine,
+            packed,
+            series,
+            pending: [const { None }; UNROLLED_ORDER],
+        }
     }
 
     /// S(k) of each node.
@@ -56,7 +61,10 @@ impl<M: Machine, const N: usize, const SQUARES: bool, const UNROLLED: bool>
         } else {
             paired_sums(quad, rows, now, k, [self.packed])
         };
-        core::array::from_fn(#[inline(always)] |lane| machine.unpack(&sums, lane))
+        core::array::from_fn(
+            #[inline(always)]
+            |lane| machine.unpack(&sums, lane),
+        )
     }
 
     /// Takes in L(k) and R(k).
@@ -88,7 +96,12 @@ impl<M: Machine, const N: usize, const SQUARES: bool, const UNROLLED: bool>
             return;
         }
         let doubled = quad.add(&left, &left);
-        for (j, row) in rows.iter().enumerate().take(k.min(UNROLLED_ORDER - k)).skip(1) {
+        for (j, row) in rows
+            .iter()
+            .enumerate()
+            .take(k.min(UNROLLED_ORDER - k))
+            .skip(1)
+        {
             let older_left = quad.load(row, self.packed.0);
             if SQUARES {
                 self.add_term(k + j, &doubled, &older_left);

@@ -11,7 +11,11 @@ pub fn half_power<L: Lanes>(lanes: L, x: &L::Vector, halves: i32) -> L::Vector {
     for _ in 0..halves.abs() / 2 {
         power = lanes.mul(&power, x);
     }
-    if halves < 0 { lanes.div(&lanes.int(1), &power) } else { power }
+    if halves < 0 {
+        lanes.div(&lanes.int(1), &power)
+    } else {
+        power
+    }
 }
 
 /// x to any power.
@@ -30,7 +34,12 @@ pub fn angle<L: Lanes>(lanes: L, y: &L::Vector, x: &L::Vector) -> L::Vector {
 #[inline(always)]
 pub fn signum<L: Lanes>(lanes: L, x: &L::Vector) -> L::Vector {
     let zero = lanes.zero();
-    lanes.if_less(&zero, x, &lanes.int(1), &lanes.if_less(x, &zero, &lanes.int(-1), x))
+    lanes.if_less(
+        &zero,
+        x,
+        &lanes.int(1),
+        &lanes.if_less(x, &zero, &lanes.int(-1), x),
+    )
 }
 
 /// `then` where `condition` is positive. The other branch may hold anything, NaN included.

@@ -4,7 +4,9 @@ use fearless_simd::{Level, Simd};
 
 use super::vector::{Batch, Tuned};
 use super::{Machine, Plain, Stepping};
+use crate::error::Error;
 use crate::number::Real;
+use crate::step::{Goal, Observer, Outcome, Stepper, Until};
 
 /// The members of an ensemble that step together.
 pub const BATCH: usize = 8;
@@ -71,6 +73,19 @@ pub trait Dispatch: Sized {
         job.run(Plain::<Self>::NEW);
     }
 
+    /// [`Stepper::drive`]. For `f64` it is compiled with this crate, once for all users' systems.
+    fn drive(
+        stepper: &mut Stepper<'_, Self>,
+        goal: &Goal<Self>,
+        until: Until,
+        observer: &mut dyn Observer<Self>,
+    ) -> Result<Outcome, Error>
+    where
+        Self: Real,
+    {
+        stepper.drive(goal, until, observer)
+    }
+
     /// Runs a job on a batch of systems. It needs [`Dispatch::VECTORS`], and more than
     /// [`InstructionSet::Portable`].
     fn dispatch_batch(_: InstructionSet, _: impl Job<Self, [Self; BATCH]>) {}
@@ -85,12 +100,18 @@ macro_rules! try_vectors {
             if $allowed == InstructionSet::Avx512
                 && let Some($simd) = Level::try_detect().and_then(Level::as_avx512)
             {
-                return $simd.vectorize(#[inline(always)] || $job.run($eight));
+                return $simd.vectorize(
+                    #[inline(always)]
+                    || $job.run($eight),
+                );
             }
             if $allowed >= InstructionSet::Avx2
                 && let Some($simd) = narrow_vectors()
             {
-                return $simd.vectorize(#[inline(always)] || $job.run($four));
+                return $simd.vectorize(
+                    #[inline(always)]
+                    || $job.run($four),
+                );
             }
         }
     };
@@ -103,6 +124,16 @@ fn run_portable<T: Real>(job: impl Job<T, T>) {
 
 impl Dispatch for f64 {
     const VECTORS: bool = cfg!(feature = "std");
+
+    #[inline(never)]
+    fn drive(
+        stepper: &mut Stepper<'_, f64>,
+        goal: &Goal<f64>,
+        until: Until,
+        observer: &mut dyn Observer<f64>,
+    ) -> Result<Outcome, Error> {
+        stepper.drive(goal, until, observer)
+    }
 
     #[inline(always)]
     fn dispatch(allowed: InstructionSet, job: impl Job<f64, f64>) {

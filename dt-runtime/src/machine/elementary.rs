@@ -56,7 +56,11 @@ fn polynomial<R: Register, const N: usize>(x: R, c: &[f64; N]) -> R {
         let low = x.fma(x.like(c[4 * block + 1]), x.like(c[4 * block]));
         let high = x.fma(x.like(c[4 * block + 3]), x.like(c[4 * block + 2]));
         let part = high.fma(square, low);
-        sum = if block + 1 == N / 4 { part } else { sum.fma(square * square, part) };
+        sum = if block + 1 == N / 4 {
+            part
+        } else {
+            sum.fma(square * square, part)
+        };
     }
     sum
 }
@@ -69,7 +73,10 @@ fn exp_and_expm1<R: Register>(x: R) -> (R, R) {
     let r = n.fma(x.like(-LN_2_LOW), n.fma(x.like(-LN_2), x));
     let excess = (r * r).fma(polynomial(r, &EXP), r);
     let power = rounded.shl_bits(52).add_bits(ONE);
-    (power.fma(excess, power), power.fma(excess, power - x.like(1.0)))
+    (
+        power.fma(excess, power),
+        power.fma(excess, power - x.like(1.0)),
+    )
 }
 
 #[inline(always)]
@@ -77,7 +84,10 @@ fn sin_and_cos<R: Register>(x: R) -> (R, R) {
     let rounded = x.fma(x.like(FRAC_2_PI), x.like(ROUNDER));
     let n = rounded - x.like(ROUNDER);
     let r = n.fma(x.like(-FRAC_PI_2), x);
-    let r = n.fma(x.like(-FRAC_PI_2_LOW[1]), n.fma(x.like(-FRAC_PI_2_LOW[0]), r));
+    let r = n.fma(
+        x.like(-FRAC_PI_2_LOW[1]),
+        n.fma(x.like(-FRAC_PI_2_LOW[0]), r),
+    );
     let square = r * r;
     let sin = (r * square).fma(polynomial(square, &SIN), r);
     let cos = square.fma(polynomial(square, &COS), x.like(1.0));
@@ -100,10 +110,16 @@ fn swap_where<R: Register>(mask: R, a: R, b: R) -> (R, R) {
 fn ln<R: Register>(x: R) -> R {
     let shifted = x.add_bits(ONE - FRAC_1_SQRT_2.to_bits());
     let n = shifted.shr_bits(52).add_bits(ROUNDER.to_bits()) - x.like(ROUNDER + 1023.0);
-    let f = shifted.and_bits((1 << 52) - 1).add_bits(FRAC_1_SQRT_2.to_bits()) - x.like(1.0);
+    let f = shifted
+        .and_bits((1 << 52) - 1)
+        .add_bits(FRAC_1_SQRT_2.to_bits())
+        - x.like(1.0);
     let s = f / (f + x.like(2.0));
     let square = s * s;
-    let small = s.fma(square.fma(polynomial(square, &ATANH), -f), n * x.like(LN_2_LOW));
+    let small = s.fma(
+        square.fma(polynomial(square, &ATANH), -f),
+        n * x.like(LN_2_LOW),
+    );
     n.fma(x.like(LN_2), small + f)
 }
 
@@ -133,7 +149,9 @@ pub fn call<R: Register>(function: Function, x: R) -> Option<R> {
         Function::Exp => mend(exp_and_expm1(x).0, x, x.size(), 700.0, exact),
         Function::Expm1 => mend(exp_and_expm1(x).1, x, x.size(), 700.0, exact),
         Function::Ln => {
-            let measure = x.like(f64::MIN_POSITIVE).if_less(x, x, x.like(f64::INFINITY));
+            let measure = x
+                .like(f64::MIN_POSITIVE)
+                .if_less(x, x, x.like(f64::INFINITY));
             mend(ln(x), x, measure, f64::INFINITY, exact)
         }
         _ => return None,
@@ -149,12 +167,24 @@ pub fn call_pair<R: Register>(function: Function, x: R) -> (R, R) {
         Function::Sinh => {
             let (exp, expm1) = exp_and_expm1(x.size());
             let inverse = one / exp;
-            (700.0, ((expm1.fma(inverse, expm1) * half).xor_bits(sign), (exp + inverse) * half))
+            (
+                700.0,
+                (
+                    (expm1.fma(inverse, expm1) * half).xor_bits(sign),
+                    (exp + inverse) * half,
+                ),
+            )
         }
         Function::Tanh => {
             let (exp, expm1) = exp_and_expm1(x.size() * x.like(-2.0));
             let sum = exp + one;
-            (350.0, ((-expm1 / sum).xor_bits(sign), exp * x.like(4.0) / (sum * sum)))
+            (
+                350.0,
+                (
+                    (-expm1 / sum).xor_bits(sign),
+                    exp * x.like(4.0) / (sum * sum),
+                ),
+            )
         }
         _ => {
             let exp = exp_and_expm1(-x).0;
@@ -177,19 +207,37 @@ mod tests {
     fn assert_close(name: Function, x: f64, found: f64, expected: f64) {
         let agree = found == expected || (found.is_nan() && expected.is_nan());
         let error = (found - expected).abs();
-        assert!(agree || error <= 4.0 * f64::EPSILON * expected.abs(), "{name:?}({x}) = {found}");
+        assert!(
+            agree || error <= 4.0 * f64::EPSILON * expected.abs(),
+            "{name:?}({x}) = {found}"
+        );
     }
 
     #[test]
     fn inline_functions_match_the_library() {
         let mut random = fastrand::Rng::with_seed(1);
-        let special = [0.0, 1.0, -1.0, 1e-310, 1e300, -800.0, FRAC_PI_2, f64::INFINITY, f64::NAN];
+        let special = [
+            0.0,
+            1.0,
+            -1.0,
+            1e-310,
+            1e300,
+            -800.0,
+            FRAC_PI_2,
+            f64::INFINITY,
+            f64::NAN,
+        ];
         let sampled = (0..20_000).map(|_| (random.f64() - 0.5) * 2f64.powi(random.i32(-30..34)));
         for x in sampled.chain(special) {
             for name in [Function::Exp, Function::Expm1, Function::Ln] {
                 assert_close(name, x, call(name, x).unwrap(), x.apply(name));
             }
-            for name in [Function::Sin, Function::Sinh, Function::Tanh, Function::Sigmoid] {
+            for name in [
+                Function::Sin,
+                Function::Sinh,
+                Function::Tanh,
+                Function::Sigmoid,
+            ] {
                 let (first, second) = call_pair(name, x);
                 assert_close(name, x, first, x.apply(name));
                 assert_close(name, x, second, companion(name, &x));

@@ -13,7 +13,7 @@ pub(super) enum Pattern {
     /// Neighbouring columns in order.
     Run,
     /// A permutation of the aligned vectors at these two columns, with a source for each byte.
-    Blend(u32, u32, [u8; 64]),
+    Blend(u32, u32, [u64; 8]),
     Scattered,
 }
 
@@ -23,7 +23,7 @@ impl Gather {
     pub const fn new(columns: [u32; 8], fresh: bool) -> Self {
         let first = columns[0] / 8;
         let (mut second, mut is_run, mut is_blend) = (first, true, true);
-        let mut bytes = [0; 64];
+        let mut bytes = [0; 8];
         let mut lane = 0;
         while lane < 8 {
             let (chunk, mut source) = (columns[lane] / 8, columns[lane] % 8);
@@ -33,11 +33,7 @@ impl Gather {
                 second = chunk;
                 source += 8;
             }
-            let mut byte = 0;
-            while byte < 8 {
-                bytes[8 * lane + byte] = 8 * source as u8 + byte as u8;
-                byte += 1;
-            }
+            bytes[lane] = 0x0706_0504_0302_0100 + 0x0808_0808_0808_0808 * source as u64;
             lane += 1;
         }
         let pattern = if is_run && (first == second || !fresh) {

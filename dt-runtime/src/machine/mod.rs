@@ -70,7 +70,10 @@ impl<T: Scalar, const N: usize> Cell<T> for [T; N] {
 }
 
 /// Arithmetic on `WIDTH` neighbouring cells at once.
-#[allow(missing_docs, reason = "the arithmetic methods are what their names say")]
+#[allow(
+    missing_docs,
+    reason = "the arithmetic methods are what their names say"
+)]
 pub trait Lanes: Copy {
     type Scalar: Scalar;
     type Cell: Cell<Self::Scalar>;
@@ -119,7 +122,12 @@ pub trait Lanes: Copy {
 
     /// `sum + a·b`.
     #[inline(always)]
-    fn add_product(self, mut sum: Self::Vector, a: &Self::Vector, b: &Self::Vector) -> Self::Vector {
+    fn add_product(
+        self,
+        mut sum: Self::Vector,
+        a: &Self::Vector,
+        b: &Self::Vector,
+    ) -> Self::Vector {
         self.accumulate(&mut sum, a, b);
         sum
     }

@@ -23,7 +23,14 @@ impl<T: Real> Noisy<T> {
     /// The same for an operation that may underflow.
     fn rounded_or_flushed(value: T, inherited: &T) -> [T; 2] {
         let flushed = value.magnitude() < T::tiny();
-        Self::rounded(value, &if flushed { inherited.plus(&T::tiny()) } else { inherited.clone() })
+        Self::rounded(
+            value,
+            &if flushed {
+                inherited.plus(&T::tiny())
+            } else {
+                inherited.clone()
+            },
+        )
     }
 }
 
@@ -105,13 +112,20 @@ impl<T: Real> Lanes for Noisy<T> {
     }
 
     fn if_less(self, a: &[T; 2], b: &[T; 2], then: &[T; 2], otherwise: &[T; 2]) -> [T; 2] {
-        if a[0] < b[0] { then.clone() } else { otherwise.clone() }
+        if a[0] < b[0] {
+            then.clone()
+        } else {
+            otherwise.clone()
+        }
     }
 
     /// Moves the arguments by their bounds, each way in case one leaves the domain.
     fn zip(self, a: &[T; 2], b: &[T; 2], mut function: impl FnMut(&T, &T) -> T) -> [T; 2] {
         let value = function(&a[0], &b[0]);
-        let moved = [(a[0].plus(&a[1]), b[0].minus(&b[1])), (a[0].minus(&a[1]), b[0].clone())];
+        let moved = [
+            (a[0].plus(&a[1]), b[0].minus(&b[1])),
+            (a[0].minus(&a[1]), b[0].clone()),
+        ];
         let mut inherited = T::from_int(0);
         for (a, b) in &moved {
             let change = function(a, b).minus(&value).magnitude();

@@ -101,7 +101,11 @@ impl<T: Scalar, const FUSED: bool> Lanes for Plain<T, FUSED> {
         if T::EXACT && !(a.is_defined() && b.is_defined()) {
             return T::undefined();
         }
-        if a < b { then.clone() } else { otherwise.clone() }
+        if a < b {
+            then.clone()
+        } else {
+            otherwise.clone()
+        }
     }
 
     #[inline(always)]

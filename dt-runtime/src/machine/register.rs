@@ -171,7 +171,13 @@ fn collect_four<S: Simd>(simd: S, row: &[f64], table: &[Gather], at: usize) -> f
     if matches!(table[at / 8].pattern, Pattern::Run) || [b, c, d] == [a + 1, a + 2, a + 3] {
         return Register::read(simd, &row[a as usize..]);
     }
-    [row[a as usize], row[b as usize], row[c as usize], row[d as usize]].simd_into(simd)
+    [
+        row[a as usize],
+        row[b as usize],
+        row[c as usize],
+        row[d as usize],
+    ]
+    .simd_into(simd)
 }
 
 #[inline(always)]
@@ -182,7 +188,7 @@ fn collect_eight<S: Simd>(simd: S, row: &[f64], table: &[Gather], at: usize) -> 
         Pattern::Blend(first, second, bytes) => {
             let first: f64x8<S> = Register::read(simd, &row[*first as usize..]);
             let second: f64x8<S> = Register::read(simd, &row[*second as usize..]);
-            first.concat_swizzle_dyn(second, u8x64::from_slice(simd, bytes))
+            first.concat_swizzle_dyn(second, u64x8::from_slice(simd, bytes).bitcast::<u8x64<S>>())
         }
         Pattern::Scattered => {
             let mut lanes = [0.0; 8];

@@ -141,7 +141,11 @@ impl<R: Register, C: Fills<R>> Lanes for Vectors<R, C> {
 
     #[inline(always)]
     fn total(self, value: &R) -> C {
-        C::reduce(*value, #[inline(always)] |value| value.total())
+        C::reduce(
+            *value,
+            #[inline(always)]
+            |value| value.total(),
+        )
     }
 
     #[inline(always)]
@@ -212,7 +216,11 @@ impl<R: Register, C: Fills<R>> Lanes for Vectors<R, C> {
 impl<R: Register, C: Fills<R>> Steering for Vectors<R, C> {
     #[inline(always)]
     fn largest(self, value: &R) -> C {
-        C::reduce(*value, #[inline(always)] |value| value.largest())
+        C::reduce(
+            *value,
+            #[inline(always)]
+            |value| value.largest(),
+        )
     }
 
     #[inline(always)]
@@ -230,7 +238,9 @@ impl<R: Register, C: Fills<R>> Steering for Vectors<R, C> {
     fn rough_exp2(self, x: &R) -> R {
         // The interpolation lies up to 0.086 above the curve; this centres it. At 2¹², the
         // biased exponent and its fraction sit 12 bits below where they belong.
-        (*x + x.like(4096.0 + 1023.0 - 0.043)).shl_bits(12).and_bits(EIGHT_BITS)
+        (*x + x.like(4096.0 + 1023.0 - 0.043))
+            .shl_bits(12)
+            .and_bits(EIGHT_BITS)
     }
 
     #[inline(always)]

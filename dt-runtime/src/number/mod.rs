@@ -51,7 +51,7 @@ pub trait Scalar:
 }
 
 /// A floating-point [`Scalar`], in which equations can also be integrated.
-pub trait Real: Scalar + Float {
+pub trait Real: Scalar + Float + crate::machine::Dispatch {
     /// The value nearest to an `f64`.
     fn from_f64(value: f64) -> Self;
 

@@ -67,11 +67,9 @@ pub use bell::{compose, exponential_bell, faa_di_bruno, ordinary_bell};
 #[cfg(feature = "std")]
 pub use definitions::from_derivatives;
 pub use definitions::{Transform, inverse};
-#[allow(unused_imports)]
 pub(crate) use functions::scaled_transform;
 pub use functions::{elementary, exponential};
 pub use powers::power;
-#[allow(unused_imports)]
 pub(crate) use powers::scaled_power_transform;
 #[cfg(feature = "std")]
 pub use rules::{derivative, product};

@@ -59,26 +59,43 @@ impl<T: Real> Stepper<'_, T> {
                 return Err(self.explain_collapse(refusal));
             }
             if limit < T::from_f64(1.0 / 16.0) {
-                self.course.helm.scale = binade(&length) * T::from_int(sign(&self.course.helm.scale).into());
+                self.course.helm.scale =
+                    binade(&length) * T::from_int(sign(&self.course.helm.scale).into());
                 self.expand_finite()?;
                 continue;
             }
             let (searched, lands, is_clipped) = self.fit_to_clock(&limit, &goal.target);
             let reach = self.find_crossings(&searched, lands, true);
-            let looks_inside = self.course.is_fresh || refusal.is_some() || octaves >= SUSPICIOUS_GROWTH as f64;
+            let looks_inside =
+                self.course.is_fresh || refusal.is_some() || octaves >= SUSPICIOUS_GROWTH as f64;
             match self.check(&reach, reach < searched, looks_inside) {
                 Ok(near_edge) => {
                     let is_whole = !is_clipped && reach == searched;
                     if is_whole {
                         self.note_strain(&length, near_edge.map(Refusal::Edge).or(refusal))?;
                     }
-                    let next = smaller(limit, if is_whole { T::from_int(MOST_GROWTH) } else { T::from_int(1) });
+                    let next = smaller(
+                        limit,
+                        if is_whole {
+                            T::from_int(MOST_GROWTH)
+                        } else {
+                            T::from_int(1)
+                        },
+                    );
                     self.course.helm.scale = self.course.helm.origin_scale.clone() * binade(&next);
-                    return self.take(&Accepted { searched, reach, lands }, goal);
+                    return self.take(
+                        &Accepted {
+                            searched,
+                            reach,
+                            lands,
+                        },
+                        goal,
+                    );
                 }
                 Err(reason) => {
                     (refusal, attempts) = (Some(reason), attempts + 1);
-                    ceiling = reach * scale * T::from_f64(if attempts < 5 { 0.5 } else { 1.0 / 16.0 });
+                    ceiling =
+                        reach * scale * T::from_f64(if attempts < 5 { 0.5 } else { 1.0 / 16.0 });
                 }
             }
         }
@@ -92,15 +109,28 @@ impl<T: Real> Stepper<'_, T> {
             let helm = &mut self.course.helm;
             (helm.origin, helm.origin_low) = (helm.time.clone(), helm.time_low.clone());
             helm.origin_scale = helm.scale.clone();
-            self.cold.origin.clone_from_slice(&self.hot[..self.layout.head_cells]);
+            self.cold
+                .origin
+                .clone_from_slice(&self.hot[..self.layout.head_cells]);
             let (layout, order) = (self.layout, self.limits.order);
-            let signals = (0..layout.signals.len()).map(|at| Gather::column(layout.signal_columns, at));
-            let is_finite = self.rows().chunks_exact(layout.columns).enumerate().all(|(k, row)| {
-                row[..layout.width].iter().all(T::is_defined)
-                    && (k == 0 || k == order || signals.clone().all(|column| row[column].is_defined()))
-            });
-            let starts_finite = self.hot[layout.cells.slopes..][..layout.width].iter().all(T::is_defined)
-                && self.hot[layout.cells.signals..][..layout.signals.len()].iter().all(T::is_defined);
+            let signals =
+                (0..layout.signals.len()).map(|at| Gather::column(layout.signal_columns, at));
+            let is_finite = self
+                .rows()
+                .chunks_exact(layout.columns)
+                .enumerate()
+                .all(|(k, row)| {
+                    row[..layout.width].iter().all(T::is_defined)
+                        && (k == 0
+                            || k == order
+                            || signals.clone().all(|column| row[column].is_defined()))
+                });
+            let starts_finite = self.hot[layout.cells.slopes..][..layout.width]
+                .iter()
+                .all(T::is_defined)
+                && self.hot[layout.cells.signals..][..layout.signals.len()]
+                    .iter()
+                    .all(T::is_defined);
             if is_finite && starts_finite {
                 return Ok(());
             }
@@ -128,7 +158,13 @@ impl<T: Real> Stepper<'_, T> {
         for signal in 0..layout.signals.len() {
             let column = Gather::column(layout.signal_columns, signal);
             let start = &self.cold.origin[layout.cells.signals + signal];
-            let series = |k| if k == 0 { start } else { &rows[k * layout.columns + column] };
+            let series = |k| {
+                if k == 0 {
+                    start
+                } else {
+                    &rows[k * layout.columns + column]
+                }
+            };
             let octaves = self.series_octaves(series, order - 1, f64::NEG_INFINITY);
             if octaves < least.0 {
                 least = (octaves, None);
@@ -138,22 +174,40 @@ impl<T: Real> Stepper<'_, T> {
     }
 
     /// The term of order n may be aim^(n/p) of the largest of the first terms.
-    fn series_octaves<'s>(&self, series: impl Fn(usize) -> &'s T, last: usize, log_noise: f64) -> f64 {
+    fn series_octaves<'s>(
+        &self,
+        series: impl Fn(usize) -> &'s T,
+        last: usize,
+        log_noise: f64,
+    ) -> f64 {
         let order = self.limits.order;
         let log = |k: usize| match sign(series(k)) {
             0 => f64::NEG_INFINITY,
             _ => series(k).rough_log2(),
         };
         let leading = (0..last - 1).find(|&k| sign(series(k)) != 0).unwrap_or(0);
-        let sizes = [(0, self.limits.floor.rough_log2()), (0, log(0)), (1, log(1)), (2, log(2)), (leading, log(leading))];
+        let sizes = [
+            (0, self.limits.floor.rough_log2()),
+            (0, log(0)),
+            (1, log(1)),
+            (2, log(2)),
+            (leading, log(leading)),
+        ];
         let within = |n: usize, log_share: f64| {
-            let allowed = sizes.iter().map(|&(m, size)| (log_share + size - log(n)) / (n - m) as f64);
-            if log(n) == f64::NEG_INFINITY { f64::INFINITY } else { allowed.fold(f64::NEG_INFINITY, f64::max) }
+            let allowed = sizes
+                .iter()
+                .map(|&(m, size)| (log_share + size - log(n)) / (n - m) as f64);
+            if log(n) == f64::NEG_INFINITY {
+                f64::INFINITY
+            } else {
+                allowed.fold(f64::NEG_INFINITY, f64::max)
+            }
         };
         let mut octaves = f64::INFINITY;
         for n in [last, last - 1] {
             let share = self.limits.log_aim * n as f64 / order as f64;
-            let by_noise = ((log_noise - log(n)) / (n - 1) as f64).min(within(n, share + NOISE_OCTAVES));
+            let by_noise =
+                ((log_noise - log(n)) / (n - 1) as f64).min(within(n, share + NOISE_OCTAVES));
             octaves = octaves.min(within(n, share).max(by_noise));
         }
         if T::PRECISION > 64 && leading < 3 && last > HUMP_ORDER {
@@ -169,8 +223,13 @@ impl<T: Real> Stepper<'_, T> {
         let to_tau = |time: &T| self.distance_to(time).over(&helm.origin_scale);
         let mut limit = limit.clone();
         // After an event the equations see a rounded time: leave it by the shortest way.
-        let blur = (helm.time.clone() * T::epsilon() * T::from_int(2)).over(&helm.origin_scale).magnitude();
-        let is_blurred = self.layout.uses_time && sign(&helm.time_low) != 0 && blur > T::epsilon() * T::from_int(256) && blur < limit;
+        let blur = (helm.time.clone() * T::epsilon() * T::from_int(2))
+            .over(&helm.origin_scale)
+            .magnitude();
+        let is_blurred = self.layout.uses_time
+            && sign(&helm.time_low) != 0
+            && blur > T::epsilon() * T::from_int(256)
+            && blur < limit;
         if is_blurred {
             limit = blur;
         }
@@ -189,12 +248,21 @@ impl<T: Real> Stepper<'_, T> {
     }
 
     /// Checks a step. One that passes may still be near an edge.
-    fn check(&mut self, reach: &T, is_cut: bool, looks_inside: bool) -> Result<Option<&'static Watch>, Refusal> {
+    fn check(
+        &mut self,
+        reach: &T,
+        is_cut: bool,
+        looks_inside: bool,
+    ) -> Result<Option<&'static Watch>, Refusal> {
         if sign(reach) == 0 {
             return Ok(None);
         }
         let near_edge = self.check_watches(reach, is_cut)?;
-        let end = if is_cut { reach.clone() * T::from_f64(NEAR_END) } else { reach.clone() };
+        let end = if is_cut {
+            reach.clone() * T::from_f64(NEAR_END)
+        } else {
+            reach.clone()
+        };
         self.check_defect(&end, reach)?;
         if looks_inside {
             for fraction in INTERIOR {
@@ -208,13 +276,20 @@ impl<T: Real> Stepper<'_, T> {
     pub(super) fn span(&self, reach: &T) -> Span<'_, Plain<T>> {
         let columns = self.layout.columns;
         let rows = &self.rows()[columns..self.limits.order * columns];
-        Span { lanes: Plain::NEW, head: self.cold.origin, rows, columns, reach: reach.clone() }
+        Span {
+            lanes: Plain::NEW,
+            head: self.cold.origin,
+            rows,
+            columns,
+            reach: reach.clone(),
+        }
     }
 
     fn check_watches(&self, reach: &T, is_cut: bool) -> Result<Option<&'static Watch>, Refusal> {
         let (layout, span) = (self.layout, self.span(reach));
         let fails = |margin: T| !margin.is_defined() || sign(&margin) < 0;
-        if (0..layout.saturations.sites.len()).any(|at| fails(span.saturation_margin(&layout.saturations, at)))
+        if (0..layout.saturations.sites.len())
+            .any(|at| fails(span.saturation_margin(&layout.saturations, at)))
             || (0..layout.peaks.sites.len()).any(|at| fails(span.peak_margin(&layout.peaks, at)))
         {
             return Err(Refusal::Inaccurate);
@@ -233,7 +308,13 @@ impl<T: Real> Stepper<'_, T> {
         Ok(near_edge)
     }
 
-    fn may_reach_edge(&self, span: &Span<'_, Plain<T>>, edges: &Watches, at: usize, is_cut: bool) -> bool {
+    fn may_reach_edge(
+        &self,
+        span: &Span<'_, Plain<T>>,
+        edges: &Watches,
+        at: usize,
+        is_cut: bool,
+    ) -> bool {
         let (origin, factor) = span.origin_and_factor(edges, at);
         match edges.sites[at].role {
             // A removable singularity, as in sin(t)/t, leaves the quotient's series convergent.
@@ -244,9 +325,11 @@ impl<T: Real> Stepper<'_, T> {
             }
             // What a root adds to so short a step is small, and the defect shows if it matters.
             Role::Root | Role::Base { .. } => {
-                let length = (span.reach.clone() * self.course.helm.origin_scale.clone()).magnitude();
+                let length =
+                    (span.reach.clone() * self.course.helm.origin_scale.clone()).magnitude();
                 let towards_zero = factor.over(&origin).negated();
-                let ends_at_switch = is_cut && sign(&span.least_slope(edges.columns, at, &towards_zero)) >= 0;
+                let ends_at_switch =
+                    is_cut && sign(&span.least_slope(edges.columns, at, &towards_zero)) >= 0;
                 ends_at_switch || self.is_strained(&length)
             }
             Role::Pole | Role::Shape => false,
@@ -259,7 +342,8 @@ impl<T: Real> Stepper<'_, T> {
             zero if sign(zero) == 0 => f64::NEG_INFINITY,
             value => value.rough_log2() + k as f64 * log_reach,
         };
-        let largest = |orders: core::ops::Range<usize>| orders.map(term).fold(f64::NEG_INFINITY, f64::max);
+        let largest =
+            |orders: core::ops::Range<usize>| orders.map(term).fold(f64::NEG_INFINITY, f64::max);
         largest(order - 2..order) + 8.0 <= largest(1..order / 2).max(start.rough_log2())
     }
 
@@ -271,19 +355,31 @@ impl<T: Real> Stepper<'_, T> {
             return Ok(());
         }
         let (cells, layout) = (&self.layout.cells, self.layout);
-        let results = [(0, layout.width), (cells.slopes, layout.width), (cells.signals, layout.signals.len())];
-        if !results.iter().all(|&(first, count)| self.hot[first..][..count].iter().all(T::is_defined)) {
+        let results = [
+            (0, layout.width),
+            (cells.slopes, layout.width),
+            (cells.signals, layout.signals.len()),
+        ];
+        if !results
+            .iter()
+            .all(|&(first, count)| self.hot[first..][..count].iter().all(T::is_defined))
+        {
             return Err(Refusal::Undefined(self.explain_undefined()));
         }
         self.evaluate_noisy(self.time_at(tau).1);
-        if self.is_defect_small(tau, reach, true) { Ok(()) } else { Err(Refusal::Inaccurate) }
+        if self.is_defect_small(tau, reach, true) {
+            Ok(())
+        } else {
+            Err(Refusal::Inaccurate)
+        }
     }
 
     fn is_defect_small(&self, tau: &T, reach: &T, has_noise: bool) -> bool {
         let (layout, limits, cells) = (self.layout, self.limits, &self.layout.cells);
         let scale = self.course.helm.origin_scale.clone();
         let passes = |defect: T, size: T, noise: T| {
-            let allowed = size * limits.defect.clone() + limits.least_defect.clone() + noise * T::from_int(8);
+            let allowed =
+                size * limits.defect.clone() + limits.least_defect.clone() + noise * T::from_int(8);
             defect.magnitude() <= allowed && allowed.is_defined()
         };
         let noise = |at_origin: &T, cell: usize| match &self.cold.noisy[2 * cell + 1] {
@@ -293,18 +389,30 @@ impl<T: Real> Stepper<'_, T> {
         let (span, head) = (self.span(tau), &self.hot[..layout.head_cells]);
         let end_slope = &self.hot[layout.head_cells + layout.width.next_multiple_of(8)..];
         let states_pass = (0..layout.width).all(|column| {
-            let defect = end_slope[column].minus(&head[cells.slopes + column].times::<false>(&scale));
+            let defect =
+                end_slope[column].minus(&head[cells.slopes + column].times::<false>(&scale));
             let first_terms = self.rows().chunks_exact(layout.columns).take(4).rev();
-            let size = first_terms.fold(T::from_int(0), |sum, row| sum * reach.clone() + row[column].magnitude());
-            let noise = noise(&self.cold.slope_noise[column], cells.slopes + column) * scale.magnitude();
-            passes(defect * reach.clone(), size + head[column].magnitude(), noise * reach.clone())
+            let size = first_terms.fold(T::from_int(0), |sum, row| {
+                sum * reach.clone() + row[column].magnitude()
+            });
+            let noise =
+                noise(&self.cold.slope_noise[column], cells.slopes + column) * scale.magnitude();
+            passes(
+                defect * reach.clone(),
+                size + head[column].magnitude(),
+                noise * reach.clone(),
+            )
         });
         states_pass
             && (0..layout.signals.len()).all(|at| {
                 let start = &self.cold.origin[cells.signals + at];
                 let expected = start.plus(&span.change(layout.signal_columns, at));
                 let size = larger(start.magnitude(), span.variation(layout.signal_columns, at));
-                passes(head[cells.signals + at].minus(&expected), size.plus(&size), noise(&self.cold.signal_noise[at], cells.signals + at))
+                passes(
+                    head[cells.signals + at].minus(&expected),
+                    size.plus(&size),
+                    noise(&self.cold.signal_noise[at], cells.signals + at),
+                )
             })
     }
 }

@@ -6,6 +6,7 @@ use super::cruise::OVERREACH;
 use super::limits::Limits;
 use super::memory::Hot;
 use super::screen::Span;
+use crate::kernel::trim;
 use crate::layout::Layout;
 use crate::machine::{Lanes, Steering};
 use crate::number::Real;
@@ -17,7 +18,10 @@ pub const HUMP_ORDER: usize = 8;
 /// The first position of each vector that covers `count` cells.
 #[inline(always)]
 pub fn vectors<L: Lanes>(_: L, count: usize) -> impl Iterator<Item = usize> {
-    (0..count.div_ceil(L::WIDTH)).map(#[inline(always)] |index| index * L::WIDTH)
+    (0..count.div_ceil(L::WIDTH)).map(
+        #[inline(always)]
+        |index| index * L::WIDTH,
+    )
 }
 
 pub struct Columns<'a, L: Lanes> {
@@ -29,7 +33,11 @@ pub struct Columns<'a, L: Lanes> {
 impl<'a, L: Steering<Scalar: Real>> Columns<'a, L> {
     #[inline(always)]
     pub fn new(lanes: L, layout: &'a Layout, limits: &'a Limits<L::Scalar>) -> Self {
-        Columns { lanes, layout, limits }
+        Columns {
+            lanes,
+            layout,
+            limits,
+        }
     }
 
     #[inline(always)]
@@ -61,16 +69,26 @@ impl<'a, L: Steering<Scalar: Real>> Columns<'a, L> {
     #[inline(always)]
     fn relative<const N: usize>(&self, hot: &Hot<'_, L::Cell>, orders: [usize; N]) -> [L::Cell; N] {
         let l = self.lanes;
-        let mut largest: [L::Vector; N] = core::array::from_fn(#[inline(always)] |_| l.zero());
+        let mut largest: [L::Vector; N] = core::array::from_fn(
+            #[inline(always)]
+            |_| l.zero(),
+        );
         for at in vectors(l, self.layout.width) {
             let (value, rate) = (l.peek(self.row(hot, 0), at), l.peek(self.row(hot, 1), at));
             let weight = self.inverse_size([&value, &rate, &l.peek(self.row(hot, 2), at)]);
             for n in 0..N {
                 let relative = l.mul(&l.abs(&l.peek(self.row(hot, orders[n]), at)), &weight);
-                largest[n] = if at == 0 { relative } else { l.max(&relative, &largest[n]) };
+                largest[n] = if at == 0 {
+                    relative
+                } else {
+                    l.max(&relative, &largest[n])
+                };
             }
         }
-        core::array::from_fn(#[inline(always)] |n| l.largest(&largest[n]))
+        core::array::from_fn(
+            #[inline(always)]
+            |n| l.largest(&largest[n]),
+        )
     }
 
     #[inline(always)]
@@ -94,7 +112,13 @@ impl<'a, L: Steering<Scalar: Real>> Columns<'a, L> {
             let curvature = l.gather(self.row(hot, 2), table, at);
             let weight = self.inverse_size([&l.peek(hot.signal_start, at), &rate, &curvature]);
             let last = l.gather(self.row(hot, self.limits.order - 1), table, at);
-            largest = l.max(&l.mul(&l.abs(&last), &weight), &largest);
+            let relative = trim(
+                l,
+                l.mul(&l.abs(&last), &weight),
+                at,
+                self.layout.signals.len(),
+            );
+            largest = l.max(&relative, &largest);
         }
         l.largest(&largest)
     }
@@ -110,8 +134,14 @@ impl<'a, L: Steering<Scalar: Real>> Columns<'a, L> {
         let fourth = l.mul(&square, &square);
         let (older, last) = hot.rows[columns..].split_at(hot.rows.len() - 5 * columns);
         for at in vectors(l, self.layout.width) {
-            let mut sums: [L::Vector; 4] = core::array::from_fn(#[inline(always)] |n| l.load(last, n * columns + at));
-            let mut slopes: [L::Vector; 4] = core::array::from_fn(#[inline(always)] |_| l.zero());
+            let mut sums: [L::Vector; 4] = core::array::from_fn(
+                #[inline(always)]
+                |n| l.load(last, n * columns + at),
+            );
+            let mut slopes: [L::Vector; 4] = core::array::from_fn(
+                #[inline(always)]
+                |_| l.zero(),
+            );
             for block in older.rchunks_exact(4 * columns) {
                 for n in 0..4 {
                     slopes[n] = l.add_product(sums[n].clone(), &slopes[n], &fourth);
@@ -119,12 +149,23 @@ impl<'a, L: Steering<Scalar: Real>> Columns<'a, L> {
                 }
             }
             let [a, b, c, d] = &sums;
-            let state = l.add_product(l.load(hot.rows, at), &cubic(l, [a, b, c, d], &r, &square), &r);
+            let state = l.add_product(
+                l.load(hot.rows, at),
+                &cubic(l, [a, b, c, d], &r, &square),
+                &r,
+            );
             l.store(hot.head, at, &state);
             let four_fourth = l.mul(&fourth, &l.int(4));
-            let [a, b, c, d] = &core::array::from_fn(#[inline(always)] |n| {
-                l.add_product(l.mul(&sums[n], &l.int(n as i64 + 1)), &slopes[n], &four_fourth)
-            });
+            let [a, b, c, d] = &core::array::from_fn(
+                #[inline(always)]
+                |n| {
+                    l.add_product(
+                        l.mul(&sums[n], &l.int(n as i64 + 1)),
+                        &slopes[n],
+                        &four_fourth,
+                    )
+                },
+            );
             l.store(hot.end_slope, at, &cubic(l, [a, b, c, d], &r, &square));
         }
     }
@@ -134,13 +175,24 @@ impl<'a, L: Steering<Scalar: Real>> Columns<'a, L> {
     #[inline(always)]
     pub fn defects(&self, hot: &Hot<'_, L::Cell>, reach: &L::Cell, scale: &L::Cell) -> L::Cell {
         let (l, limits) = (self.lanes, self.limits);
-        let (r, backward, zero, unit) = (l.splat(reach), l.neg(&l.splat(scale)), l.zero(), l.int(1));
+        let (r, backward, zero, unit) =
+            (l.splat(reach), l.neg(&l.splat(scale)), l.zero(), l.int(1));
         let mut failed = l.zero();
         for at in vectors(l, self.layout.width) {
             let slope = l.peek(hot.head, self.layout.cells.slopes + at);
-            let defect = l.mul(&l.add_product(l.load(hot.end_slope, at), &slope, &backward), &r);
+            let defect = l.mul(
+                &l.add_product(l.load(hot.end_slope, at), &slope, &backward),
+                &r,
+            );
             let end = l.abs(&l.peek(hot.head, at));
-            let allowed = self.allowance([&l.peek(self.row(hot, 0), at), &l.peek(self.row(hot, 1), at), &end], &r);
+            let allowed = self.allowance(
+                [
+                    &l.peek(self.row(hot, 0), at),
+                    &l.peek(self.row(hot, 1), at),
+                    &end,
+                ],
+                &r,
+            );
             // An infinite state would allow any defect; subtracted from itself it is NaN.
             let defect = l.add(&l.abs(&defect), &l.sub(&end, &end));
             failed = l.if_less(&defect, &allowed, &failed, &unit);
@@ -154,7 +206,11 @@ impl<'a, L: Steering<Scalar: Real>> Columns<'a, L> {
     fn allowance(&self, [start, rate, end]: [&L::Vector; 3], reach: &L::Vector) -> L::Vector {
         let l = self.lanes;
         let size = l.add_product(l.add(&l.abs(start), &l.abs(end)), &l.abs(rate), reach);
-        l.add_product(l.number(&self.limits.least_defect), &size, &l.number(&self.limits.defect))
+        l.add_product(
+            l.number(&self.limits.least_defect),
+            &size,
+            &l.number(&self.limits.defect),
+        )
     }
 
     /// 1 if a signal may leave its side of zero. Also sums the signals' polynomials.
@@ -162,16 +218,38 @@ impl<'a, L: Steering<Scalar: Real>> Columns<'a, L> {
     pub fn screen_signals(&self, hot: &mut Hot<'_, L::Cell>, reach: &L::Cell) -> L::Cell {
         let (l, layout) = (self.lanes, self.layout);
         let rows = &hot.rows[layout.columns..self.limits.order * layout.columns];
-        let exact = Span { lanes: l, head: hot.head, rows, columns: layout.columns, reach: l.splat(reach) };
-        let beyond = Span { reach: l.mul(&exact.reach, &l.number(&Real::from_f64(1.0 + OVERREACH))), ..exact };
+        let exact = Span {
+            lanes: l,
+            head: hot.head,
+            rows,
+            columns: layout.columns,
+            reach: l.splat(reach),
+        };
+        let beyond = Span {
+            reach: l.mul(&exact.reach, &l.number(&Real::from_f64(1.0 + OVERREACH))),
+            ..exact
+        };
         let mut signalled = l.zero();
         for at in vectors(l, layout.signals.len()) {
-            let (start, side) = (l.peek(hot.signal_start, at), l.peek(hot.head, layout.cells.sides + at));
-            l.store(hot.signal_end, at, &l.add(&start, &exact.change(layout.signal_columns, at)));
+            let (start, side) = (
+                l.peek(hot.signal_start, at),
+                l.peek(hot.head, layout.cells.sides + at),
+            );
+            l.store(
+                hot.signal_end,
+                at,
+                &l.add(&start, &exact.change(layout.signal_columns, at)),
+            );
             // Just after a crossing, rounding may leave the start on the old side.
             let clearance = l.max(&l.mul(&start, &side), &l.zero());
             let rate = beyond.least_rate(layout.signal_columns, at, &side);
-            signalled = l.if_less(&l.zero(), &l.add_product(clearance, &rate, &beyond.reach), &signalled, &l.int(1));
+            let may_cross = l.if_less(
+                &l.zero(),
+                &l.add_product(clearance, &rate, &beyond.reach),
+                &l.zero(),
+                &l.int(1),
+            );
+            signalled = l.max(&trim(l, may_cross, at, layout.signals.len()), &signalled);
         }
         l.largest(&signalled)
     }
@@ -185,8 +263,12 @@ impl<'a, L: Steering<Scalar: Real>> Columns<'a, L> {
             let expected = l.peek(hot.signal_end, at);
             let defect = l.abs(&l.sub(&l.peek(hot.head, layout.cells.signals + at), &expected));
             let rate = l.gather(self.row(hot, 1), layout.signal_columns, at);
-            let allowed = self.allowance([&l.peek(hot.signal_start, at), &rate, &expected], &l.splat(reach));
-            failed = l.if_less(&defect, &allowed, &failed, &l.int(1));
+            let allowed = self.allowance(
+                [&l.peek(hot.signal_start, at), &rate, &expected],
+                &l.splat(reach),
+            );
+            let is_off = l.if_less(&defect, &allowed, &l.zero(), &l.int(1));
+            failed = l.max(&trim(l, is_off, at, layout.signals.len()), &failed);
         }
         l.largest(&failed)
     }
@@ -194,6 +276,15 @@ impl<'a, L: Steering<Scalar: Real>> Columns<'a, L> {
 
 /// a + b·r + c·r² + d·r³.
 #[inline(always)]
-fn cubic<L: Lanes>(l: L, [a, b, c, d]: [&L::Vector; 4], r: &L::Vector, square: &L::Vector) -> L::Vector {
-    l.add_product(l.add_product(a.clone(), b, r), &l.add_product(c.clone(), d, r), square)
+fn cubic<L: Lanes>(
+    l: L,
+    [a, b, c, d]: [&L::Vector; 4],
+    r: &L::Vector,
+    square: &L::Vector,
+) -> L::Vector {
+    l.add_product(
+        l.add_product(a.clone(), b, r),
+        &l.add_product(c.clone(), d, r),
+        square,
+    )
 }

@@ -55,9 +55,36 @@ pub struct Helm<C> {
 
 impl<C: Clone> Helm<C> {
     pub fn filled(zero: &C) -> Self {
-        let [time, time_low, scale, peak, target, pause, idle, origin, origin_low, origin_scale, reach, rough, signalled] =
-            core::array::from_fn(|_| zero.clone());
-        Helm { time, time_low, scale, peak, target, pause, idle, origin, origin_low, origin_scale, reach, rough, signalled }
+        let [
+            time,
+            time_low,
+            scale,
+            peak,
+            target,
+            pause,
+            idle,
+            origin,
+            origin_low,
+            origin_scale,
+            reach,
+            rough,
+            signalled,
+        ] = core::array::from_fn(|_| zero.clone());
+        Helm {
+            time,
+            time_low,
+            scale,
+            peak,
+            target,
+            pause,
+            idle,
+            origin,
+            origin_low,
+            origin_scale,
+            reach,
+            rough,
+            signalled,
+        }
     }
 }
 
@@ -104,10 +131,21 @@ macro_rules! with_lanes {
 impl<S: System<T>, T: Real, C: Cell<T>> Job<T, C> for Cruise<'_, S, T, C> {
     #[inline(always)]
     fn run<M: Stepping + Machine<Scalar = T, Cell = C>>(self, machine: M) {
-        let Voyage { hot, scratch, helm, limits, task, tried } = self.0;
+        let Voyage {
+            hot,
+            scratch,
+            helm,
+            limits,
+            task,
+            tried,
+        } = self.0;
         let (layout, one) = (S::LAYOUT, machine.one());
         let mut hot = Hot::new(C::view(hot), layout, limits.order);
-        let [mut time, mut scale, mut peak] = [one.splat(&helm.time), one.splat(&helm.scale), one.splat(&helm.peak)];
+        let [mut time, mut scale, mut peak] = [
+            one.splat(&helm.time),
+            one.splat(&helm.scale),
+            one.splat(&helm.peak),
+        ];
         let mut trial: Option<Trial<M>> = None;
         let mut count = 0;
         loop {
@@ -118,7 +156,9 @@ impl<S: System<T>, T: Real, C: Cell<T>> Job<T, C> for Cruise<'_, S, T, C> {
                 }
                 count += 1;
                 let halted = one.max(&one.max(&trial.rough, &trial.signalled), &trial.paused);
-                if one.any_positive(&one.sub(&halted, &one.splat(&helm.idle))) || task == Task::Steps(count) {
+                if one.any_positive(&one.sub(&halted, &one.splat(&helm.idle)))
+                    || task == Task::Steps(count)
+                {
                     *tried += count;
                     return trial.conclude(machine, layout, &mut hot, helm, [time, scale, peak]);
                 }
@@ -126,8 +166,18 @@ impl<S: System<T>, T: Real, C: Cell<T>> Job<T, C> for Cruise<'_, S, T, C> {
             } else if task == Task::Evaluate {
                 return;
             }
-            with_lanes!(machine, S::LAYOUT.width, 1, |lanes| Columns::new(lanes, layout, limits).begin(&mut hot));
-            let frame = Frame { head: hot.head, rows: hot.rows, now: hot.now, tables: hot.tables, scratch, scale: scale.clone() };
+            with_lanes!(machine, S::LAYOUT.width, 1, |lanes| Columns::new(
+                lanes, layout, limits
+            )
+            .begin(&mut hot));
+            let frame = Frame {
+                head: hot.head,
+                rows: hot.rows,
+                now: hot.now,
+                tables: hot.tables,
+                scratch,
+                scale: scale.clone(),
+            };
             S::expand(machine, frame);
             if task == Task::Expand {
                 return;
@@ -137,7 +187,10 @@ impl<S: System<T>, T: Real, C: Cell<T>> Job<T, C> for Cruise<'_, S, T, C> {
             if !limits.unchecked {
                 next.screen::<S>(machine, &mut hot, limits);
             }
-            with_lanes!(machine, S::LAYOUT.width, 1, |lanes| Columns::new(lanes, layout, limits).sum(&mut hot, &reach));
+            with_lanes!(machine, S::LAYOUT.width, 1, |lanes| Columns::new(
+                lanes, layout, limits
+            )
+            .sum(&mut hot, &reach));
             one.store(hot.head, layout.cells.time, &next.time);
             trial = Some(next);
         }
@@ -168,33 +221,65 @@ impl<M: Stepping> Trial<M> {
         [time, scale, peak]: [&Value<M>; 3],
     ) -> Self {
         let (layout, l, order) = (S::LAYOUT, machine.one(), limits.order as f64);
-        let [last, before] = with_lanes!(machine, S::LAYOUT.width, 1, |lanes| Columns::new(lanes, layout, limits).tails(hot));
+        let [last, before] = with_lanes!(machine, S::LAYOUT.width, 1, |lanes| Columns::new(
+            lanes, layout, limits
+        )
+        .tails(hot));
         let (last, mut before) = (l.splat(&last), l.splat(&before));
         if const { !S::LAYOUT.signals.is_empty() } {
-            let signals = with_lanes!(machine, S::LAYOUT.signals.len(), 2, |lanes| Columns::new(lanes, layout, limits).signal_tails(hot));
+            let signals = with_lanes!(machine, S::LAYOUT.signals.len(), 2, |lanes| Columns::new(
+                lanes, layout, limits
+            )
+            .signal_tails(hot));
             before = l.max(&l.splat(&signals), &before);
         }
         let aim = limits.log_aim / order;
-        let mut octaves = l.min(&l.rough_log2(&last, -1.0 / order, aim), &l.rough_log2(&before, -1.0 / (order - 1.0), aim));
+        let mut octaves = l.min(
+            &l.rough_log2(&last, -1.0 / order, aim),
+            &l.rough_log2(&before, -1.0 / (order - 1.0), aim),
+        );
         if const { <M::Scalar as crate::number::Float>::PRECISION > 64 } {
             let hump = Columns::new(l, layout, limits).hump(hot);
-            octaves = l.min(&octaves, &l.rough_log2(&l.splat(&hump), -1.0 / super::columns::HUMP_ORDER as f64, 0.0));
+            octaves = l.min(
+                &octaves,
+                &l.rough_log2(
+                    &l.splat(&hump),
+                    -1.0 / super::columns::HUMP_ORDER as f64,
+                    0.0,
+                ),
+            );
         }
         let natural = l.rough_exp2(&octaves);
 
         let (zero, unit, length) = (l.zero(), l.int(1), l.abs(scale));
         let target = l.splat(&helm.target);
-        let remaining = l.div(&l.sub(&l.sub(&target, time), &l.splat(&helm.time_low)), scale);
-        let longest = l.min(&l.int(MOST_GROWTH), &l.div(&l.number(&limits.max_step), &length));
+        let remaining = l.div(
+            &l.sub(&l.sub(&target, time), &l.splat(&helm.time_low)),
+            scale,
+        );
+        let longest = l.min(
+            &l.int(MOST_GROWTH),
+            &l.div(&l.number(&limits.max_step), &length),
+        );
         let reach = l.min(&natural, &l.min(&longest, &remaining));
         let step = l.mul(&reach, scale);
         let arrival = l.if_less(&reach, &remaining, &l.add(time, &step), &target);
 
-        let slip = l.if_less(&reach, &remaining, &l.abs(&l.sub(&l.sub(&arrival, time), &step)), &zero);
+        let slip = l.if_less(
+            &reach,
+            &remaining,
+            &l.abs(&l.sub(&l.sub(&arrival, time), &step)),
+            &zero,
+        );
         let mut rough = l.if_less(&zero, &slip, &unit, &zero);
         rough = l.if_less(&l.int(-2), &octaves, &rough, &unit);
         rough = l.if_less(&octaves, &l.int(SUSPICIOUS_GROWTH), &rough, &unit);
-        rough = l.if_less(&length, &l.mul(peak, &l.number(&limits.strain)), &unit, &rough);
+        rough = l.if_less(
+            &length,
+            &l.mul(peak, &l.number(&limits.strain)),
+            &unit,
+            &rough,
+        );
         let to_pause = l.div(&l.sub(&l.splat(&helm.pause), &arrival), scale);
         Trial {
             scale: l.mul(scale, &l.binade(&l.min(&natural, &l.max(&reach, &unit)))),
@@ -209,7 +294,12 @@ impl<M: Stepping> Trial<M> {
 
     /// Screens the watched series and the signals, while the head still has their origins.
     #[inline(always)]
-    fn screen<S: System<M::Scalar>>(&mut self, machine: M, hot: &mut Hot<'_, M::Cell>, limits: &Limits<M::Scalar>) {
+    fn screen<S: System<M::Scalar>>(
+        &mut self,
+        machine: M,
+        hot: &mut Hot<'_, M::Cell>,
+        limits: &Limits<M::Scalar>,
+    ) {
         let (layout, one, reach) = (S::LAYOUT, machine.one(), machine.cell(&self.reach));
         macro_rules! screen {
             ($($watches:ident: $margin:ident),+) => {$(
@@ -229,33 +319,63 @@ impl<M: Stepping> Trial<M> {
         }
         screen!(edges: edge_margin, saturations: saturation_margin, peaks: peak_margin);
         if const { !S::LAYOUT.signals.is_empty() } {
-            let signalled = with_lanes!(machine, S::LAYOUT.signals.len(), 2, |lanes| Columns::new(lanes, layout, limits).screen_signals(hot, &reach));
+            let signalled = with_lanes!(machine, S::LAYOUT.signals.len(), 2, |lanes| Columns::new(
+                lanes, layout, limits
+            )
+            .screen_signals(hot, &reach));
             self.signalled = one.splat(&signalled);
         }
     }
 
     #[inline(always)]
-    fn check_defects<S: System<M::Scalar>>(&mut self, machine: M, hot: &Hot<'_, M::Cell>, limits: &Limits<M::Scalar>, scale: &Value<M>) {
+    fn check_defects<S: System<M::Scalar>>(
+        &mut self,
+        machine: M,
+        hot: &Hot<'_, M::Cell>,
+        limits: &Limits<M::Scalar>,
+        scale: &Value<M>,
+    ) {
         let (layout, one) = (S::LAYOUT, machine.one());
         let (reach, scale) = (machine.cell(&self.reach), machine.cell(scale));
-        let failed = with_lanes!(machine, S::LAYOUT.width, 1, |lanes| Columns::new(lanes, layout, limits).defects(hot, &reach, &scale));
+        let failed = with_lanes!(machine, S::LAYOUT.width, 1, |lanes| Columns::new(
+            lanes, layout, limits
+        )
+        .defects(hot, &reach, &scale));
         self.rough = one.max(&self.rough, &one.splat(&failed));
         if const { !S::LAYOUT.signals.is_empty() } {
-            let failed = with_lanes!(machine, S::LAYOUT.signals.len(), 2, |lanes| Columns::new(lanes, layout, limits).signal_defects(hot, &reach));
+            let failed = with_lanes!(machine, S::LAYOUT.signals.len(), 2, |lanes| Columns::new(
+                lanes, layout, limits
+            )
+            .signal_defects(hot, &reach));
             self.rough = one.max(&self.rough, &one.splat(&failed));
         }
     }
 
     /// Takes the step in the lanes where it passed, and reports on it in all.
     #[inline(always)]
-    fn conclude(self, machine: M, layout: &Layout, hot: &mut Hot<'_, M::Cell>, helm: &mut Helm<M::Cell>, [time, scale, peak]: [Value<M>; 3]) {
+    fn conclude(
+        self,
+        machine: M,
+        layout: &Layout,
+        hot: &mut Hot<'_, M::Cell>,
+        helm: &mut Helm<M::Cell>,
+        [time, scale, peak]: [Value<M>; 3],
+    ) {
         let l = machine.one();
         let (zero, failed) = (l.zero(), l.max(&self.rough, &self.signalled));
         for column in 0..layout.width {
-            let state = l.if_less(&zero, &failed, &l.peek(hot.rows, column), &l.peek(hot.head, column));
+            let state = l.if_less(
+                &zero,
+                &failed,
+                &l.peek(hot.rows, column),
+                &l.peek(hot.head, column),
+            );
             l.store(hot.state, column, &state);
         }
-        let (low, arrival) = (l.splat(&helm.time_low), l.if_less(&zero, &failed, &time, &self.time));
+        let (low, arrival) = (
+            l.splat(&helm.time_low),
+            l.if_less(&zero, &failed, &time, &self.time),
+        );
         let distance = l.add(&l.abs(&l.sub(&arrival, &l.splat(&helm.target))), &failed);
         helm.origin_low = machine.cell(&low);
         helm.time_low = machine.cell(&l.if_less(&zero, &distance, &low, &zero));

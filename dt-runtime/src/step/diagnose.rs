@@ -13,7 +13,10 @@ const NEARBY: f64 = 4096.0;
 /// The first operation in `head` that is in use and has no finite value.
 pub fn undefined_operation<T: Scalar>(layout: &Layout, head: &[T]) -> Option<Error> {
     let is_active = |cell: usize| head[cell] > T::from_int(0);
-    let suspect = layout.suspects.iter().find(|s| is_active(s.active) && !head[s.value].is_defined())?;
+    let suspect = layout
+        .suspects
+        .iter()
+        .find(|s| is_active(s.active) && !head[s.value].is_defined())?;
     let kind = match suspect.failure {
         Failure::Division => ErrorKind::DivisionByZero,
         _ if T::EXACT => ErrorKind::NotRational,
@@ -38,7 +41,8 @@ impl<T: Real> Stepper<'_, T> {
             !head[layout.cells.slopes + column].is_defined()
                 || !self.rows()[self.limits.order * layout.columns + column].is_defined()
         };
-        let signal = (0..layout.signals.len()).find(|at| !head[layout.cells.signals + at].is_defined());
+        let signal =
+            (0..layout.signals.len()).find(|at| !head[layout.cells.signals + at].is_defined());
         let subject = match (overflowed.or((0..layout.width).find(has_no_series)), signal) {
             (None, Some(signal)) => layout.signals[signal].text,
             (column, _) => layout.column_name(column.unwrap_or(0)),
@@ -58,16 +62,29 @@ impl<T: Real> Stepper<'_, T> {
         if let Some(watch) = self.nearest_edge() {
             return self.edge_error(watch);
         }
-        let is_at_pole = |value: &T| value.magnitude().times::<false>(&self.limits.strain) > T::from_int(1);
-        if let Some(pole) = layout.suspects.iter().find(|s| s.failure == Failure::Pole && is_at_pole(&head[s.value])) {
+        let is_at_pole =
+            |value: &T| value.magnitude().times::<false>(&self.limits.strain) > T::from_int(1);
+        if let Some(pole) = layout
+            .suspects
+            .iter()
+            .find(|s| s.failure == Failure::Pole && is_at_pole(&head[s.value]))
+        {
             return self.error(ErrorKind::BlowUp, pole.text);
         }
         let column = self.natural_octaves().1.unwrap_or(0);
         let rows = self.rows();
-        let grows = |column: usize| rows[layout.columns + column].over(&rows[column]).to_f64() * NEARBY > 1.0;
-        let growing = if grows(column) { Some(column) } else { (0..layout.width).find(|&c| grows(c)) };
+        let grows = |column: usize| {
+            rows[layout.columns + column].over(&rows[column]).to_f64() * NEARBY > 1.0
+        };
+        let growing = if grows(column) {
+            Some(column)
+        } else {
+            (0..layout.width).find(|&c| grows(c))
+        };
         match growing {
-            Some(column) if sign(&self.course.helm.peak) != 0 => self.error(ErrorKind::BlowUp, layout.column_name(column)),
+            Some(column) if sign(&self.course.helm.peak) != 0 => {
+                self.error(ErrorKind::BlowUp, layout.column_name(column))
+            }
             _ => self.error(ErrorKind::StepTooSmall, layout.column_name(column)),
         }
     }
@@ -78,14 +95,30 @@ impl<T: Real> Stepper<'_, T> {
         let distances = edges.sites.iter().enumerate().map(|(at, watch)| {
             let (origin, factor) = span.origin_and_factor(edges, at);
             let rate = factor * span.rows[Gather::column(edges.columns, at)].clone();
-            (if sign(&origin) == 0 { 0.0 } else { -origin.over(&rate).to_f64() }, watch)
+            (
+                if sign(&origin) == 0 {
+                    0.0
+                } else {
+                    -origin.over(&rate).to_f64()
+                },
+                watch,
+            )
         });
         let ahead = distances.filter(|(distance, _)| (0.0..NEARBY).contains(distance));
-        ahead.min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, watch)| watch)
+        ahead
+            .min_by(|a, b| a.0.total_cmp(&b.0))
+            .map(|(_, watch)| watch)
     }
 
     fn edge_error(&self, watch: &Watch) -> Error {
         let is_division = matches!(watch.role, Role::Divisor { .. });
-        self.error(if is_division { ErrorKind::DivisionByZero } else { ErrorKind::Domain }, watch.text)
+        self.error(
+            if is_division {
+                ErrorKind::DivisionByZero
+            } else {
+                ErrorKind::Domain
+            },
+            watch.text,
+        )
     }
 }

@@ -23,25 +23,43 @@ impl<T: Real> Stepper<'_, T> {
     /// Finishes an ordinary step that passed every check but may hold a change of sign.
     pub(super) fn step_to_signal(&mut self, goal: &Goal<T>) -> Result<Fired, Error> {
         let searched = self.course.helm.reach.clone();
-        let lands = searched >= self.distance_to(&goal.target).over(&self.course.helm.origin_scale);
+        let lands = searched
+            >= self
+                .distance_to(&goal.target)
+                .over(&self.course.helm.origin_scale);
         let reach = self.find_crossings(&searched, lands, false);
         if !lands {
             self.course.helm.scale = self.course.helm.scale.clone() * binade(&searched);
         }
-        self.take(&Accepted { searched, reach, lands }, goal)
+        self.take(
+            &Accepted {
+                searched,
+                reach,
+                lands,
+            },
+            goal,
+        )
     }
 
     /// Fills `passes` and `fires` for a step to `searched`, and returns where it must end.
     pub(super) fn find_crossings(&mut self, searched: &T, lands: bool, has_noise: bool) -> T {
         let window = self.window(searched, lands);
-        let extent = if lands { searched.plus(&window) } else { searched.clone() };
+        let extent = if lands {
+            searched.plus(&window)
+        } else {
+            searched.clone()
+        };
         let mut first = extent.plus(&extent);
         for at in 0..self.layout.signals.len() {
             let [passes, fires] = self.crossings_of(at, &extent, has_noise);
             first = smaller(first, fires.clone());
             (self.cold.passes[at], self.cold.fires[at]) = (passes, fires);
         }
-        if first > *searched || (lands && first.plus(&window) > *searched) { searched.clone() } else { first }
+        if first > *searched || (lands && first.plus(&window) > *searched) {
+            searched.clone()
+        } else {
+            first
+        }
     }
 
     /// At the target, the window also covers the rounding of the target itself.
@@ -52,8 +70,12 @@ impl<T: Real> Stepper<'_, T> {
         }
         let helm = &self.course.helm;
         let elapsed = helm.origin.minus(&self.course.start).magnitude() * T::from_int(4);
-        let blur = (smaller(helm.origin.magnitude(), elapsed) * T::epsilon() * T::from_int(2)).over(&helm.origin_scale);
-        smaller(window + blur.magnitude(), searched.clone() * T::from_f64(OVERREACH))
+        let blur = (smaller(helm.origin.magnitude(), elapsed) * T::epsilon() * T::from_int(2))
+            .over(&helm.origin_scale);
+        smaller(
+            window + blur.magnitude(),
+            searched.clone() * T::from_f64(OVERREACH),
+        )
     }
 
     /// Where a signal first changes sign without firing, and where it fires. NaN is nowhere.
@@ -63,12 +85,16 @@ impl<T: Real> Stepper<'_, T> {
         let (mut side, mut start) = (self.side(at), self.hot().signal_start[at].clone());
         let span = self.span(extent);
         if has_noise {
-            let size = start.magnitude() + self.span(&larger(extent.clone(), T::from_int(1))).variation(layout.signal_columns, at);
+            let size = start.magnitude()
+                + self
+                    .span(&larger(extent.clone(), T::from_int(1)))
+                    .variation(layout.signal_columns, at);
             if size < self.cold.signal_noise[at].clone() * T::from_int(4) {
                 return found;
             }
         }
-        let has_slack = self.course.slack_step == self.course.steps && start.magnitude() <= self.cold.slack[at];
+        let has_slack =
+            self.course.slack_step == self.course.steps && start.magnitude() <= self.cold.slack[at];
         if sign(&start) != side || has_slack {
             start = T::from_int(0);
         }
@@ -85,13 +111,20 @@ impl<T: Real> Stepper<'_, T> {
             power = power * extent.clone();
             polynomial[k] = rows[k * layout.columns + column].times::<false>(&power);
         }
-        let Some(leading) = polynomial.iter().position(|coefficient| sign(coefficient) != 0) else {
+        let Some(leading) = polynomial
+            .iter()
+            .position(|coefficient| sign(coefficient) != 0)
+        else {
             return found;
         };
-        let degree = polynomial.iter().rposition(|coefficient| sign(coefficient) != 0).unwrap_or(leading);
+        let degree = polynomial
+            .iter()
+            .rposition(|coefficient| sign(coefficient) != 0)
+            .unwrap_or(leading);
         let polynomial = &polynomial[leading..=degree];
         let heading = sign(&self.course.helm.origin_scale);
-        let fires_from = |side: i8| signal.is_switch || (side != 0 && signal.direction != side * heading);
+        let fires_from =
+            |side: i8| signal.is_switch || (side != 0 && signal.direction != side * heading);
         let mut from = T::from_int(0);
         if sign(&polynomial[0]) != side {
             if fires_from(side) {
@@ -121,13 +154,21 @@ impl<T: Real> Stepper<'_, T> {
             let fires = self.cold.fires[at] <= due;
             self.cold.fired[at] = T::from_int(fires.into());
             fired.any |= fires && !signal.is_switch;
-            fired.stop = fired.stop.or((fires && signal.stops).then_some(signal.text));
-            if fires && signal.interrupts() && interruption.is_none_or(|first: usize| layout.signals[first].is_switch && !signal.is_switch) {
+            fired.stop = fired
+                .stop
+                .or((fires && signal.stops).then_some(signal.text));
+            if fires
+                && signal.interrupts()
+                && interruption
+                    .is_none_or(|first: usize| layout.signals[first].is_switch && !signal.is_switch)
+            {
                 interruption = Some(at);
             }
         }
         let reach = match interruption {
-            Some(at) if layout.signals[at].is_switch && !lands => self.just_past(at, &step.reach, &due),
+            Some(at) if layout.signals[at].is_switch && !lands => {
+                self.just_past(at, &step.reach, &due)
+            }
             _ => step.reach.clone(),
         };
         self.load_point(&reach);
@@ -136,7 +177,11 @@ impl<T: Real> Stepper<'_, T> {
         }
         let hot = self.hot();
         hot.state.clone_from_slice(&hot.head[..hot.state.len()]);
-        let time = if lands { (goal.target.clone(), T::from_int(0)) } else { self.time_at(&reach) };
+        let time = if lands {
+            (goal.target.clone(), T::from_int(0))
+        } else {
+            self.time_at(&reach)
+        };
         let helm = &mut self.course.helm;
         (helm.time, helm.time_low) = time;
         helm.reach = reach;
@@ -150,18 +195,28 @@ impl<T: Real> Stepper<'_, T> {
         let outcome = interruption.map_or(Ok(()), |at| self.interrupt(at));
         for at in 0..layout.signals.len() {
             let fires = sign(&self.cold.fired[at]) != 0;
-            if (fires || self.cold.passes[at] <= self.course.helm.reach) && !(fires && self.cold.passes[at].is_defined()) {
+            if (fires || self.cold.passes[at] <= self.course.helm.reach)
+                && !(fires && self.cold.passes[at].is_defined())
+            {
                 self.set_side(at, -self.side(at));
             }
         }
         // The event has been passed, so going on without a change would be wrong.
-        outcome.inspect_err(|error| self.course.failure = Some(error.clone())).map(|()| fired)
+        outcome
+            .inspect_err(|error| self.course.failure = Some(error.clone()))
+            .map(|()| fired)
     }
 
     /// A root beyond a switch needs its argument on the new side, however slightly.
     fn just_past(&mut self, at: usize, reach: &T, latest: &T) -> T {
         let is_root = |role| matches!(role, Role::Root | Role::Base { .. });
-        if !self.layout.edges.sites.iter().any(|watch| is_root(watch.role)) {
+        if !self
+            .layout
+            .edges
+            .sites
+            .iter()
+            .any(|watch| is_root(watch.role))
+        {
             return reach.clone();
         }
         let mut nudge = latest.minus(reach) / T::from_int(WINDOW);
@@ -184,11 +239,16 @@ impl<T: Real> Stepper<'_, T> {
         let layout = self.layout;
         self.load_origin();
         self.run(Task::Evaluate);
-        let is_same_instant = sign(&self.course.helm.reach) == 0 && self.course.slack_step + 1 == self.course.steps;
+        let is_same_instant =
+            sign(&self.course.helm.reach) == 0 && self.course.slack_step + 1 == self.course.steps;
         for at in 0..layout.signals.len() {
             if sign(&self.cold.fired[at]) != 0 {
                 let residual = self.hot[layout.cells.signals + at].magnitude();
-                self.cold.slack[at] = if residual.is_defined() { residual.plus(&residual) } else { T::from_int(0) };
+                self.cold.slack[at] = if residual.is_defined() {
+                    residual.plus(&residual)
+                } else {
+                    T::from_int(0)
+                };
             } else if !is_same_instant {
                 self.cold.slack[at] = T::from_int(0);
             }
@@ -209,7 +269,11 @@ impl<T: Real> Stepper<'_, T> {
             }
             self.load_origin();
             (self.code.react)(Plain::NEW, self.hot);
-            if !signal.resets.iter().all(|&(_, cell)| self.hot[cell as usize].is_defined()) {
+            if !signal
+                .resets
+                .iter()
+                .all(|&(_, cell)| self.hot[cell as usize].is_defined())
+            {
                 return Err(self.error(ErrorKind::Domain, signal.text));
             }
             let hot = self.hot();
@@ -224,14 +288,22 @@ impl<T: Real> Stepper<'_, T> {
     fn shift_to_event(&mut self, at: usize) {
         let layout = self.layout;
         let column = Gather::column(layout.signal_columns, at);
-        let later = self.rows().chunks_exact(layout.columns).take(self.limits.order).skip(1);
+        let later = self
+            .rows()
+            .chunks_exact(layout.columns)
+            .take(self.limits.order)
+            .skip(1);
         let helm = &self.course.helm;
         let (quotient, slope) = value_and_slope(later.rev().map(|row| &row[column]), &helm.reach);
         let rate = (quotient + slope * helm.reach.clone()).over(&helm.origin_scale);
         (self.code.react)(Plain::NEW, self.hot);
         for (direction, &cell) in layout.signals[at].gradient.iter().enumerate() {
             let gradient = &self.hot[cell as usize];
-            let shift = if sign(gradient) == 0 { T::from_int(0) } else { gradient.over(&rate).negated() };
+            let shift = if sign(gradient) == 0 {
+                T::from_int(0)
+            } else {
+                gradient.over(&rate).negated()
+            };
             self.hot[layout.cells.shifts + direction] = shift;
         }
         self.shift_derivatives(1);

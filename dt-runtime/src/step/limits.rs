@@ -29,7 +29,10 @@ impl Settings {
         if !self.tol.is_none_or(is_positive) {
             return Err(Error::invalid("tol", "must be positive and finite"));
         }
-        if !self.abs_tol.is_none_or(|value| value == 0.0 || is_positive(value)) {
+        if !self
+            .abs_tol
+            .is_none_or(|value| value == 0.0 || is_positive(value))
+        {
             return Err(Error::invalid("abs_tol", "must be finite and not negative"));
         }
         if !self.max_step.is_none_or(is_positive) {
@@ -67,20 +70,34 @@ pub struct Limits<T> {
 impl<T: Real> Limits<T> {
     /// Invalid settings are replaced here, and reported before any step.
     pub fn new(settings: &Settings, layout: &Layout, across_columns: bool) -> Self {
-        let settings = if settings.check().is_ok() { *settings } else { Settings::default() };
-        let asked = settings.tol.map(|tol| T::from_f64(tol.min(LOOSEST_TOLERANCE)));
+        let settings = if settings.check().is_ok() {
+            *settings
+        } else {
+            Settings::default()
+        };
+        let asked = settings
+            .tol
+            .map(|tol| T::from_f64(tol.min(LOOSEST_TOLERANCE)));
         let (tol, log_tol) = match asked.filter(|tol| *tol > T::epsilon()) {
             Some(tol) => (tol.clone(), libm::log2(tol.to_f64())),
             None => (T::epsilon(), T::epsilon().rough_log2()),
         };
-        let cost = if across_columns { layout.tuned_cost } else { layout.plain_cost };
+        let cost = if across_columns {
+            layout.tuned_cost
+        } else {
+            layout.plain_cost
+        };
         let highest = highest_order::<T>(log_tol, across_columns && layout.unrolled);
         let work = |order: usize| libm::log2(cost.at(order)) - log_tol / order as f64;
         let orders = (8..=highest.max(8)).step_by(UNROLLED_STRIDE);
-        let order = orders.min_by(|a, b| work(*a).total_cmp(&work(*b))).unwrap_or(8);
+        let order = orders
+            .min_by(|a, b| work(*a).total_cmp(&work(*b)))
+            .unwrap_or(8);
         let abs_tol = T::from_f64(settings.abs_tol.unwrap_or(0.0));
         let faint = T::tiny() * T::from_int(1024);
-        let longest = settings.max_step.map_or(f64::INFINITY, |step| eight_bits(step).max(f64::MIN_POSITIVE));
+        let longest = settings.max_step.map_or(f64::INFINITY, |step| {
+            eight_bits(step).max(f64::MIN_POSITIVE)
+        });
         Limits {
             order,
             step_cost: cost.at(order),
@@ -88,7 +105,11 @@ impl<T: Real> Limits<T> {
             defect: tol.clone() * T::from_int(16 * (order as i64 + 1)),
             least_defect: abs_tol.clone() * T::from_int(16 * (order as i64 + 1)) + T::tiny(),
             floor: abs_tol.over(&tol).plus(&faint),
-            max_step: if longest.is_finite() { T::from_f64(longest) } else { T::from_int(1) / T::tiny() },
+            max_step: if longest.is_finite() {
+                T::from_f64(longest)
+            } else {
+                T::from_int(1) / T::tiny()
+            },
             strain: T::two_to_the(-(T::PRECISION.min(53) as i32) * 2 / 5),
             unchecked: false,
             tol,
@@ -100,8 +121,16 @@ impl<T: Real> Limits<T> {
 /// Long steps at a high order sum terms much larger than the result, so the order stays near
 /// the textbook one for the type's precision.
 fn highest_order<T: Real>(log_tol: f64, unrolled: bool) -> usize {
-    let by_precision = if unrolled { UNROLLED_ORDER } else { T::PRECISION as usize * 8 / 15 };
+    let by_precision = if unrolled {
+        UNROLLED_ORDER
+    } else {
+        T::PRECISION as usize * 8 / 15
+    };
     let by_tolerance = (log_tol / libm::log2(SLOWEST_DECAY)) as usize;
-    let by_memory = if cfg!(feature = "std") { usize::MAX } else { super::memory::INLINE_ORDER };
+    let by_memory = if cfg!(feature = "std") {
+        usize::MAX
+    } else {
+        super::memory::INLINE_ORDER
+    };
     by_precision.min(by_tolerance).min(by_memory)
 }

@@ -62,6 +62,8 @@ regions! {
 regions! {
     /// What only careful steps use.
     Cold(layout, _order) {
+        /// 1 for each signal that fired at the current time. It comes first in a run's buffer.
+        fired: layout.signals.len(),
         /// A copy of the head with a bound on each value's rounding error.
         noisy: 2 * layout.head_cells,
         /// Those bounds at the start of the step, for slopes and for signals.
@@ -74,8 +76,6 @@ regions! {
         /// Where in the step each signal changes sign without firing, and where it fires.
         passes: layout.signals.len(),
         fires: layout.signals.len(),
-        /// 1 for each signal that fired at the current time.
-        fired: layout.signals.len(),
         /// For each state that underflowed, the logarithm of its growth since, and its rate.
         lost_growth: layout.width,
         lost_rate: layout.width,
@@ -94,9 +94,22 @@ pub const fn run_size(layout: &Layout, order: usize) -> usize {
     Cold::<()>::size(layout, order) + Hot::<()>::size(layout, order) + scratch_size(order)
 }
 
+/// The length of [`System::Inline`](crate::layout::System::Inline).
+pub const fn inline_size(layout: &Layout) -> usize {
+    if cfg!(feature = "std") {
+        0
+    } else {
+        run_size(layout, INLINE_ORDER)
+    }
+}
+
 /// Splits a run's buffer into its cold part, its hot part and scratch.
 #[inline(always)]
-pub fn split_run<'a, T>(mut buffer: &'a mut [T], layout: &Layout, order: usize) -> [&'a mut [T]; 3] {
+pub fn split_run<'a, T>(
+    mut buffer: &'a mut [T],
+    layout: &Layout,
+    order: usize,
+) -> [&'a mut [T]; 3] {
     let cold = cut(&mut buffer, Cold::<()>::size(layout, order));
     let hot = cut(&mut buffer, Hot::<()>::size(layout, order));
     [cold, hot, cut(&mut buffer, scratch_size(order))]
@@ -121,7 +134,11 @@ impl<T: Scalar, A: Array<T>> Buffer<T, A> {
         let mut numbers = std::vec![T::from_int(0); length + spare];
         let start = numbers.as_ptr().align_offset(LINE).min(spare);
         numbers.truncate(start + length);
-        Buffer { numbers, start, marker: PhantomData }
+        Buffer {
+            numbers,
+            start,
+            marker: PhantomData,
+        }
     }
 
     pub fn as_slice(&self) -> &[T] {
@@ -143,7 +160,10 @@ impl<T: Scalar, A: Array<T>> Buffer<T, A> {
 #[cfg(not(feature = "std"))]
 impl<T: Scalar, A: Array<T>> Buffer<T, A> {
     pub fn zeroed(_length: usize) -> Self {
-        Buffer { numbers: A::from_fn(|_| T::from_int(0)), marker: PhantomData }
+        Buffer {
+            numbers: A::from_fn(|_| T::from_int(0)),
+            marker: PhantomData,
+        }
     }
 
     pub fn as_slice(&self) -> &[T] {

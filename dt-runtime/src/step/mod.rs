@@ -8,6 +8,7 @@ mod careful;
 mod columns;
 pub mod cruise;
 mod diagnose;
+mod drive;
 mod events;
 pub mod limits;
 pub mod memory;
@@ -28,6 +29,7 @@ use limits::Limits;
 use memory::{Cold, Hot, split_run};
 
 pub use diagnose::undefined_operation;
+pub use drive::{Observer, Outcome, Until};
 pub use progress::Progress;
 pub use roots::{sign, value_and_slope};
 
@@ -36,7 +38,6 @@ pub struct Code<T> {
     pub cruise: fn(InstructionSet, Voyage<'_, T, T>),
     pub instruction_set: InstructionSet,
     evaluate_noisy: fn(Noisy<T>, &mut [[T; 2]]),
-    prepare: fn(Plain<T>, &mut [T]),
     react: fn(Plain<T>, &mut [T]),
 }
 
@@ -53,7 +54,9 @@ impl<T: Real> Code<T> {
     /// run, and has huge stack frames, so a debug build leaves it out.
     pub fn of<S: System<T>>() -> Self {
         if cfg!(debug_assertions) {
-            let portable = |_, voyage: Voyage<'_, T, T>| Cruise::<S, T, T>(voyage, PhantomData).run(Plain::<T>::NEW);
+            let portable = |_, voyage: Voyage<'_, T, T>| {
+                Cruise::<S, T, T>(voyage, PhantomData).run(Plain::<T>::NEW)
+            };
             Self::with::<S>(portable, InstructionSet::Portable)
         } else {
             Self::limited_to::<S>(InstructionSet::Avx512)
@@ -61,12 +64,22 @@ impl<T: Real> Code<T> {
     }
 
     pub fn limited_to<S: System<T>>(most: InstructionSet) -> Self {
-        let dispatch = |set, voyage: Voyage<'_, T, T>| T::dispatch(set, Cruise::<S, T, T>(voyage, PhantomData));
+        let dispatch = |set, voyage: Voyage<'_, T, T>| {
+            T::dispatch(set, Cruise::<S, T, T>(voyage, PhantomData))
+        };
         Self::with::<S>(dispatch, most.min(InstructionSet::detect()))
     }
 
-    fn with<S: System<T>>(cruise: fn(InstructionSet, Voyage<'_, T, T>), instruction_set: InstructionSet) -> Self {
-        Code { cruise, instruction_set, evaluate_noisy: S::evaluate, prepare: S::prepare, react: S::react }
+    fn with<S: System<T>>(
+        cruise: fn(InstructionSet, Voyage<'_, T, T>),
+        instruction_set: InstructionSet,
+    ) -> Self {
+        Code {
+            cruise,
+            instruction_set,
+            evaluate_noisy: S::evaluate,
+            react: S::react,
+        }
     }
 
     /// Whether steps run in vectors.
@@ -96,9 +109,22 @@ pub struct Course<T> {
 
 impl<T: Real> Course<T> {
     pub fn new(start: T) -> Self {
-        let helm = Helm { time: start.clone(), ..Helm::filled(&T::from_int(0)) };
+        let helm = Helm {
+            time: start.clone(),
+            ..Helm::filled(&T::from_int(0))
+        };
         let progress = Progress::new(&start);
-        Course { helm, start, steps: 0, is_unsettled: true, is_fresh: true, is_shifted: false, slack_step: 0, progress, failure: None }
+        Course {
+            helm,
+            start,
+            steps: 0,
+            is_unsettled: true,
+            is_fresh: true,
+            is_shifted: false,
+            slack_step: 0,
+            progress,
+            failure: None,
+        }
     }
 }
 
@@ -131,9 +157,23 @@ pub struct Stepper<'a, T> {
 }
 
 impl<'a, T: Real> Stepper<'a, T> {
-    pub fn new(layout: &'static Layout, code: &'a Code<T>, limits: &'a Limits<T>, course: &'a mut Course<T>, buffer: &'a mut [T]) -> Self {
+    pub fn new(
+        layout: &'static Layout,
+        code: &'a Code<T>,
+        limits: &'a Limits<T>,
+        course: &'a mut Course<T>,
+        buffer: &'a mut [T],
+    ) -> Self {
         let [cold, hot, scratch] = split_run(buffer, layout, limits.order);
-        Stepper { layout, code, limits, course, cold: Cold::new(cold, layout, limits.order), hot, scratch }
+        Stepper {
+            layout,
+            code,
+            limits,
+            course,
+            cold: Cold::new(cold, layout, limits.order),
+            hot,
+            scratch,
+        }
     }
 
     /// The head comes first in the hot part, and the state right after it.
@@ -155,31 +195,37 @@ impl<'a, T: Real> Stepper<'a, T> {
         &self.hot[start..][..(self.limits.order + 1) * self.layout.columns]
     }
 
-    /// Recomputes what depends on the parameters.
-    pub fn prepare(&mut self) {
-        self.layout.prepare(self.hot, self.code.prepare);
-    }
-
     pub fn has_reached(&self, target: &T) -> bool {
-        self.course.helm.time == *target && sign(&self.course.helm.time_low) == 0
+        self.course.helm.time == *target
     }
 
     /// The signed time to `target`.
     pub fn distance_to(&self, target: &T) -> T {
-        target.minus(&self.course.helm.time).minus(&self.course.helm.time_low)
+        target
+            .minus(&self.course.helm.time)
+            .minus(&self.course.helm.time_low)
     }
 
     /// Takes at most `most` steps towards a target not yet reached, but none beyond the one that
     /// passes `pause` or ends in an event. The rows then hold the last step's polynomials.
     pub fn advance(&mut self, goal: &Goal<T>, pause: &T, most: u64) -> Result<Fired, Error> {
         let allowed = self.cruising_allowance(goal).min(most);
+        self.forget_events();
         if allowed == 0 {
             return self.careful_step(goal);
         }
         (self.course.helm.target, self.course.helm.pause) = (goal.target.clone(), pause.clone());
         self.load_origin();
         let tried = self.run(Task::Steps(allowed));
-        let (rough, signalled) = (sign(&self.course.helm.rough) != 0, sign(&self.course.helm.signalled) != 0);
+        self.finish_cruise(goal, tried)
+    }
+
+    /// Counts the steps of a cruise, and takes the last if that needs care.
+    pub fn finish_cruise(&mut self, goal: &Goal<T>, tried: u64) -> Result<Fired, Error> {
+        let (rough, signalled) = (
+            sign(&self.course.helm.rough) != 0,
+            sign(&self.course.helm.signalled) != 0,
+        );
         self.course.steps += tried - u64::from(rough || signalled);
         if rough {
             self.careful_step(goal)
@@ -192,14 +238,26 @@ impl<'a, T: Real> Stepper<'a, T> {
 
     /// How many ordinary steps may follow, before one must be careful.
     pub fn cruising_allowance(&self, goal: &Goal<T>) -> u64 {
-        let Course { helm, steps, progress, .. } = &*self.course;
+        let Course {
+            helm,
+            steps,
+            progress,
+            ..
+        } = &*self.course;
         let is_misaligned = self.layout.uses_time && sign(&helm.time_low) != 0;
         let is_turning = sign(&helm.scale) != sign(&self.distance_to(&goal.target));
         let has_sides = !self.layout.signals.is_empty() || self.course.is_shifted;
-        if self.course.is_fresh || (self.course.is_unsettled && has_sides) || is_misaligned || is_turning {
+        if self.course.is_fresh
+            || (self.course.is_unsettled && has_sides)
+            || is_misaligned
+            || is_turning
+        {
             return 0;
         }
-        progress.next_look().min(goal.last_step.unwrap_or(u64::MAX)).saturating_sub(*steps)
+        progress
+            .next_look()
+            .min(goal.last_step.unwrap_or(u64::MAX))
+            .saturating_sub(*steps)
     }
 
     pub fn error(&self, kind: ErrorKind, subject: &'static str) -> Error {
@@ -212,7 +270,14 @@ impl<'a, T: Real> Stepper<'a, T> {
 
     fn run(&mut self, task: Task) -> u64 {
         let mut tried = 0;
-        let voyage = Voyage { hot: self.hot, scratch: self.scratch, helm: &mut self.course.helm, limits: self.limits, task, tried: &mut tried };
+        let voyage = Voyage {
+            hot: self.hot,
+            scratch: self.scratch,
+            helm: &mut self.course.helm,
+            limits: self.limits,
+            task,
+            tried: &mut tried,
+        };
         (self.code.cruise)(self.code.instruction_set, voyage);
         tried
     }
@@ -224,18 +289,26 @@ impl<'a, T: Real> Stepper<'a, T> {
         head[self.layout.cells.time].clone_from(&self.course.helm.time);
     }
 
-    /// A state's polynomial and its derivative at τ.
-    pub fn polynomial_at(&self, column: usize, tau: &T) -> (T, T) {
-        value_and_slope(self.rows().chunks_exact(self.layout.columns).rev().map(|row| &row[column]), tau)
+    /// A state's polynomial at τ.
+    pub fn polynomial_at(&self, column: usize, tau: &T) -> T {
+        let descending = self.rows().chunks_exact(self.layout.columns).rev();
+        descending.fold(T::from_int(0), |sum, row| {
+            sum.times::<false>(tau).plus(&row[column])
+        })
     }
 
     /// The time at τ in the last expansion, as a sum of two numbers.
     fn time_at(&self, tau: &T) -> (T, T) {
         let helm = &self.course.helm;
-        let step = tau.times::<false>(&helm.origin_scale).plus(&helm.origin_low);
+        let step = tau
+            .times::<false>(&helm.origin_scale)
+            .plus(&helm.origin_low);
         let sum = helm.origin.plus(&step);
         let part = sum.minus(&helm.origin);
-        let low = helm.origin.minus(&sum.minus(&part)).plus(&step.minus(&part));
+        let low = helm
+            .origin
+            .minus(&sum.minus(&part))
+            .plus(&step.minus(&part));
         (sum, low)
     }
 
@@ -244,7 +317,11 @@ impl<'a, T: Real> Stepper<'a, T> {
         let (layout, time) = (self.layout, self.time_at(tau).0);
         let hot = self.hot();
         for column in 0..layout.width {
-            let coefficients = hot.rows.chunks_exact(layout.columns).rev().map(|row| &row[column]);
+            let coefficients = hot
+                .rows
+                .chunks_exact(layout.columns)
+                .rev()
+                .map(|row| &row[column]);
             (hot.head[column], hot.end_slope[column]) = value_and_slope(coefficients, tau);
         }
         hot.head[layout.cells.time] = time;
@@ -253,8 +330,16 @@ impl<'a, T: Real> Stepper<'a, T> {
     /// Evaluates the head's point again with error bounds, given how uncertain its time is.
     fn evaluate_noisy(&mut self, time_error: T) -> &[[T; 2]] {
         let (noisy, zero) = (self.cold.noisy.as_chunks_mut().0, T::from_int(0));
-        for (cell, (pair, value)) in noisy.iter_mut().zip(&self.hot[..self.layout.head_cells]).enumerate() {
-            *pair = if cell < self.layout.width { Noisy::rounded(value.clone(), &zero) } else { [value.clone(), zero.clone()] };
+        for (cell, (pair, value)) in noisy
+            .iter_mut()
+            .zip(&self.hot[..self.layout.head_cells])
+            .enumerate()
+        {
+            *pair = if cell < self.layout.width {
+                Noisy::rounded(value.clone(), &zero)
+            } else {
+                [value.clone(), zero.clone()]
+            };
         }
         noisy[self.layout.cells.time][1] = time_error.magnitude();
         (self.code.evaluate_noisy)(Noisy::NEW, noisy);
@@ -265,10 +350,17 @@ impl<'a, T: Real> Stepper<'a, T> {
     fn measure_noise(&mut self) {
         self.evaluate_noisy(self.course.helm.time_low.clone());
         let (noisy, cells) = (self.cold.noisy.as_chunks::<2>().0, &self.layout.cells);
-        let regions = [(&mut *self.cold.slope_noise, cells.slopes), (&mut *self.cold.signal_noise, cells.signals)];
+        let regions = [
+            (&mut *self.cold.slope_noise, cells.slopes),
+            (&mut *self.cold.signal_noise, cells.signals),
+        ];
         for (bounds, first) in regions {
             for (bound, [_, found]) in bounds.iter_mut().zip(&noisy[first..]) {
-                *bound = if found.is_defined() { found.clone() } else { T::from_int(0) };
+                *bound = if found.is_defined() {
+                    found.clone()
+                } else {
+                    T::from_int(0)
+                };
             }
         }
     }

@@ -58,7 +58,10 @@ impl<T: Real> Progress<T> {
 
     /// The step count at which a careful step is due.
     pub(super) fn next_look(&self) -> u64 {
-        let lost = self.lost_look.as_ref().map(|look| look.0 + super::underflow::LOOK_INTERVAL);
+        let lost = self
+            .lost_look
+            .as_ref()
+            .map(|look| look.0 + super::underflow::LOOK_INTERVAL);
         self.next_review.min(lost.unwrap_or(u64::MAX))
     }
 
@@ -82,20 +85,36 @@ impl<T: Real> Stepper<'_, T> {
     }
 
     /// Accounts for a step of the length that accuracy allowed, and what held it back.
-    pub(super) fn note_strain(&mut self, length: &T, hindrance: Option<Refusal>) -> Result<(), Error> {
+    pub(super) fn note_strain(
+        &mut self,
+        length: &T,
+        hindrance: Option<Refusal>,
+    ) -> Result<(), Error> {
         let helm = &self.course.helm;
-        let is_unresolved = self.layout.uses_time && *length <= helm.peak && *length < helm.time.magnitude() * T::epsilon();
+        let is_unresolved = self.layout.uses_time
+            && *length <= helm.peak
+            && *length < helm.time.magnitude() * T::epsilon();
         let is_strained = self.is_strained(length);
         let progress = &mut self.course.progress;
-        progress.unresolved = if is_unresolved { progress.unresolved + 1 } else { 0 };
+        progress.unresolved = if is_unresolved {
+            progress.unresolved + 1
+        } else {
+            0
+        };
         if is_strained && sign(&progress.shortest) != 0 && length.plus(length) > progress.shortest {
             progress.stalled += 1;
         } else {
-            progress.shortest = if is_strained { length.clone() } else { T::from_int(0) };
+            progress.shortest = if is_strained {
+                length.clone()
+            } else {
+                T::from_int(0)
+            };
             progress.stalled = 0;
         }
         let is_stalled = progress.stalled >= MOST_STALLED;
-        if progress.unresolved > 2 || (is_stalled && self.nearest_edge().is_some() && hindrance.is_some()) {
+        if progress.unresolved > 2
+            || (is_stalled && self.nearest_edge().is_some() && hindrance.is_some())
+        {
             return Err(self.explain_collapse(hindrance));
         }
         // Steps that stay short for no visible reason are simply the new normal.
@@ -108,10 +127,21 @@ impl<T: Real> Stepper<'_, T> {
     /// Accounts for an event or switch at the current time that changes the equations or state.
     pub(super) fn note_interruption(&mut self, subject: &'static str) -> Result<(), Error> {
         let (helm, progress) = (&self.course.helm, &mut self.course.progress);
-        let (time, low) = core::mem::replace(&mut progress.last_event, (helm.time.clone(), helm.time_low.clone()));
-        let gap = helm.time.minus(&time).plus(&helm.time_low.minus(&low)).magnitude();
+        let (time, low) = core::mem::replace(
+            &mut progress.last_event,
+            (helm.time.clone(), helm.time_low.clone()),
+        );
+        let gap = helm
+            .time
+            .minus(&time)
+            .plus(&helm.time_low.minus(&low))
+            .magnitude();
         let is_crowded = gap <= progress.widest_gap.clone() * T::epsilon() * T::from_int(4);
-        progress.crowded_events = if is_crowded { progress.crowded_events + 1 } else { 0 };
+        progress.crowded_events = if is_crowded {
+            progress.crowded_events + 1
+        } else {
+            0
+        };
         progress.widest_gap = larger(gap, progress.widest_gap.clone());
         if progress.crowded_events as usize > 2 * self.layout.signals.len() + 8 {
             return Err(self.error(ErrorKind::EventsAccumulate, subject));
@@ -125,19 +155,31 @@ impl<T: Real> Stepper<'_, T> {
         if steps < self.course.progress.next_review {
             return Ok(());
         }
-        let cost = self.limits.step_cost * if T::PRECISION > 53 { f64::from(T::PRECISION) / 8.0 } else { 1.0 };
+        let cost = self.limits.step_cost
+            * if T::PRECISION > 53 {
+                f64::from(T::PRECISION) / 8.0
+            } else {
+                1.0
+            };
         let progress = &self.course.progress;
-        let paces = self.distance_to(&goal.target).over(&time.minus(&progress.reviewed_time));
+        let paces = self
+            .distance_to(&goal.target)
+            .over(&time.minus(&progress.reviewed_time));
         let remaining = paces.to_f64().abs() * (steps - progress.reviewed_step) as f64;
-        let stiff = self.stiff_state().filter(|_| remaining * cost > STIFF_CYCLES);
-        let is_bad = goal.last_step.is_none() && (stiff.is_some() || (remaining > HOPELESS_STEPS && !goal.may_end_early));
+        let stiff = self
+            .stiff_state()
+            .filter(|_| remaining * cost > STIFF_CYCLES);
+        let is_bad = goal.last_step.is_none()
+            && (stiff.is_some() || (remaining > HOPELESS_STEPS && !goal.may_end_early));
 
         let progress = &mut self.course.progress;
         progress.bad_reviews = if is_bad { progress.bad_reviews + 1 } else { 0 };
         progress.next_review = steps + ((REVIEW_CYCLES / cost) as u64).clamp(64, 1 << 15);
         (progress.reviewed_step, progress.reviewed_time) = (steps, time);
         match stiff {
-            Some(name) if progress.bad_reviews >= REVIEWS[usize::from(goal.may_end_early)] => Err(self.error(ErrorKind::Stiff, name)),
+            Some(name) if progress.bad_reviews >= REVIEWS[usize::from(goal.may_end_early)] => {
+                Err(self.error(ErrorKind::Stiff, name))
+            }
             _ if progress.bad_reviews >= REVIEWS[1] => Err(self.error(ErrorKind::StepBudget, "")),
             _ => Ok(()),
         }
@@ -151,12 +193,15 @@ impl<T: Real> Stepper<'_, T> {
         let level = (self.limits.tol.rough_log2() + 14.0).min(-6.0);
         let log_step = octaves + self.course.helm.origin_scale.rough_log2();
         let is_smooth = |column: usize| {
-            let term = |k: usize| rows[k * layout.columns + column].rough_log2() + k as f64 * octaves;
+            let term =
+                |k: usize| rows[k * layout.columns + column].rough_log2() + k as f64 * octaves;
             let size = term(0).max(term(1)).max(self.limits.floor.rough_log2());
             let noise = self.cold.slope_noise[column].rough_log2() + log_step + 14.0;
             term(4).max(term(5)) <= (size + level).max(noise)
         };
         let is_binding = octaves < 3.0 && log_step < self.limits.max_step.rough_log2();
-        column.filter(|_| is_binding && (0..layout.width).all(is_smooth)).map(|column| layout.column_name(column))
+        column
+            .filter(|_| is_binding && (0..layout.width).all(is_smooth))
+            .map(|column| layout.column_name(column))
     }
 }

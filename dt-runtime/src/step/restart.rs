@@ -1,7 +1,7 @@
 //! Finding which side of zero each signal is on, at the start and after any change.
 
 use super::cruise::Task;
-use super::{Stepper, binade, larger, sign, smaller};
+use super::{Course, Stepper, binade, larger, sign, smaller};
 use crate::error::{Error, ErrorKind};
 use crate::machine::Gather;
 use crate::number::Real;
@@ -10,11 +10,51 @@ use crate::number::Real;
 const ROUNDS: usize = 8;
 
 impl<T: Real> Stepper<'_, T> {
+    /// Forgets the past, and zeroes the state and its derivatives.
+    pub fn start_over(&mut self, time: T) {
+        *self.course = Course::new(time);
+        let (zero, layout) = (T::from_int(0), self.layout);
+        self.state().fill(zero.clone());
+        self.hot[layout.cells.sides..][..layout.signals.len()].fill(zero.clone());
+        for region in [&mut *self.cold.slack, self.cold.fired, self.cold.lost] {
+            region.fill(zero.clone());
+        }
+    }
+
+    /// Takes the state from the initial conditions, which must be prepared.
+    pub fn load_initial_values(&mut self) -> Result<(), Error> {
+        let layout = self.layout;
+        for (&column, &cell) in layout.state_columns.iter().zip(layout.initial) {
+            self.state()[column as usize] = self.hot[cell as usize].clone();
+        }
+        if let Some(column) = self.state().iter().position(|value| !value.is_defined()) {
+            return Err(Error::invalid(
+                layout.column_name(column),
+                "must have a finite initial value",
+            ));
+        }
+        if !self.course.start.is_defined() {
+            return Err(Error::invalid(
+                layout.time_name,
+                "must have a finite initial value",
+            ));
+        }
+        for (index, direction) in layout.directions.iter().enumerate() {
+            let shift = self.hot[direction.start_shift].clone();
+            self.course.is_shifted |= sign(&shift) != 0;
+            self.hot[layout.cells.shifts + index] = shift;
+        }
+        self.complete_derivatives()
+    }
+
     /// Gets ready to step in the direction of `heading`, which is as far as the call may go.
     pub fn settle(&mut self, heading: &T) -> Result<(), Error> {
         let course = &mut *self.course;
         if sign(&course.helm.scale) == 0 {
-            let length = larger(smaller(heading.magnitude(), self.limits.max_step.clone()), self.limits.faint.clone());
+            let length = larger(
+                smaller(heading.magnitude(), self.limits.max_step.clone()),
+                self.limits.faint.clone(),
+            );
             course.helm.scale = binade(&length);
         }
         if sign(&course.helm.scale) != sign(heading) {
@@ -72,8 +112,15 @@ impl<T: Real> Stepper<'_, T> {
                     continue;
                 }
                 let column = Gather::column(layout.signal_columns, at);
-                let later = self.rows().chunks_exact(layout.columns).take(self.limits.order).skip(1);
-                let motion = later.map(|row| sign(&row[column])).find(|&sign| sign != 0).unwrap_or(0);
+                let later = self
+                    .rows()
+                    .chunks_exact(layout.columns)
+                    .take(self.limits.order)
+                    .skip(1);
+                let motion = later
+                    .map(|row| sign(&row[column]))
+                    .find(|&sign| sign != 0)
+                    .unwrap_or(0);
                 if motion != self.side(at) {
                     // Pushed back from both sides: the last try is to rest on the surface.
                     let rests = signal.is_switch && round + 1 == ROUNDS;

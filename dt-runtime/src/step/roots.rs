@@ -29,13 +29,28 @@ pub fn value_and_slope<'a, T: Real>(descending: impl Iterator<Item = &'a T>, x: 
 ///
 /// A root of even multiplicity is no change of sign. Rounding may split it into two or none,
 /// and the work spent on it is bounded.
-pub fn first_crossing<T: Real>(polynomial: &[T], side: i8, from: T, scratch: &mut [T]) -> Option<Crossing<T>> {
+pub fn first_crossing<T: Real>(
+    polynomial: &[T],
+    side: i8,
+    from: T,
+    scratch: &mut [T],
+) -> Option<Crossing<T>> {
     let (one, half) = (T::from_int(1), T::from_f64(0.5));
     let (mut start, mut width) = (from.clone(), one.minus(&from));
     let mut splits_left = 8 * T::PRECISION + 64 * polynomial.len() as u32;
     while start < one {
-        let end = if start.plus(&width) < one { start.plus(&width) } else { one.clone() };
-        let changes = sign_changes(polynomial, side, &start, &end, &mut scratch[..polynomial.len()]);
+        let end = if start.plus(&width) < one {
+            start.plus(&width)
+        } else {
+            one.clone()
+        };
+        let changes = sign_changes(
+            polynomial,
+            side,
+            &start,
+            &end,
+            &mut scratch[..polynomial.len()],
+        );
         let is_splittable = splits_left > 0 && width > T::epsilon() * T::from_int(4) * end.clone();
         if changes > 1 && is_splittable {
             width = width * half.clone();
@@ -43,7 +58,10 @@ pub fn first_crossing<T: Real>(polynomial: &[T], side: i8, from: T, scratch: &mu
             continue;
         }
         if changes > 0 && sign(&value_and_slope(polynomial.iter().rev(), &end).0) == -side {
-            return Some(Crossing { root: refine(polynomial, side, start, end.clone()), clear: end });
+            return Some(Crossing {
+                root: refine(polynomial, side, start, end.clone()),
+                clear: end,
+            });
         }
         (start, width) = (end, width.plus(&width));
     }
@@ -104,7 +122,11 @@ fn refine<T: Real>(polynomial: &[T], side: i8, mut low: T, mut high: T) -> T {
         if newton.minus(&x).magnitude() <= T::epsilon() * x.plus(&x) {
             return newton;
         }
-        let next = if low < newton && newton < high { newton } else { middle(&low, &high) };
+        let next = if low < newton && newton < high {
+            newton
+        } else {
+            middle(&low, &high)
+        };
         if next == low || next == high {
             break;
         }
@@ -122,7 +144,9 @@ mod tests {
     fn with_roots(roots: &[f64]) -> Vec<f64> {
         roots.iter().fold(std::vec![1.0], |product, root| {
             let term = |k: usize| product.get(k).unwrap_or(&0.0);
-            (0..=product.len()).map(|k| root * term(k) - term(k.wrapping_sub(1))).collect()
+            (0..=product.len())
+                .map(|k| root * term(k) - term(k.wrapping_sub(1)))
+                .collect()
         })
     }
 

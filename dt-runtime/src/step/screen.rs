@@ -42,14 +42,27 @@ impl<L: Lanes<Scalar: Real>> Span<'_, L> {
     #[inline(always)]
     pub fn change(&self, table: &[Gather], at: usize) -> L::Vector {
         let (l, r) = (self.lanes, &self.reach);
-        l.mul(r, &self.fold(table, at, #[inline(always)] |sum, g, _| l.add_product(g, &sum, r)))
+        l.mul(
+            r,
+            &self.fold(
+                table,
+                at,
+                #[inline(always)]
+                |sum, g, _| l.add_product(g, &sum, r),
+            ),
+        )
     }
 
     /// A bound on |G(τ) − G(0)|.
     #[inline(always)]
     pub fn variation(&self, table: &[Gather], at: usize) -> L::Vector {
         let (l, r) = (self.lanes, &self.reach);
-        let sum = self.fold(table, at, #[inline(always)] |sum, g, _| l.add_product(l.abs(&g), &sum, r));
+        let sum = self.fold(
+            table,
+            at,
+            #[inline(always)]
+            |sum, g, _| l.add_product(l.abs(&g), &sum, r),
+        );
         l.mul(r, &sum)
     }
 
@@ -57,24 +70,39 @@ impl<L: Lanes<Scalar: Real>> Span<'_, L> {
     #[inline(always)]
     pub fn least_rate(&self, table: &[Gather], at: usize, weight: &L::Vector) -> L::Vector {
         let (l, r) = (self.lanes, &self.reach);
-        self.fold(table, at, #[inline(always)] |low, g, _| {
-            l.add_product(l.mul(&g, weight), &l.min(&l.zero(), &low), r)
-        })
+        self.fold(
+            table,
+            at,
+            #[inline(always)]
+            |low, g, _| l.add_product(l.mul(&g, weight), &l.min(&l.zero(), &low), r),
+        )
     }
 
     /// A lower bound on `weight`·G′(τ).
     #[inline(always)]
     pub fn least_slope(&self, table: &[Gather], at: usize, weight: &L::Vector) -> L::Vector {
         let (l, r) = (self.lanes, &self.reach);
-        self.fold(table, at, #[inline(always)] |low, g, k| {
-            l.add_product(l.mul(&g, &l.mul(weight, &l.int(k as i64))), &l.min(&l.zero(), &low), r)
-        })
+        self.fold(
+            table,
+            at,
+            #[inline(always)]
+            |low, g, k| {
+                l.add_product(
+                    l.mul(&g, &l.mul(weight, &l.int(k as i64))),
+                    &l.min(&l.zero(), &low),
+                    r,
+                )
+            },
+        )
     }
 
     #[inline(always)]
     pub fn origin_and_factor(&self, watches: &Watches, at: usize) -> (L::Vector, L::Vector) {
         let (l, head) = (self.lanes, self.head);
-        (l.gather(head, watches.origins, at), l.gather(head, watches.factors, at))
+        (
+            l.gather(head, watches.origins, at),
+            l.gather(head, watches.factors, at),
+        )
     }
 
     /// An edge may fall to a sixteenth of its value in a step, so a dip to zero is never skipped.
@@ -82,7 +110,8 @@ impl<L: Lanes<Scalar: Real>> Span<'_, L> {
     pub fn edge_margin(&self, watches: &Watches, at: usize) -> L::Vector {
         let (origin, factor) = self.origin_and_factor(watches, at);
         let rate = self.least_rate(watches.columns, at, &self.lanes.div(&factor, &origin));
-        self.lanes.add_product(self.constant(15.0 / 16.0), &rate, &self.reach)
+        self.lanes
+            .add_product(self.constant(15.0 / 16.0), &rate, &self.reach)
     }
 
     /// An argument may move by 4, and by a quarter of its distance from the active range.
@@ -91,7 +120,10 @@ impl<L: Lanes<Scalar: Real>> Span<'_, L> {
         let l = self.lanes;
         let (origin, factor) = self.origin_and_factor(watches, at);
         let allowed = l.add_product(l.int(4), &l.abs(&origin), &self.constant(0.25));
-        l.sub(&allowed, &l.mul(&l.abs(&factor), &self.variation(watches.columns, at)))
+        l.sub(
+            &allowed,
+            &l.mul(&l.abs(&factor), &self.variation(watches.columns, at)),
+        )
     }
 
     /// A high power of a base that is monotonic or nearly level peaks, if at all, at an end of

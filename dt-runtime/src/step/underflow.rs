@@ -18,13 +18,20 @@ impl<T: Real> Stepper<'_, T> {
     pub(super) fn flush_faint_states(&mut self) {
         for column in 0..self.layout.width {
             let size = self.state()[column].magnitude();
-            if size < self.limits.faint && size < self.rows()[column].magnitude() && sign(&size) != 0 {
+            if size < self.limits.faint
+                && size < self.rows()[column].magnitude()
+                && sign(&size) != 0
+            {
                 self.state()[column] = T::from_int(0);
                 self.cold.lost[column] = T::from_int(1);
                 self.cold.lost_growth[column] = T::from_int(0);
                 self.cold.lost_rate[column] = T::undefined();
                 let helm = &self.course.helm;
-                let look = (self.course.steps.saturating_sub(LOOK_INTERVAL), helm.time.clone(), helm.scale.magnitude());
+                let look = (
+                    self.course.steps.saturating_sub(LOOK_INTERVAL),
+                    helm.time.clone(),
+                    helm.scale.magnitude(),
+                );
                 self.course.progress.lost_look = Some(look);
             }
         }
@@ -44,7 +51,8 @@ impl<T: Real> Stepper<'_, T> {
         // A state drives itself if two different nudges to all lost states show the same rate.
         self.probe_rates(|_| 1.0);
         let hot = self.hot();
-        hot.end_slope.clone_from_slice(&hot.head[layout.cells.slopes..][..hot.end_slope.len()]);
+        hot.end_slope
+            .clone_from_slice(&hot.head[layout.cells.slopes..][..hot.end_slope.len()]);
         self.probe_rates(|column| 1.1 + (column * 618 % 1000) as f64 / 1000.0);
 
         let elapsed = self.course.helm.time.minus(&then);
@@ -53,11 +61,18 @@ impl<T: Real> Stepper<'_, T> {
             if sign(&self.cold.lost[column]) == 0 {
                 continue;
             }
-            let (rate, other) = (self.head()[layout.cells.slopes + column].clone(), self.hot().end_slope[column].clone());
+            let (rate, other) = (
+                self.head()[layout.cells.slopes + column].clone(),
+                self.hot().end_slope[column].clone(),
+            );
             let is_own = rate.minus(&other).magnitude() <= rate.magnitude() * T::from_f64(1e-4);
             let rate = if is_own { rate } else { T::from_int(0) };
             let before = core::mem::replace(&mut self.cold.lost_rate[column], rate.clone());
-            let before = if before.is_defined() { before } else { rate.clone() };
+            let before = if before.is_defined() {
+                before
+            } else {
+                rate.clone()
+            };
             let growth = &mut self.cold.lost_growth[column];
             growth.add_product::<false>(&rate.plus(&before), &(elapsed.clone() * T::from_f64(0.5)));
             if *growth > T::from_int(REGROWTH) {
@@ -65,7 +80,10 @@ impl<T: Real> Stepper<'_, T> {
             }
             // Keep the rule's error small beside the growth, and do not step far past the alarm.
             let room = T::from_int(2 * REGROWTH).minus(growth);
-            let error = (rate.minus(&before) * elapsed.clone()).magnitude().over(&room) * T::from_int(64);
+            let error = (rate.minus(&before) * elapsed.clone())
+                .magnitude()
+                .over(&room)
+                * T::from_int(64);
             let by_error = elapsed.magnitude().over(&error.apply(Function::Sqrt));
             let by_growth = room.over(&(rate * T::from_int(sign(&self.course.helm.scale).into())));
             for bound in [by_error, by_growth] {
@@ -75,7 +93,8 @@ impl<T: Real> Stepper<'_, T> {
             }
         }
         let any_lost = self.cold.lost.iter().any(|lost| sign(lost) != 0);
-        self.course.progress.lost_look = any_lost.then(|| (self.course.steps, self.course.helm.time.clone(), longest));
+        self.course.progress.lost_look =
+            any_lost.then(|| (self.course.steps, self.course.helm.time.clone(), longest));
         Ok(())
     }
 

@@ -1,0 +1,60 @@
+//! The trait that the macro implements, and through which every solver is reached.
+
+use crate::integrator::Integrator;
+use crate::layout::{Array, System};
+use crate::number::{Real, Scalar};
+#[cfg(feature = "std")]
+use crate::{Error, Series, Solution, SolveError};
+
+/// A system of equations with values for its parameters. Only `dt_ode!` implements it.
+///
+/// States are numbered as their equations are written, each followed by its lower derivatives.
+pub trait Ode: System<<Self as Ode>::Number> + Clone + Send + Sync + 'static {
+    /// The number type: `f64`, unless the macro's header has a type parameter.
+    type Number: Scalar;
+    /// `[Self::Number; N]` for N states.
+    type State: Array<Self::Number>;
+
+    /// The states' names in order, such as `x`, `x'` and `u[3]`.
+    fn state_names(&self) -> &'static [&'static str] {
+        Self::LAYOUT.state_names
+    }
+
+    /// The position of the state with this name.
+    fn state_index(&self, name: &str) -> Option<usize> {
+        Self::LAYOUT.state_index(name)
+    }
+
+    /// The differential transform U(0), …, U(`order`) of each state at the initial time.
+    ///
+    /// # Errors
+    ///
+    /// If the solution has no series there, or a coefficient is too large for the number type
+    /// or, in `Rational`, irrational.
+    #[cfg(feature = "std")]
+    fn series(&self, order: usize) -> Result<Series<Self::Number>, Error> {
+        Series::of(self, order)
+    }
+
+    /// Solves from the initial time to `end`, in either direction, and keeps every step's
+    /// polynomial. For other settings than the default, see [`Integrator::solve`].
+    ///
+    /// # Errors
+    ///
+    /// If the solution cannot be continued to `end`. The error holds the part before that.
+    #[cfg(feature = "std")]
+    fn solve(&self, end: Self::Number) -> Result<Solution<Self>, SolveError<Self>>
+    where
+        Self::Number: Real,
+    {
+        self.integrator().solve(end)
+    }
+
+    /// A run at the initial time, which advances in constant memory.
+    fn integrator(&self) -> Integrator<Self>
+    where
+        Self::Number: Real,
+    {
+        Integrator::new(self.clone())
+    }
+}

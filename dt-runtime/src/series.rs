@@ -1,0 +1,222 @@
+//! The differential transform at the initial time.
+
+use core::fmt;
+use std::vec::Vec;
+
+use crate::kernel::Frame;
+use crate::layout::{Layout, Role, System};
+use crate::machine::{Gather, Plain};
+use crate::number::Scalar;
+use crate::solution::DEFAULT_MEMORY_LIMIT;
+use crate::step::memory::{Hot, scratch_size};
+use crate::step::undefined_operation;
+use crate::{Error, ErrorKind};
+
+/// Whether a root or a switch stays at zero is judged from at least this many orders.
+const LEAST_ORDER: usize = 8;
+
+/// The first Taylor coefficients of each state. It prints as one polynomial for each.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Series<T> {
+    time_name: &'static str,
+    names: &'static [&'static str],
+    origin: T,
+    coefficients: Vec<Vec<T>>,
+}
+
+impl<T: Scalar> Series<T> {
+    /// U(0), U(1), … of a state. The slice is empty if there is no such state.
+    pub fn coeffs(&self, state: usize) -> &[T] {
+        self.coefficients.get(state).map_or(&[], Vec::as_slice)
+    }
+
+    /// The time at which the series is expanded.
+    pub fn origin(&self) -> &T {
+        &self.origin
+    }
+
+    pub(crate) fn of<S: System<T>>(system: &S, order: usize) -> Result<Self, Error> {
+        let (layout, expanded) = (S::LAYOUT, order.max(LEAST_ORDER));
+        layout.require_initial_values()?;
+        let tables =
+            (layout.bell_outers as f64 + layout.bell_tables as f64 * order as f64) * order as f64;
+        if (order as f64 * layout.columns as f64 + tables) * size_of::<T>() as f64
+            > DEFAULT_MEMORY_LIMIT as f64
+        {
+            return Err(Error::invalid(
+                "order",
+                "is too high for the series to fit in memory",
+            ));
+        }
+        let mut buffer = std::vec![T::from_int(0); Hot::<T>::size(layout, expanded)];
+        let mut scratch = std::vec![T::from_int(0); scratch_size(expanded)];
+        let mut hot = Hot::new(&mut buffer, layout, expanded);
+        layout.prepare(system, hot.head)?;
+        let origin = hot.head[layout.cells.start].clone();
+        hot.head[layout.cells.time] = origin.clone();
+        for (&column, &cell) in layout.state_columns.iter().zip(layout.initial) {
+            hot.head[column as usize] = hot.head[cell as usize].clone();
+        }
+        hot.rows[..layout.width].clone_from_slice(&hot.head[..layout.width]);
+
+        let mut restless = None;
+        for _ in 0..2 * layout.signals.len() + 2 {
+            S::evaluate(Plain::<T>::NEW, hot.head);
+            let Hot {
+                head,
+                rows,
+                now,
+                tables,
+                ..
+            } = &mut hot;
+            S::expand(
+                Plain::<T>::NEW,
+                Frame {
+                    head,
+                    rows,
+                    now,
+                    tables,
+                    scratch: &mut scratch,
+                    scale: T::from_int(1),
+                },
+            );
+            restless = take_sides(layout, &mut hot);
+            if restless.is_none() {
+                break;
+            }
+        }
+        let sliding = restless.map(|switch| Error::new(ErrorKind::Sliding, switch));
+        let of_state = |state: usize| {
+            hot.rows
+                .chunks_exact(layout.columns)
+                .take(order + 1)
+                .map(move |row| row[layout.column(state, 0)].clone())
+        };
+        let coefficients: Vec<Vec<T>> = (0..layout.states())
+            .map(|state| of_state(state).collect())
+            .collect();
+        let undefined = coefficients
+            .iter()
+            .position(|series| !series.iter().all(T::is_defined))
+            .map(|state| {
+                let kind = if T::EXACT {
+                    ErrorKind::NotRational
+                } else {
+                    ErrorKind::BlowUp
+                };
+                undefined_operation(layout, hot.head)
+                    .unwrap_or(Error::new(kind, layout.state_names[state]))
+            });
+        match undefined
+            .or_else(|| branch_point(layout, &hot).filter(|_| order > 1))
+            .or(sliding)
+        {
+            Some(error) => Err(error.at(layout.time_name, origin.to_f64())),
+            None => Ok(Series {
+                time_name: layout.time_name,
+                names: layout.state_names,
+                origin,
+                coefficients,
+            }),
+        }
+    }
+}
+
+/// The coefficients from order 1 on in a column that is not a state.
+fn later_terms<'a, T>(
+    layout: &Layout,
+    hot: &'a Hot<'_, T>,
+    column: usize,
+) -> impl Iterator<Item = &'a T> {
+    let rows = &hot.rows[layout.columns..hot.rows.len() - layout.columns];
+    rows.chunks_exact(layout.columns)
+        .map(move |row| &row[column])
+}
+
+/// Puts each switch on the side that it is on just after the origin, and names one that changed.
+fn take_sides<T: Scalar>(layout: &Layout, hot: &mut Hot<'_, T>) -> Option<&'static str> {
+    let (zero, mut changed) = (T::from_int(0), None);
+    for (at, signal) in layout
+        .signals
+        .iter()
+        .enumerate()
+        .filter(|(_, signal)| signal.is_switch)
+    {
+        let later = later_terms(layout, hot, Gather::column(layout.signal_columns, at));
+        let leading = core::iter::once(&hot.head[layout.cells.signals + at])
+            .chain(later)
+            .find(|term| **term != zero);
+        let side = T::from_int(
+            leading.map_or(0, |term| i64::from(*term > zero) - i64::from(*term < zero)),
+        );
+        if side != hot.head[layout.cells.sides + at] {
+            (hot.head[layout.cells.sides + at], changed) = (side, Some(signal.text));
+        }
+    }
+    changed
+}
+
+/// A root whose argument leaves zero at the origin, which the recurrences give the series 0.
+fn branch_point<T: Scalar>(layout: &Layout, hot: &Hot<'_, T>) -> Option<Error> {
+    let (edges, zero) = (&layout.edges, T::from_int(0));
+    let (_, watch) = edges.sites.iter().enumerate().find(|&(at, watch)| {
+        let is_whole_power = matches!(watch.role, Role::Base { exponent }
+            if hot.head[exponent] == T::from_int(hot.head[exponent].to_f64() as i64));
+        let is_at_zero = hot.head[Gather::column(edges.origins, at)] == zero
+            && hot.head[Gather::column(edges.factors, at)] != zero;
+        is_at_zero
+            && !is_whole_power
+            && later_terms(layout, hot, Gather::column(edges.columns, at)).any(|term| *term != zero)
+    })?;
+    Some(Error::new(ErrorKind::Domain, watch.text))
+}
+
+/// A precision applies to each coefficient.
+impl<T: Scalar> fmt::Display for Series<T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (zero, time) = (T::from_int(0), self.time_name);
+        let variable = match &self.origin {
+            origin if *origin > zero => std::format!("({time} - {origin})"),
+            origin if *origin < zero => std::format!("({time} + {})", origin.magnitude()),
+            _ => time.into(),
+        };
+        let power = |k: usize| {
+            if k == 1 {
+                variable.clone()
+            } else {
+                std::format!("{variable}^{k}")
+            }
+        };
+        for (state, (name, series)) in self.names.iter().zip(&self.coefficients).enumerate() {
+            write!(f, "{}{name}({time}) =", if state == 0 { "" } else { "\n" })?;
+            let mut is_first = true;
+            for (k, coefficient) in series
+                .iter()
+                .enumerate()
+                .filter(|(_, coefficient)| **coefficient != zero)
+            {
+                f.write_str(match (is_first, *coefficient < zero) {
+                    (true, false) => " ",
+                    (true, true) => " -",
+                    (false, false) => " + ",
+                    (false, true) => " - ",
+                })?;
+                let is_implied = k > 0 && coefficient.magnitude() == T::from_int(1);
+                if !is_implied {
+                    fmt::Display::fmt(&coefficient.magnitude(), f)?;
+                }
+                if k > 0 {
+                    write!(f, "{}{}", if is_implied { "" } else { "*" }, power(k))?;
+                }
+                is_first = false;
+            }
+            write!(
+                f,
+                "{} O({})",
+                if is_first { "" } else { " +" },
+                power(series.len())
+            )?;
+        }
+        Ok(())
+    }
+}

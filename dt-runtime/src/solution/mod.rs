@@ -1,0 +1,206 @@
+//! A solution over a span of time, with the polynomial of every step.
+
+mod failure;
+mod record;
+
+use core::fmt;
+use std::vec::Vec;
+
+use crate::error::{Error, ErrorKind};
+use crate::layout::Array;
+use crate::number::{Number, Real, Scalar};
+use crate::ode::Ode;
+
+pub use failure::SolveError;
+pub(crate) use record::DEFAULT_MEMORY_LIMIT;
+
+/// A solution that can be read at any time in its span, to the accuracy of the steps.
+#[derive(Clone)]
+pub struct Solution<S: Ode> {
+    pub(crate) system: S,
+    pub(crate) start: S::Number,
+    pub(crate) end: S::Number,
+    pub(crate) order: usize,
+    pub(crate) pieces: Vec<Piece<S::Number>>,
+    /// For each piece, for each entry, the coefficients from order 0 up. The entries are the
+    /// states, then their derivatives with respect to each name after `vary`.
+    pub(crate) coefficients: Vec<S::Number>,
+    /// The entries at `end`, after any resets there.
+    pub(crate) last: Vec<S::Number>,
+    pub(crate) events: Vec<Event<S>>,
+}
+
+/// A step, whose polynomials are in τ = (t − `origin` − `origin_low`)/`scale`.
+#[derive(Clone)]
+pub(crate) struct Piece<T> {
+    pub origin: T,
+    pub origin_low: T,
+    pub scale: T,
+}
+
+/// An event that happened.
+#[derive(Clone)]
+#[non_exhaustive]
+pub struct Event<S: Ode> {
+    /// The name after `event`.
+    pub name: &'static str,
+    /// When it happened.
+    pub time: S::Number,
+    /// The state that met the event's condition, before any assignments.
+    pub state: S::State,
+}
+
+impl<S: Ode<Number: Real>> Solution<S> {
+    /// The numbers that are stored for each instant.
+    pub(crate) const ENTRIES: usize = S::LAYOUT.states() * (1 + S::LAYOUT.varied);
+
+    /// The state at a time. At an event, it is the state after the assignments.
+    ///
+    /// # Errors
+    ///
+    /// If the time is outside the [`span`](Self::span).
+    pub fn at(&self, time: S::Number) -> Result<S::State, Error> {
+        self.entries_at(&time).map(Array::from_fn)
+    }
+
+    /// The derivatives at a time, with a row for each state and a column for each name after
+    /// `vary`.
+    ///
+    /// # Errors
+    ///
+    /// If the time is outside the [`span`](Self::span).
+    pub fn sensitivities_at(&self, time: S::Number) -> Result<Vec<Vec<S::Number>>, Error> {
+        let (entry, states) = (self.entries_at(&time)?, S::LAYOUT.states());
+        let row = |state| {
+            (1..=S::LAYOUT.varied)
+                .map(|varied| entry(varied * states + state))
+                .collect()
+        };
+        Ok((0..states).map(row).collect())
+    }
+
+    /// The first and the last time, in the order of travel. A `stop` may have ended it early.
+    pub fn span(&self) -> (S::Number, S::Number) {
+        (self.start.clone(), self.end.clone())
+    }
+
+    /// The state at the last time.
+    pub fn final_state(&self) -> S::State {
+        Array::from_fn(|state| self.last[state].clone())
+    }
+
+    /// The events, in the order of travel.
+    pub fn events(&self) -> &[Event<S>] {
+        &self.events
+    }
+
+    /// The time at which each step starts, and then the last time.
+    pub fn times(&self) -> impl Iterator<Item = S::Number> {
+        self.pieces
+            .iter()
+            .map(|piece| &piece.origin)
+            .chain([&self.end])
+            .cloned()
+    }
+
+    /// The number of steps.
+    pub fn steps(&self) -> u64 {
+        self.pieces.len() as u64
+    }
+
+    /// The system, whose fields are the parameters.
+    pub fn params(&self) -> &S {
+        &self.system
+    }
+
+    /// The position of the state with this name.
+    pub fn state_index(&self, name: &str) -> Option<usize> {
+        S::LAYOUT.state_index(name)
+    }
+
+    fn entries_at(&self, time: &S::Number) -> Result<impl Fn(usize) -> S::Number, Error> {
+        if !time.is_defined() {
+            return Err(Error::invalid("time", "must be finite"));
+        }
+        let precedes = |a: &S::Number, b: &S::Number| {
+            if self.end < self.start {
+                a >= b
+            } else {
+                a <= b
+            }
+        };
+        if !(precedes(&self.start, time) && precedes(time, &self.end)) {
+            return Err(Error::new(ErrorKind::OutOfSpan, "").at(S::LAYOUT.time_name, time.to_f64()));
+        }
+        let begun = self
+            .pieces
+            .partition_point(|piece| precedes(&piece.origin, time));
+        let place = begun
+            .checked_sub(1)
+            .filter(|_| *time != self.end)
+            .map(|index| {
+                let Piece {
+                    origin,
+                    origin_low,
+                    scale,
+                } = &self.pieces[index];
+                (index, time.minus(origin).minus(origin_low).over(scale))
+            });
+        Ok(move |entry: usize| match &place {
+            Some((piece, tau)) => self.value(*piece, entry, tau),
+            None => self.last[entry].clone(),
+        })
+    }
+
+    /// One polynomial of one piece at τ.
+    pub(crate) fn value(&self, piece: usize, entry: usize, tau: &S::Number) -> S::Number {
+        let terms = self.order + 1;
+        let polynomial = &self.coefficients[(piece * Self::ENTRIES + entry) * terms..][..terms];
+        polynomial
+            .iter()
+            .rev()
+            .fold(Scalar::from_int(0), |sum: S::Number, term| {
+                sum.times::<false>(tau).plus(term)
+            })
+    }
+}
+
+impl<S: Ode> fmt::Debug for Event<S> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Event")
+            .field("name", &self.name)
+            .field("time", &self.time)
+            .field("state", &self.state)
+            .finish()
+    }
+}
+
+impl<S: Ode> fmt::Debug for Solution<S> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Solution")
+            .field("span", &(&self.start, &self.end))
+            .field("steps", &self.pieces.len())
+            .field("events", &self.events.len())
+            .finish_non_exhaustive()
+    }
+}
+
+/// The work done, and the first states at each end. A precision applies to each number.
+impl<S: Ode<Number: Real>> fmt::Display for Solution<S> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(
+            f,
+            "solution of order {}, steps: {}, events: {}",
+            self.order,
+            self.steps(),
+            self.events.len()
+        )?;
+        for (label, time) in [("from", &self.start), ("to", &self.end)] {
+            if let Ok(state) = self.at(time.clone()) {
+                write!(f, "\n{label:>6} ")?;
+                S::LAYOUT.write_point(f, time, state.as_ref())?;
+            }
+        }
+        Ok(())
+    }
+}
