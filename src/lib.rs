@@ -1,2 +1,34 @@
 //! Differential equations in a macro, compiled to a fast and careful Taylor solver.
 #![no_std]
+
+#[cfg(feature = "mpfr")]
+pub use dt_runtime::number::Mpfr;
+#[cfg(feature = "exact")]
+pub use dt_runtime::number::Rational;
+pub use dt_runtime::number::{DoubleDouble, Function, ParseNumberError, Real, Scalar};
+#[doc(inline)]
+pub use dt_runtime::paper;
+pub use dt_runtime::paper::Transform;
+pub use dt_runtime::{Error, ErrorKind, Integrator, Ode, Outcome};
+#[cfg(feature = "std")]
+pub use dt_runtime::{Event, Series, Solution, SolveError};
+
+/// The macro, and the traits whose methods its systems and numbers have.
+pub mod prelude {
+    pub use crate::{Ode, Real, Scalar, dt_ode};
+}
+
+/// Compiles differential equations into a type that implements [`Ode`].
+#[macro_export]
+macro_rules! dt_ode {
+    ($($equations:tt)*) => {
+        $crate::__private::compile! { $crate; $($equations)* }
+    };
+}
+
+/// All that generated code names. It may change in any release.
+#[doc(hidden)]
+pub mod __private {
+    pub use dt_macros::compile;
+    pub use dt_runtime::generated::*;
+}

@@ -1,7 +1,43 @@
 //! The equation compiler behind `dt-ode`'s macro. Depend on that crate, not on this one.
 
-#![allow(dead_code)]
-
+mod emit;
 mod front;
 mod graph;
+mod lower;
 mod model;
+mod schedule;
+
+use proc_macro2::{Span, TokenStream};
+
+/// Compiles `path; equations`, where the path leads to `dt-ode` under whatever name it has.
+#[doc(hidden)]
+#[proc_macro]
+pub fn compile(input: proc_macro::TokenStream) -> proc_macro::TokenStream {
+    let mut trees = TokenStream::from(input).into_iter();
+    let facade: TokenStream = trees
+        .by_ref()
+        .take_while(|tree| tree.to_string() != ";")
+        .collect();
+    let front::Reading {
+        header,
+        mut model,
+        mut errors,
+        text,
+    } = front::read(trees.collect());
+    if let Err(message) = lower::limit_derivatives(&mut model) {
+        errors.push(syn::Error::new(Span::call_site(), message));
+    }
+    let lowered = lower::lower(&mut model);
+    let schedule = schedule::schedule(&mut model, lowered);
+    emit::emit(
+        &emit::Request {
+            facade,
+            header,
+            errors,
+            text,
+        },
+        &model,
+        &schedule,
+    )
+    .into()
+}

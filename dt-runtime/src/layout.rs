@@ -277,7 +277,7 @@ impl Layout {
         system: &S,
         head: &mut [T],
     ) -> Result<(), Error> {
-        load_literals(self.literals, &mut head[self.cells.literals..]);
+        crate::params::load_literals(self.literals, &mut head[self.cells.literals..]);
         system.write_params(&mut head[self.cells.params..]);
         S::prepare(Plain::NEW, head);
         match self
@@ -311,26 +311,4 @@ impl Layout {
         }
         Ok(())
     }
-}
-
-/// Converts constants to the number type.
-fn load_literals<T: Scalar>(literals: &[Literal], cells: &mut [T]) {
-    for (cell, literal) in cells.iter_mut().zip(literals) {
-        *cell = T::from_literal(literal);
-    }
-}
-
-/// The parameters' stated values: `stated` computes them from the literals, which follow `given`.
-#[inline(always)]
-pub fn default_params<T: Scalar, S: System<T>, const CELLS: usize>(
-    given: &[T],
-    (first_literal, literals): (usize, &[Literal]),
-    stated: fn(Plain<T>, &mut [T]),
-    first_result: usize,
-) -> S {
-    let mut head: [T; CELLS] = core::array::from_fn(|_| T::from_int(0));
-    head[..given.len()].clone_from_slice(given);
-    load_literals(literals, &mut head[first_literal..]);
-    stated(Plain::NEW, &mut head);
-    S::from_params(&head[first_result..])
 }

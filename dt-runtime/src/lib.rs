@@ -12,6 +12,7 @@ mod machine;
 pub mod number;
 mod ode;
 pub mod paper;
+mod params;
 #[cfg(feature = "std")]
 mod series;
 #[cfg(feature = "std")]
@@ -36,5 +37,6 @@ pub mod generated {
     pub use crate::number::{Function, Literal, Number, Scalar};
     pub use crate::ode::Ode;
     pub use crate::paper::Transform;
+    pub use crate::params::{Field, Given, default_params};
     pub use crate::step::memory::inline_size;
 }

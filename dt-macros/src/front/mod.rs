@@ -24,6 +24,8 @@ pub struct Reading {
     /// With errors, a stub: the parameters and states that could be made out, and zero slopes.
     pub model: Model,
     pub errors: Vec<syn::Error>,
+    /// The equations as written.
+    pub text: String,
 }
 
 pub fn read(tokens: TokenStream) -> Reading {
@@ -37,5 +39,6 @@ pub fn read(tokens: TokenStream) -> Reading {
         header,
         model,
         errors,
+        text: source.text,
     }
 }

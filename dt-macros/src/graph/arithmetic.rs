@@ -37,6 +37,13 @@ impl Graph {
             [] => Id::ZERO,
             [(Sign::Plus, term)] => term,
             [(Sign::Minus, term)] => self.neg(term),
+            // One orientation for each difference, so that both bodies of a pair share its work.
+            [(Sign::Plus, p), (Sign::Minus, q)] | [(Sign::Minus, q), (Sign::Plus, p)]
+                if p < q && self.is_continuous(p) && self.is_continuous(q) =>
+            {
+                let reversed = self.sub(q, p);
+                self.neg(reversed)
+            }
             _ => {
                 let (signs, operands): (Vec<Sign>, Vec<Id>) = kept.into_iter().unzip();
                 self.node(Op::Sum(signs), &operands)
@@ -65,7 +72,40 @@ impl Graph {
             .then(|| self.operands(id)[0])
     }
 
+    /// In (c·x)·y the factor c moves outwards, so that multiples of x·y share one convolution.
+    /// Factors are never multiplied together here, as that could leave the range of a float.
     pub fn mul(&mut self, a: Id, b: Id) -> Id {
+        if self.is_continuous(a) && self.is_continuous(b) {
+            let (factor, rest, other) = match (self.as_multiple(a), self.as_multiple(b)) {
+                (Some((factor, rest)), None) => (factor, rest, b),
+                (None, Some((factor, rest))) => (factor, rest, a),
+                _ => return self.product(a, b),
+            };
+            let product = self.product(rest, other);
+            return self.product(factor, product);
+        }
+        self.product(a, b)
+    }
+
+    /// The c and x of ±c·x, where c is constant during a step.
+    fn as_multiple(&mut self, id: Id) -> Option<(Id, Id)> {
+        let negated = self.as_negation(id);
+        let product = negated.unwrap_or(id);
+        let (factor, rest) = match (self.op(product), self.operands(product)) {
+            (Op::Mul, &[factor, rest]) if !self.is_continuous(factor) => (factor, rest),
+            _ => return None,
+        };
+        Some((
+            if negated.is_some() {
+                self.neg(factor)
+            } else {
+                factor
+            },
+            rest,
+        ))
+    }
+
+    fn product(&mut self, a: Id, b: Id) -> Id {
         for (this, other) in [(a, b), (b, a)] {
             match this {
                 Id::ZERO => return Id::ZERO,
@@ -74,7 +114,7 @@ impl Graph {
                 _ => {}
             }
             if let Some(inner) = self.as_negation(this) {
-                let product = self.mul(inner, other);
+                let product = self.product(inner, other);
                 return self.neg(product);
             }
         }
@@ -88,7 +128,7 @@ impl Graph {
         {
             let (factor, rest) = (outer * inner, self.operands(b)[1]);
             let factor = self.constant(factor);
-            return self.mul(factor, rest);
+            return self.product(factor, rest);
         }
         self.node(Op::Mul, &[a, b])
     }
@@ -155,9 +195,9 @@ impl Graph {
         }
         let mut power = Id::ONE;
         for bit in (0..u32::BITS - count.leading_zeros()).rev() {
-            power = self.mul(power, power);
+            power = self.product(power, power);
             if count >> bit & 1 == 1 {
-                power = self.mul(power, base);
+                power = self.product(power, base);
             }
         }
         if count >= HIGH_POWER && self.variation(base) == Variation::Continuous {

@@ -31,7 +31,8 @@ impl Graph {
         self.share_source(id);
         let x = self.operands(id).to_vec();
         match self.op(id).clone() {
-            Op::Constant(_) | Op::Pi | Op::Input(_) | Op::Signum | Op::Frozen => Id::ZERO,
+            Op::Constant(_) | Op::Pi | Op::Input(_) => Id::ZERO,
+            Op::Signum | Op::Frozen | Op::ReciprocalOrZero => Id::ZERO,
             Op::Sum(signs) => self.sum(signs.into_iter().zip(d.iter().copied())),
             Op::Select => self.select(x[0], d[1], d[2]),
             Op::Mul => {

@@ -35,6 +35,10 @@ impl Function {
     pub fn has_companion(self) -> bool {
         matches!(self, Self::Sin | Self::Sinh | Self::Tanh | Self::Sigmoid)
     }
+
+    fn is_odd_with_even_companion(self) -> bool {
+        matches!(self, Self::Sin | Self::Sinh | Self::Tanh)
+    }
 }
 
 /// The derivative of a function, in the form that collapses Theorem 2 to one convolution.
@@ -150,11 +154,19 @@ impl Graph {
         {
             return self.abs(a);
         }
+        if let Some(opposite) = self
+            .as_negation(argument)
+            .filter(|_| function.is_odd_with_even_companion())
+        {
+            let call = self.call(function, opposite);
+            return self.neg(call);
+        }
         self.node(Op::Call(function), &[argument])
     }
 
     pub fn companion(&mut self, function: Function, argument: Id) -> Id {
         let call = self.call(function, argument);
+        let call = self.as_negation(call).unwrap_or(call);
         self.node(Op::Companion, &[call])
     }
 

@@ -78,6 +78,8 @@ pub enum Op {
     Select,
     /// Its operand's value at the start of the step.
     Frozen,
+    /// The value 1/x, or 0 for 0. It has no series.
+    ReciprocalOrZero,
 }
 
 /// How often a value changes.
@@ -235,6 +237,14 @@ impl Graph {
         self.node(Op::Frozen, &[id])
     }
 
+    pub fn reciprocal_or_zero(&mut self, id: Id) -> Id {
+        self.node(Op::ReciprocalOrZero, &[id])
+    }
+
+    pub fn is_continuous(&self, id: Id) -> bool {
+        self.variation(id) == Variation::Continuous
+    }
+
     /// Every node that `roots` need, operands first.
     pub fn reachable(&self, roots: impl IntoIterator<Item = Id>) -> Vec<Id> {
         self.reachable_until(roots, |_| false)
@@ -299,7 +309,7 @@ impl Graph {
         let variation = match key.0 {
             Op::Input(Input::Param(_)) => Variation::Fixed,
             Op::Input(_) => Variation::Continuous,
-            Op::Signum | Op::Frozen => inherited.min(Variation::Stepwise),
+            Op::Signum | Op::Frozen | Op::ReciprocalOrZero => inherited.min(Variation::Stepwise),
             _ => inherited,
         };
         let id = Id(self.nodes.len() as u32);

@@ -185,6 +185,34 @@ pub fn short_sum<L: Lanes, const COLUMNS: usize>(
     sum
 }
 
+/// The columns of a base and its power, and the cells of G(0), of the factor that turns the
+/// base's column into G, and of the exponent.
+type PowerSite = ([usize; 2], [usize; 3]);
+
+/// [`power_at_zero`] for powers whose usual H(k) is already in its row.
+#[inline(always)]
+pub fn powers_at_zero<M: Machine, const COLUMNS: usize>(
+    machine: M,
+    head: &[M::Cell],
+    rows: &mut [[M::Cell; COLUMNS]],
+    k: usize,
+    sites: &[PowerSite],
+) {
+    if const { !M::PACKS && M::Cell::MEMBERS == 1 } {
+        for &site in sites {
+            let value = power_at_zero(
+                machine,
+                machine.one().load(&rows[k], site.0[1]),
+                head,
+                rows,
+                k,
+                site,
+            );
+            machine.one().store(&mut rows[k], site.0[1], &value);
+        }
+    }
+}
+
 /// H(k) of gⁿ for a whole n given at run time, where G(0) = 0 and the usual rule cannot start.
 ///
 /// With g = τᵐ·u, H(k) is the coefficient k − mn of uⁿ, for which the usual rule works. Only the
@@ -193,11 +221,12 @@ pub fn short_sum<L: Lanes, const COLUMNS: usize>(
 pub fn power_at_zero<M: Machine, const COLUMNS: usize>(
     machine: M,
     usual: Value<M>,
+    head: &[M::Cell],
     rows: &[[M::Cell; COLUMNS]],
     k: usize,
-    [base, power]: [usize; 2],
-    [origin, factor, exponent]: [&M::Cell; 3],
+    ([base, power], cells): PowerSite,
 ) -> Value<M> {
+    let [origin, factor, exponent] = [&head[cells[0]], &head[cells[1]], &head[cells[2]]];
     let int = |n: usize| M::Scalar::from_int(n as i64);
     if M::PACKS || M::Cell::MEMBERS > 1 || *origin.member(0) != int(0) {
         return usual;

@@ -67,6 +67,16 @@ impl<M: Machine, const N: usize, const SQUARES: bool, const UNROLLED: bool>
         )
     }
 
+    /// Puts L(k) and R(k) of all nodes in two vectors.
+    #[inline(always)]
+    pub fn pack(&self, left: [&Value<M>; N], right: [&Value<M>; N]) -> Option<[Packed<M>; 2]> {
+        if const { M::PACKS } {
+            Some([self.machine.pack(left), self.machine.pack(right)])
+        } else {
+            None
+        }
+    }
+
     /// Takes in L(k) and R(k).
     ///
     /// Unrolled code adds their terms to all later sums at once. No sum then waits on a long
@@ -76,14 +86,10 @@ impl<M: Machine, const N: usize, const SQUARES: bool, const UNROLLED: bool>
         &mut self,
         rows: &mut [[M::Cell; COLUMNS]],
         k: usize,
-        left: [&Value<M>; N],
-        right: [&Value<M>; N],
+        packed: Option<[Packed<M>; 2]>,
     ) {
-        if const { !M::PACKS } {
-            return;
-        }
+        let Some([left, right]) = packed else { return };
         let quad = self.machine.quad();
-        let (left, right) = (self.machine.pack(left), self.machine.pack(right));
         // An unrolled order reads back only the coefficients up to half the last order.
         let is_read_later = const { !unrolls::<M>(UNROLLED) } || 2 * k + 1 < UNROLLED_ORDER;
         if is_read_later {

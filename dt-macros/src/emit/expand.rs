@@ -1,0 +1,446 @@
+//! The body of `expand`: the recurrences, for each order in turn.
+//!
+//! In the code, `u3` is the newest coefficient of series 3, `s3` is history sum 3, and `w3` is the
+//! weight in cell 3 of the head.
+
+use std::collections::{BTreeSet, HashSet};
+
+use super::list;
+use super::loads::{Tables, Total, borrowed, for_each_vector, lanes, offset};
+use super::tasks::long_sum;
+use crate::graph::Id;
+use crate::lower::{Finish, Outer, SeriesId, Term};
+use crate::schedule::{
+    BellGroup, Expansion, Group, Operand, OrderZero, Pack, Place, Schedule, Slot, Source, Step,
+};
+
+struct Writer<'a> {
+    expansion: &'a Expansion,
+    order_zero: &'a OrderZero,
+    tables: &'a mut Tables,
+    /// The terms that live in variables.
+    variables: HashSet<Term>,
+    weights: BTreeSet<usize>,
+    /// What comes before the loop over the orders, and what is in it.
+    setup: String,
+    body: String,
+}
+
+pub fn write(schedule: &Schedule, tables: &mut Tables) -> String {
+    let (expansion, order_zero) = (&schedule.expansion, &schedule.order_zero);
+    let mut writer = Writer {
+        expansion,
+        order_zero,
+        tables,
+        variables: HashSet::new(),
+        weights: BTreeSet::new(),
+        setup: String::new(),
+        body: String::new(),
+    };
+    writer.first_order();
+    writer.history_sums();
+    let mut advances = String::new();
+    for step in &expansion.steps {
+        match step {
+            Step::Single(series) => advances += &writer.single(*series),
+            Step::Group(group) => writer.group(group),
+            Step::Bell(group) => writer.compositions(group),
+        }
+    }
+    for (index, pack) in expansion.packs.iter().enumerate() {
+        let [left, right] = [0, 1].map(|side| {
+            list(pack.sums.iter().map(|&sum| {
+                borrowed(&writer.term(Term::Series(expansion.recurrences().sums[sum][side])))
+            }))
+        });
+        writer.body += &format!(
+            "let packed = pack{index}.pack([{left}], [{right}]); pack{index}.record(rows, k, packed);\n"
+        );
+    }
+    let Writer {
+        weights,
+        setup,
+        body,
+        ..
+    } = writer;
+    let weights: String = weights
+        .iter()
+        .map(|cell| format!("let w{cell} = one.load(head, {cell});\n"))
+        .collect();
+    format!(
+        "let Frame {{ head, rows, now, tables, scratch, scale }} = frame;
+        let (head, rows, now) = (&head[..{}], rows.as_chunks_mut::<{}>().0, &mut now[..{}]);
+        let (one, quad, wide) = (machine.one(), machine.quad(), machine.wide());
+        let (order, scale) = (rows.len() - 1, machine.cell(&scale));
+        {weights} {setup}
+        each_order::<M, {}>(order, #[inline(always)] |k| {{
+            let (on_one, on_quad, on_wide) = (Factors::new(one, k, &scale), Factors::new(quad, k, &scale), Factors::new(wide, k, &scale));
+            {body} {advances}
+        }});",
+        order_zero.head.size(),
+        expansion.columns,
+        expansion.now_cells,
+        expansion.is_unrolled,
+    )
+}
+
+fn memory(place: Place) -> &'static str {
+    if matches!(place, Place::Row(_)) {
+        "rows[k]"
+    } else {
+        "now[..]"
+    }
+}
+
+impl Writer<'_> {
+    /// U(1) is the slope, in the scaled time.
+    fn first_order(&mut self) {
+        let slopes = self.order_zero.regions.slopes;
+        let singles: HashSet<SeriesId> = self
+            .expansion
+            .steps
+            .iter()
+            .filter_map(|step| {
+                if let Step::Single(series) = step {
+                    Some(*series)
+                } else {
+                    None
+                }
+            })
+            .collect();
+        for states in self.expansion.state_blocks() {
+            let (id, count) = (states[0], states.len());
+            let (l, column) = (lanes(count), self.expansion.index_of(id));
+            let value = format!(
+                "{l}.mul(&{l}.peek(head, {}), &{l}.splat(&scale))",
+                offset(slopes + column, count)
+            );
+            if singles.contains(&id) {
+                self.setup += &format!(
+                    "let mut u{id} = {value}; one.store(&mut rows[1], {column}, &u{id});\n"
+                );
+                self.variables.insert(Term::Series(id));
+            } else {
+                self.setup += &for_each_vector(
+                    count,
+                    &format!(
+                        "{l}.store(&mut rows[1], {}, &{value});",
+                        offset(column, count)
+                    ),
+                );
+            }
+        }
+    }
+
+    fn history_sums(&mut self) {
+        let expansion = self.expansion;
+        for group in &expansion.sum_groups {
+            let (l, count, [left, right]) = (lanes(group.count), group.count, group.sides);
+            self.body += &if left == right {
+                format!(
+                    "square_sums::<_, _, {count}>({l}, rows, now, k, [{left}, {}]);\n",
+                    group.out
+                )
+            } else {
+                format!(
+                    "history_sums::<_, _, {count}>({l}, rows, now, k, [{left}, {right}, {}, {}]);\n",
+                    group.out, group.carry
+                )
+            };
+        }
+        for (
+            index,
+            Pack {
+                sums,
+                are_squares,
+                sides: [left, right],
+                carry,
+            },
+        ) in expansion.packs.iter().enumerate()
+        {
+            let own = sums.iter().map(|&sum| {
+                format!(
+                    "({})",
+                    list(
+                        expansion.recurrences().sums[sum].map(|series| expansion.index_of(series))
+                    )
+                )
+            });
+            let shape = format!("{}, {are_squares}, {}", sums.len(), expansion.is_unrolled);
+            self.setup += &format!(
+                "let mut pack{index} = Pack::<M, {shape}>::new(machine, ({left}, {right}, {carry}), [{}]);\n",
+                list(own)
+            );
+            self.body += &format!(
+                "let [{}] = pack{index}.sums(rows, now, k);\n",
+                list(sums.iter().map(|sum| format!("s{sum}")))
+            );
+            sums.iter().for_each(|&sum| self.publish(Term::Sum(sum)));
+        }
+        for short in &expansion.short_sums {
+            self.body += &format!(
+                "let s{} = short_sum(one, rows, k, {:?}, {});\n",
+                short.sum, short.sides, short.degree
+            );
+            self.publish(Term::Sum(short.sum));
+        }
+    }
+
+    /// Notes a new variable, and stores it if anything reads it from memory.
+    fn publish(&mut self, term: Term) {
+        self.variables.insert(term);
+        let Some(place) = self.expansion.place_of(term) else {
+            return;
+        };
+        let store = format!(
+            "one.store(&mut {}, {}, &{});",
+            memory(place),
+            place.index(),
+            self.term(term)
+        );
+        self.body += &match term {
+            Term::Series(series) if !self.expansion.is_read[series] => {
+                format!("if const {{ !M::PACKS }} {{ {store} }}\n")
+            }
+            _ => store + "\n",
+        };
+    }
+
+    /// An expression for one term, without the 1/k of a mean.
+    fn term(&self, term: Term) -> String {
+        match (term, self.expansion.place_of(term)) {
+            (Term::Time, _) => "on_one.time".into(),
+            (Term::Series(series), _) if self.variables.contains(&term) => format!("u{series}"),
+            (Term::Sum(sum) | Term::Mean(sum), _) if self.variables.contains(&Term::Sum(sum)) => {
+                format!("s{sum}")
+            }
+            (Term::Zero, _) | (_, None) => "one.zero()".into(),
+            (_, Some(place)) => format!("one.load(&{}, {})", memory(place), place.index()),
+        }
+    }
+
+    fn weight(&mut self, value: Id) -> String {
+        let cell = self.order_zero.cell(value);
+        self.weights.insert(cell);
+        format!("w{cell}")
+    }
+
+    fn total(&mut self, terms: &[(Term, Id)]) -> String {
+        let mut total = Total::new("one");
+        for &(term, weight) in terms {
+            let weight_factor =
+                (weight != Id::ONE && weight != Id::MINUS_ONE).then(|| self.weight(weight));
+            let average = matches!(term, Term::Mean(_)).then(|| "on_one.average".to_owned());
+            total.add(
+                weight == Id::MINUS_ONE,
+                &weight_factor
+                    .into_iter()
+                    .chain(average)
+                    .chain([self.term(term)])
+                    .collect::<Vec<_>>(),
+            );
+        }
+        total.finish()
+    }
+
+    /// Returns what must wait until the order's end, when nothing needs a state's U(k) any more.
+    fn single(&mut self, id: SeriesId) -> String {
+        let recurrences = self.expansion.recurrences();
+        let (mut terms, finish) = (
+            recurrences.series[id].terms.clone(),
+            recurrences.series[id].finish,
+        );
+        let parts = if matches!(finish, Finish::Select(_)) {
+            vec![self.total(&terms[..1]), self.total(&terms[1..])]
+        } else {
+            // The latest to arrive is added last, to keep the chain from order to order short.
+            terms.sort_by_key(|&(term, weight)| {
+                (
+                    recurrences.level(term),
+                    matches!(term, Term::Sum(_) | Term::Mean(_)),
+                    weight != Id::ONE,
+                )
+            });
+            vec![self.total(&terms)]
+        };
+        let control = if let Finish::Scale(value) | Finish::Select(value) = finish {
+            format!("&{}", self.weight(value))
+        } else {
+            String::new()
+        };
+        let mut value = finished("one", finish, &control, &parts);
+        if let Some(power) = self.whole_power(id) {
+            value = format!("power_at_zero(machine, {value}, head, rows, k, {power})");
+        }
+        if finish == Finish::Advance {
+            self.body += &format!(
+                "let next{id} = {value}; one.store(&mut rows[k + 1], {}, &next{id});\n",
+                self.expansion.index_of(id)
+            );
+            return format!("u{id} = next{id};\n");
+        }
+        self.body += &format!("let u{id} = {value};\n");
+        self.publish(Term::Series(id));
+        String::new()
+    }
+
+    fn group(&mut self, group: &Group) {
+        let (count, first) = (group.members.len(), group.first);
+        let l = lanes(count);
+        let parts = match group.finish {
+            Finish::Select(_) => group
+                .slots
+                .chunks(1)
+                .map(|branch| self.slots(l, branch))
+                .collect(),
+            _ if group.is_long() => vec![self.long_slots(l, &group.slots)],
+            _ => vec![self.slots(l, &group.slots)],
+        };
+        let control = if group.controls.is_empty() {
+            String::new()
+        } else {
+            borrowed(&self.weights(&group.controls))
+        };
+        let (mut value, mut target) = (finished(l, group.finish, &control, &parts), memory(first));
+        if group.finish == Finish::Advance {
+            target = "rows[k + 1]";
+            if count > 1 {
+                value = format!("trim({l}, {value}, at, {count})");
+            }
+        }
+        self.body += &for_each_vector(
+            count,
+            &format!(
+                "let value = {value}; {l}.store(&mut {target}, {}, &value);",
+                offset(first.index(), count)
+            ),
+        );
+        let powers: Vec<String> = group
+            .members
+            .iter()
+            .filter_map(|&member| self.whole_power(member))
+            .collect();
+        if !powers.is_empty() {
+            self.body += &format!(
+                "powers_at_zero(machine, head, rows, k, &[{}]);\n",
+                list(powers)
+            );
+        }
+    }
+
+    /// The columns and cells that the runtime needs for a power whose exponent may be whole.
+    fn whole_power(&self, id: SeriesId) -> Option<String> {
+        let (base, values) = self.expansion.recurrences().powers.get(&id)?;
+        let columns = [*base, id].map(|series| self.expansion.index_of(series));
+        Some(format!(
+            "({columns:?}, {:?})",
+            values.map(|value| self.order_zero.cell(value))
+        ))
+    }
+
+    fn weights(&mut self, weights: &[Id]) -> String {
+        let cells = &self.order_zero.weights[weights];
+        if cells.0.len() > 1 && cells.is_run() {
+            return format!("{}.load(head, {} + at)", lanes(weights.len()), cells.0[0]);
+        }
+        self.tables.load("head", cells, true)
+    }
+
+    fn slots(&mut self, l: &'static str, slots: &[Slot]) -> String {
+        let mut total = Total::new(l);
+        for Slot {
+            source,
+            cells,
+            weights,
+        } in slots
+        {
+            let all_are = |value: Id| weights.iter().all(|&weight| weight == value);
+            let mut factors = Vec::new();
+            factors.extend(
+                (!all_are(Id::ONE) && !all_are(Id::MINUS_ONE)).then(|| self.weights(weights)),
+            );
+            factors.extend((*source == Source::Mean).then(|| format!("on_{l}.average")));
+            factors.push(match source {
+                Source::Time => format!("on_{l}.time"),
+                Source::Row => self.tables.load("&rows[k]", &Operand(cells.clone()), true),
+                Source::Now | Source::Mean => {
+                    self.tables.load("now", &Operand(cells.clone()), true)
+                }
+            });
+            total.add(all_are(Id::MINUS_ONE), &factors);
+        }
+        total.finish()
+    }
+
+    fn long_slots(&mut self, l: &'static str, slots: &[Slot]) -> String {
+        let mut total = Total::new(l);
+        for slots in slots.chunk_by(|a, b| a.source == b.source) {
+            let weights = slots.iter().map(|slot| match slot.weights[..] {
+                [weight] => Operand(vec![self.order_zero.cell(weight)]),
+                _ => self.order_zero.weights[&slot.weights].clone(),
+            });
+            let (weights, cells): (Vec<_>, Vec<_>) = (
+                weights.collect(),
+                slots
+                    .iter()
+                    .map(|slot| Operand(slot.cells.clone()))
+                    .collect(),
+            );
+            let mut sum = |source: &str| {
+                long_sum(
+                    self.tables,
+                    &weights.iter().collect::<Vec<_>>(),
+                    (source, &cells.iter().collect::<Vec<_>>()),
+                )
+            };
+            let factors = match slots[0].source {
+                Source::Row => vec![sum("&rows[k]")],
+                Source::Now => vec![sum("now")],
+                Source::Mean => vec![format!("on_{l}.average"), sum("now")],
+                Source::Time => vec![
+                    self.tables.load("head", &weights[0], true),
+                    format!("on_{l}.time"),
+                ],
+            };
+            total.add(false, &factors);
+        }
+        total.finish()
+    }
+
+    fn compositions(&mut self, group: &BellGroup) {
+        let (expansion, all) = (self.expansion, &self.expansion.recurrences().compositions);
+        let sites = group.sites.iter().map(|&(site, table, extends)| {
+            let (origin, exponent) = (self.order_zero.cell(all[site].origin), self.order_zero.cell(all[site].exponent));
+            let (argument, result, unit) = (expansion.index_of(all[site].argument), expansion.places[&Term::Composed(site)].index(), all[site].unit);
+            format!("Composition {{ origin: {origin}, exponent: {exponent}, argument: {argument}, result: {result}, outer: {site}, table: {table}, extends: {extends}, unit: Unit::{unit} }}")
+        });
+        let name = format!("SITES_{}", group.sites[0].0);
+        self.tables.definitions += &format!("const {name}: &[Composition] = &[{}];\n", list(sites));
+        let outer = match &group.outer {
+            Outer::Builtin(function) => format!("Builtin(Function::{function})"),
+            Outer::Power => "Power".into(),
+            Outer::External {
+                function,
+                derivative,
+            } => format!("External(F{function}::transform, {derivative})"),
+        };
+        self.setup +=
+            &format!("start_composition(head, tables, scratch, order, Outer::{outer}, {name});\n");
+        self.body += &format!(
+            "compose(machine, tables, now, (k, order), {}, {name});\n",
+            all.len()
+        );
+    }
+}
+
+/// What a series makes of its sum, or of its two branches.
+fn finished(l: &str, finish: Finish, control: &str, parts: &[String]) -> String {
+    let sum = borrowed(&parts[0]);
+    match finish {
+        Finish::Add => parts[0].clone(),
+        Finish::Scale(_) => format!("{l}.mul({sum}, {control})"),
+        Finish::Ramp => format!("{l}.mul({sum}, &on_{l}.count)"),
+        Finish::Advance => format!("{l}.mul({sum}, &on_{l}.advance)"),
+        Finish::Select(_) => format!("select({l}, {control}, {sum}, {})", borrowed(&parts[1])),
+    }
+}

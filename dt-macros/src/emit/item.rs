@@ -1,0 +1,203 @@
+//! The struct that users see, and its trait implementations.
+
+use proc_macro2::{Ident, Literal, Span, TokenStream};
+use quote::{ToTokens, format_ident, quote, quote_spanned};
+use syn::Attribute;
+
+use super::Request;
+use crate::model::{Model, Param};
+use crate::schedule::Defaults;
+
+/// A parameter as a field.
+struct Field<'a> {
+    param: &'a Param,
+    name: Ident,
+    kind: TokenStream,
+    first_cell: usize,
+}
+
+pub fn write(
+    request: &Request,
+    model: &Model,
+    defaults: &Defaults,
+    code: TokenStream,
+) -> TokenStream {
+    let (header, facade) = (request.header.as_ref(), &request.facade);
+    let private = quote!(#facade::__private);
+    let name = header.map_or(format_ident!("DtOde"), |header| header.name.clone());
+    let parameter = header.and_then(|header| header.number.as_ref());
+    let number = parameter.map_or(quote!(::core::primitive::f64), ToTokens::to_token_stream);
+    let fields = fields(model, &number);
+    let (generics, bounded) = (
+        parameter.map(|name| quote!(<#name>)),
+        parameter.map(|name| quote!(<#name: #private::Scalar>)),
+    );
+    let externals = &model.externals;
+    let bounds = parameter.map(|_| quote!(where #(#externals: #private::Transform<#number>,)*));
+    let marker = parameter
+        .filter(|_| fields.is_empty())
+        .map(|_| format_ident!("__number"));
+
+    let declaration = declaration(request, &name, &fields, generics.as_ref(), marker.as_ref());
+    let conditions = header
+        .iter()
+        .flat_map(|header| &header.attrs)
+        .filter(|attr| attr.path().is_ident("cfg"));
+    let (names, cells): (Vec<&Ident>, Vec<usize>) = fields
+        .iter()
+        .map(|field| (&field.name, field.first_cell))
+        .unzip();
+    let (marker, states, default_cells) = (marker.iter(), model.states.len(), defaults.head.size());
+    let with_defaults = |system: TokenStream, given: TokenStream| quote!(#private::default_params::<#number, #system, #default_cells>(#given, __dt_ode::DEFAULT_LITERALS, __dt_ode::defaults::<_, #(#externals),*>));
+    let items = quote! {
+        mod __dt_ode {
+            use #private::*;
+            #code
+        }
+
+        impl #bounded #private::System<#number> for #name #generics #bounds {
+            const LAYOUT: &'static #private::Layout = __dt_ode::LAYOUT;
+            type Inline = [#number; #private::inline_size(__dt_ode::LAYOUT)];
+
+            #[inline]
+            fn write_params(&self, __cells: &mut [#number]) {
+                #(#private::Field::<#number>::write(&self.#names, &mut __cells[#cells..]);)*
+            }
+            #[inline]
+            fn from_params(__cells: &[#number]) -> Self {
+                Self { #(#names: #private::Field::<#number>::read(&__cells[#cells..]),)* #(#marker: ::core::marker::PhantomData,)* }
+            }
+            #[inline]
+            fn prepare(__machine: #private::Plain<#number>, __head: &mut [#number]) {
+                __dt_ode::prepare::<_, #(#externals),*>(__machine, __head);
+            }
+            #[inline(always)]
+            fn evaluate<__M: #private::Machine<Scalar = #number>>(__machine: __M, __head: &mut [__M::Cell]) {
+                __dt_ode::evaluate::<_, #(#externals),*>(__machine, __head);
+            }
+            #[inline(always)]
+            fn expand<__M: #private::Machine<Scalar = #number>>(__machine: __M, __frame: #private::Frame<'_, __M>) {
+                __dt_ode::expand::<_, #(#externals),*>(__machine, __frame);
+            }
+            #[inline]
+            fn react(__machine: #private::Plain<#number>, __head: &mut [#number]) {
+                __dt_ode::react::<_, #(#externals),*>(__machine, __head);
+            }
+        }
+
+        impl #bounded #private::Ode for #name #generics #bounds {
+            type Number = #number;
+            type State = [#number; #states];
+        }
+    };
+    let errors = request.errors.iter().map(syn::Error::to_compile_error);
+    if header.is_none() {
+        let value = with_defaults(name.to_token_stream(), captures(&private, &fields));
+        return quote!({ #(#errors)* #declaration #items #value });
+    }
+    let value = with_defaults(quote!(Self), quote!(|_| {}));
+    quote! {
+        #(#errors)*
+        #declaration
+        #(#conditions)*
+        const _: () = {
+            #items
+
+            impl #bounded ::core::default::Default for #name #generics #bounds {
+                #[inline]
+                fn default() -> Self {
+                    #value
+                }
+            }
+        };
+    }
+}
+
+fn fields<'a>(model: &'a Model, number: &TokenStream) -> Vec<Field<'a>> {
+    let mut next = 0;
+    let field = |param: &'a Param| {
+        let kind = param
+            .shape
+            .iter()
+            .rev()
+            .map(|&length| Literal::usize_unsuffixed(length))
+            .fold(number.clone(), |kind, length| quote!([#kind; #length]));
+        let first_cell = next;
+        next += param.shape.iter().product::<usize>();
+        Field {
+            param,
+            name: identifier(&param.name, Span::call_site()),
+            kind,
+            first_cell,
+        }
+    };
+    model.params.iter().map(field).collect()
+}
+
+/// A keyword becomes a raw identifier, or gains an underscore if Rust has no raw form of it.
+fn identifier(name: &str, span: Span) -> Ident {
+    match name {
+        "self" | "Self" | "super" | "crate" | "_" => Ident::new(&format!("{name}_"), span),
+        _ if name == "gen" || syn::parse_str::<Ident>(name).is_err() => Ident::new_raw(name, span),
+        _ => Ident::new(name, span),
+    }
+}
+
+fn declaration(
+    request: &Request,
+    name: &Ident,
+    fields: &[Field<'_>],
+    generics: Option<&TokenStream>,
+    marker: Option<&Ident>,
+) -> TokenStream {
+    let header = request.header.as_ref();
+    let attrs: &[Attribute] = header.map_or(&[], |header| &header.attrs);
+    let (vis, number) = (
+        header.map(|header| &header.vis),
+        header.and_then(|header| header.number.as_ref()),
+    );
+    let derives = [
+        ("Clone", quote!(::core::clone::Clone)),
+        ("Debug", quote!(::core::fmt::Debug)),
+    ];
+    let derives = derives
+        .iter()
+        .filter(|(name, _)| !attrs.iter().any(|attr| derives_by_itself(attr, name)))
+        .map(|(_, path)| path);
+    let fields = fields.iter().map(
+        |Field {
+             param, name, kind, ..
+         }| {
+            let doc = format!("The parameter `{}`.", param.name);
+            quote!(#[doc = #doc] pub #name: #kind,)
+        },
+    );
+    let marker = marker
+        .map(|marker| quote!(#[doc(hidden)] pub #marker: ::core::marker::PhantomData<#number>,));
+    quote! {
+        #[derive(#(#derives),*)]
+        #(#attrs)*
+        #[allow(non_snake_case)]
+        #vis struct #name #generics { #(#fields)* #marker }
+    }
+}
+
+fn derives_by_itself(attr: &Attribute, name: &str) -> bool {
+    let names = |list: &syn::MetaList| {
+        list.tokens
+            .clone()
+            .into_iter()
+            .any(|tree| tree.to_string() == name)
+    };
+    attr.path().is_ident("derive") && attr.meta.require_list().is_ok_and(names)
+}
+
+/// A closure that writes the Rust variables which parameters are taken from.
+fn captures(private: &TokenStream, fields: &[Field<'_>]) -> TokenStream {
+    let writes = fields.iter().filter(|field| field.param.values.is_none()).map(|Field { param, kind, first_cell, .. }| {
+        let variable = identifier(&param.name, param.span);
+        let value = quote_spanned!(param.span=> &#variable);
+        quote!(#private::Field::write(&#private::Given::<#kind>::value(#value), &mut __cells[#first_cell..]);)
+    });
+    quote!(|__cells| { #(#writes)* })
+}

@@ -1,0 +1,344 @@
+//! The constant that describes a system to the runtime.
+
+use num_rational::BigRational;
+use num_traits::ToPrimitive;
+
+use super::list;
+use super::loads::Tables;
+use crate::graph::{Graph, Id, Input, Op};
+use crate::lower::{Role, Watch};
+use crate::model::{Boundary, Direction, Model, Quantity};
+use crate::schedule::{Cost, Head, Schedule};
+
+pub fn write(text: &str, model: &Model, schedule: &Schedule, tables: &mut Tables) -> String {
+    let Schedule {
+        guards,
+        variations,
+        expansion,
+        order_zero,
+        defaults,
+        tuned_cost,
+        plain_cost,
+    } = schedule;
+    let (graph, regions, recurrences) =
+        (&model.graph, &order_zero.regions, expansion.recurrences());
+    let directions = variations
+        .directions
+        .iter()
+        .zip(&variations.start_shifts)
+        .map(|(direction, &shift)| {
+            let state = if let Quantity::InitialValue(state) = direction.quantity {
+                Some(state)
+            } else {
+                None
+            };
+            format!(
+                "Direction {{ name: {:?}, state: {state:?}, start_shift: {} }}",
+                direction.name,
+                order_zero.cell(shift)
+            )
+        });
+    let suspects = guards.suspects.iter().map(|suspect| {
+        let text = if *graph.op(suspect.site) == Op::Pi {
+            "pi"
+        } else {
+            graph.source(suspect.site)
+        };
+        let (value, active) = (
+            order_zero.cell(suspect.site),
+            order_zero.cell(suspect.active),
+        );
+        format!(
+            "Suspect {{ text: {text:?}, failure: Failure::{}, value: {value}, active: {active} }}",
+            suspect.failure
+        )
+    });
+    let signal_columns: Vec<usize> = recurrences
+        .signals
+        .iter()
+        .map(|&series| expansion.index_of(series))
+        .collect();
+    let moving = graph.reachable(variations.slopes.iter().chain(&guards.signals).copied());
+    let (peaks, saturations) = (
+        guards.edges.len() + guards.saturations.len(),
+        guards.edges.len(),
+    );
+    let fields = [
+        ("identity", identity(text).to_string()),
+        ("time_name", format!("{:?}", model.time_name)),
+        (
+            "state_names",
+            slice(model.states.iter().map(|state| format!("{:?}", state.name))),
+        ),
+        ("param_names", slice(param_names(model))),
+        (
+            "uses_time",
+            moving
+                .iter()
+                .any(|&id| *graph.op(id) == Op::Input(Input::Time))
+                .to_string(),
+        ),
+        (
+            "state_columns",
+            slice((0..recurrences.entries).map(|entry| expansion.index_of(entry))),
+        ),
+        ("directions", slice(directions)),
+        ("varied", model.varied.len().to_string()),
+        ("width", expansion.width.to_string()),
+        ("columns", expansion.columns.to_string()),
+        ("head_cells", order_zero.head.size().to_string()),
+        ("now_cells", expansion.now_cells.to_string()),
+        ("bell_outers", recurrences.compositions.len().to_string()),
+        ("bell_tables", expansion.bell_tables.to_string()),
+        (
+            "cells",
+            format!(
+                "Cells {{ slopes: {}, signals: {}, sides: {}, time: {}, shifts: {}, params: {}, literals: {}, start: {} }}",
+                regions.slopes,
+                regions.signals,
+                regions.sides,
+                regions.time,
+                regions.shifts,
+                regions.params,
+                order_zero.head.first_literal,
+                order_zero.cell(model.start)
+            ),
+        ),
+        ("literals", literals(graph, &order_zero.head)),
+        (
+            "initial",
+            slice(
+                variations
+                    .initial
+                    .iter()
+                    .map(|&value| order_zero.cell(value)),
+            ),
+        ),
+        ("signals", signals(model, schedule)),
+        ("signal_columns", tables.gathers(&signal_columns, false)),
+        ("edges", watches(graph, schedule, &guards.edges, 0, tables)),
+        (
+            "saturations",
+            watches(graph, schedule, &guards.saturations, saturations, tables),
+        ),
+        (
+            "peaks",
+            watches(graph, schedule, &guards.peaks, peaks, tables),
+        ),
+        ("suspects", slice(suspects)),
+        (
+            "boundary",
+            model
+                .boundary
+                .as_ref()
+                .map_or("None".into(), |far| boundary(far, schedule)),
+        ),
+        ("unrolled", expansion.is_unrolled.to_string()),
+        ("tuned_cost", cost(tuned_cost)),
+        ("plain_cost", cost(plain_cost)),
+    ];
+    let fields: String = fields
+        .iter()
+        .map(|(name, value)| format!("{name}: {value},\n"))
+        .collect();
+    format!(
+        "pub const LAYOUT: &Layout = &Layout {{ {fields} }};
+        pub const DEFAULT_LITERALS: (usize, &[Literal]) = ({}, {});\n",
+        defaults.head.first_literal,
+        literals(graph, &defaults.head)
+    )
+}
+
+fn slice<T: ToString>(items: impl IntoIterator<Item = T>) -> String {
+    format!("&[{}]", list(items))
+}
+
+fn cost(
+    Cost {
+        fixed,
+        linear,
+        quadratic,
+    }: &Cost,
+) -> String {
+    format!("Cost {{ fixed: {fixed:.1}, linear: {linear:.1}, quadratic: {quadratic:.2} }}")
+}
+
+/// FNV-1a of the text without its spaces and line comments. Stored files hold this number, so
+/// the recipe must never change.
+fn identity(text: &str) -> u64 {
+    let code = text
+        .lines()
+        .flat_map(|line| line.split("//").next()?.split('#').next());
+    let letters = code
+        .flat_map(str::chars)
+        .filter(|letter| !letter.is_whitespace());
+    letters.fold(0xcbf2_9ce4_8422_2325, |hash, letter| {
+        (hash ^ u64::from(letter)).wrapping_mul(0x0100_0000_01b3)
+    })
+}
+
+fn param_names(model: &Model) -> Vec<String> {
+    let mut all = Vec::new();
+    for param in &model.params {
+        let names = param
+            .shape
+            .iter()
+            .fold(vec![param.name.clone()], |names, &length| {
+                names
+                    .iter()
+                    .flat_map(|name| (0..length).map(move |index| format!("{name}[{index}]")))
+                    .collect()
+            });
+        all.extend(names.iter().map(|name| format!("{name:?}")));
+    }
+    all
+}
+
+fn literals(graph: &Graph, head: &Head) -> String {
+    let float = |value: f64| match value {
+        f64::INFINITY => "f64::INFINITY".into(),
+        f64::NEG_INFINITY => "f64::NEG_INFINITY".into(),
+        _ => format!("{value:?}"),
+    };
+    slice(
+        head.literals
+            .iter()
+            .filter_map(|&id| graph.as_constant(id))
+            .map(|value| {
+                let high = value.to_f64().unwrap_or(f64::INFINITY);
+                let low = BigRational::from_float(high)
+                    .and_then(|rounded| (value - rounded).to_f64())
+                    .unwrap_or(0.0);
+                format!(
+                    "Literal {{ high: {}, low: {}, fraction: \"{value}\" }}",
+                    float(high),
+                    float(low)
+                )
+            }),
+    )
+}
+
+fn signals(model: &Model, schedule: &Schedule) -> String {
+    let Schedule {
+        guards,
+        variations,
+        expansion,
+        order_zero,
+        ..
+    } = schedule;
+    let switches = guards.switches.iter().map(|&switch| {
+        format!(
+            "text: {:?}, is_switch: true, direction: 0, stops: false, resets: &[]",
+            model.graph.source(switch)
+        )
+    });
+    let events = model
+        .events
+        .iter()
+        .zip(&variations.resets)
+        .map(|(event, resets)| {
+            let direction = match event.direction {
+                Direction::Either => 0,
+                Direction::Rising => 1,
+                Direction::Falling => -1,
+            };
+            let resets = slice(resets.iter().map(|&(entry, value)| {
+                format!(
+                    "({}, {})",
+                    expansion.index_of(entry),
+                    order_zero.reaction_cell(value)
+                )
+            }));
+            format!(
+                "text: {:?}, is_switch: false, direction: {direction}, stops: {}, resets: {resets}",
+                event.name, event.stops
+            )
+        });
+    slice(
+        switches
+            .chain(events)
+            .zip(&variations.signal_gradients)
+            .map(|(fields, gradient)| {
+                format!(
+                    "Signal {{ {fields}, gradient: {} }}",
+                    slice(
+                        gradient
+                            .iter()
+                            .map(|&value| order_zero.reaction_cell(value))
+                    )
+                )
+            }),
+    )
+}
+
+/// `first` is the position of these among all watches.
+fn watches(
+    graph: &Graph,
+    schedule: &Schedule,
+    watches: &[Watch],
+    first: usize,
+    tables: &mut Tables,
+) -> String {
+    let (expansion, cell) = (&schedule.expansion, |id: Id| schedule.order_zero.cell(id));
+    let series = &expansion.recurrences().watches[first..][..watches.len()];
+    let sites = watches
+        .iter()
+        .zip(series)
+        .map(|(watch, &(_, _, quotient))| {
+            let role = match (watch.role, quotient) {
+                (_, Some(quotient)) => format!(
+                    "Divisor {{ quotient: {}, value: {} }}",
+                    expansion.index_of(quotient),
+                    cell(watch.site)
+                ),
+                (Role::Base { exponent }, _) => format!("Base {{ exponent: {} }}", cell(exponent)),
+                (role, _) => format!("{role:?}"),
+            };
+            format!(
+                "Watch {{ text: {:?}, role: Role::{role} }}",
+                graph.source(watch.site)
+            )
+        });
+    let lists: [Vec<usize>; 3] = [
+        series
+            .iter()
+            .map(|&(series, ..)| expansion.index_of(series))
+            .collect(),
+        watches.iter().map(|watch| cell(watch.value)).collect(),
+        series.iter().map(|&(_, factor, _)| cell(factor)).collect(),
+    ];
+    let [columns, origins, factors] = lists.map(|cells| tables.gathers(&cells, false));
+    format!(
+        "Watches {{ sites: {}, columns: {columns}, origins: {origins}, factors: {factors} }}",
+        slice(sites)
+    )
+}
+
+fn boundary(boundary: &Boundary, schedule: &Schedule) -> String {
+    let cell = |id: Id| schedule.order_zero.cell(id);
+    let (mut states, mut params) = (Vec::new(), Vec::new());
+    for unknown in &boundary.unknowns {
+        match unknown.quantity {
+            Quantity::InitialValue(state) => states.push(state),
+            Quantity::Param(param) => params.push(param),
+        }
+    }
+    let conditions = boundary
+        .conditions
+        .iter()
+        .zip(&schedule.variations.condition_gradients)
+        .map(|(&(state, value), gradient)| {
+            format!(
+                "Condition {{ state: {state}, value: {}, gradient: {} }}",
+                cell(value),
+                slice(gradient.iter().map(|&id| cell(id)))
+            )
+        });
+    format!(
+        "Some(Boundary {{ end: {}, free_states: {}, unknown_params: {}, conditions: {} }})",
+        cell(boundary.end),
+        slice(states),
+        slice(params),
+        slice(conditions)
+    )
+}

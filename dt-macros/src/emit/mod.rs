@@ -1,0 +1,83 @@
+//! Writes the schedule as Rust.
+//!
+//! The numerical code goes into a private module, where none of the user's names is in scope. It
+//! is built as text, which is much quicker than tokens for a large system. The items around it
+//! are tokens, so that the user's own keep their spans.
+
+mod expand;
+mod item;
+mod layout;
+mod loads;
+mod tasks;
+
+use proc_macro2::TokenStream;
+
+use crate::front::Header;
+use crate::model::Model;
+use crate::schedule::Schedule;
+use loads::Tables;
+
+pub struct Request {
+    /// The path to `dt-ode`.
+    pub facade: TokenStream,
+    pub header: Option<Header>,
+    pub errors: Vec<syn::Error>,
+    pub text: String,
+}
+
+pub fn emit(request: &Request, model: &Model, schedule: &Schedule) -> TokenStream {
+    let (order_zero, defaults) = (&schedule.order_zero, &schedule.defaults);
+    let externals: String = (0..model.externals.len())
+        .map(|index| format!(", F{index}: Transform<M::Scalar>"))
+        .collect();
+    let mut tables = Tables::default();
+    let mut code = layout::write(&request.text, model, schedule, &mut tables);
+    let programs = [
+        ("defaults", &defaults.tasks, &defaults.head),
+        ("prepare", &order_zero.prepare, &order_zero.head),
+        ("evaluate", &order_zero.evaluate, &order_zero.head),
+        ("react", &order_zero.react, &order_zero.head),
+    ];
+    for (name, tasks, head) in programs {
+        let (size, body) = (head.size(), tasks::write(tasks, &mut tables));
+        code += &format!(
+            "#[inline(always)] pub fn {name}<M: Machine{externals}>(machine: M, head: &mut [M::Cell]) {{
+                let (head, one, quad, wide) = (&mut head[..{size}], machine.one(), machine.quad(), machine.wide());
+                {body}
+            }}\n"
+        );
+    }
+    let body = expand::write(schedule, &mut tables);
+    code += &format!(
+        "#[inline(always)] pub fn expand<M: Machine{externals}>(machine: M, frame: Frame<'_, M>) {{ {body} }}\n"
+    );
+    code += &tables.definitions;
+    if let Ok(dir) = std::env::var("DT_DUMP") {
+        std::fs::write(
+            format!(
+                "{dir}/{}.rs",
+                request
+                    .header
+                    .as_ref()
+                    .map_or("anon".into(), |h| h.name.to_string())
+            ),
+            &code,
+        )
+        .unwrap();
+    }
+    item::write(
+        request,
+        model,
+        defaults,
+        code.parse().expect("the emitter writes balanced Rust"),
+    )
+}
+
+/// Items with commas between them.
+fn list<T: ToString>(items: impl IntoIterator<Item = T>) -> String {
+    items
+        .into_iter()
+        .map(|item| item.to_string())
+        .collect::<Vec<_>>()
+        .join(", ")
+}

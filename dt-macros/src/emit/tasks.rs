@@ -1,0 +1,107 @@
+//! The statements of a program of order 0.
+
+use super::loads::{Tables, Total, borrowed, for_each_vector, lanes, offset};
+use crate::graph::Sign;
+use crate::schedule::{Formula, Operand, Task};
+
+pub fn write(tasks: &[Task], tables: &mut Tables) -> String {
+    let statement = |task: &Task| {
+        let (l, value) = (lanes(task.count), value(task, tables));
+        let store = |first: usize, name: &str| {
+            format!("{l}.store(head, {}, &{name});", offset(first, task.count))
+        };
+        let body = match task.companion {
+            Some(companion) => format!(
+                "let (value, companion) = {value}; {} {}",
+                store(task.result, "value"),
+                store(companion, "companion")
+            ),
+            None => format!("let value = {value}; {}", store(task.result, "value")),
+        };
+        for_each_vector(task.count, &body)
+    };
+    tasks.iter().map(statement).collect()
+}
+
+fn value(task: &Task, tables: &mut Tables) -> String {
+    let l = lanes(task.count);
+    if task.formula == Formula::LongDot {
+        let side = |first: usize| {
+            task.operands
+                .iter()
+                .skip(first)
+                .step_by(2)
+                .collect::<Vec<_>>()
+        };
+        return long_sum(tables, &side(0), ("head", &side(1)));
+    }
+    // A function's slow path must not be woken by what a spare lane holds.
+    let is_loose = !matches!(
+        task.formula,
+        Formula::Call(_) | Formula::Pow | Formula::External { .. }
+    );
+    let loads: Vec<String> = task
+        .operands
+        .iter()
+        .map(|operand| tables.load("head", operand, is_loose))
+        .collect();
+    let x = loads
+        .iter()
+        .map(|load| borrowed(load))
+        .collect::<Vec<_>>()
+        .join(", ");
+    match &task.formula {
+        Formula::Dot(shape) => {
+            let (mut total, mut rest) = (Total::new(l), &loads[..]);
+            for &(sign, count) in shape {
+                total.add(
+                    sign == Sign::Minus,
+                    rest.split_off(..count).unwrap_or_default(),
+                );
+            }
+            total.finish()
+        }
+        Formula::Copy | Formula::LongDot => loads[0].clone(),
+        Formula::TrimmedCopy => format!("trim({l}, {}, at, {})", loads[0], task.count),
+        Formula::Pi => format!("{l}.number(&Number::half_turn())"),
+        Formula::Div => format!("{l}.div({x})"),
+        Formula::Pow => format!("power({l}, {x})"),
+        Formula::HalfPower(halves) => format!("half_power({l}, {x}, {halves})"),
+        Formula::Call(function) if function.has_companion() => {
+            format!("{l}.call_pair(Function::{function:?}, {x})")
+        }
+        Formula::Call(function) => format!("{l}.call(Function::{function:?}, {x})"),
+        Formula::Angle => format!("angle({l}, {x})"),
+        Formula::External {
+            function,
+            derivative,
+        } => format!("external::<_, F{function}>({l}, {x}, {derivative})"),
+        Formula::Signum => format!("signum({l}, {x})"),
+        Formula::Select => format!("select({l}, {x})"),
+        Formula::ReciprocalOrZero => format!("reciprocal_or_zero({l}, {x})"),
+    }
+}
+
+/// Σ weight·term as a loop. A lone sum has its terms across the lanes.
+pub fn long_sum(
+    tables: &mut Tables,
+    weights: &[&Operand],
+    (source, terms): (&str, &[&Operand]),
+) -> String {
+    let (count, members) = (terms.len(), terms[0].0.len());
+    if members == 1 {
+        let [weights, terms] = [weights, terms].map(|side| {
+            tables.gathers(
+                &side.iter().map(|operand| operand.0[0]).collect::<Vec<_>>(),
+                false,
+            )
+        });
+        return format!("long_dot(machine, (head, {weights}), ({source}, {terms}), {count})");
+    }
+    let [weights, terms] =
+        [weights, terms].map(|side| tables.stacked(side.iter().map(|operand| &operand.0[..])));
+    format!(
+        "long_sum({}, (head, {weights}), ({source}, {terms}), {count}, at)",
+        lanes(members)
+    )
+}

@@ -1,0 +1,215 @@
+//! What step control must keep an eye on. Equations with no dangers get no guards.
+
+use std::collections::HashSet;
+
+use num_traits::Signed;
+
+use super::activity::Activity;
+use crate::graph::{Function, Graph, HIGH_POWER, Hazard, Id, Op};
+use crate::model::Model;
+
+/// See the runtime's `Layout`. In a branch that is not taken, a signal or watched value is 1.
+#[derive(Default)]
+pub struct Guards {
+    /// The `Signum` nodes whose arguments move.
+    pub switches: Vec<Id>,
+    /// One for each switch, then for each event.
+    pub signals: Vec<Id>,
+    pub edges: Vec<Watch>,
+    pub saturations: Vec<Watch>,
+    pub peaks: Vec<Watch>,
+    pub suspects: Vec<Suspect>,
+}
+
+pub struct Watch {
+    /// The operation that makes `value` dangerous.
+    pub site: Id,
+    pub value: Id,
+    pub role: Role,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Role {
+    Divisor,
+    Pole,
+    Root,
+    Base { exponent: Id },
+    Shape,
+}
+
+pub struct Suspect {
+    pub site: Id,
+    /// The name of a variant of the runtime's `Failure`.
+    pub failure: &'static str,
+    pub active: Id,
+}
+
+impl Guards {
+    pub fn watches(&self) -> impl Iterator<Item = &Watch> {
+        self.edges
+            .iter()
+            .chain(&self.saturations)
+            .chain(&self.peaks)
+    }
+}
+
+pub fn find(model: &mut Model) -> Guards {
+    let graph = &mut model.graph;
+    let events = model.events.iter().map(|event| event.signal);
+    let states = model
+        .states
+        .iter()
+        .flat_map(|state| [state.slope, state.initial]);
+    let roots: Vec<Id> = states.chain(events.clone()).chain([model.start]).collect();
+    let nodes = graph.reachable(roots.iter().copied());
+    let activity = Activity::of(graph, &roots, &nodes);
+
+    let mut guards = Guards::default();
+    for site in nodes {
+        let dangers = Dangers::of(graph, site);
+        let is_switch =
+            *graph.op(site) == Op::Signum && graph.is_continuous(graph.operands(site)[0]);
+        if !is_switch && dangers.failure.is_none() && dangers.peak.is_none() {
+            continue;
+        }
+        let active = activity.condition(graph, site);
+        if is_switch {
+            guards.switches.push(site);
+            guards
+                .signals
+                .push(graph.select(active, graph.operands(site)[0], Id::ONE));
+        }
+        guards
+            .suspects
+            .extend(dangers.failure.map(|failure| Suspect {
+                site,
+                failure,
+                active,
+            }));
+        let edges = dangers.edge.map_or(Vec::new(), |(edge, role)| {
+            factors(graph, edge)
+                .into_iter()
+                .map(|factor| (factor, role))
+                .collect()
+        });
+        let mut watch = |watches: &mut Vec<Watch>, value: Id, role: Role| {
+            if graph.is_continuous(value) {
+                watches.push(Watch {
+                    site,
+                    value: graph.select(active, value, Id::ONE),
+                    role,
+                });
+            }
+        };
+        edges
+            .into_iter()
+            .for_each(|(factor, role)| watch(&mut guards.edges, factor, role));
+        dangers
+            .saturation
+            .into_iter()
+            .for_each(|argument| watch(&mut guards.saturations, argument, Role::Shape));
+        dangers
+            .peak
+            .into_iter()
+            .for_each(|base| watch(&mut guards.peaks, base, Role::Shape));
+    }
+    guards.signals.extend(events);
+    // Each quotient judges for itself whether a zero of its divisor is removable.
+    for watches in [
+        &mut guards.edges,
+        &mut guards.saturations,
+        &mut guards.peaks,
+    ] {
+        let mut seen = HashSet::new();
+        watches
+            .retain(|watch| watch.role == Role::Divisor || seen.insert((watch.value, watch.role)));
+    }
+    guards
+}
+
+#[derive(Default)]
+struct Dangers {
+    failure: Option<&'static str>,
+    edge: Option<(Id, Role)>,
+    saturation: Option<Id>,
+    peak: Option<Id>,
+}
+
+impl Dangers {
+    fn of(graph: &mut Graph, site: Id) -> Self {
+        let mut dangers = Dangers {
+            peak: graph.high_power_base(site),
+            ..Dangers::default()
+        };
+        let x = graph.operands(site).to_vec();
+        dangers.failure = Some(match *graph.op(site) {
+            Op::Div => {
+                dangers.edge = Some((x[1], Role::Divisor));
+                "Division"
+            }
+            Op::Pow => {
+                let exponent = graph.as_constant(x[1]);
+                let role = exponent.map(|exponent| {
+                    if exponent.is_positive() {
+                        Role::Root
+                    } else {
+                        Role::Pole
+                    }
+                });
+                dangers.edge = Some((x[0], role.unwrap_or(Role::Base { exponent: x[1] })));
+                dangers.peak = exponent
+                    .is_none_or(|exponent| exponent.abs().to_integer() >= HIGH_POWER.into())
+                    .then_some(x[0]);
+                "Domain"
+            }
+            Op::Angle => {
+                dangers.edge = Some((graph.sum_of_squares(x[0], x[1]), Role::Pole));
+                "Domain"
+            }
+            Op::External { .. } => {
+                dangers.saturation = Some(x[0]);
+                "Domain"
+            }
+            Op::Call(function) => dangers.add_call(graph, function, x[0]),
+            Op::Pi | Op::Companion => "Overflow",
+            _ => return dangers,
+        });
+        dangers
+    }
+
+    fn add_call(&mut self, graph: &mut Graph, function: Function, argument: Id) -> &'static str {
+        use Function as F;
+        match graph.hazard(function, argument) {
+            Hazard::Edge(edge) => {
+                let stays_finite =
+                    matches!(function, F::Sqrt | F::Cbrt | F::Asin | F::Acos | F::Acosh);
+                self.edge = Some((edge, if stays_finite { Role::Root } else { Role::Pole }));
+                return "Domain";
+            }
+            Hazard::Saturates => self.saturation = Some(argument),
+            Hazard::Grows | Hazard::None => {}
+        }
+        if function == F::Tan {
+            "Pole"
+        } else {
+            "Overflow"
+        }
+    }
+}
+
+/// The factors that can vanish. A simple zero of a factor is easier to see than a multiple one.
+fn factors(graph: &Graph, product: Id) -> Vec<Id> {
+    let (mut pending, mut seen, mut found) = (vec![product], HashSet::new(), Vec::new());
+    while let Some(id) = pending.pop() {
+        let id = graph.as_negation(id).unwrap_or(id);
+        if !seen.insert(id) {
+            continue;
+        }
+        match graph.op(id) {
+            Op::Mul => pending.extend(graph.operands(id)),
+            Op::Call(Function::Exp) => {}
+            _ => found.push(id),
+        }
+    }
+    found
+}

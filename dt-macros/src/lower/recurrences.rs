@@ -1,0 +1,164 @@
+//! The recurrences for the orders above zero.
+//!
+//! There, each coefficient is a *linear form*: a sum of terms of the same order, with weights
+//! that are values of order 0. All that is not linear is in the history sums and the Bell kernel.
+
+use std::collections::BTreeMap;
+
+use super::guards::{Guards, Role};
+use super::merge::Merger;
+use super::rules::Rules;
+use crate::graph::{Graph, Id};
+use crate::model::Compose;
+
+/// The first series are the entries of the state.
+pub type SeriesId = usize;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Term<S = SeriesId> {
+    Zero,
+    /// The transform of t.
+    Time,
+    Series(S),
+    /// A history sum, Σ L(j)·R(k − j) over 0 < j < k.
+    Sum(usize),
+    /// A history sum over k.
+    Mean(usize),
+    /// A result of the Bell kernel.
+    Composed(usize),
+}
+
+/// What is done with a series' terms.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Finish {
+    Add,
+    /// Their sum is multiplied by this value.
+    Scale(Id),
+    /// Their sum is multiplied by k.
+    Ramp,
+    /// Their sum is F(k), which gives the state's next coefficient.
+    Advance,
+    /// The first is taken if this value is positive, and otherwise the second.
+    Select(Id),
+}
+
+#[derive(Clone, Debug)]
+pub struct Series {
+    /// Terms and their weights.
+    pub terms: Vec<(Term, Id)>,
+    pub finish: Finish,
+    /// The longest chain of series of the same order that leads here. A state is at level 0.
+    pub level: usize,
+    /// Its degree, if it is a polynomial in t.
+    pub degree: Option<usize>,
+    /// Whether step control reads its coefficients.
+    pub is_watched: bool,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Outer {
+    /// The name of a variant of the runtime's `Function`.
+    Builtin(String),
+    Power,
+    External {
+        function: usize,
+        derivative: usize,
+    },
+}
+
+/// One use of Theorem 2.
+#[derive(Clone, Debug)]
+pub struct Composition<S = SeriesId> {
+    pub outer: Outer,
+    /// The name of a variant of the runtime's `Unit`.
+    pub unit: &'static str,
+    pub argument: S,
+    /// The argument's value, and a power's exponent.
+    pub origin: Id,
+    pub exponent: Id,
+}
+
+#[derive(Clone, Default)]
+pub struct Recurrences {
+    pub series: Vec<Series>,
+    pub entries: usize,
+    /// The two series of each history sum.
+    pub sums: Vec<[SeriesId; 2]>,
+    pub compositions: Vec<Composition>,
+    /// For each power whose exponent may turn out to be whole: a series, and the values of the
+    /// base, of the factor that makes that series the base's, and of the exponent.
+    pub powers: BTreeMap<SeriesId, (SeriesId, [Id; 3])>,
+    /// The series of each signal.
+    pub signals: Vec<SeriesId>,
+    /// For each watch: a series, the factor that makes it the watched one, and for a divisor the
+    /// series of the quotient.
+    pub watches: Vec<(SeriesId, Id, Option<SeriesId>)>,
+}
+
+impl Recurrences {
+    /// Adds a series whose terms are all known.
+    pub fn push(&mut self, terms: Vec<(Term, Id)>, finish: Finish) -> SeriesId {
+        let level = 1 + terms
+            .iter()
+            .map(|&(term, _)| self.level(term))
+            .max()
+            .unwrap_or(0);
+        self.series.push(Series {
+            terms,
+            finish,
+            level,
+            degree: None,
+            is_watched: false,
+        });
+        self.series.len() - 1
+    }
+
+    pub fn level(&self, term: Term) -> usize {
+        match term {
+            Term::Series(series) => self.series[series].level,
+            Term::Composed(site) => self.series[self.compositions[site].argument].level,
+            _ => 0,
+        }
+    }
+}
+
+pub fn derive(graph: &mut Graph, compose: Compose, slopes: &[Id], guards: &Guards) -> Recurrences {
+    let mut rules = Rules::new(graph, compose);
+    let slopes: Vec<_> = slopes
+        .iter()
+        .map(|&slope| rules.term(slope, Id::ONE))
+        .collect();
+    let signals: Vec<Id> = guards
+        .signals
+        .iter()
+        .map(|&signal| rules.keep_whole(signal))
+        .collect();
+    let watches: Vec<_> = guards
+        .watches()
+        .map(|watch| {
+            (
+                rules.keep(watch.value),
+                (watch.role == Role::Divisor).then(|| rules.keep_whole(watch.site)),
+            )
+        })
+        .collect();
+
+    let mut merged = Merger::new(rules.finish(), graph, &slopes);
+    let signals = signals
+        .into_iter()
+        .map(|signal| merged.watched(signal))
+        .collect();
+    let watches = watches.into_iter().map(|((core, factor), quotient)| {
+        (
+            merged.watched(core),
+            factor,
+            quotient.map(|id| merged.watched(id)),
+        )
+    });
+    let watches = watches.collect();
+    Recurrences {
+        signals,
+        watches,
+        ..merged.recurrences
+    }
+}

@@ -1,0 +1,356 @@
+//! Each operation's recurrence, in terms of its own operands. S[L, R] is a history sum.
+
+use std::collections::{BTreeMap, HashMap, HashSet};
+
+use super::recurrences::{Composition, Finish, Outer, Term};
+use crate::graph::{Function, Graph, Id, Input, Op, Sign, Slope};
+use crate::model::Compose;
+
+/// A term that names a node, and its weight.
+pub type Weighted = (Term<Id>, Id);
+
+/// One side of a history sum: a node's G(j), or its ramp j·G(j).
+#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Side {
+    pub node: Id,
+    pub is_ramp: bool,
+}
+
+pub struct Rule {
+    pub terms: Vec<Weighted>,
+    pub finish: Finish,
+}
+
+#[derive(Default)]
+pub struct RuleBook {
+    /// For every node that has a series, except the states.
+    pub rules: BTreeMap<Id, Rule>,
+    pub sums: Vec<[Side; 2]>,
+    pub compositions: Vec<Composition<Weighted>>,
+    /// See `Recurrences::powers`.
+    pub powers: Vec<(Id, Id, [Id; 3])>,
+    /// The nodes that need a series of their own, and cannot be merged into their users.
+    pub kept: HashSet<Id>,
+}
+
+pub struct Rules<'a> {
+    graph: &'a mut Graph,
+    compose: Compose,
+    book: RuleBook,
+    known_sums: HashMap<[Side; 2], usize>,
+    pending: Vec<Id>,
+}
+
+impl<'a> Rules<'a> {
+    pub fn new(graph: &'a mut Graph, compose: Compose) -> Self {
+        Rules {
+            graph,
+            compose,
+            book: RuleBook::default(),
+            known_sums: HashMap::new(),
+            pending: Vec::new(),
+        }
+    }
+
+    /// Derives the rules of all nodes named so far, and of all that they need.
+    pub fn finish(mut self) -> RuleBook {
+        let mut next = 0;
+        while let Some(&id) = self.pending.get(next) {
+            next += 1;
+            if !self.book.rules.contains_key(&id)
+                && !matches!(self.graph.op(id), Op::Input(Input::State(_)))
+            {
+                let rule = self.rule(id);
+                self.book.rules.insert(id, rule);
+            }
+        }
+        self.book
+    }
+
+    /// `weight` times the series of a node.
+    pub fn term(&mut self, id: Id, weight: Id) -> Weighted {
+        if !self.graph.is_continuous(id) {
+            return (Term::Zero, Id::ONE);
+        }
+        let (core, factor) = self.core(id);
+        self.pending.push(core);
+        (Term::Series(core), self.graph.mul(weight, factor))
+    }
+
+    /// A node with a series of its own, and the factor that turns it into that of `id`.
+    pub fn keep(&mut self, id: Id) -> (Id, Id) {
+        let (core, factor) = self.core(id);
+        self.pending.push(core);
+        self.book.kept.insert(core);
+        (core, factor)
+    }
+
+    /// The same without a factor.
+    pub fn keep_whole(&mut self, id: Id) -> Id {
+        let kept = match self.core(id) {
+            (core, Id::ONE) => core,
+            _ => id,
+        };
+        self.pending.push(kept);
+        self.book.kept.insert(kept);
+        kept
+    }
+
+    /// Strips added constants, which no order above zero sees, and constant factors.
+    fn core(&mut self, mut id: Id) -> (Id, Id) {
+        let mut factor = Id::ONE;
+        while self.graph.is_continuous(id) {
+            let x = self.graph.operands(id);
+            let mut moving = (0..x.len()).filter(|&at| self.graph.is_continuous(x[at]));
+            let (Some(at), None) = (moving.next(), moving.next()) else {
+                break;
+            };
+            let (inner, weight) = match self.graph.op(id) {
+                Op::Sum(signs) => (x[at], unit(signs[at])),
+                Op::Mul => (x[at], x[1 - at]),
+                _ => break,
+            };
+            (id, factor) = (inner, self.graph.mul(factor, weight));
+        }
+        (id, factor)
+    }
+
+    fn rule(&mut self, id: Id) -> Rule {
+        let x = self.graph.operands(id).to_vec();
+        let is_bell = self.compose == Compose::Bell;
+        let terms = match self.graph.op(id).clone() {
+            _ if !self.graph.is_continuous(id) => Vec::new(),
+            Op::Sum(signs) => signs
+                .into_iter()
+                .zip(x)
+                .map(|(sign, term)| self.term(term, unit(sign)))
+                .collect(),
+            Op::Mul => self.product(x[0], x[1]),
+            Op::Select => {
+                return Rule {
+                    terms: vec![self.term(x[1], Id::ONE), self.term(x[2], Id::ONE)],
+                    finish: Finish::Select(x[0]),
+                };
+            }
+            Op::Div => return self.quotient(id, x[0], x[1]),
+            Op::Angle => self.angle(x[0], x[1]),
+            Op::External {
+                function,
+                derivative,
+            } => self.composed(
+                Outer::External {
+                    function,
+                    derivative,
+                },
+                "One",
+                x[0],
+                Id::ONE,
+            ),
+            Op::Pow if is_bell => self.composed(Outer::Power, "Own", x[0], x[1]),
+            Op::Pow => return self.power(id, x[0], x[1]),
+            Op::Call(function) if is_bell => self.composed(
+                Outer::Builtin(format!("{function:?}")),
+                bell_unit(function),
+                x[0],
+                Id::ONE,
+            ),
+            Op::Call(Function::Sqrt) => return self.root(id, x[0]),
+            Op::Call(function) => match self.graph.slope(function, x[0]) {
+                Slope::Is(slope) => self.chain(slope, x[0]),
+                Slope::IsOneOver(divisor) => return self.inverse_chain(id, divisor, x[0]),
+            },
+            Op::Companion => self.companion(id),
+            _ => vec![(Term::Time, Id::ONE)],
+        };
+        Rule {
+            terms,
+            finish: Finish::Add,
+        }
+    }
+
+    /// H(k) = a·B(k) + b·A(k) + S[A, B].
+    fn product(&mut self, a: Id, b: Id) -> Vec<Weighted> {
+        if !self.graph.is_continuous(a) {
+            return vec![self.term(b, a)];
+        }
+        vec![
+            self.term(b, a),
+            self.term(a, b),
+            self.history(a, b, Id::ONE),
+        ]
+    }
+
+    /// b·H(k) = A(k) − h·B(k) − S[B, H].
+    fn quotient(&mut self, h: Id, a: Id, b: Id) -> Rule {
+        let (minus_h, scale) = (self.graph.neg(h), self.graph.div(Id::ONE, b));
+        let terms = vec![
+            self.term(a, Id::ONE),
+            self.term(b, minus_h),
+            self.history(b, h, Id::MINUS_ONE),
+        ];
+        Rule {
+            terms,
+            finish: Finish::Scale(scale),
+        }
+    }
+
+    /// 2h·H(k) = G(k) − S[H, H].
+    fn root(&mut self, h: Id, g: Id) -> Rule {
+        let twice = self.graph.add(h, h);
+        let terms = vec![self.term(g, Id::ONE), self.history(h, h, Id::MINUS_ONE)];
+        Rule {
+            terms,
+            finish: Finish::Scale(self.graph.reciprocal_or_zero(twice)),
+        }
+    }
+
+    /// For h = gᵃ: g·H(k) = a·h·G(k) + (a + 1)·S[jG, H]/k − S[G, H].
+    fn power(&mut self, h: Id, g: Id, a: Id) -> Rule {
+        if self.graph.as_constant(a).is_none() {
+            let (core, factor) = self.keep(g);
+            self.book.powers.push((h, core, [g, factor, a]));
+        }
+        let (weight, raised) = (self.graph.mul(a, h), self.graph.add(a, Id::ONE));
+        let terms = vec![
+            self.term(g, weight),
+            self.mean(g, h, raised),
+            self.history(g, h, Id::MINUS_ONE),
+        ];
+        Rule {
+            terms,
+            finish: Finish::Scale(self.graph.reciprocal_or_zero(g)),
+        }
+    }
+
+    /// For h′ = d·g′: H(k) = d·G(k) + S[jG, D]/k.
+    fn chain(&mut self, d: Id, g: Id) -> Vec<Weighted> {
+        vec![self.term(g, d), self.mean(g, d, Id::ONE)]
+    }
+
+    /// For w·h′ = g′: w·H(k) = G(k) − S[jH, W]/k.
+    fn inverse_chain(&mut self, h: Id, w: Id, g: Id) -> Rule {
+        let terms = vec![self.term(g, Id::ONE), self.mean(h, w, Id::MINUS_ONE)];
+        Rule {
+            terms,
+            finish: Finish::Scale(self.graph.reciprocal_or_zero(w)),
+        }
+    }
+
+    /// The angle turned since the start of the step is atan((x₀y − y₀x)/(x₀x + y₀y)).
+    fn angle(&mut self, y: Id, x: Id) -> Vec<Weighted> {
+        let graph = &mut *self.graph;
+        let (y0, x0) = (graph.frozen(y), graph.frozen(x));
+        let [xy, yx, xx, yy] = [(x0, y), (y0, x), (x0, x), (y0, y)].map(|(a, b)| graph.mul(a, b));
+        let (across, along) = (graph.sub(xy, yx), graph.add(xx, yy));
+        let tangent = graph.div(across, along);
+        let turned = graph.call(Function::Atan, tangent);
+        vec![self.term(turned, Id::ONE)]
+    }
+
+    fn companion(&mut self, id: Id) -> Vec<Weighted> {
+        let (function, g) = self.graph.as_call(id).expect("a companion has a call");
+        if self.compose == Compose::Auto {
+            let slope = self.graph.companion_slope(function, g);
+            return self.chain(slope, g);
+        }
+        let same = match function {
+            Function::Sin => return self.composed(Outer::Builtin("Cos".into()), "One", g, Id::ONE),
+            Function::Sinh => {
+                return self.composed(Outer::Builtin("Cosh".into()), "One", g, Id::ONE);
+            }
+            Function::Tanh => {
+                let sech = self.graph.call(Function::Sech, g);
+                self.graph.mul(sech, sech)
+            }
+            _ => {
+                let call = self.graph.call(function, g);
+                self.graph.neg(call)
+            }
+        };
+        vec![self.term(same, Id::ONE)]
+    }
+
+    fn composed(
+        &mut self,
+        outer: Outer,
+        unit: &'static str,
+        origin: Id,
+        exponent: Id,
+    ) -> Vec<Weighted> {
+        let argument = self.term(origin, Id::ONE);
+        self.book.compositions.push(Composition {
+            outer,
+            unit,
+            argument,
+            origin,
+            exponent,
+        });
+        vec![(Term::Composed(self.book.compositions.len() - 1), Id::ONE)]
+    }
+
+    /// `weight`·S[A, B].
+    fn history(&mut self, a: Id, b: Id, weight: Id) -> Weighted {
+        let is_scaled_square = a == b && ![Id::ONE, Id::MINUS_ONE].contains(&self.core(a).1);
+        // The square of a factor could leave the range of a float where that of the product does not.
+        let [(a, first), (b, second)] = if is_scaled_square {
+            [(self.keep_whole(a), Id::ONE); 2]
+        } else {
+            [self.keep(a), self.keep(b)]
+        };
+        let sum = self.sum([
+            Side {
+                node: a,
+                is_ramp: false,
+            },
+            Side {
+                node: b,
+                is_ramp: false,
+            },
+        ]);
+        let factor = self.graph.mul(first, second);
+        (Term::Sum(sum), self.graph.mul(weight, factor))
+    }
+
+    /// `weight`·S[jA, B]/k.
+    fn mean(&mut self, a: Id, b: Id, weight: Id) -> Weighted {
+        let [(a, first), (b, second)] = [self.keep(a), self.keep(b)];
+        let sum = self.sum([
+            Side {
+                node: a,
+                is_ramp: true,
+            },
+            Side {
+                node: b,
+                is_ramp: false,
+            },
+        ]);
+        let factor = self.graph.mul(first, second);
+        (Term::Mean(sum), self.graph.mul(weight, factor))
+    }
+
+    fn sum(&mut self, mut sides: [Side; 2]) -> usize {
+        sides.sort_unstable();
+        *self.known_sums.entry(sides).or_insert_with(|| {
+            self.book.sums.push(sides);
+            self.book.sums.len() - 1
+        })
+    }
+}
+
+fn unit(sign: Sign) -> Id {
+    if sign == Sign::Plus {
+        Id::ONE
+    } else {
+        Id::MINUS_ONE
+    }
+}
+
+/// Where a function's singularities lie decides the unit that keeps its Bell table in range.
+fn bell_unit(function: Function) -> &'static str {
+    use Function as F;
+    match function {
+        F::Ln | F::Log2 | F::Log10 | F::Sqrt | F::Cbrt => "Own",
+        F::Ln1p | F::Atan | F::Asinh | F::Acosh => "AtLeastOne",
+        _ => "One",
+    }
+}

@@ -1,0 +1,198 @@
+//! The variational equations, for `vary` and for shooting.
+//!
+//! An *entry* is a state, or a state's derivative in a direction: with N states, entry
+//! (d + 1)·N + i is the derivative of state i in direction d. `Input::State` covers all entries.
+
+use crate::graph::{Graph, Id, Input, Op, Sign};
+use crate::model::{Model, Quantity, Varied};
+
+/// The most nodes times directions.
+const MOST_WORK: usize = 1_000_000;
+/// Finding the Jacobian takes a pass for each state, so it is tried only up to this many.
+const MOST_JACOBIAN_STATES: usize = 48;
+
+pub struct Variations {
+    pub directions: Vec<Varied>,
+    /// For each entry.
+    pub slopes: Vec<Id>,
+    pub initial: Vec<Id>,
+    /// For each event, entries and their new values.
+    pub resets: Vec<Vec<(usize, Id)>>,
+    /// For each direction, the derivative of the initial time.
+    pub start_shifts: Vec<Id>,
+    /// For each signal and each boundary condition, its derivative in each direction.
+    pub signal_gradients: Vec<Vec<Id>>,
+    pub condition_gradients: Vec<Vec<Id>>,
+}
+
+/// Refuses, and drops, derivatives that would take minutes to compile.
+pub fn limit_derivatives(model: &mut Model) -> Result<(), String> {
+    let (size, count) = (model.graph.len(), directions(model).len());
+    if size * count <= MOST_WORK {
+        return Ok(());
+    }
+    (model.varied, model.boundary) = (Vec::new(), None);
+    Err(format!(
+        "the derivatives are too large: {count} directions of {size} operations each exceed the limit of {MOST_WORK} in all; \
+         `vary` fewer names (a boundary value problem varies every state)"
+    ))
+}
+
+/// The user's, then for shooting each state and each unknown parameter.
+fn directions(model: &Model) -> Vec<Varied> {
+    let mut directions = model.varied.clone();
+    if let Some(boundary) = &model.boundary {
+        let states = model.states.iter().enumerate();
+        directions.extend(states.map(|(index, state)| Varied {
+            name: state.name.clone(),
+            quantity: Quantity::InitialValue(index),
+        }));
+        directions.extend(
+            boundary
+                .unknowns
+                .iter()
+                .filter(|unknown| matches!(unknown.quantity, Quantity::Param(_)))
+                .cloned(),
+        );
+    }
+    directions
+}
+
+pub fn differentiate(model: &mut Model, signals: &[Id]) -> Variations {
+    let (directions, states) = (directions(model), model.states.len());
+    let graph = &mut model.graph;
+    let (slopes, initial): (Vec<Id>, Vec<Id>) = model
+        .states
+        .iter()
+        .map(|state| (state.slope, state.initial))
+        .unzip();
+    let conditions = model
+        .boundary
+        .iter()
+        .flat_map(|boundary| &boundary.conditions);
+    let conditions: Vec<Id> = conditions.map(|&(_, value)| value).collect();
+    let mut all = Variations {
+        directions: directions.clone(),
+        slopes: slopes.clone(),
+        initial: initial.clone(),
+        resets: model
+            .events
+            .iter()
+            .map(|event| event.resets.clone())
+            .collect(),
+        start_shifts: Vec::new(),
+        signal_gradients: vec![Vec::new(); signals.len()],
+        condition_gradients: vec![Vec::new(); conditions.len()],
+    };
+    let mut seeds = Vec::new();
+    for (index, direction) in directions.iter().enumerate() {
+        let first = (index + 1) * states;
+        let seed = Seed {
+            states: (first..first + states)
+                .map(|entry| graph.input(Input::State(entry)))
+                .collect(),
+            quantity: direction.quantity,
+        };
+        all.slopes.extend(seed.tangents(graph, &slopes, Id::ZERO));
+        all.initial.extend(seed.tangents(graph, &initial, Id::ZERO));
+        if let Quantity::InitialValue(state) = direction.quantity {
+            all.initial[first + state] = Id::ONE;
+        }
+        all.start_shifts
+            .extend(seed.tangents(graph, &[model.start], Id::ZERO));
+        for (gradients, roots) in [
+            (&mut all.signal_gradients, signals),
+            (&mut all.condition_gradients, &conditions),
+        ] {
+            for (gradient, tangent) in
+                gradients
+                    .iter_mut()
+                    .zip(seed.tangents(graph, roots, Id::ZERO))
+            {
+                gradient.push(tangent);
+            }
+        }
+        let shift = graph.input(Input::Shift(index));
+        for (event, resets) in model.events.iter().zip(&mut all.resets) {
+            let (entries, values): (Vec<usize>, Vec<Id>) = event
+                .resets
+                .iter()
+                .map(|&(state, value)| (first + state, value))
+                .unzip();
+            resets.extend(
+                entries
+                    .into_iter()
+                    .zip(seed.tangents(graph, &values, shift)),
+            );
+        }
+        seeds.push(seed);
+    }
+    if seeds.len() > 1 && states <= MOST_JACOBIAN_STATES {
+        let by_jacobian = through_jacobian(graph, &slopes, &seeds);
+        if convolutions(graph, &by_jacobian) < convolutions(graph, &all.slopes) {
+            all.slopes = by_jacobian;
+        }
+    }
+    all
+}
+
+/// The derivatives of the inputs in one direction.
+struct Seed {
+    states: Vec<Id>,
+    quantity: Quantity,
+}
+
+impl Seed {
+    fn tangents(&self, graph: &mut Graph, roots: &[Id], time: Id) -> Vec<Id> {
+        graph.tangents(roots, |input| match input {
+            Input::State(state) => self.states[state],
+            Input::Param(param) if self.quantity == Quantity::Param(param) => Id::ONE,
+            Input::Time => time,
+            _ => Id::ZERO,
+        })
+    }
+}
+
+/// The slopes of all entries as J·δ + ∂f/∂p, where the directions share the series of J.
+fn through_jacobian(graph: &mut Graph, slopes: &[Id], seeds: &[Seed]) -> Vec<Id> {
+    let mut partial =
+        |by: Input| graph.tangents(slopes, |input| if input == by { Id::ONE } else { Id::ZERO });
+    let columns: Vec<Vec<Id>> = (0..slopes.len())
+        .map(|state| partial(Input::State(state)))
+        .collect();
+    let mut all = slopes.to_vec();
+    for seed in seeds {
+        let held = Seed {
+            states: vec![Id::ZERO; slopes.len()],
+            quantity: seed.quantity,
+        };
+        for (row, direct) in held
+            .tangents(graph, slopes, Id::ZERO)
+            .into_iter()
+            .enumerate()
+        {
+            let products = columns
+                .iter()
+                .zip(&seed.states)
+                .map(|(column, &moved)| graph.mul(column[row], moved));
+            let terms: Vec<(Sign, Id)> = products
+                .chain([direct])
+                .map(|term| (Sign::Plus, term))
+                .collect();
+            all.push(graph.sum(terms));
+        }
+    }
+    all
+}
+
+fn convolutions(graph: &Graph, roots: &[Id]) -> usize {
+    let is_nonlinear = |id: &Id| {
+        matches!(graph.op(*id), Op::Mul | Op::Div | Op::Pow | Op::Call(_))
+            && graph.is_continuous(graph.operands(*id)[usize::from(*graph.op(*id) == Op::Div)])
+    };
+    graph
+        .reachable(roots.iter().copied())
+        .into_iter()
+        .filter(is_nonlinear)
+        .count()
+}

@@ -1,0 +1,337 @@
+//! The work of one order, and where each result goes.
+
+use std::collections::{BTreeMap, HashMap};
+
+use super::groups::Seating;
+use super::slots::Group;
+use super::{LONGEST_WRITTEN_SUM, QUAD, WIDE, allocate, partition};
+use crate::lower::{Outer, Recurrences, SeriesId, Term};
+
+/// The cell of `now` that is never written.
+const ZERO: usize = 0;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Place {
+    /// A column of the rows.
+    Row(usize),
+    /// A cell of `now`, which holds only the current order.
+    Now(usize),
+}
+
+impl Place {
+    pub fn index(self) -> usize {
+        let (Place::Row(index) | Place::Now(index)) = self;
+        index
+    }
+}
+
+/// History sums whose operands are neighbours: their first columns, and first cells of `now`.
+pub struct SumGroup {
+    pub count: usize,
+    pub sides: [usize; 2],
+    pub out: usize,
+    pub carry: usize,
+}
+
+/// Up to four unrelated history sums: see the runtime's `Pack`.
+pub struct Pack {
+    pub sums: Vec<usize>,
+    pub are_squares: bool,
+    pub sides: [usize; 2],
+    pub carry: usize,
+}
+
+/// A history sum with a polynomial of this degree in its first column.
+pub struct ShortSum {
+    pub sum: usize,
+    pub sides: [usize; 2],
+    pub degree: usize,
+}
+
+/// Uses of the Bell kernel that share an outer function, each with the number of its table and
+/// whether it is that table's first user.
+pub struct BellGroup {
+    pub outer: Outer,
+    pub sites: Vec<(usize, usize, bool)>,
+}
+
+pub enum Step {
+    /// A series that lives in a variable.
+    Single(SeriesId),
+    Group(Group),
+    Bell(BellGroup),
+}
+
+pub struct Expansion {
+    pub seating: Seating,
+    pub sum_groups: Vec<SumGroup>,
+    pub packs: Vec<Pack>,
+    pub short_sums: Vec<ShortSum>,
+    /// What follows the history sums. The states come last.
+    pub steps: Vec<Step>,
+    /// Where each term is in memory, if anything reads it there.
+    pub places: HashMap<Term, Place>,
+    /// Whether each series is read from memory by anything but a pack.
+    pub is_read: Vec<bool>,
+    pub width: usize,
+    pub columns: usize,
+    pub now_cells: usize,
+    pub bell_tables: usize,
+    pub is_unrolled: bool,
+}
+
+impl Expansion {
+    pub fn new(recurrences: Recurrences, least_group: usize) -> Self {
+        let seating = Seating::new(recurrences, least_group);
+        let mut expansion = Expansion {
+            is_read: seating
+                .recurrences
+                .series
+                .iter()
+                .map(|series| series.is_watched || series.level == 0)
+                .collect(),
+            seating,
+            sum_groups: Vec::new(),
+            packs: Vec::new(),
+            short_sums: Vec::new(),
+            steps: Vec::new(),
+            places: HashMap::from([(Term::Zero, Place::Now(ZERO))]),
+            width: 0,
+            columns: 0,
+            now_cells: 1,
+            bell_tables: 0,
+            is_unrolled: false,
+        };
+        expansion.place_series();
+        expansion.place_sums();
+        expansion.order_steps();
+        expansion.columns = expansion.columns.next_multiple_of(WIDE);
+        expansion.now_cells = expansion.now_cells.next_multiple_of(WIDE);
+        expansion.is_unrolled = super::cost::should_unroll(&expansion);
+        expansion
+    }
+
+    pub fn recurrences(&self) -> &Recurrences {
+        &self.seating.recurrences
+    }
+
+    /// The column of a stored series, or the cell of one that the Bell kernel reads.
+    pub fn index_of(&self, series: SeriesId) -> usize {
+        self.places[&Term::Series(series)].index()
+    }
+
+    pub fn place_of(&self, term: Term) -> Option<Place> {
+        self.places
+            .get(&if let Term::Mean(sum) = term {
+                Term::Sum(sum)
+            } else {
+                term
+            })
+            .copied()
+    }
+
+    /// The states, as they are advanced together.
+    pub fn state_blocks(&self) -> impl Iterator<Item = &[SeriesId]> {
+        let blocks = self.steps.iter().filter_map(|step| match step {
+            Step::Single(series) => Some(std::slice::from_ref(series)),
+            Step::Group(group) => Some(&group.members[..]),
+            Step::Bell(_) => None,
+        });
+        blocks.filter(|block| block[0] < self.recurrences().entries)
+    }
+
+    /// The place of a term that is to be read from memory.
+    pub(super) fn read(&mut self, term: Term) -> Place {
+        let term = if let Term::Mean(sum) = term {
+            Term::Sum(sum)
+        } else {
+            term
+        };
+        if let Term::Series(series) = term {
+            self.is_read[series] = true;
+        }
+        *self
+            .places
+            .entry(term)
+            .or_insert_with(|| Place::Now(allocate(&mut self.now_cells, 1)))
+    }
+
+    fn place_series(&mut self) {
+        let seating = &self.seating;
+        let singles = (0..seating.seats.len())
+            .filter(|&series| seating.seats[series].is_none() && seating.is_stored[series]);
+        let mut blocks: Vec<Vec<SeriesId>> = seating
+            .blocks
+            .iter()
+            .cloned()
+            .chain(singles.map(|series| vec![series]))
+            .collect();
+        let is_state = |block: &[SeriesId]| block[0] < seating.recurrences.entries;
+        blocks.sort_by_key(|block| {
+            (
+                !is_state(block),
+                std::cmp::Reverse(block.len().min(QUAD + 1)),
+            )
+        });
+        for block in blocks {
+            let is_stored = seating.is_stored[block[0]];
+            let first = allocate(
+                if is_stored {
+                    &mut self.columns
+                } else {
+                    &mut self.now_cells
+                },
+                block.len(),
+            );
+            if is_state(&block) {
+                self.width = first + block.len();
+            }
+            for (lane, &series) in block.iter().enumerate() {
+                let place = if is_stored {
+                    Place::Row(first + lane)
+                } else {
+                    Place::Now(first + lane)
+                };
+                self.places.insert(Term::Series(series), place);
+            }
+            // Step control reads whole vectors of states, and needs zeros beside the last.
+            if self.places.len() == seating.recurrences.entries + 1 && is_state(&block) {
+                self.columns = super::padded(self.width).max(self.columns);
+            }
+        }
+        for site in 0..self.seating.recurrences.compositions.len() {
+            self.read(Term::Composed(site));
+            self.read(Term::Series(
+                self.seating.recurrences.compositions[site].argument,
+            ));
+        }
+    }
+
+    fn place_sums(&mut self) {
+        for block in &self.seating.sum_blocks {
+            let count = block.sums.len();
+            let sides = block.sides.map(|(block, lane)| {
+                self.places[&Term::Series(self.seating.blocks[block][lane])].index()
+            });
+            let out = allocate(&mut self.now_cells, count.max(2));
+            let carry = if sides[0] == sides[1] {
+                out
+            } else {
+                allocate(&mut self.now_cells, count.max(2))
+            };
+            self.places.extend(
+                block
+                    .sums
+                    .iter()
+                    .enumerate()
+                    .map(|(lane, &sum)| (Term::Sum(sum), Place::Now(out + lane))),
+            );
+            self.sum_groups.push(SumGroup {
+                count,
+                sides,
+                out,
+                carry,
+            });
+        }
+        let (mut squares, mut products) = (Vec::new(), Vec::new());
+        for sum in 0..self.seating.sum_seats.len() {
+            let sides = self.seating.recurrences.sums[sum];
+            match self.seating.short_side(sum) {
+                _ if self.seating.sum_seats[sum].is_some() => {}
+                Some((side, degree)) => {
+                    let sides = [sides[side], sides[1 - side]]
+                        .map(|series| self.read(Term::Series(series)).index());
+                    self.short_sums.push(ShortSum { sum, sides, degree });
+                }
+                None if self.seating.is_square(sum) => squares.push(sum),
+                None => products.push(sum),
+            }
+        }
+        // Squares cost half as much, but are free in the spare lanes of products.
+        let spare = products.len().next_multiple_of(QUAD) - products.len();
+        if squares.len() % QUAD <= spare {
+            products.extend(squares.split_off(squares.len() / QUAD * QUAD));
+        }
+        for (mut sums, are_squares) in [(products, false), (squares, true)] {
+            // A pack waits for its latest operand, so operands of like depth go together.
+            let recurrences = &self.seating.recurrences;
+            sums.sort_by_key(|&sum| {
+                recurrences.sums[sum]
+                    .map(|series| recurrences.series[series].level)
+                    .into_iter()
+                    .max()
+            });
+            for sums in sums.chunks(QUAD) {
+                let left = allocate(&mut self.columns, QUAD);
+                let right = if are_squares {
+                    left
+                } else {
+                    allocate(&mut self.columns, QUAD)
+                };
+                self.packs.push(Pack {
+                    sums: sums.to_vec(),
+                    are_squares,
+                    sides: [left, right],
+                    carry: allocate(&mut self.now_cells, QUAD),
+                });
+            }
+        }
+    }
+
+    fn order_steps(&mut self) {
+        // At each level the series come first, then the compositions that take them as arguments.
+        let mut steps: BTreeMap<(usize, bool), Vec<Step>> = BTreeMap::new();
+        let singles =
+            (0..self.seating.seats.len()).filter(|&series| self.seating.seats[series].is_none());
+        let blocks: Vec<Vec<SeriesId>> = self
+            .seating
+            .blocks
+            .iter()
+            .cloned()
+            .chain(singles.map(|series| vec![series]))
+            .collect();
+        for members in blocks {
+            let series = &self.seating.recurrences.series;
+            let level = members
+                .iter()
+                .map(|&member| series[member].level)
+                .max()
+                .filter(|&level| level > 0);
+            let is_single = self.seating.seats[members[0]].is_none()
+                && series[members[0]].terms.len() <= LONGEST_WRITTEN_SUM;
+            let step = if is_single {
+                Step::Single(members[0])
+            } else {
+                Step::Group(Group::new(self, members))
+            };
+            steps
+                .entry((level.unwrap_or(usize::MAX), false))
+                .or_default()
+                .push(step);
+        }
+        let recurrences = &self.seating.recurrences;
+        let level = |site: usize| recurrences.level(Term::Composed(site));
+        let mut tables = HashMap::new();
+        for sites in partition(0..recurrences.compositions.len(), |&site| {
+            (level(site), recurrences.compositions[site].outer.clone())
+        }) {
+            let with_table = |&site: &usize| {
+                let (composition, next) = (&recurrences.compositions[site], tables.len());
+                let table = *tables
+                    .entry((composition.argument, composition.unit))
+                    .or_insert(next);
+                (site, table, table == next)
+            };
+            let group = BellGroup {
+                outer: recurrences.compositions[sites[0]].outer.clone(),
+                sites: sites.iter().map(with_table).collect(),
+            };
+            steps
+                .entry((level(sites[0]), true))
+                .or_default()
+                .push(Step::Bell(group));
+        }
+        self.bell_tables = tables.len();
+        self.steps = steps.into_values().flatten().collect();
+    }
+}
