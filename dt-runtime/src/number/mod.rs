@@ -13,7 +13,7 @@ mod rational;
 #[cfg(feature = "serde")]
 mod serialization;
 
-use core::fmt::{Debug, Display};
+use core::fmt::{self, Debug, Display};
 use core::ops::{Add, Div, Mul, Neg, Sub};
 
 pub use decimal::ParseNumberError;
@@ -119,4 +119,12 @@ pub trait Float: Sized {
     fn rough_log2(&self) -> f64;
     /// 2ⁿ, which is zero or infinite beyond the type's range.
     fn two_to_the(exponent: i32) -> Self;
+
+    /// Writes decimal digits that parse to this very number.
+    fn write_exact(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result
+    where
+        Self: Debug,
+    {
+        Debug::fmt(self, f)
+    }
 }

@@ -1,5 +1,6 @@
 //! A solution over a span of time, with the polynomial of every step.
 
+mod csv;
 mod failure;
 mod record;
 

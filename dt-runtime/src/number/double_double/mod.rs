@@ -182,6 +182,10 @@ impl Float for DoubleDouble {
     fn two_to_the(exponent: i32) -> Self {
         f64::two_to_the(exponent).into()
     }
+
+    fn write_exact(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
+        self.write_faithfully(f)
+    }
 }
 
 impl From<f64> for DoubleDouble {

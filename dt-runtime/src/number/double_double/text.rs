@@ -109,12 +109,21 @@ impl FixedPoint {
     }
 
     /// Rounded to few digits that still read back as `size`. Any decimal of up to 31 digits comes
-    /// back as it was written. Halves that lie far apart could need hundreds, and get 34.
-    fn shortened(&self, size: DoubleDouble) -> Self {
+    /// back as it was written. Halves that lie far apart could need hundreds, and give `None`.
+    fn shortened(&self, size: DoubleDouble) -> Option<Self> {
         let first = self.first_significant_place();
         let mut candidates = (31..=40).map(|count| self.rounded(first + count));
-        let faithful = candidates.find(|candidate| candidate.to_double_double() == size);
-        faithful.unwrap_or_else(|| self.rounded(first + 34))
+        candidates.find(|candidate| candidate.to_double_double() == size)
+    }
+
+    fn write(&self, f: &mut fmt::Formatter<'_>, negative: bool, notation: Notation) -> fmt::Result {
+        let first = self.first_significant_place();
+        let digits = Digits {
+            negative,
+            ascii: &self.0[first..],
+            exponent: WHOLE_PLACES as i64 - 1 - first as i64,
+        };
+        digits.write(f, notation)
     }
 }
 
@@ -152,19 +161,29 @@ impl DoubleDouble {
         }
         let exact = FixedPoint::from_double_double(self);
         let rounded = match (f.precision(), notation) {
-            (None, _) => exact.shortened(self.magnitude()),
+            (None, _) => exact
+                .shortened(self.magnitude())
+                .unwrap_or_else(|| exact.rounded(exact.first_significant_place() + 34)),
             (Some(places), Notation::Positional) => exact.rounded(WHOLE_PLACES + places),
             (Some(places), Notation::Scientific) => {
                 exact.rounded(exact.first_significant_place() + 1 + places)
             }
         };
-        let first = rounded.first_significant_place();
-        let digits = Digits {
-            negative: self.high.is_sign_negative(),
-            ascii: &rounded.0[first..],
-            exponent: WHOLE_PLACES as i64 - 1 - first as i64,
-        };
-        digits.write(f, notation)
+        rounded.write(f, self.high.is_sign_negative(), notation)
+    }
+
+    /// As `Debug`, but with every digit where a few would not read back.
+    pub(super) fn write_faithfully(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if !self.is_defined() {
+            return fmt::Display::fmt(&self.high, f);
+        }
+        let exact = FixedPoint::from_double_double(self);
+        let digits = exact.shortened(self.magnitude()).unwrap_or(exact);
+        digits.write(
+            f,
+            self.high.is_sign_negative(),
+            Notation::for_debug(self, f),
+        )
     }
 }
 
