@@ -12,6 +12,8 @@ pub use dt_runtime::paper::Transform;
 pub use dt_runtime::{Error, ErrorKind, Integrator, Ode, Outcome};
 #[cfg(feature = "std")]
 pub use dt_runtime::{Event, Series, Solution, SolveError};
+#[cfg(feature = "plot")]
+pub use dt_runtime::{Plot, PlotError};
 
 /// The macro, and the traits whose methods its systems and numbers have.
 pub mod prelude {

@@ -13,6 +13,8 @@ pub mod number;
 mod ode;
 pub mod paper;
 mod params;
+#[cfg(feature = "plot")]
+mod plot;
 #[cfg(feature = "std")]
 mod series;
 #[cfg(feature = "std")]
@@ -22,6 +24,8 @@ mod step;
 pub use error::{Error, ErrorKind};
 pub use integrator::Integrator;
 pub use ode::Ode;
+#[cfg(feature = "plot")]
+pub use plot::{Plot, PlotError};
 #[cfg(feature = "std")]
 pub use series::Series;
 #[cfg(feature = "std")]

@@ -2,4 +2,6 @@
 
 mod csv;
 mod display;
+#[cfg(feature = "plot")]
+mod plot;
 mod systems;
