@@ -20,6 +20,8 @@ mod series;
 #[cfg(feature = "std")]
 mod solution;
 mod step;
+#[cfg(feature = "serde")]
+mod stored;
 
 pub use error::{Error, ErrorKind};
 pub use integrator::Integrator;

@@ -4,4 +4,6 @@ mod csv;
 mod display;
 #[cfg(feature = "plot")]
 mod plot;
+#[cfg(feature = "serde")]
+mod stored;
 mod systems;

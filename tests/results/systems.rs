@@ -1,4 +1,6 @@
 //! Systems with closed forms, which the tests share because each costs compile time.
+//!
+//! Stored files identify the text of `Spring`, which must not change.
 
 use dt_ode::prelude::*;
 
