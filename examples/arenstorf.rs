@@ -1,0 +1,43 @@
+//! Arenstorf's periodic orbit about the Earth and the Moon. It starts so near the Moon that one
+//! period magnifies errors a millionfold, so more digits close it better.
+
+use dt_ode::DoubleDouble;
+use dt_ode::prelude::*;
+
+dt_ode! {
+    /// The restricted three-body problem, in the frame that turns with the Moon.
+    struct Arenstorf<T>;
+    "param moon = 0.012277471, period = 17.0652165601579625588917206249
+     let earth = 1 - moon
+     let to_earth = earth/((x + moon)^2 + y^2)^(3/2)
+     let to_moon = moon/((x - earth)^2 + y^2)^(3/2)
+     x'' = x + 2*y' - to_earth*(x + moon) - to_moon*(x - earth)
+     y'' = y - 2*x' - to_earth*y - to_moon*y
+     x(0) = 0.994, x'(0) = 0
+     y(0) = 0, y'(0) = -2.00158510637908252240537862224"
+}
+
+/// How far the state is from its start after one period.
+fn gap<T: Real>(name: &str) -> Result<f64, dt_ode::Error> {
+    let orbit = Arenstorf::<T>::default();
+    let mut run = orbit.integrator();
+    let start = run.state().clone();
+    run.advance_to(orbit.period)?;
+    let differences = run
+        .state()
+        .iter()
+        .zip(start)
+        .map(|(end, start)| end.clone() - start);
+    let gap = differences.fold(0.0, |gap, difference| difference.to_f64().hypot(gap));
+    println!(
+        "in {name}, the orbit closes to {gap:.1e} in {} steps",
+        run.steps()
+    );
+    Ok(gap)
+}
+
+fn main() -> Result<(), dt_ode::Error> {
+    assert!(gap::<f64>("f64")? < 1e-8);
+    assert!(gap::<DoubleDouble>("DoubleDouble")? < 1e-22);
+    Ok(())
+}
