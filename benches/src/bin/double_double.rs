@@ -1,0 +1,11 @@
+//! Runs in double-double.
+
+use dt_bench::{for_each_system, plain_run};
+use dt_bench_worker::Worker;
+use dt_ode::DoubleDouble;
+
+fn main() -> std::io::Result<()> {
+    let mut worker = Worker::default();
+    for_each_system!(double_double, |name, System<T>| worker.add(name, plain_run::<System<DoubleDouble>>));
+    worker.serve()
+}

@@ -1,0 +1,10 @@
+//! Problems that the compiler is not tuned on.
+
+use dt_bench::{for_each_system, plain_run};
+use dt_bench_worker::Worker;
+
+fn main() -> std::io::Result<()> {
+    let mut worker = Worker::default();
+    for_each_system!(unseen, |name, System| worker.add(name, plain_run::<System>));
+    worker.serve()
+}
