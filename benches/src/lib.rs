@@ -15,11 +15,19 @@ pub fn integrator<S: Ode<Number: Real> + Default>(request: &Request) -> Integrat
 }
 
 /// Times the run to the end asked for, and writes its state with this many decimal places.
-pub fn advance<S: Ode<Number: Real>>(run: &mut Integrator<S>, request: &Request, places: usize) -> Result<Outcome> {
+pub fn advance<S: Ode<Number: Real>>(
+    run: &mut Integrator<S>,
+    request: &Request,
+    places: usize,
+) -> Result<Outcome> {
     let end = S::Number::from_f64(request.end);
     let (result, elapsed) = timed(|| run.advance_to(end));
     result?;
-    Ok(Outcome { elapsed, steps: run.steps(), values: decimals(run.state().as_ref(), places) })
+    Ok(Outcome {
+        elapsed,
+        steps: run.steps(),
+        values: decimals(run.state().as_ref(), places),
+    })
 }
 
 /// A run with default settings.

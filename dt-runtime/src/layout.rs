@@ -90,7 +90,6 @@ pub struct Layout {
     pub suspects: &'static [Suspect],
 
     pub boundary: Option<Boundary>,
-    pub unrolled: bool,
     /// With vectors across the columns.
     pub tuned_cost: Cost,
     /// One cell at a time.

@@ -41,7 +41,10 @@ pub fn morris_lecar(&[v, n]: &[f64; 2]) -> [f64; 2] {
     let m = (1.0 + ((v + 1.2) / 18.0).tanh()) / 2.0;
     let n_steady = (1.0 + ((v - 2.0) / 30.0).tanh()) / 2.0;
     let current = 100.0 - 2.0 * (v + 60.0) - 4.4 * m * (v - 120.0) - 8.0 * n * (v + 84.0);
-    [current / 20.0, 0.04 * (n_steady - n) * ((v - 2.0) / 60.0).cosh()]
+    [
+        current / 20.0,
+        0.04 * (n_steady - n) * ((v - 2.0) / 60.0).cosh(),
+    ]
 }
 
 pub fn lorenz96(x: &[f64; 40]) -> [f64; 40] {
@@ -55,7 +58,14 @@ pub fn lorenz96(x: &[f64; 40]) -> [f64; 40] {
 
 pub fn outer_planets(state: &[f64; 36]) -> [f64; 36] {
     const G: f64 = 0.0172 * 0.0172;
-    const GM: [f64; 6] = [G, G * 9.55e-4, G * 2.86e-4, G * 4.37e-5, G * 5.15e-5, G * 7e-9];
+    const GM: [f64; 6] = [
+        G,
+        G * 9.55e-4,
+        G * 2.86e-4,
+        G * 4.37e-5,
+        G * 5.15e-5,
+        G * 7e-9,
+    ];
     let position = |body: usize, axis: usize| 6 * body + 2 * axis;
     let mut slope = [0.0; 36];
     for i in 0..6 {

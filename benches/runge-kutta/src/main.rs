@@ -35,7 +35,9 @@ impl<const N: usize> Task<N> {
         Ok(Self {
             start: request.inputs.as_slice().try_into()?,
             end: request.end,
-            tolerance: request.tolerance.ok_or("the peers have no default tolerance")?,
+            tolerance: request
+                .tolerance
+                .ok_or("the peers have no default tolerance")?,
         })
     }
 }

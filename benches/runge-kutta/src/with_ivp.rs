@@ -13,7 +13,9 @@ struct System<F, const N: usize>(F);
 
 impl<F: Slope<N>, const N: usize> FirstOrderSystem for System<F, N> {
     fn derivative(&self, _time: f64, state: &[f64], slope: &mut [f64]) {
-        slope.copy_from_slice(&self.0(state.try_into().expect("the state keeps its length")));
+        slope.copy_from_slice(&self.0(
+            state.try_into().expect("the state keeps its length"),
+        ));
     }
 }
 
@@ -33,7 +35,11 @@ impl<const N: usize> SolOut for Latest<N> {
     }
 }
 
-pub fn solve<const N: usize>(method: Method, slope: impl Slope<N>, task: &Task<N>) -> Result<Outcome> {
+pub fn solve<const N: usize>(
+    method: Method,
+    slope: impl Slope<N>,
+    task: &Task<N>,
+) -> Result<Outcome> {
     let system = System(slope);
     let mut latest = Latest(task.start);
     macro_rules! solve_with {
@@ -44,7 +50,15 @@ pub fn solve<const N: usize>(method: Method, slope: impl Slope<N>, task: &Task<N
                 dense_output: false,
                 ..Default::default()
             }
-            .solve(&system, 0.0, &task.start, task.end, task.tolerance.into(), task.tolerance.into(), Some(&mut latest))
+            .solve(
+                &system,
+                0.0,
+                &task.start,
+                task.end,
+                task.tolerance.into(),
+                task.tolerance.into(),
+                Some(&mut latest),
+            )
         };
     }
     let (result, elapsed) = timed(|| match method {
@@ -55,5 +69,9 @@ pub fn solve<const N: usize>(method: Method, slope: impl Slope<N>, task: &Task<N
     if result.status != Status::Success {
         return Err(format!("{:?}", result.status).into());
     }
-    Ok(Outcome { elapsed, steps: result.steps.accepted as u64, values: decimals(latest.0, PLACES) })
+    Ok(Outcome {
+        elapsed,
+        steps: result.steps.accepted as u64,
+        values: decimals(latest.0, PLACES),
+    })
 }

@@ -13,7 +13,11 @@ impl<F: Slope<N>, const N: usize> ode_solvers::System<f64, SVector<f64, N>> for 
     }
 }
 
-pub fn solve<const N: usize>(method: Method, slope: impl Slope<N>, task: &Task<N>) -> Result<Outcome> {
+pub fn solve<const N: usize>(
+    method: Method,
+    slope: impl Slope<N>,
+    task: &Task<N>,
+) -> Result<Outcome> {
     // Only the long constructor lifts the limit on steps. The controller keeps its defaults.
     const SAFETY: f64 = 0.9;
     const AUTOMATIC_FIRST_STEP: f64 = 0.0;

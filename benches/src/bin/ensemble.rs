@@ -10,23 +10,36 @@ fn add<S: Ode<Number = f64> + 'static>(worker: &mut Worker, problem: &str, membe
             let tolerance = request.tolerance.ok_or("an ensemble needs a tolerance")?;
             let members = request.inputs.iter().copied().map(member);
             let (ends, elapsed) = timed(|| {
-                Ensemble::new(members).tol(tolerance).threads(threads).final_states(request.end)
+                Ensemble::new(members)
+                    .tol(tolerance)
+                    .threads(threads)
+                    .final_states(request.end)
             });
             let mut values = Vec::new();
             for end in ends {
                 values.extend(decimals(end?.as_ref(), PLACES));
             }
             // Ensembles do not report their steps.
-            Ok(Outcome { elapsed, steps: 0, values })
+            Ok(Outcome {
+                elapsed,
+                steps: 0,
+                values,
+            })
         });
     }
 }
 
-#[expect(clippy::needless_update, reason = "some of the systems have other parameters")]
+#[expect(
+    clippy::needless_update,
+    reason = "some of the systems have other parameters"
+)]
 fn main() -> std::io::Result<()> {
     let mut worker = Worker::default();
     for_each_system!(scaled, |name, System| {
-        add(&mut worker, name, |scale| System { scale, ..Default::default() })
+        add(&mut worker, name, |scale| System {
+            scale,
+            ..Default::default()
+        })
     });
     worker.serve()
 }

@@ -13,7 +13,9 @@ fn add_variants<S: Ode<Number = f64> + Default + 'static>(worker: &mut Worker, p
     };
     add("auto", |run| run);
     add("unchecked", |run| run.unchecked());
-    add("portable", |run| run.instruction_set(InstructionSet::Portable));
+    add("portable", |run| {
+        run.instruction_set(InstructionSet::Portable)
+    });
     #[cfg(target_arch = "x86_64")]
     if is_x86_feature_detected!("avx2") {
         add("avx2", |run| run.instruction_set(InstructionSet::Avx2));
@@ -22,7 +24,11 @@ fn add_variants<S: Ode<Number = f64> + Default + 'static>(worker: &mut Worker, p
 
 fn main() -> std::io::Result<()> {
     let mut worker = Worker::default();
-    for_each_system!(ten, |name, System| add_variants::<System>(&mut worker, name));
-    for_each_system!(bell, |name, System| worker.add(&format!("{name}/bell"), plain_run::<System>));
+    for_each_system!(ten, |name, System| add_variants::<System>(
+        &mut worker,
+        name
+    ));
+    for_each_system!(bell, |name, System| worker
+        .add(&format!("{name}/bell"), plain_run::<System>));
     worker.serve()
 }

@@ -7,15 +7,14 @@ use dt_ode::Ode;
 fn with_matrix<S: Ode<Number = f64> + Default>(request: &Request) -> Result<Outcome> {
     let mut run = integrator::<S>(request);
     let mut outcome = advance(&mut run, request, PLACES)?;
-    let states = outcome.values.len();
-    let matrix: Option<Vec<f64>> =
-        (0..states * states).map(|entry| run.sensitivity(entry / states, entry % states)).collect();
-    outcome.values.extend(decimals(matrix.ok_or("not every state is varied")?, PLACES));
+    let matrix = run.sensitivities().concat();
+    outcome.values.extend(decimals(matrix, PLACES));
     Ok(outcome)
 }
 
 fn main() -> std::io::Result<()> {
     let mut worker = Worker::default();
-    for_each_system!(varied, |name, System| worker.add(name, with_matrix::<System>));
+    for_each_system!(varied, |name, System| worker
+        .add(name, with_matrix::<System>));
     worker.serve()
 }

@@ -34,7 +34,10 @@ pub const PLACES: usize = 40;
 
 /// Writes each value with this many places after the point.
 pub fn decimals(values: impl IntoIterator<Item = impl Display>, places: usize) -> Vec<String> {
-    values.into_iter().map(|value| format!("{value:.places$}")).collect()
+    values
+        .into_iter()
+        .map(|value| format!("{value:.places$}"))
+        .collect()
 }
 
 /// Does the work, and says how long it took.
@@ -59,10 +62,17 @@ impl Worker {
 
     /// Answers requests until the input closes.
     pub fn serve(&self) -> io::Result<()> {
-        println!("{}", self.cases.keys().cloned().collect::<Vec<_>>().join(" "));
+        println!(
+            "{}",
+            self.cases.keys().cloned().collect::<Vec<_>>().join(" ")
+        );
         for line in io::stdin().lines() {
             match self.answer(&line?) {
-                Ok(Outcome { elapsed, steps, values }) => {
+                Ok(Outcome {
+                    elapsed,
+                    steps,
+                    values,
+                }) => {
                     println!("ok {} {steps} {}", elapsed.as_secs_f64(), values.join(" "));
                 }
                 Err(error) => println!("error {}", error.to_string().replace('\n', " ")),
@@ -76,14 +86,20 @@ impl Worker {
         let [name, tolerance, end, inputs @ ..] = words.as_slice() else {
             return Err("a request is `case tolerance end input…`".into());
         };
-        let case = self.cases.get(*name).ok_or_else(|| format!("no case is named `{name}`"))?;
+        let case = self
+            .cases
+            .get(*name)
+            .ok_or_else(|| format!("no case is named `{name}`"))?;
         case(&Request {
             tolerance: match *tolerance {
                 "default" => None,
                 number => Some(number.parse()?),
             },
             end: end.parse()?,
-            inputs: inputs.iter().map(|input| Ok(input.parse()?)).collect::<Result<_>>()?,
+            inputs: inputs
+                .iter()
+                .map(|input| Ok(input.parse()?))
+                .collect::<Result<_>>()?,
         })
     }
 }

@@ -47,22 +47,14 @@ pub fn write(schedule: &Schedule, tables: &mut Tables) -> String {
             Step::Bell(group) => writer.compositions(group),
         }
     }
-    for (index, pack) in expansion.packs.iter().enumerate() {
-        let [left, right] = [0, 1].map(|side| {
-            list(pack.sums.iter().map(|&sum| {
-                borrowed(&writer.term(Term::Series(expansion.recurrences().sums[sum][side])))
-            }))
-        });
-        writer.body += &format!(
-            "let packed = pack{index}.pack([{left}], [{right}]); pack{index}.record(rows, k, packed);\n"
-        );
-    }
+    writer.record_packs();
     let Writer {
         weights,
         setup,
         body,
         ..
     } = writer;
+    let factors = factors(&body);
     let weights: String = weights
         .iter()
         .map(|cell| format!("let w{cell} = one.load(head, {cell});\n"))
@@ -73,15 +65,36 @@ pub fn write(schedule: &Schedule, tables: &mut Tables) -> String {
         let (one, quad, wide) = (machine.one(), machine.quad(), machine.wide());
         let (order, scale) = (rows.len() - 1, machine.cell(&scale));
         {weights} {setup}
-        each_order::<M, {}>(order, #[inline(always)] |k| {{
-            let (on_one, on_quad, on_wide) = (Factors::new(one, k, &scale), Factors::new(quad, k, &scale), Factors::new(wide, k, &scale));
-            {body} {advances}
-        }});",
+        for k in 1..order {{
+            {factors} {body} {advances}
+        }}",
         order_zero.head.size(),
         expansion.columns,
         expansion.now_cells,
-        expansion.is_unrolled,
     )
+}
+
+/// The factors that depend on the order alone, if `body` uses them: k, 1/k, the scale/(k + 1) of
+/// rule i of Lemma 1, and the transform of t.
+fn factors(body: &str) -> String {
+    let definitions = ["one", "quad", "wide"].into_iter().flat_map(|l| {
+        [
+            (format!("{l}_count"), format!("{l}.int(k as i64)")),
+            (format!("{l}_average"), format!("{l}.one_over(k)")),
+            (
+                format!("{l}_advance"),
+                format!("{l}.mul(&{l}.splat(&scale), &{l}.one_over(k + 1))"),
+            ),
+            (
+                format!("{l}_time"),
+                format!("if k == 1 {{ {l}.splat(&scale) }} else {{ {l}.zero() }}"),
+            ),
+        ]
+    });
+    definitions
+        .filter(|(name, _)| body.contains(name))
+        .map(|(name, value)| format!("let {name} = {value};\n"))
+        .collect()
 }
 
 fn memory(place: Place) -> &'static str {
@@ -153,22 +166,22 @@ impl Writer<'_> {
             Pack {
                 sums,
                 are_squares,
-                sides: [left, right],
+                columns,
                 carry,
             },
         ) in expansion.packs.iter().enumerate()
         {
-            let own = sums.iter().map(|&sum| {
+            let own = sums.iter().zip(*carry..).map(|(&sum, carry)| {
                 format!(
-                    "({})",
+                    "({}, {carry})",
                     list(
                         expansion.recurrences().sums[sum].map(|series| expansion.index_of(series))
                     )
                 )
             });
-            let shape = format!("{}, {are_squares}, {}", sums.len(), expansion.is_unrolled);
             self.setup += &format!(
-                "let mut pack{index} = Pack::<M, {shape}>::new(machine, ({left}, {right}, {carry}), [{}]);\n",
+                "let mut pack{index} = Pack::<M, {}, {are_squares}>::new(machine, {columns:?}, [{}]);\n",
+                sums.len(),
                 list(own)
             );
             self.body += &format!(
@@ -183,6 +196,29 @@ impl Writer<'_> {
                 short.sum, short.sides, short.degree
             );
             self.publish(Term::Sum(short.sum));
+        }
+    }
+
+    fn record_packs(&mut self) {
+        let (packs, sums) = (&self.expansion.packs, &self.expansion.recurrences().sums);
+        let records = packs.iter().enumerate().map(|(index, pack)| {
+            let side = |side: usize| {
+                list(
+                    pack.sums
+                        .iter()
+                        .map(|&sum| borrowed(&self.term(Term::Series(sums[sum][side])))),
+                )
+            };
+            format!("pack{index}.record(rows, k, [{}], [{}])", side(0), side(1))
+        });
+        let (records, products) = (
+            list(records),
+            packs.iter().filter(|pack| !pack.are_squares).count(),
+        );
+        if !packs.is_empty() {
+            self.body += &format!(
+                "let newest = [{records}];\nspread::<M, _, {products}, _>(machine, rows, k, newest);\n"
+            );
         }
     }
 
@@ -209,7 +245,7 @@ impl Writer<'_> {
     /// An expression for one term, without the 1/k of a mean.
     fn term(&self, term: Term) -> String {
         match (term, self.expansion.place_of(term)) {
-            (Term::Time, _) => "on_one.time".into(),
+            (Term::Time, _) => "one_time".into(),
             (Term::Series(series), _) if self.variables.contains(&term) => format!("u{series}"),
             (Term::Sum(sum) | Term::Mean(sum), _) if self.variables.contains(&Term::Sum(sum)) => {
                 format!("s{sum}")
@@ -230,7 +266,7 @@ impl Writer<'_> {
         for &(term, weight) in terms {
             let weight_factor =
                 (weight != Id::ONE && weight != Id::MINUS_ONE).then(|| self.weight(weight));
-            let average = matches!(term, Term::Mean(_)).then(|| "on_one.average".to_owned());
+            let average = matches!(term, Term::Mean(_)).then(|| "one_average".to_owned());
             total.add(
                 weight == Id::MINUS_ONE,
                 &weight_factor
@@ -359,9 +395,9 @@ impl Writer<'_> {
             factors.extend(
                 (!all_are(Id::ONE) && !all_are(Id::MINUS_ONE)).then(|| self.weights(weights)),
             );
-            factors.extend((*source == Source::Mean).then(|| format!("on_{l}.average")));
+            factors.extend((*source == Source::Mean).then(|| format!("{l}_average")));
             factors.push(match source {
-                Source::Time => format!("on_{l}.time"),
+                Source::Time => format!("{l}_time"),
                 Source::Row => self.tables.load("&rows[k]", &Operand(cells.clone()), true),
                 Source::Now | Source::Mean => {
                     self.tables.load("now", &Operand(cells.clone()), true)
@@ -396,10 +432,10 @@ impl Writer<'_> {
             let factors = match slots[0].source {
                 Source::Row => vec![sum("&rows[k]")],
                 Source::Now => vec![sum("now")],
-                Source::Mean => vec![format!("on_{l}.average"), sum("now")],
+                Source::Mean => vec![format!("{l}_average"), sum("now")],
                 Source::Time => vec![
                     self.tables.load("head", &weights[0], true),
-                    format!("on_{l}.time"),
+                    format!("{l}_time"),
                 ],
             };
             total.add(false, &factors);
@@ -439,8 +475,8 @@ fn finished(l: &str, finish: Finish, control: &str, parts: &[String]) -> String 
     match finish {
         Finish::Add => parts[0].clone(),
         Finish::Scale(_) => format!("{l}.mul({sum}, {control})"),
-        Finish::Ramp => format!("{l}.mul({sum}, &on_{l}.count)"),
-        Finish::Advance => format!("{l}.mul({sum}, &on_{l}.advance)"),
+        Finish::Ramp => format!("{l}.mul({sum}, &{l}_count)"),
+        Finish::Advance => format!("{l}.mul({sum}, &{l}_advance)"),
         Finish::Select(_) => format!("select({l}, {control}, {sum}, {})", borrowed(&parts[1])),
     }
 }

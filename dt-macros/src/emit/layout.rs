@@ -133,7 +133,6 @@ pub fn write(text: &str, model: &Model, schedule: &Schedule, tables: &mut Tables
                 .as_ref()
                 .map_or("None".into(), |far| boundary(far, schedule)),
         ),
-        ("unrolled", expansion.is_unrolled.to_string()),
         ("tuned_cost", cost(tuned_cost)),
         ("plain_cost", cost(plain_cost)),
     ];

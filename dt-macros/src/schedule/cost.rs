@@ -12,9 +12,6 @@ use crate::lower::Recurrences;
 
 /// The order at which shapes are compared.
 const USUAL_ORDER: f64 = 20.0;
-/// More operations in one order than this take long to build unrolled, and overflow the
-/// processor's cache of decoded instructions.
-const MOST_UNROLLED: usize = 100;
 /// With more series than this, code without groups takes too long to build.
 const MOST_SINGLES: usize = 160;
 /// Choosing the step and checking it.
@@ -35,22 +32,6 @@ pub fn is_worth_trying(recurrences: &Recurrences, least_group: usize) -> bool {
     } else {
         least_group <= size || least_group == usize::MAX
     }
-}
-
-pub fn should_unroll(expansion: &Expansion) -> bool {
-    if let Ok(n) = std::env::var("DT_UNROLL") {
-        if n == "0" {
-            return false;
-        }
-    }
-    let mut size = 12 * expansion.packs.len() + 2 * expansion.short_sums.len();
-    for step in &expansion.steps {
-        let Step::Single(series) = step else {
-            return false;
-        };
-        size += expansion.recurrences().series[*series].terms.len() + 1;
-    }
-    expansion.sum_groups.is_empty() && (size <= MOST_UNROLLED || std::env::var("DT_UNROLL").is_ok())
 }
 
 pub fn to_compare(expansion: &Expansion) -> u64 {
@@ -107,12 +88,7 @@ fn tuned(expansion: &Expansion) -> Cost {
         .iter()
         .map(|pack| share(pack.are_squares))
         .sum();
-    let loops = expansion.sum_groups.len()
-        + if expansion.is_unrolled {
-            0
-        } else {
-            expansion.packs.len()
-        };
+    let loops = expansion.sum_groups.len() + expansion.packs.len().min(1);
 
     let shuffles: f64 = expansion
         .packs

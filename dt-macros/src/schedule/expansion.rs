@@ -37,7 +37,7 @@ pub struct SumGroup {
 pub struct Pack {
     pub sums: Vec<usize>,
     pub are_squares: bool,
-    pub sides: [usize; 2],
+    pub columns: [usize; 3],
     pub carry: usize,
 }
 
@@ -77,7 +77,6 @@ pub struct Expansion {
     pub columns: usize,
     pub now_cells: usize,
     pub bell_tables: usize,
-    pub is_unrolled: bool,
 }
 
 impl Expansion {
@@ -100,14 +99,12 @@ impl Expansion {
             columns: 0,
             now_cells: 1,
             bell_tables: 0,
-            is_unrolled: false,
         };
         expansion.place_series();
         expansion.place_sums();
         expansion.order_steps();
         expansion.columns = expansion.columns.next_multiple_of(WIDE);
         expansion.now_cells = expansion.now_cells.next_multiple_of(WIDE);
-        expansion.is_unrolled = super::cost::should_unroll(&expansion);
         expansion
     }
 
@@ -271,7 +268,7 @@ impl Expansion {
                 self.packs.push(Pack {
                     sums: sums.to_vec(),
                     are_squares,
-                    sides: [left, right],
+                    columns: [left, right, allocate(&mut self.columns, QUAD)],
                     carry: allocate(&mut self.now_cells, QUAD),
                 });
             }

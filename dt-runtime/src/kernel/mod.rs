@@ -14,13 +14,8 @@ use crate::machine::{Gather, Lanes, Machine, Value};
 
 pub use bell::{Composition, Outer, Unit, bell_cells, compose, start_composition};
 pub use history::{history_sums, power_at_zero, powers_at_zero, short_sum, square_sums};
-pub use pack::Pack;
+pub use pack::{Pack, spread};
 pub use value::{angle, external, half_power, power, reciprocal_or_zero, select, signum};
-
-/// The highest order of unrolled code.
-pub const UNROLLED_ORDER: usize = 24;
-/// Unrolled code can stop only at multiples of this.
-pub const UNROLLED_STRIDE: usize = 4;
 
 /// The memory of one expansion. Coefficients are of the scaled time τ = (t − t₀)/`scale`.
 pub struct Frame<'a, M: Machine> {
@@ -36,69 +31,6 @@ pub struct Frame<'a, M: Machine> {
     pub scratch: &'a mut [M::Scalar],
     /// The unit of the scaled time.
     pub scale: Value<M>,
-}
-
-/// The factors that depend on the order alone.
-pub struct Factors<L: Lanes> {
-    /// k.
-    pub count: L::Vector,
-    /// 1/k.
-    pub average: L::Vector,
-    /// scale/(k + 1), which turns F(k) into U(k + 1) by rule i of Lemma 1.
-    pub advance: L::Vector,
-    /// The transform of t, by rule iii.
-    pub time: L::Vector,
-}
-
-impl<L: Lanes> Factors<L> {
-    /// The factors of order `k` > 0.
-    #[inline(always)]
-    pub fn new(lanes: L, k: usize, scale: &L::Cell) -> Self {
-        use crate::number::{Number, Scalar};
-        let (one, k) = (L::Scalar::from_int(1), k as i64);
-        let scale = lanes.splat(scale);
-        Factors {
-            count: lanes.int(k),
-            average: lanes.number(&one.over(&L::Scalar::from_int(k))),
-            advance: lanes.mul(
-                &scale,
-                &lanes.number(&one.over(&L::Scalar::from_int(k + 1))),
-            ),
-            time: if k == 1 { scale } else { lanes.zero() },
-        }
-    }
-}
-
-/// Whether a system that asks to be unrolled is, on this machine and in this build.
-#[inline(always)]
-pub(crate) const fn unrolls<M: Machine>(asked: bool) -> bool {
-    asked && M::PACKS && !cfg!(debug_assertions)
-}
-
-/// Calls `body` with each k from 1 to `order` − 1.
-#[inline(always)]
-pub fn each_order<M: Machine, const UNROLLED: bool>(order: usize, mut body: impl FnMut(usize)) {
-    macro_rules! unrolled {
-        ($($($k:literal)+ until $end:literal;)+) => {$(
-            if order < $end {
-                return;
-            }
-            $(body($k);)+
-        )+};
-    }
-    if const { unrolls::<M>(UNROLLED) } {
-        unrolled! {
-            1 2 3 4 5 6 7 until 8;
-            8 9 10 11 until 12;
-            12 13 14 15 until 16;
-            16 17 18 19 until 20;
-            20 21 22 23 until 24;
-        }
-    } else {
-        for k in 1..order {
-            body(k);
-        }
-    }
 }
 
 /// Calls `body` with the first column of each vector in a group of `N` columns.

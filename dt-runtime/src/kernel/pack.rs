@@ -1,32 +1,46 @@
 //! The history sums of up to four unrelated nodes, in the lanes of one vector.
+//!
+//! A small system is bound by the chain from one order to the next. So as soon as L(k) and R(k)
+//! are known, their terms are added to all later sums, and no sum waits on a long loop. The sooner
+//! a sum is needed, the nearer it is kept: S(k + 1) in scalars, as packing would take longer,
+//! S(k + 2) in a vector register, and the rest in a column of the rows.
 
 use super::history::{paired_sums, symmetric_sums};
-use super::{UNROLLED_ORDER, unrolls};
 use crate::machine::{Lanes, Machine, Packed, Value};
 
 /// `N` history sums, all of them squares if `SQUARES`. Machines without packs compute the same
 /// sums from the series' own columns.
-pub struct Pack<M: Machine, const N: usize, const SQUARES: bool, const UNROLLED: bool> {
+pub struct Pack<M: Machine, const N: usize, const SQUARES: bool> {
     machine: M,
-    /// The columns of the packed copies of L and R, and the cell of `now` for the carry.
-    packed: (usize, usize, usize),
-    /// The own columns of each L and R.
-    series: [(usize, usize); N],
-    /// In unrolled code, S(k) so far for each order. They live in registers.
-    pending: [Option<Packed<M>>; UNROLLED_ORDER],
+    /// The columns of the packed copies of L and R, and of the sums so far.
+    packed: [usize; 3],
+    /// The own columns of each L and R, and the cell of `now` for its carry.
+    series: [(usize, usize, usize); N],
+    /// The sums of the next order, and those of the order after it so far.
+    coming: Option<([Value<M>; N], Packed<M>)>,
 }
 
-impl<M: Machine, const N: usize, const SQUARES: bool, const UNROLLED: bool>
-    Pack<M, N, SQUARES, UNROLLED>
-{
+/// A pack's L(k) and R(k), and its columns.
+pub type Newest<M> = Option<([Packed<M>; 2], [usize; 3])>;
+
+impl<M: Machine, const N: usize, const SQUARES: bool> Pack<M, N, SQUARES> {
     /// Starts an expansion.
     #[inline(always)]
-    pub fn new(machine: M, packed: (usize, usize, usize), series: [(usize, usize); N]) -> Self {
+    pub fn new(machine: M, packed: [usize; 3], series: [(usize, usize, usize); N]) -> Self {
+        let coming = if const { M::PACKS } {
+            let next = core::array::from_fn(
+                #[inline(always)]
+                |_| machine.one().zero(),
+            );
+            Some((next, machine.quad().zero()))
+        } else {
+            None
+        };
         Pack {
             machine,
             packed,
             series,
-            pending: [const { None }; UNROLLED_ORDER],
+            coming,
         }
     }
 
@@ -38,95 +52,120 @@ impl<M: Machine, const N: usize, const SQUARES: bool, const UNROLLED: bool>
         now: &mut [M::Cell],
         k: usize,
     ) -> [Value<M>; N] {
-        let (machine, quad) = (self.machine, self.machine.quad());
-        if const { !M::PACKS } {
-            let (mut sites, mut columns) = ([(0, 0, 0); N], [0; N]);
-            for n in 0..N {
-                sites[n] = (self.series[n].0, self.series[n].1, self.packed.2 + n);
-                columns[n] = self.series[n].0;
-            }
-            return if SQUARES {
-                symmetric_sums(machine.one(), rows, k, columns)
-            } else {
-                paired_sums(machine.one(), rows, now, k, sites)
-            };
-        }
-        let [sums] = if const { unrolls::<M>(UNROLLED) } {
-            [match &self.pending[k] {
-                Some(sums) => sums.clone(),
-                None => quad.zero(),
-            }]
-        } else if SQUARES {
-            symmetric_sums(quad, rows, k, [self.packed.0])
-        } else {
-            paired_sums(quad, rows, now, k, [self.packed])
-        };
-        core::array::from_fn(
-            #[inline(always)]
-            |lane| machine.unpack(&sums, lane),
-        )
-    }
-
-    /// Puts L(k) and R(k) of all nodes in two vectors.
-    #[inline(always)]
-    pub fn pack(&self, left: [&Value<M>; N], right: [&Value<M>; N]) -> Option<[Packed<M>; 2]> {
         if const { M::PACKS } {
-            Some([self.machine.pack(left), self.machine.pack(right)])
+            self.coming
+                .clone()
+                .expect("a machine with packs carries the next sums")
+                .0
+        } else if const { SQUARES } {
+            symmetric_sums(
+                self.machine.one(),
+                rows,
+                k,
+                self.series.map(
+                    #[inline(always)]
+                    |site| site.0,
+                ),
+            )
         } else {
-            None
+            paired_sums(self.machine.one(), rows, now, k, self.series)
         }
     }
 
-    /// Takes in L(k) and R(k).
-    ///
-    /// Unrolled code adds their terms to all later sums at once. No sum then waits on a long
-    /// chain, and these products fill the gaps in the chain from one order to the next.
+    /// Takes in L(k) and R(k), and adds their terms to S(k + 1) and S(k + 2). The result is for
+    /// [`spread`].
     #[inline(always)]
     pub fn record<const COLUMNS: usize>(
         &mut self,
-        rows: &mut [[M::Cell; COLUMNS]],
+        rows: &[[M::Cell; COLUMNS]],
         k: usize,
-        packed: Option<[Packed<M>; 2]>,
-    ) {
-        let Some([left, right]) = packed else { return };
-        let quad = self.machine.quad();
-        // An unrolled order reads back only the coefficients up to half the last order.
-        let is_read_later = const { !unrolls::<M>(UNROLLED) } || 2 * k + 1 < UNROLLED_ORDER;
-        if is_read_later {
-            quad.store(&mut rows[k], self.packed.0, &left);
-            if !SQUARES {
-                quad.store(&mut rows[k], self.packed.1, &right);
-            }
+        left: [&Value<M>; N],
+        right: [&Value<M>; N],
+    ) -> Newest<M> {
+        if const { !M::PACKS } {
+            return None;
         }
-        if const { !unrolls::<M>(UNROLLED) } {
-            return;
-        }
-        let doubled = quad.add(&left, &left);
-        for (j, row) in rows
-            .iter()
-            .enumerate()
-            .take(k.min(UNROLLED_ORDER - k))
-            .skip(1)
-        {
-            let older_left = quad.load(row, self.packed.0);
-            if SQUARES {
-                self.add_term(k + j, &doubled, &older_left);
+        let (machine, [lefts, rights, so_far]) = (self.machine, self.packed);
+        let (one, quad) = (machine.one(), machine.quad());
+        let (next, after) = self.coming.as_mut()?;
+        let [l, r] = [machine.pack(left), machine.pack(right)];
+        for n in 0..N {
+            let (older, first) = (machine.unpack(after, n), one.peek(&rows[1], lefts + n));
+            next[n] = if k == 1 {
+                one.mul(left[n], right[n])
+            } else if SQUARES {
+                one.add_product(older, &one.add(&first, &first), right[n])
             } else {
-                self.add_term(k + j, &left, &quad.load(row, self.packed.1));
-                self.add_term(k + j, &older_left, &right);
-            }
+                let sum = one.add_product(older, left[n], &one.peek(&rows[1], rights + n));
+                one.add_product(sum, &first, right[n])
+            };
         }
-        if 2 * k < UNROLLED_ORDER {
-            self.add_term(2 * k, &left, &right);
+        if k == 2 {
+            *after = quad.mul(&l, &r);
+        } else if k > 2 && k + 2 < rows.len() {
+            let older = quad.load(&rows[k + 2], so_far);
+            *after = add_terms(quad, SQUARES, older, [&l, &r], &rows[2], [lefts, rights]);
         }
+        Some(([l, r], self.packed))
     }
+}
 
-    #[inline(always)]
-    fn add_term(&mut self, k: usize, a: &Packed<M>, b: &Packed<M>) {
-        let quad = self.machine.quad();
-        match &mut self.pending[k] {
-            Some(sum) => quad.accumulate(sum, a, b),
-            empty => *empty = Some(quad.mul(a, b)),
+/// `sum` + L(k)·R(j) + L(j)·R(k), given row j.
+#[inline(always)]
+fn add_terms<L: Lanes>(
+    lanes: L,
+    is_square: bool,
+    sum: L::Vector,
+    [l, r]: [&L::Vector; 2],
+    row: &[L::Cell],
+    [lefts, rights]: [usize; 2],
+) -> L::Vector {
+    if is_square {
+        lanes.add_product(sum, &lanes.add(l, l), &lanes.peek(row, lefts))
+    } else {
+        let sum = lanes.add_product(sum, l, &lanes.peek(row, rights));
+        lanes.add_product(sum, &lanes.peek(row, lefts), r)
+    }
+}
+
+/// Stores the packs' newest coefficients, and adds their terms to the sums from S(k + 3) on.
+/// The packs of squares follow the first `PRODUCTS`.
+#[inline(always)]
+pub fn spread<M: Machine, const COLUMNS: usize, const PRODUCTS: usize, const N: usize>(
+    machine: M,
+    rows: &mut [[M::Cell; COLUMNS]],
+    k: usize,
+    packs: [Newest<M>; N],
+) {
+    if const { M::PACKS } {
+        let (quad, order) = (machine.quad(), rows.len() - 1);
+        macro_rules! for_each_pack {
+            (|$is_square:ident, $values:pat_param, $columns:pat_param| $body:expr) => {
+                for n in 0..N {
+                    if let ($is_square, Some(($values, $columns))) = (n >= PRODUCTS, &packs[n]) {
+                        $body
+                    }
+                }
+            };
+        }
+        let mut j = 3;
+        while j < k && k + j < order {
+            for_each_pack!(|is_square, [l, r], [lefts, rights, so_far]| {
+                let older = quad.load(&rows[k + j], *so_far);
+                let sum = add_terms(quad, is_square, older, [l, r], &rows[j], [*lefts, *rights]);
+                quad.store(&mut rows[k + j], *so_far, &sum);
+            });
+            j += 1;
+        }
+        if 2 * k < order {
+            for_each_pack!(|is_square, [l, r], [lefts, rights, so_far]| {
+                quad.store(&mut rows[k], *lefts, l);
+                if !is_square {
+                    quad.store(&mut rows[k], *rights, r);
+                }
+                quad.store(&mut rows[2 * k], *so_far, &quad.mul(l, r));
+                quad.store(&mut rows[2 * k + 1], *so_far, &quad.zero());
+            });
         }
     }
 }

@@ -137,6 +137,12 @@ pub trait Lanes: Copy {
         self.number(&Self::Scalar::from_int(value))
     }
 
+    /// 1/k for an order k.
+    #[inline(always)]
+    fn one_over(self, k: usize) -> Self::Vector {
+        self.number(&Self::Scalar::from_int(1).over(&Self::Scalar::from_int(k as i64)))
+    }
+
     #[inline(always)]
     fn zero(self) -> Self::Vector {
         self.int(0)

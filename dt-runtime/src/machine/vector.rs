@@ -10,6 +10,16 @@ use super::register::Register;
 use super::{Cell, Gather, Lanes, Machine, Steering, elementary, single_cell_machine};
 use crate::number::Function;
 
+/// 1/k for more orders than a run in `f64` ever has.
+static RECIPROCALS: [f64; 64] = {
+    let (mut table, mut k) = ([0.0; 64], 1);
+    while k < table.len() {
+        table[k] = 1.0 / k as f64;
+        k += 1;
+    }
+    table
+};
+
 /// A loaded register.
 pub struct Held<R>(R);
 
@@ -137,6 +147,11 @@ impl<R: Register, C: Fills<R>> Lanes for Vectors<R, C> {
     #[inline(always)]
     fn number(self, value: &f64) -> R {
         R::fill(self.0, *value)
+    }
+
+    #[inline(always)]
+    fn one_over(self, k: usize) -> R {
+        R::fill(self.0, RECIPROCALS[k % RECIPROCALS.len()])
     }
 
     #[inline(always)]

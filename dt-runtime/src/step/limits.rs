@@ -1,7 +1,6 @@
 //! The user's settings, and the order and thresholds that follow from them.
 
 use crate::error::Error;
-use crate::kernel::{UNROLLED_ORDER, UNROLLED_STRIDE};
 use crate::layout::Layout;
 use crate::machine::eight_bits;
 use crate::number::Real;
@@ -87,9 +86,9 @@ impl<T: Real> Limits<T> {
         } else {
             layout.plain_cost
         };
-        let highest = highest_order::<T>(log_tol, across_columns && layout.unrolled);
+        let highest = highest_order::<T>(log_tol);
         let work = |order: usize| libm::log2(cost.at(order)) - log_tol / order as f64;
-        let orders = (8..=highest.max(8)).step_by(UNROLLED_STRIDE);
+        let orders = (8..=highest.max(8)).step_by(4);
         let order = orders
             .min_by(|a, b| work(*a).total_cmp(&work(*b)))
             .unwrap_or(8);
@@ -120,12 +119,8 @@ impl<T: Real> Limits<T> {
 
 /// Long steps at a high order sum terms much larger than the result, so the order stays near
 /// the textbook one for the type's precision.
-fn highest_order<T: Real>(log_tol: f64, unrolled: bool) -> usize {
-    let by_precision = if unrolled {
-        UNROLLED_ORDER
-    } else {
-        T::PRECISION as usize * 8 / 15
-    };
+fn highest_order<T: Real>(log_tol: f64) -> usize {
+    let by_precision = T::PRECISION as usize * 8 / 15;
     let by_tolerance = (log_tol / libm::log2(SLOWEST_DECAY)) as usize;
     let by_memory = if cfg!(feature = "std") {
         usize::MAX
