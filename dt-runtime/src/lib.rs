@@ -18,6 +18,8 @@ mod plot;
 #[cfg(feature = "std")]
 mod series;
 #[cfg(feature = "std")]
+mod shoot;
+#[cfg(feature = "std")]
 mod solution;
 mod step;
 #[cfg(feature = "serde")]

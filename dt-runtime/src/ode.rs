@@ -50,6 +50,20 @@ pub trait Ode: System<<Self as Ode>::Number> + Clone + Send + Sync + 'static {
         self.integrator().solve(end)
     }
 
+    /// Solves a boundary value problem over its interval. For the method, and for other settings
+    /// than the default, see [`Integrator::shoot`].
+    ///
+    /// # Errors
+    ///
+    /// If no solution is found from the guesses, or the conditions do not determine one.
+    #[cfg(feature = "std")]
+    fn shoot(&self) -> Result<Solution<Self>, Error>
+    where
+        Self::Number: Real,
+    {
+        self.integrator().shoot()
+    }
+
     /// A run at the initial time, which advances in constant memory.
     fn integrator(&self) -> Integrator<Self>
     where

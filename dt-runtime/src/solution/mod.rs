@@ -29,6 +29,7 @@ pub struct Solution<S: Ode> {
     /// The entries at `end`, after any resets there.
     pub(crate) last: Vec<S::Number>,
     pub(crate) events: Vec<Event<S>>,
+    pub(crate) residual: S::Number,
 }
 
 /// A step, whose polynomials are in τ = (t − `origin` − `origin_low`)/`scale`.

@@ -62,6 +62,7 @@ impl<S: Ode<Number: Real>> Solution<S> {
             coefficients: Vec::new(),
             last: Vec::new(),
             events: Vec::new(),
+            residual: crate::number::Scalar::from_int(0),
         };
         solution.end_at(run);
         solution
