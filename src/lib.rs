@@ -1,6 +1,8 @@
 //! Differential equations in a macro, compiled to a fast and careful Taylor solver.
 #![no_std]
 
+#[cfg(feature = "mpi")]
+pub use dt_runtime::Cluster;
 #[cfg(feature = "mpfr")]
 pub use dt_runtime::number::Mpfr;
 #[cfg(feature = "exact")]
@@ -9,9 +11,9 @@ pub use dt_runtime::number::{DoubleDouble, Function, ParseNumberError, Real, Sca
 #[doc(inline)]
 pub use dt_runtime::paper;
 pub use dt_runtime::paper::Transform;
-pub use dt_runtime::{Error, ErrorKind, Integrator, Ode, Outcome};
 #[cfg(feature = "std")]
-pub use dt_runtime::{Event, Series, Solution, SolveError};
+pub use dt_runtime::{Ensemble, Event, Member, Series, Solution, SolveError};
+pub use dt_runtime::{Error, ErrorKind, Integrator, Ode, Outcome};
 #[cfg(feature = "plot")]
 pub use dt_runtime::{Plot, PlotError};
 

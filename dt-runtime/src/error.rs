@@ -47,7 +47,7 @@ pub struct Error {
     subject: &'static str,
     time: Option<(&'static str, f64)>,
     /// For invalid input, what is required of the subject.
-    requirement: &'static str,
+    pub(crate) requirement: &'static str,
 }
 
 impl Error {

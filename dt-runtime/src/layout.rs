@@ -216,7 +216,7 @@ pub struct Cost {
 }
 
 impl Cost {
-    pub(crate) fn at(&self, order: usize) -> f64 {
+    pub(crate) const fn at(&self, order: usize) -> f64 {
         let order = order as f64;
         self.fixed + (self.linear + self.quadratic * order) * order
     }

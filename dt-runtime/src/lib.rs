@@ -4,6 +4,8 @@
 #[cfg(any(feature = "std", test))]
 extern crate std;
 
+#[cfg(feature = "std")]
+mod ensemble;
 mod error;
 mod integrator;
 mod kernel;
@@ -25,6 +27,10 @@ mod step;
 #[cfg(feature = "serde")]
 mod stored;
 
+#[cfg(feature = "mpi")]
+pub use ensemble::Cluster;
+#[cfg(feature = "std")]
+pub use ensemble::{Ensemble, Member};
 pub use error::{Error, ErrorKind};
 pub use integrator::Integrator;
 pub use ode::Ode;

@@ -13,6 +13,8 @@ use crate::ode::Ode;
 use crate::step::limits::{Limits, Settings};
 use crate::step::memory::{Buffer, Cold, Hot, run_size};
 use crate::step::{Code, Course, Stepper};
+#[cfg(feature = "std")]
+pub(crate) use sample::{Grid, Sampler};
 
 /// A system on its way through time, made by [`Ode::integrator`].
 ///

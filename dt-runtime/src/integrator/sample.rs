@@ -67,6 +67,10 @@ impl<'a, T: Real> Grid<'a, T> {
         }
     }
 
+    pub fn next(&self) -> Option<&'a T> {
+        self.times.first()
+    }
+
     /// Removes the next time if it is not beyond `now`.
     pub fn pop_through(&mut self, now: &T) -> Option<&'a T> {
         let time = self.times.first().filter(|&time| {
@@ -88,7 +92,7 @@ pub(crate) struct Sampler<'a, T, F> {
 
 impl<T: Real, F: FnMut(&T, &Stepper<'_, T>)> Observer<T> for Sampler<'_, T, F> {
     fn pause(&self) -> Option<&T> {
-        self.grid.times.first()
+        self.grid.next()
     }
 
     fn observe(&mut self, stepper: &Stepper<'_, T>) -> Result<(), Error> {

@@ -13,7 +13,9 @@ use core::ops::Deref;
 
 use crate::number::{Function, Number, Scalar};
 
-pub use dispatch::{BATCH, Dispatch, InstructionSet, Job, eight_bits};
+#[cfg(feature = "std")]
+pub use dispatch::BATCH;
+pub use dispatch::{Dispatch, InstructionSet, Job, eight_bits};
 pub use gather::Gather;
 pub use noisy::Noisy;
 pub use plain::Plain;

@@ -10,6 +10,7 @@ mod operators;
 mod primitive;
 #[cfg(feature = "exact")]
 mod rational;
+mod sendable;
 #[cfg(feature = "serde")]
 mod serialization;
 
@@ -23,6 +24,7 @@ pub use function::Function;
 pub use mpfr::Mpfr;
 #[cfg(feature = "exact")]
 pub use rational::Rational;
+pub(crate) use sendable::Sendable;
 
 /// A number type that equations can be expanded in: `f32`, `f64`, `DoubleDouble`, `Rational` or
 /// `Mpfr`. Other crates cannot implement it.
@@ -51,7 +53,7 @@ pub trait Scalar:
 }
 
 /// A floating-point [`Scalar`], in which equations can also be integrated.
-pub trait Real: Scalar + Float + crate::machine::Dispatch {
+pub trait Real: Scalar + Float + Sendable + crate::machine::Dispatch {
     /// The value nearest to an `f64`.
     fn from_f64(value: f64) -> Self;
 

@@ -53,40 +53,23 @@ pub struct Helm<C> {
     pub signalled: C,
 }
 
-impl<C: Clone> Helm<C> {
-    pub fn filled(zero: &C) -> Self {
-        let [
-            time,
-            time_low,
-            scale,
-            peak,
-            target,
-            pause,
-            idle,
-            origin,
-            origin_low,
-            origin_scale,
-            reach,
-            rough,
-            signalled,
-        ] = core::array::from_fn(|_| zero.clone());
-        Helm {
-            time,
-            time_low,
-            scale,
-            peak,
-            target,
-            pause,
-            idle,
-            origin,
-            origin_low,
-            origin_scale,
-            reach,
-            rough,
-            signalled,
+/// Implements what treats all of a helm's fields alike.
+macro_rules! helm_fields {
+    ($($field:ident)+) => {
+        impl<C: Clone> Helm<C> {
+            pub fn filled(zero: &C) -> Self {
+                Helm { $($field: zero.clone()),+ }
+            }
+
+            #[cfg(feature = "std")]
+            pub fn fields_mut(&mut self) -> impl Iterator<Item = &mut C> {
+                [$(&mut self.$field),+].into_iter()
+            }
         }
-    }
+    };
 }
+
+helm_fields!(time time_low scale peak target pause idle origin origin_low origin_scale reach rough signalled);
 
 /// How much to do, from the state and time in the head.
 #[derive(Clone, Copy, PartialEq, Eq)]

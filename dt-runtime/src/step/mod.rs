@@ -209,13 +209,25 @@ impl<'a, T: Real> Stepper<'a, T> {
     /// Takes at most `most` steps towards a target not yet reached, but none beyond the one that
     /// passes `pause` or ends in an event. The rows then hold the last step's polynomials.
     pub fn advance(&mut self, goal: &Goal<T>, pause: &T, most: u64) -> Result<Fired, Error> {
-        let allowed = self.cruising_allowance(goal).min(most);
-        self.forget_events();
-        if allowed == 0 {
-            return self.careful_step(goal);
+        match self.prepare_cruise(goal, pause).min(most) {
+            0 => self.careful_step(goal),
+            allowed => self.cruise(goal, allowed),
         }
-        (self.course.helm.target, self.course.helm.pause) = (goal.target.clone(), pause.clone());
-        self.load_origin();
+    }
+
+    /// Sets the helm and the head for ordinary steps, and returns how many may follow.
+    pub fn prepare_cruise(&mut self, goal: &Goal<T>, pause: &T) -> u64 {
+        let allowed = self.cruising_allowance(goal);
+        self.forget_events();
+        if allowed > 0 {
+            (self.course.helm.target, self.course.helm.pause) =
+                (goal.target.clone(), pause.clone());
+            self.load_origin();
+        }
+        allowed
+    }
+
+    pub fn cruise(&mut self, goal: &Goal<T>, allowed: u64) -> Result<Fired, Error> {
         let tried = self.run(Task::Steps(allowed));
         self.finish_cruise(goal, tried)
     }
@@ -237,7 +249,7 @@ impl<'a, T: Real> Stepper<'a, T> {
     }
 
     /// How many ordinary steps may follow, before one must be careful.
-    pub fn cruising_allowance(&self, goal: &Goal<T>) -> u64 {
+    fn cruising_allowance(&self, goal: &Goal<T>) -> u64 {
         let Course {
             helm,
             steps,

@@ -1,0 +1,118 @@
+//! What is left of a member when its run is over.
+
+use core::fmt;
+use std::vec::Vec;
+
+use crate::error::Error;
+use crate::integrator::Integrator;
+use crate::number::{Number, Real};
+use crate::ode::Ode;
+use crate::step::Outcome;
+
+/// A member of an [`Ensemble`](super::Ensemble), after its run.
+#[derive(Clone)]
+pub struct Member<S: Ode> {
+    pub(super) params: S,
+    pub(super) ending: Ending<S>,
+}
+
+#[derive(Clone)]
+pub(super) struct Ending<S: Ode> {
+    pub outcome: Result<Outcome, Error>,
+    pub time: S::Number,
+    pub state: S::State,
+    pub steps: u64,
+    /// State by state.
+    pub sensitivities: Vec<S::Number>,
+    pub samples: Vec<S::State>,
+}
+
+impl<S: Ode<Number: Real>> Ending<S> {
+    pub fn of(
+        run: &Integrator<S>,
+        outcome: Result<Outcome, Error>,
+        samples: Vec<S::State>,
+    ) -> Self {
+        let varied = S::LAYOUT.varied;
+        let entries = 0..S::LAYOUT.states() * varied;
+        Ending {
+            outcome,
+            time: run.time(),
+            state: run.state().clone(),
+            steps: run.steps(),
+            sensitivities: entries
+                .map(|entry| run.sensitivity(entry / varied, entry % varied))
+                .collect(),
+            samples,
+        }
+    }
+}
+
+impl<S: Ode<Number: Real>> Member<S> {
+    /// The system, whose fields are the parameters.
+    pub fn params(&self) -> &S {
+        &self.params
+    }
+
+    /// Whether the run reached the end, or which event stopped it.
+    ///
+    /// # Errors
+    ///
+    /// If it failed or was cancelled.
+    pub fn outcome(&self) -> Result<Outcome, Error> {
+        self.ending.outcome.clone()
+    }
+
+    /// The state at the end, or at the event that stopped the run.
+    ///
+    /// # Errors
+    ///
+    /// If the run failed or was cancelled. See [`last_good_state`](Self::last_good_state).
+    pub fn final_state(&self) -> Result<&S::State, Error> {
+        self.outcome().map(|_| &self.ending.state)
+    }
+
+    /// The state at [`time`](Self::time), even after an error.
+    pub fn last_good_state(&self) -> &S::State {
+        &self.ending.state
+    }
+
+    /// The time that the run reached.
+    pub fn time(&self) -> S::Number {
+        self.ending.time.clone()
+    }
+
+    /// The steps taken.
+    pub fn steps(&self) -> u64 {
+        self.ending.steps
+    }
+
+    /// The state at each of the times asked for, as far as the run got.
+    pub fn samples(&self) -> &[S::State] {
+        &self.ending.samples
+    }
+
+    /// As [`Integrator::sensitivity`], at [`time`](Self::time).
+    pub fn sensitivity(&self, state: usize, varied: usize) -> S::Number {
+        if state < S::LAYOUT.states() && varied < S::LAYOUT.varied {
+            self.ending.sensitivities[state * S::LAYOUT.varied + varied].clone()
+        } else {
+            Number::undefined()
+        }
+    }
+
+    pub(super) fn into_state(self) -> Result<S::State, Error> {
+        self.ending.outcome.map(|_| self.ending.state)
+    }
+}
+
+impl<S: Ode + fmt::Debug> fmt::Debug for Member<S> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Member")
+            .field("params", &self.params)
+            .field("outcome", &self.ending.outcome)
+            .field("time", &self.ending.time)
+            .field("state", &self.ending.state)
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,238 @@
+//! Many runs of one system type.
+//!
+//! Members are taken from the iterator a block at a time. The block is shared out among ranks
+//! ([`cluster`]), threads ([`block`]) and lanes ([`crew`], [`lanes`]), and handed over in order.
+
+mod block;
+#[cfg(feature = "mpi")]
+mod cluster;
+mod crew;
+mod lanes;
+mod member;
+#[cfg(feature = "mpi")]
+mod wire;
+
+use core::fmt;
+use core::ops::ControlFlow;
+use std::boxed::Box;
+use std::vec::Vec;
+
+use crate::error::Error;
+use crate::machine::InstructionSet;
+use crate::number::Real;
+use crate::ode::Ode;
+use crate::step::limits::Settings;
+use block::{Lookout, Plan};
+#[cfg(feature = "mpi")]
+pub use cluster::Cluster;
+use lanes::Engine;
+use member::Ending;
+pub use member::Member;
+
+type Hook<'a> = Box<dyn FnMut(u64) -> ControlFlow<()> + Send + 'a>;
+
+/// Runs of one system with different parameters or initial values: a sweep, or Monte Carlo.
+///
+/// Small systems in `f64` run eight at a time in vector lanes, each with its own steps, events
+/// and checks. With the feature `rayon` they run on all cores. A member's result depends neither
+/// on the other members nor on the number of threads. It may differ by rounding from that of a
+/// single run, which orders its arithmetic differently.
+pub struct Ensemble<'a, S: Ode> {
+    systems: Box<dyn Iterator<Item = S> + 'a>,
+    settings: Settings,
+    engine: Engine<S::Number>,
+    threads: usize,
+    hook: Option<Hook<'a>>,
+    #[cfg(feature = "mpi")]
+    cluster: Option<&'a Cluster>,
+}
+
+impl<'a, S: Ode<Number: Real>> Ensemble<'a, S> {
+    /// One member for each system, starting from its own initial conditions.
+    pub fn new(systems: impl IntoIterator<Item = S, IntoIter: 'a>) -> Self {
+        Ensemble {
+            systems: Box::new(systems.into_iter()),
+            settings: Settings::default(),
+            engine: Engine::of::<S>(),
+            threads: usize::MAX,
+            hook: None,
+            #[cfg(feature = "mpi")]
+            cluster: None,
+        }
+    }
+
+    /// As [`Integrator::tol`](crate::Integrator::tol).
+    #[must_use]
+    pub fn tol(mut self, tol: f64) -> Self {
+        self.settings.tol = Some(tol);
+        self
+    }
+
+    /// As [`Integrator::abs_tol`](crate::Integrator::abs_tol).
+    #[must_use]
+    pub fn abs_tol(mut self, abs_tol: f64) -> Self {
+        self.settings.abs_tol = Some(abs_tol);
+        self
+    }
+
+    /// As [`Integrator::max_step`](crate::Integrator::max_step).
+    #[must_use]
+    pub fn max_step(mut self, max_step: f64) -> Self {
+        self.settings.max_step = Some(max_step);
+        self
+    }
+
+    /// As [`Integrator::max_steps`](crate::Integrator::max_steps), for each member.
+    #[must_use]
+    pub fn max_steps(mut self, max_steps: u64) -> Self {
+        self.settings.max_steps = Some(max_steps);
+        self
+    }
+
+    /// Uses at most this many threads, and at least one. The default is as many as rayon's
+    /// current pool has.
+    #[cfg(feature = "rayon")]
+    #[must_use]
+    pub fn threads(mut self, threads: usize) -> Self {
+        self.threads = threads;
+        self
+    }
+
+    /// Shares the members among the ranks of an MPI job. Every rank must run the same ensemble,
+    /// and every rank gets all of its results.
+    #[cfg(feature = "mpi")]
+    #[must_use]
+    pub fn across(mut self, cluster: &'a Cluster) -> Self {
+        self.cluster = Some(cluster);
+        self
+    }
+
+    /// Calls `hook` with the number of members finished, after each one and now and then during
+    /// long ones. It may be called from any thread, one at a time.
+    ///
+    /// [`ControlFlow::Break`] cancels the ensemble. A list of results then has an error of the
+    /// kind [`Cancelled`](crate::ErrorKind::Cancelled) for each unfinished member. A fold takes no
+    /// more members from the iterator, and sees that error for those it has already taken.
+    #[must_use]
+    pub fn progress(mut self, hook: impl FnMut(u64) -> ControlFlow<()> + Send + 'a) -> Self {
+        self.hook = Some(Box::new(hook));
+        self
+    }
+
+    /// For tests and benchmarks: uses no better instructions than these.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn instruction_set(mut self, most: InstructionSet) -> Self {
+        self.engine = Engine::limited_to::<S>(most);
+        self
+    }
+
+    /// Each member's state at `end`, or at an earlier `stop`, in order.
+    pub fn final_states(self, end: S::Number) -> Vec<Result<S::State, Error>> {
+        let mut states = Vec::new();
+        self.run(&[end], false, Rest::Listed, &mut |member| {
+            states.push(member.into_state())
+        });
+        states
+    }
+
+    /// Every member at the last of `times`, in order, with its [samples](Member::samples) at each.
+    pub fn samples(self, times: &[S::Number]) -> Vec<Member<S>> {
+        let mut members = Vec::new();
+        self.run(times, true, Rest::Listed, &mut |member| {
+            members.push(member)
+        });
+        members
+    }
+
+    /// Runs the members to `end`, and combines them in order on the calling thread. The memory
+    /// used does not grow with their number.
+    pub fn fold<A>(self, end: S::Number, initial: A, combine: impl FnMut(A, Member<S>) -> A) -> A {
+        self.fold_with(&[end], false, initial, combine)
+    }
+
+    /// As [`fold`](Self::fold), with each member's [samples](Member::samples) at `times`.
+    pub fn fold_samples<A>(
+        self,
+        times: &[S::Number],
+        initial: A,
+        combine: impl FnMut(A, Member<S>) -> A,
+    ) -> A {
+        self.fold_with(times, true, initial, combine)
+    }
+
+    fn fold_with<A>(
+        self,
+        times: &[S::Number],
+        is_sampled: bool,
+        initial: A,
+        mut combine: impl FnMut(A, Member<S>) -> A,
+    ) -> A {
+        let mut folded = Some(initial);
+        self.run(times, is_sampled, Rest::Dropped, &mut |member| {
+            folded = folded.take().map(|folded| combine(folded, member));
+        });
+        folded.expect("each call puts a value back")
+    }
+
+    fn run(
+        mut self,
+        times: &[S::Number],
+        is_sampled: bool,
+        rest: Rest,
+        take: &mut dyn FnMut(Member<S>),
+    ) {
+        let plan = Plan {
+            settings: self.settings,
+            engine: self.engine,
+            threads: self.threads,
+            times,
+            is_sampled,
+        };
+        let (lookout, mut systems) = (Lookout::new(self.hook.take()), Vec::new());
+        let mut length = plan.block_length::<S>();
+        #[cfg(feature = "mpi")]
+        if let Some(cluster) = self.cluster {
+            length *= cluster.size();
+        }
+        while length > 0 {
+            systems.extend(self.systems.by_ref().take(length));
+            let is_last = systems.len() < length;
+            let endings = self.run_block(&plan, &systems, &lookout);
+            for (params, ending) in systems.drain(..).zip(endings) {
+                take(Member { params, ending });
+            }
+            if is_last || (rest == Rest::Dropped && lookout.refusal().is_some()) {
+                length = 0;
+            }
+        }
+    }
+
+    fn run_block(
+        &self,
+        plan: &Plan<'_, S::Number>,
+        systems: &[S],
+        lookout: &Lookout<'_>,
+    ) -> Vec<Ending<S>> {
+        #[cfg(feature = "mpi")]
+        if let Some(cluster) = self.cluster {
+            return cluster.run_block(plan, systems, lookout);
+        }
+        plan.run(systems, lookout)
+    }
+}
+
+/// What becomes of the members still in the iterator when an ensemble is cancelled.
+#[derive(Clone, Copy, PartialEq)]
+enum Rest {
+    Listed,
+    Dropped,
+}
+
+impl<S: Ode> fmt::Debug for Ensemble<'_, S> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Ensemble")
+            .field("settings", &self.settings)
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,176 @@
+//! Members' results as bytes, between ranks that run the same program. Nothing keeps them.
+
+use core::hash::{Hash, Hasher};
+use std::collections::BTreeSet;
+use std::hash::DefaultHasher;
+use std::string::String;
+use std::sync::{Mutex, PoisonError};
+use std::vec::Vec;
+
+use serde::{Deserialize, Serialize};
+
+use super::block::Plan;
+use super::member::Ending;
+use crate::error::{Error, ErrorKind};
+use crate::layout::Array;
+use crate::number::{Real, Scalar, Sendable};
+use crate::ode::Ode;
+use crate::step::Outcome;
+
+#[derive(Serialize, Deserialize)]
+struct Sent {
+    verdict: Verdict,
+    steps: u64,
+    /// The time, the sensitivities, the state and the samples.
+    numbers: Vec<u8>,
+}
+
+#[derive(Serialize, Deserialize)]
+enum Verdict {
+    Reached,
+    Stopped(String),
+    Failed {
+        #[serde(with = "Kind")]
+        kind: ErrorKind,
+        subject: String,
+        requirement: String,
+        time: Option<f64>,
+    },
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(remote = "ErrorKind")]
+enum Kind {
+    InvalidInput,
+    OutOfSpan,
+    NotRational,
+    Domain,
+    DivisionByZero,
+    BlowUp,
+    Underflow,
+    Stiff,
+    StepTooSmall,
+    StepBudget,
+    Sliding,
+    EventsAccumulate,
+    MemoryLimit,
+    NoConvergence,
+    SingularJacobian,
+    Cancelled,
+}
+
+pub fn write<S: Ode<Number: Real>>(endings: Vec<Ending<S>>) -> Vec<u8> {
+    let send = |ending: Ending<S>| {
+        let states = [&ending.state]
+            .into_iter()
+            .chain(&ending.samples)
+            .flat_map(|state| state.as_ref());
+        let numbers = [&ending.time]
+            .into_iter()
+            .chain(&ending.sensitivities)
+            .chain(states);
+        Sent {
+            numbers: Sendable::to_message(&numbers.cloned().collect::<Vec<_>>()),
+            steps: ending.steps,
+            verdict: match ending.outcome {
+                Ok(Outcome::Stopped(event)) => Verdict::Stopped(event.into()),
+                Ok(_) => Verdict::Reached,
+                Err(error) => Verdict::Failed {
+                    kind: error.kind(),
+                    subject: error.subject().into(),
+                    requirement: error.requirement.into(),
+                    time: error.time(),
+                },
+            },
+        }
+    };
+    encode(&endings.into_iter().map(send).collect::<Vec<_>>())
+}
+
+pub fn read<S: Ode<Number: Real>>(message: &[u8]) -> Option<Vec<Ending<S>>> {
+    let receive = |Sent {
+                       verdict,
+                       steps,
+                       numbers,
+                   }: Sent| {
+        let numbers = S::Number::from_message(&numbers)?;
+        let (time, rest) = numbers.split_first()?;
+        let (sensitivities, states) =
+            rest.split_at_checked(S::LAYOUT.states() * S::LAYOUT.varied)?;
+        let mut states = states
+            .chunks_exact(S::LAYOUT.states())
+            .map(|state| Array::from_fn(|at| state[at].clone()));
+        let outcome = match verdict {
+            Verdict::Reached => Ok(Outcome::Reached),
+            Verdict::Stopped(event) => Ok(Outcome::Stopped(intern(event))),
+            Verdict::Failed {
+                kind,
+                subject,
+                requirement,
+                time,
+            } => {
+                let mut error = Error::new(kind, intern(subject));
+                error.requirement = intern(requirement);
+                Err(time
+                    .into_iter()
+                    .fold(error, |error, time| error.at(S::LAYOUT.time_name, time)))
+            }
+        };
+        Some(Ending {
+            outcome,
+            steps,
+            time: time.clone(),
+            sensitivities: sensitivities.to_vec(),
+            state: states.next()?,
+            samples: states.collect(),
+        })
+    };
+    postcard::from_bytes::<Vec<_>>(message)
+        .ok()?
+        .into_iter()
+        .map(receive)
+        .collect()
+}
+
+/// A hash of all that ranks must agree on about a block.
+pub fn fingerprint<S: Ode<Number: Real>>(plan: &Plan<'_, S::Number>, systems: &[S]) -> u64 {
+    let mut numbers = plan.times.to_vec();
+    for system in systems {
+        let first = numbers.len();
+        numbers.resize(first + S::LAYOUT.param_names.len(), S::Number::from_int(0));
+        system.write_params(&mut numbers[first..]);
+    }
+    let numbers = Sendable::to_message(&numbers);
+    let settings = &plan.settings;
+    let settings = (
+        settings.tol,
+        settings.abs_tol,
+        settings.max_step,
+        settings.max_steps,
+    );
+    let mut hasher = DefaultHasher::new();
+    encode(&(
+        S::LAYOUT.identity,
+        systems.len(),
+        plan.is_sampled,
+        settings,
+        numbers,
+    ))
+    .hash(&mut hasher);
+    hasher.finish()
+}
+
+fn encode(value: &impl Serialize) -> Vec<u8> {
+    postcard::to_allocvec(value).expect("these types always serialise")
+}
+
+/// The texts of errors and events are constants of the program, so few are ever kept.
+fn intern(text: String) -> &'static str {
+    static KNOWN: Mutex<BTreeSet<&str>> = Mutex::new(BTreeSet::new());
+    let mut known = KNOWN.lock().unwrap_or_else(PoisonError::into_inner);
+    known.get(text.as_str()).copied().unwrap_or_else(|| {
+        let kept = &*text.leak();
+        known.insert(kept);
+        kept
+    })
+}
