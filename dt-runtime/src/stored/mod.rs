@@ -6,7 +6,7 @@
 //!
 //! | `data` of | Holds |
 //! |---|---|
-//! | a solution | the parameters, the span, each step's origin, scale and coefficients, the final entries and the events |
+//! | a solution | the parameters, the span, each step's origin, scale and coefficients, the final entries, the events and the residual of shooting |
 //! | an integrator | the parameters, settings, state and sensitivities, the side of each event and switch, and the history of step control |
 //!
 //! Everything is in the user's order, and nothing depends on the compiler's columns or cells.

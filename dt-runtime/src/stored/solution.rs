@@ -24,6 +24,7 @@ struct StoredSolution<'a, T: Real> {
     coefficients: Numbers<'a, T>,
     last: Numbers<'a, T>,
     events: Vec<StoredEvent<'a, T>>,
+    residual: Exact<T>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -70,6 +71,7 @@ fn store<S: Ode<Number: Real>>(solution: &Solution<S>) -> StoredSolution<'_, S::
         coefficients,
         last,
         events,
+        residual,
     } = solution;
     let steps = pieces.iter().cloned().map(
         |Piece {
@@ -98,6 +100,7 @@ fn store<S: Ode<Number: Real>>(solution: &Solution<S>) -> StoredSolution<'_, S::
         coefficients: Numbers(coefficients.into()),
         last: Numbers(last.into()),
         events: events.collect(),
+        residual: Exact(residual.clone()),
     }
 }
 
@@ -122,6 +125,7 @@ fn restore<S: Ode<Number: Real>>(
             .into_iter()
             .map(restore_event)
             .collect::<Result<_, _>>()?,
+        residual: stored.residual.0,
     };
     check(&solution).map(|()| solution)
 }

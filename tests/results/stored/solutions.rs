@@ -23,6 +23,7 @@ fn seen<S: Ode<Number: Real> + std::fmt::Debug>(solution: &Solution<S>) -> Strin
             solution.params(),
             solution.events(),
             solution.final_state(),
+            solution.residual(),
             times,
             values
         )
@@ -42,6 +43,12 @@ where
 fn events_and_sensitivities_survive() {
     assert_survives(&Tank { rate: 0.7 }.solve(10.0).unwrap());
     assert_survives(&Ball::default().solve(2.0).unwrap());
+}
+
+#[test]
+fn the_result_of_shooting_survives() {
+    let wire = dt_ode!("y'' = -k*y; unknown k = 8; y(0) = y(1) = 0; y'(0) = 1");
+    assert_survives(&wire.shoot().unwrap());
 }
 
 #[test]
