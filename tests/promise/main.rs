@@ -1,0 +1,13 @@
+//! A run gives the right answer, or an error that says why it cannot.
+//!
+//! Expected values are closed forms, unless a comment names the tool that gave them.
+
+#[macro_use]
+mod harness;
+
+mod classics;
+mod events;
+mod piecewise;
+mod pulses;
+mod scales;
+mod singularities;
