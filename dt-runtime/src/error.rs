@@ -115,7 +115,7 @@ impl Error {
             K::DivisionByZero => (
                 "division by zero in",
                 "",
-                "start or stop short of this singular point, or give the limit there with `if`",
+                "start or stop short of this singular point, or cover its neighbourhood with an `if`",
             ),
             K::BlowUp => (
                 "the solution blows up:",

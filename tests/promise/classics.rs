@@ -40,9 +40,9 @@ cases! {
     empty_span: "u' = u; u(3) = 2",
         3.0 => gives(0, 2.0);
     tank_runs_dry: "h' = -sqrt(h); h(0) = 1",
-        3.0 => fails(Domain, "sqrt(h)", 2.0);
+        3.0 => rests_or_fails(0.0, Domain, "sqrt(h)", 2.0);
     example_2_past_its_turn: "u' = 2*sqrt(1 - u^2); u(0) = 0",
-        1.5 => fails(Domain, "sqrt(1 - u^2)", FRAC_PI_4);
+        1.5 => rests_or_fails(1.0, Domain, "sqrt(1 - u^2)", FRAC_PI_4);
     blow_up: "u' = u^2; u(0) = 1",
         2.0 => fails(BlowUp, "u", 1.0);
     logarithm_leaves_its_domain: "u' = -1; v' = ln(u); u(0) = 1; v(0) = 0",

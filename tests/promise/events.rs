@@ -16,7 +16,7 @@ cases! {
     distant_pulse_in_the_signal: "x' = 0; x(0) = 0; event half: exp(-(t - 50)^2) = 1/2", 100.0 => fires_at([50.0 - LN_2.sqrt(), 50.0 + LN_2.sqrt()]);
     signal_with_a_gap: "x' = 0; x(0) = 0; event one: t^30 = 1", 2.0 => fires_at([1.0]);
     signal_with_a_kink: "x' = 1; x(0) = -2; event one: abs(x) = 1", 5.0 => fires_at([1.0, 3.0]);
-    signal_touches_at_a_kink: "x' = 0.3; x(0) = -1; event zero: abs(x) = 0", 5.0 => fires_at([]);
+    signal_touches_at_a_kink: "x' = 0.3; x(0) = -1; event zero: abs(x) = 0", 5.0 => fires_at([1.0 / 0.3]);
     signal_jumps_across_zero: "x'' = -x; x(0) = 1; x'(0) = 0; event flip: sign(x) = 1/2", 5.0 => fires_at([0.5 * PI, 1.5 * PI]);
     jump_has_a_direction_and_an_action: "x' = 1; x(0) = 0; event on: x + (if sin(t) < 0 { 100 } else { 0 }) = 50 rising => stop", 5.0 => ends_at(PI);
     event_on_a_switch: "x'' = -sign(x); x(0) = 0.5; x'(0) = 0; event zero: x = 0", 8.0 => fires_at([1.0, 3.0, 5.0, 7.0]);

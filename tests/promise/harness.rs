@@ -62,14 +62,6 @@ pub fn run_from<S: Ode<Number = f64> + std::fmt::Debug>(mut run: Integrator<S>, 
     }
 }
 
-#[track_caller]
-pub fn assert_near(found: f64, expected: f64, within: f64) {
-    assert!(
-        (found - expected).abs() <= within,
-        "{found:e} is not within {within:e} of {expected:e}"
-    );
-}
-
 impl Runs {
     #[track_caller]
     fn require(&self, expected: &str, holds: impl Fn(&Ending) -> bool) -> &Self {
@@ -102,8 +94,23 @@ impl Runs {
         let is_near = |found: f64| (found - time).abs() <= 1e-6 * time.abs();
         self.fails_with(kind, subject)
             .require(&format!("failure at {time}"), |ending| {
-                is_near(ending.time) && ending.error.as_ref().and_then(Error::time).is_some_and(is_near)
+                is_near(ending.time)
+                    && ending
+                        .error
+                        .as_ref()
+                        .and_then(Error::time)
+                        .is_some_and(is_near)
             })
+    }
+
+    /// At a branch point, rounding decides whether the state lands on its value of rest.
+    #[track_caller]
+    pub fn rests_or_fails(&self, rest: f64, kind: ErrorKind, subject: &str, time: f64) -> &Self {
+        if self.endings[0].error.is_some() {
+            self.fails(kind, subject, time)
+        } else {
+            self.gives_within(0, rest, 1e-15)
+        }
     }
 
     #[track_caller]

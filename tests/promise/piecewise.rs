@@ -2,7 +2,7 @@
 
 use std::f64::consts::{E, PI};
 
-use dt_ode::ErrorKind::{EventsAccumulate, Sliding};
+use dt_ode::ErrorKind::{DivisionByZero, Sliding};
 
 cases! {
     rectified_sine: "u' = abs(sin(t)); u(0) = 0", 100.0 * PI => gives(0, 200.0);
@@ -23,7 +23,9 @@ cases! {
     untaken_division: "u' = if abs(t - 1) > 0.5 { 1/(t - 1)^2 } else { 4 }; u(0) = 0", 2.0 => gives(0, 6.0);
     untaken_condition: "u' = if t > 1 && ln(t - 0.5) < 1 { 1 } else { 0 }; u(0) = 0", 5.0 => gives(0, E - 0.5);
     root_up_to_its_edge: "u' = if abs(t - 2) < 1 { sqrt(1 - (t - 2)^2) } else { 0 }; u(0) = 0", 5.0 => gives(0, PI / 2.0);
-    entropy_from_zero: "u' = if t > 0 { t*ln(t) } else { 0 }; u(-1) = 1", 1.0 => gives(0, 0.75);
+    branch_that_starts_at_its_pole: "u' = if t > 0 { 1/t } else { 0 }; u(-1) = 1", 1.0 => fails(DivisionByZero, "1/t", 0.0);
+    level_reaches_a_root_and_stops: "u' = if u > 0 { -1 - sqrt(u) } else { 0 }; u(0) = 0.7", 3.0 => gives_within(0, 0.0, 1e-15);
+    level_passes_through_a_root: "u' = -1 - sqrt(abs(u)); u(0) = 1", 4.0 - 4.0 * 2.0_f64.ln() => gives(0, -1.0);
     relay_oscillator: "x'' = -sign(x); x(0) = 0.5; x'(0) = 0", 400.0 => gives(0, 0.5);
     bilinear_spring: "x'' = if x > 0 { -x } else { -4*x }; x(0) = 0; x'(0) = 1", 15.0 * PI => gives(1, 1.0);
     friction_while_it_moves: "x'' = -x - 0.1*sign(x'); x(0) = 1.05; x'(0) = 0", 4.0 * PI => gives(0, 0.25);
@@ -35,7 +37,7 @@ cases! {
     sliding_that_starts_gently: "u' = t - 1 - 2*sign(u); u(1) = 0", 2.0 => fails(Sliding, "sign(u)", 1.0);
     level_stops_at_a_limit: "u' = if u < 1 { 0.3 } else { 0 }; u(0) = 0", 10.0 => gives(0, 1.0);
     level_leaves_its_limit: "u' = if u >= 1 && cos(t) > 0 { 0 } else { 2*cos(t) }; u(0) = 0", PI => gives(0, -1.0);
-    twisting_controller: "x'' = -2*sign(x) - sign(x'); x(0) = 1; x'(0) = 0", 10.0 => fails_with(EventsAccumulate, "sign(x");
+    twisting_controller: "x'' = -2*sign(x) - sign(x'); x(0) = 1; x'(0) = 0", 10.0 => gives_within(0, 0.0, 1e-15).gives_within(1, 0.0, 1e-13);
     late_switch: "u' = abs(t - 1e9 - 0.5); u(1e9) = 0", 1e9 + 2.0 => gives(0, 1.25);
     kink_on_a_decaying_state: "x'' = -x - x'; u' = abs(x); x(0) = 0; x'(0) = 1; u(0) = 0",
         2000.0 => gives(2, 1.0 / (PI / 12.0_f64.sqrt()).tanh());

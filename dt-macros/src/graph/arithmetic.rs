@@ -5,9 +5,6 @@ use num_traits::{One, Signed, ToPrimitive, Zero};
 
 use super::{Fault, Function, Graph, Id, MAX_CONSTANT_BITS, Op, Sign, Variation};
 
-/// From this exponent on, a power of a smooth hump is a pulse that a step could jump over.
-pub const HIGH_POWER: u32 = 12;
-
 impl Graph {
     /// Adds from left to right. Build a chain `a + b - c` in one call, not term by term.
     pub fn sum(&mut self, terms: impl IntoIterator<Item = (Sign, Id)>) -> Id {
@@ -200,65 +197,10 @@ impl Graph {
                 power = self.product(power, base);
             }
         }
-        if count >= HIGH_POWER && self.variation(base) == Variation::Continuous {
-            let unsigned = |id| self.as_negation(id).unwrap_or(id);
-            let (power, base) = (unsigned(power), unsigned(base));
-            self.high_powers.insert(power, base);
-        }
         if exponent.is_negative() {
             self.div(Id::ONE, power)
         } else {
             power
-        }
-    }
-
-    /// Rewrites a/(1 + eᵍ) and a/coshⁿ g, whose denominators overflow where the quotient is
-    /// merely negligible.
-    fn quotient_without_overflow(&mut self, a: Id, b: Id) -> Option<Id> {
-        if let Some(reciprocal) = self.saturating_reciprocal(b, 0) {
-            if let Some(exponential) = self.logistic_exponential(b)
-                && exponential == a
-            {
-                return Some(self.call(Function::Sigmoid, self.operands(a)[0]));
-            }
-            return Some(self.mul(a, reciprocal));
-        }
-        None
-    }
-
-    fn saturating_reciprocal(&mut self, id: Id, depth: usize) -> Option<Id> {
-        if let Some(exponential) = self.logistic_exponential(id) {
-            let argument = self.neg(self.operands(exponential)[0]);
-            return Some(self.call(Function::Sigmoid, argument));
-        }
-        match (self.op(id), self.operands(id)) {
-            (Op::Companion, &[call]) if *self.op(call) == Op::Call(Function::Sinh) => {
-                Some(self.call(Function::Sech, self.operands(call)[0]))
-            }
-            (Op::Call(Function::Exp), &[argument]) => {
-                let argument = self.neg(argument);
-                Some(self.call(Function::Exp, argument))
-            }
-            (Op::Mul, &[a, b]) if depth < 4 => {
-                let second = self.saturating_reciprocal(b, depth + 1)?;
-                let first = match self.variation(a) {
-                    Variation::Fixed => self.div(Id::ONE, a),
-                    _ => self.saturating_reciprocal(a, depth + 1)?,
-                };
-                Some(self.mul(first, second))
-            }
-            _ => None,
-        }
-    }
-
-    /// The eᵍ of 1 + eᵍ.
-    fn logistic_exponential(&self, id: Id) -> Option<Id> {
-        let adds_two = matches!(self.op(id), Op::Sum(signs) if signs[..] == [Sign::Plus; 2]);
-        match *self.operands(id) {
-            [Id::ONE, other] | [other, Id::ONE] if adds_two => {
-                (*self.op(other) == Op::Call(Function::Exp)).then_some(other)
-            }
-            _ => None,
         }
     }
 

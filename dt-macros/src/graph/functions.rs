@@ -161,7 +161,8 @@ impl Graph {
             let call = self.call(function, opposite);
             return self.neg(call);
         }
-        self.node(Op::Call(function), &[argument])
+        self.softplus(function, argument)
+            .unwrap_or_else(|| self.node(Op::Call(function), &[argument]))
     }
 
     pub fn companion(&mut self, function: Function, argument: Id) -> Id {

@@ -6,13 +6,13 @@
 mod arithmetic;
 mod derivative;
 mod functions;
+mod overflow;
 mod piecewise;
 
 use std::collections::HashMap;
 
 use num_rational::BigRational;
 
-pub use arithmetic::HIGH_POWER;
 pub use functions::{BUILTINS, Builtin, Function, Hazard, Slope};
 
 /// The most bits in the numerator or denominator of a constant: about 4,900 digits.
@@ -113,8 +113,6 @@ pub struct Graph {
     known_constants: HashMap<(num_bigint::BigInt, num_bigint::BigInt), Id>,
     sources: Vec<String>,
     source: usize,
-    /// Whole powers high enough to make a narrow pulse, with their bases.
-    high_powers: HashMap<Id, Id>,
     fault: Option<Fault>,
 }
 
@@ -127,7 +125,6 @@ impl Default for Graph {
             known_constants: HashMap::new(),
             sources: vec![String::new()],
             source: 0,
-            high_powers: HashMap::new(),
             fault: None,
         };
         for value in [0, 1, -1] {
@@ -159,10 +156,6 @@ impl Graph {
             Op::Constant(index) => Some(&self.constants[*index]),
             _ => None,
         }
-    }
-
-    pub fn high_power_base(&self, id: Id) -> Option<Id> {
-        self.high_powers.get(&id).copied()
     }
 
     /// Gives the user's words for the nodes built next, for run-time errors to quote.
@@ -286,9 +279,6 @@ impl Graph {
                 Op::Select => self.select(operands[0], operands[1], operands[2]),
                 op => self.node(op, &operands),
             };
-            if let Some(base) = self.high_power_base(id) {
-                self.high_powers.insert(new, rebuilt[&base]);
-            }
             rebuilt.insert(id, new);
         }
         roots.iter().map(|root| rebuilt[root]).collect()

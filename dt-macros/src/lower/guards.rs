@@ -1,12 +1,15 @@
 //! What step control must keep an eye on. Equations with no dangers get no guards.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 
 use num_traits::Signed;
 
 use super::activity::Activity;
-use crate::graph::{Function, Graph, HIGH_POWER, Hazard, Id, Op};
+use crate::graph::{Function, Graph, Hazard, Id, Op};
 use crate::model::Model;
+
+/// From this exponent on, a power of a smooth hump is a pulse that a step could jump over.
+const HIGH_POWER: u32 = 12;
 
 /// See the runtime's `Layout`. In a branch that is not taken, a signal or watched value is 1.
 #[derive(Default)]
@@ -64,9 +67,12 @@ pub fn find(model: &mut Model) -> Guards {
     let nodes = graph.reachable(roots.iter().copied());
     let activity = Activity::of(graph, &roots, &nodes);
 
+    let powers = whole_powers(graph, &nodes);
     let mut guards = Guards::default();
     for site in nodes {
-        let dangers = Dangers::of(graph, site);
+        let mut dangers = Dangers::of(graph, site);
+        let high_power = powers.get(&site).filter(|power| power.1 >= HIGH_POWER);
+        dangers.peak = dangers.peak.or(high_power.map(|power| power.0));
         let is_switch =
             *graph.op(site) == Op::Signum && graph.is_continuous(graph.operands(site)[0]);
         if !is_switch && dangers.failure.is_none() && dangers.peak.is_none() {
@@ -137,10 +143,7 @@ struct Dangers {
 
 impl Dangers {
     fn of(graph: &mut Graph, site: Id) -> Self {
-        let mut dangers = Dangers {
-            peak: graph.high_power_base(site),
-            ..Dangers::default()
-        };
+        let mut dangers = Dangers::default();
         let x = graph.operands(site).to_vec();
         dangers.failure = Some(match *graph.op(site) {
             Op::Div => {
@@ -195,6 +198,24 @@ impl Dangers {
             "Overflow"
         }
     }
+}
+
+/// The base and exponent of each product that is a multiple of a whole power, however written.
+fn whole_powers(graph: &Graph, nodes: &[Id]) -> HashMap<Id, (Id, u32)> {
+    let mut powers: HashMap<Id, (Id, u32)> = HashMap::new();
+    for &id in nodes {
+        let (Op::Mul, &[a, b]) = (graph.op(id), graph.operands(id)) else {
+            continue;
+        };
+        let [first, second] =
+            [a, b].map(|factor| powers.get(&factor).copied().unwrap_or((factor, 1)));
+        if !graph.is_continuous(a) {
+            powers.insert(id, second);
+        } else if first.0 == second.0 {
+            powers.insert(id, (first.0, first.1.saturating_add(second.1)));
+        }
+    }
+    powers
 }
 
 /// The factors that can vanish. A simple zero of a factor is easier to see than a multiple one.

@@ -96,8 +96,14 @@ impl<T: Real, F: FnMut(&T, &Stepper<'_, T>)> Observer<T> for Sampler<'_, T, F> {
     }
 
     fn observe(&mut self, stepper: &Stepper<'_, T>) -> Result<(), Error> {
-        while let Some(time) = self.grid.pop_through(&stepper.course.helm.time) {
+        while let Some(time) = self
+            .grid
+            .times
+            .first()
+            .filter(|time| stepper.has_passed(time))
+        {
             (self.row)(time, stepper);
+            self.grid.times = &self.grid.times[1..];
         }
         Ok(())
     }

@@ -134,9 +134,14 @@ impl<S: Ode<Number: Real>> Solution<S> {
         if !(precedes(&self.start, time) && precedes(time, &self.end)) {
             return Err(Error::new(ErrorKind::OutOfSpan, "").at(S::LAYOUT.time_name, time.to_f64()));
         }
-        let begun = self
-            .pieces
-            .partition_point(|piece| precedes(&piece.origin, time));
+        // Late in time, several steps may start at one rounded time.
+        let begun = self.pieces.partition_point(|piece| {
+            if piece.origin == *time {
+                piece.origin_low.over(&piece.scale).to_f64() < 1.0 / 64.0
+            } else {
+                precedes(&piece.origin, time)
+            }
+        });
         let place = begun
             .checked_sub(1)
             .filter(|_| *time != self.end)

@@ -2,11 +2,10 @@
 
 use super::columns::HUMP_ORDER;
 use super::cruise::{MOST_GROWTH, SUSPICIOUS_GROWTH, Task};
-use super::screen::Span;
 use super::{Fired, Goal, Stepper, binade, larger, sign, smaller};
 use crate::error::{Error, ErrorKind};
-use crate::layout::{Role, Watch, Watches};
-use crate::machine::{Gather, Plain, eight_bits};
+use crate::layout::Watch;
+use crate::machine::{Gather, eight_bits};
 use crate::number::Real;
 
 /// Points inside a step, unlikely all to be zeros of a defect.
@@ -55,6 +54,9 @@ impl<T: Real> Stepper<'_, T> {
             let natural = T::from_f64(eight_bits(libm::exp2(octaves.clamp(-60.0, 2.0))));
             let limit = smaller(natural.clone(), ceiling.over(&scale));
             let length = limit.times::<false>(&scale);
+            if let Some(hop) = self.hop_to_signal(&length, goal) {
+                return self.take(&hop, goal);
+            }
             if self.has_collapsed(&length) {
                 return Err(self.explain_collapse(refusal));
             }
@@ -72,7 +74,7 @@ impl<T: Real> Stepper<'_, T> {
                 Ok(near_edge) => {
                     let is_whole = !is_clipped && reach == searched;
                     if is_whole {
-                        self.note_strain(&length, near_edge.map(Refusal::Edge).or(refusal))?;
+                        self.note_strain(&length, near_edge.map(Refusal::Edge).or(refusal), goal)?;
                     }
                     let next = smaller(
                         limit,
@@ -146,15 +148,7 @@ impl<T: Real> Stepper<'_, T> {
     /// if that is a state.
     pub(super) fn natural_octaves(&self) -> (f64, Option<usize>) {
         let (layout, order, rows) = (self.layout, self.limits.order, self.rows());
-        let log_scale = self.course.helm.origin_scale.rough_log2();
-        let mut least = (f64::INFINITY, None);
-        for column in 0..layout.width {
-            let noise = self.cold.slope_noise[column].rough_log2() + log_scale;
-            let octaves = self.series_octaves(|k| &rows[k * layout.columns + column], order, noise);
-            if octaves < least.0 {
-                least = (octaves, Some(column));
-            }
-        }
+        let mut least = self.state_octaves();
         for signal in 0..layout.signals.len() {
             let column = Gather::column(layout.signal_columns, signal);
             let start = &self.cold.origin[layout.cells.signals + signal];
@@ -168,6 +162,21 @@ impl<T: Real> Stepper<'_, T> {
             let octaves = self.series_octaves(series, order - 1, f64::NEG_INFINITY);
             if octaves < least.0 {
                 least = (octaves, None);
+            }
+        }
+        least
+    }
+
+    /// The same without the signals.
+    pub(super) fn state_octaves(&self) -> (f64, Option<usize>) {
+        let (layout, order, rows) = (self.layout, self.limits.order, self.rows());
+        let log_scale = self.course.helm.origin_scale.rough_log2();
+        let mut least = (f64::INFINITY, None);
+        for column in 0..layout.width {
+            let noise = self.cold.slope_noise[column].rough_log2() + log_scale;
+            let octaves = self.series_octaves(|k| &rows[k * layout.columns + column], order, noise);
+            if octaves < least.0 {
+                least = (octaves, Some(column));
             }
         }
         least
@@ -270,81 +279,6 @@ impl<T: Real> Stepper<'_, T> {
             }
         }
         Ok(near_edge)
-    }
-
-    /// The series of the last expansion that are not states.
-    pub(super) fn span(&self, reach: &T) -> Span<'_, Plain<T>> {
-        let columns = self.layout.columns;
-        let rows = &self.rows()[columns..self.limits.order * columns];
-        Span {
-            lanes: Plain::NEW,
-            head: self.cold.origin,
-            rows,
-            columns,
-            reach: reach.clone(),
-        }
-    }
-
-    fn check_watches(&self, reach: &T, is_cut: bool) -> Result<Option<&'static Watch>, Refusal> {
-        let (layout, span) = (self.layout, self.span(reach));
-        let fails = |margin: T| !margin.is_defined() || sign(&margin) < 0;
-        if (0..layout.saturations.sites.len())
-            .any(|at| fails(span.saturation_margin(&layout.saturations, at)))
-            || (0..layout.peaks.sites.len()).any(|at| fails(span.peak_margin(&layout.peaks, at)))
-        {
-            return Err(Refusal::Inaccurate);
-        }
-        let mut near_edge = None;
-        for (at, watch) in layout.edges.sites.iter().enumerate() {
-            let (origin, _) = span.origin_and_factor(&layout.edges, at);
-            if sign(&origin) == 0 || !fails(span.edge_margin(&layout.edges, at)) {
-                continue;
-            }
-            if !self.may_reach_edge(&span, &layout.edges, at, is_cut) {
-                return Err(Refusal::Edge(watch));
-            }
-            near_edge = Some(watch);
-        }
-        Ok(near_edge)
-    }
-
-    fn may_reach_edge(
-        &self,
-        span: &Span<'_, Plain<T>>,
-        edges: &Watches,
-        at: usize,
-        is_cut: bool,
-    ) -> bool {
-        let (origin, factor) = span.origin_and_factor(edges, at);
-        match edges.sites[at].role {
-            // A removable singularity, as in sin(t)/t, leaves the quotient's series convergent.
-            Role::Divisor { quotient, value } => {
-                let end = origin.plus(&(factor * span.change(edges.columns, at)));
-                let is_past = sign(&end) == -sign(&origin);
-                is_past && self.converges(quotient, &self.cold.origin[value], &span.reach)
-            }
-            // What a root adds to so short a step is small, and the defect shows if it matters.
-            Role::Root | Role::Base { .. } => {
-                let length =
-                    (span.reach.clone() * self.course.helm.origin_scale.clone()).magnitude();
-                let towards_zero = factor.over(&origin).negated();
-                let ends_at_switch =
-                    is_cut && sign(&span.least_slope(edges.columns, at, &towards_zero)) >= 0;
-                ends_at_switch || self.is_strained(&length)
-            }
-            Role::Pole | Role::Shape => false,
-        }
-    }
-
-    fn converges(&self, column: usize, start: &T, reach: &T) -> bool {
-        let (order, log_reach) = (self.limits.order, libm::log2(reach.to_f64()));
-        let term = |k: usize| match &self.rows()[k * self.layout.columns + column] {
-            zero if sign(zero) == 0 => f64::NEG_INFINITY,
-            value => value.rough_log2() + k as f64 * log_reach,
-        };
-        let largest =
-            |orders: core::ops::Range<usize>| orders.map(term).fold(f64::NEG_INFINITY, f64::max);
-        largest(order - 2..order) + 8.0 <= largest(1..order / 2).max(start.rough_log2())
     }
 
     /// Compares the equations with the polynomials at τ, in a step of this reach.

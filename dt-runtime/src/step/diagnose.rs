@@ -62,6 +62,11 @@ impl<T: Real> Stepper<'_, T> {
         if let Some(watch) = self.nearest_edge() {
             return self.edge_error(watch);
         }
+        let is_huge =
+            |column: &usize| head[*column].magnitude() * self.limits.faint.clone() > T::from_int(1);
+        if let Some(column) = (0..layout.width).find(is_huge) {
+            return self.error(ErrorKind::BlowUp, layout.column_name(column));
+        }
         let is_at_pole =
             |value: &T| value.magnitude().times::<false>(&self.limits.strain) > T::from_int(1);
         if let Some(pole) = layout

@@ -120,7 +120,7 @@ impl<T: Real> Stepper<'_, T> {
     /// The value of a column at a time within the last step. At its end, resets have applied.
     pub fn value_at(&self, column: usize, time: &T) -> T {
         let helm = &self.course.helm;
-        if *time == helm.time {
+        if self.has_reached(time) {
             return self.hot[self.layout.head_cells + column].clone();
         }
         let tau = time

@@ -1,16 +1,13 @@
-//! Locating the signals' changes of sign in a step, and acting on them.
+//! Ending a step at a signal, and acting on what fires there.
 
 use super::careful::Accepted;
-use super::cruise::{OVERREACH, Task};
-use super::roots::first_crossing;
-use super::{Fired, Goal, Stepper, binade, larger, sign, smaller, value_and_slope};
+use super::crossings::WINDOW;
+use super::cruise::Task;
+use super::{Fired, Goal, Stepper, binade, larger, sign, value_and_slope};
 use crate::error::{Error, ErrorKind};
 use crate::layout::{Role, Signal};
 use crate::machine::{Gather, Plain};
 use crate::number::Real;
-
-/// Roots this many units of rounding apart, relative to the step, are simultaneous.
-const WINDOW: i64 = 64;
 
 impl Signal {
     /// Whether the solution is not smooth across it.
@@ -41,122 +38,19 @@ impl<T: Real> Stepper<'_, T> {
         )
     }
 
-    /// Fills `passes` and `fires` for a step to `searched`, and returns where it must end.
-    pub(super) fn find_crossings(&mut self, searched: &T, lands: bool, has_noise: bool) -> T {
-        let window = self.window(searched, lands);
-        let extent = if lands {
-            searched.plus(&window)
-        } else {
-            searched.clone()
-        };
-        let mut first = extent.plus(&extent);
-        for at in 0..self.layout.signals.len() {
-            let [passes, fires] = self.crossings_of(at, &extent, has_noise);
-            first = smaller(first, fires.clone());
-            (self.cold.passes[at], self.cold.fires[at]) = (passes, fires);
-        }
-        if first > *searched || (lands && first.plus(&window) > *searched) {
-            searched.clone()
-        } else {
-            first
-        }
-    }
-
-    /// At the target, the window also covers the rounding of the target itself.
-    fn window(&self, searched: &T, lands: bool) -> T {
-        let window = searched.clone() * T::epsilon() * T::from_int(WINDOW);
-        if !lands {
-            return window;
-        }
-        let helm = &self.course.helm;
-        let elapsed = helm.origin.minus(&self.course.start).magnitude() * T::from_int(4);
-        let blur = (smaller(helm.origin.magnitude(), elapsed) * T::epsilon() * T::from_int(2))
-            .over(&helm.origin_scale);
-        smaller(
-            window + blur.magnitude(),
-            searched.clone() * T::from_f64(OVERREACH),
-        )
-    }
-
-    /// Where a signal first changes sign without firing, and where it fires. NaN is nowhere.
-    fn crossings_of(&mut self, at: usize, extent: &T, has_noise: bool) -> [T; 2] {
-        let (layout, order, signal) = (self.layout, self.limits.order, &self.layout.signals[at]);
-        let mut found = [T::undefined(), T::undefined()];
-        let (mut side, mut start) = (self.side(at), self.hot().signal_start[at].clone());
-        let span = self.span(extent);
-        if has_noise {
-            let size = start.magnitude()
-                + self
-                    .span(&larger(extent.clone(), T::from_int(1)))
-                    .variation(layout.signal_columns, at);
-            if size < self.cold.signal_noise[at].clone() * T::from_int(4) {
-                return found;
-            }
-        }
-        let has_slack =
-            self.course.slack_step == self.course.steps && start.magnitude() <= self.cold.slack[at];
-        if sign(&start) != side || has_slack {
-            start = T::from_int(0);
-        }
-        let rate = span.least_rate(layout.signal_columns, at, &T::from_int(side.into()));
-        if sign(&(start.magnitude() + rate * extent.clone())) > 0 {
-            return found;
-        }
-
-        let (polynomial, work) = self.scratch.split_at_mut(order);
-        let rows = &self.hot[super::memory::Hot::<T>::rows_start(layout)..];
-        let (column, mut power) = (Gather::column(layout.signal_columns, at), T::from_int(1));
-        polynomial[0] = start;
-        for k in 1..order {
-            power = power * extent.clone();
-            polynomial[k] = rows[k * layout.columns + column].times::<false>(&power);
-        }
-        let Some(leading) = polynomial
-            .iter()
-            .position(|coefficient| sign(coefficient) != 0)
-        else {
-            return found;
-        };
-        let degree = polynomial
-            .iter()
-            .rposition(|coefficient| sign(coefficient) != 0)
-            .unwrap_or(leading);
-        let polynomial = &polynomial[leading..=degree];
-        let heading = sign(&self.course.helm.origin_scale);
-        let fires_from =
-            |side: i8| signal.is_switch || (side != 0 && signal.direction != side * heading);
-        let mut from = T::from_int(0);
-        if sign(&polynomial[0]) != side {
-            if fires_from(side) {
-                return [T::undefined(), from];
-            }
-            // A signal that leaves zero, or crosses the wrong way at once, only changes its side.
-            side = sign(&polynomial[0]);
-            self.hot[layout.cells.sides + at] = T::from_int(side.into());
-        }
-        while let Some(crossing) = first_crossing(polynomial, side, from, work) {
-            found[usize::from(fires_from(side))] = crossing.root * extent.clone();
-            if fires_from(side) {
-                break;
-            }
-            (side, from) = (-side, crossing.clear);
-        }
-        found
-    }
-
     /// Moves to the end of an accepted step, and fires what is due there.
     pub(super) fn take(&mut self, step: &Accepted<T>, goal: &Goal<T>) -> Result<Fired, Error> {
         let layout = self.layout;
         let lands = step.lands && step.reach == step.searched;
-        let due = step.reach.plus(&self.window(&step.searched, lands));
-        let (mut fired, mut interruption) = (Fired::default(), None);
+        let due = step
+            .reach
+            .plus(&self.window(&step.reach, &step.searched, lands));
+        let (mut any_fires, mut any_switches, mut interruption) = (false, false, None);
         for (at, signal) in layout.signals.iter().enumerate() {
             let fires = self.cold.fires[at] <= due;
             self.cold.fired[at] = T::from_int(fires.into());
-            fired.any |= fires && !signal.is_switch;
-            fired.stop = fired
-                .stop
-                .or((fires && signal.stops).then_some(signal.text));
+            any_fires |= fires;
+            any_switches |= fires && signal.is_switch;
             if fires
                 && signal.interrupts()
                 && interruption
@@ -189,22 +83,93 @@ impl<T: Real> Stepper<'_, T> {
         self.course.is_fresh = false;
         self.flush_faint_states();
 
-        if interruption.is_some() || fired.any {
-            self.measure_slack();
+        for at in 0..layout.signals.len() {
+            // Signals that fire keep their sides while the resets are computed.
+            let limit = if sign(&self.cold.fired[at]) != 0 {
+                &due
+            } else {
+                &self.course.helm.reach
+            };
+            if self.cold.passes[at] <= *limit {
+                self.set_side(at, -self.side(at));
+            }
+        }
+        if !any_fires {
+            return Ok(Fired::default());
+        }
+        self.measure_slack();
+        if any_switches && layout.signals.iter().any(|signal| !signal.is_switch) {
+            self.fire_jumps();
         }
         let outcome = interruption.map_or(Ok(()), |at| self.interrupt(at));
-        for at in 0..layout.signals.len() {
-            let fires = sign(&self.cold.fired[at]) != 0;
-            if (fires || self.cold.passes[at] <= self.course.helm.reach)
-                && !(fires && self.cold.passes[at].is_defined())
-            {
+        let mut fired = Fired::default();
+        for (at, signal) in layout.signals.iter().enumerate() {
+            if sign(&self.cold.fired[at]) != 0 {
                 self.set_side(at, -self.side(at));
+                fired.any |= !signal.is_switch;
+                fired.stop = fired.stop.or(signal.stops.then_some(signal.text));
             }
         }
         // The event has been passed, so going on without a change would be wrong.
         outcome
             .inspect_err(|error| self.course.failure = Some(error.clone()))
             .map(|()| fired)
+    }
+
+    /// Fires the events whose signals the switches that just fired carry across zero. The head
+    /// holds the values from before them, and is left so.
+    fn fire_jumps(&mut self) {
+        let (layout, first) = (self.layout, self.layout.cells.signals);
+        self.cold
+            .origin
+            .clone_from_slice(&self.hot[..layout.head_cells]);
+        let switches = layout
+            .signals
+            .iter()
+            .take_while(|signal| signal.is_switch)
+            .count();
+        for at in 0..switches {
+            if sign(&self.cold.fired[at]) != 0 {
+                self.set_side(at, -self.side(at));
+            }
+        }
+        // Each pass settles one more level of nested switches.
+        for _ in 0..=switches {
+            self.run(Task::Evaluate);
+            let mut changed = false;
+            for at in 0..switches {
+                let side = sign(&self.hot[first + at]);
+                if side != self.side(at) && self.has_jumped(at) {
+                    self.set_side(at, side);
+                    changed = true;
+                }
+            }
+            if !changed {
+                break;
+            }
+        }
+        let heading = sign(&self.course.helm.origin_scale);
+        for (at, signal) in layout.signals.iter().enumerate().skip(switches) {
+            let side = self.side(at);
+            if sign(&self.hot[first + at]) != side
+                && signal.fires_from(side, heading)
+                && self.has_jumped(at)
+            {
+                self.cold.fired[at] = T::from_int(1);
+            }
+        }
+        self.hot[..layout.head_cells].clone_from_slice(self.cold.origin);
+    }
+
+    /// Whether a signal in the head differs from its value before the switches by more than a kink
+    /// could explain.
+    fn has_jumped(&self, at: usize) -> bool {
+        let cell = self.layout.cells.signals + at;
+        let moved = self
+            .span(&self.course.helm.reach)
+            .variation(self.layout.signal_columns, at);
+        self.hot[cell].minus(&self.cold.origin[cell]).magnitude()
+            > moved * self.limits.tol.clone() * T::from_int(WINDOW)
     }
 
     /// A root beyond a switch needs its argument on the new side, however slightly.
@@ -249,7 +214,10 @@ impl<T: Real> Stepper<'_, T> {
                 } else {
                     T::from_int(0)
                 };
+                let speed = larger(T::tiny(), self.signal_rate(at).magnitude());
+                self.cold.impact[at] = speed * T::from_int((-self.side(at)).into());
             } else if !is_same_instant {
+                self.cold.impact[at] = T::from_int(0);
                 self.cold.slack[at] = T::from_int(0);
             }
         }
@@ -284,8 +252,8 @@ impl<T: Real> Stepper<'_, T> {
         self.note_interruption(layout.signals[first].text)
     }
 
-    /// The event's time τ satisfies g = 0, so it moves by dτ = −dg/ġ.
-    fn shift_to_event(&mut self, at: usize) {
+    /// The derivative of a signal at the end of the step.
+    fn signal_rate(&self, at: usize) -> T {
         let layout = self.layout;
         let column = Gather::column(layout.signal_columns, at);
         let later = self
@@ -295,7 +263,12 @@ impl<T: Real> Stepper<'_, T> {
             .skip(1);
         let helm = &self.course.helm;
         let (quotient, slope) = value_and_slope(later.rev().map(|row| &row[column]), &helm.reach);
-        let rate = (quotient + slope * helm.reach.clone()).over(&helm.origin_scale);
+        (quotient + slope * helm.reach.clone()).over(&helm.origin_scale)
+    }
+
+    /// The event's time τ satisfies g = 0, so it moves by dτ = −dg/ġ.
+    fn shift_to_event(&mut self, at: usize) {
+        let (layout, rate) = (self.layout, self.signal_rate(at));
         (self.code.react)(Plain::NEW, self.hot);
         for (direction, &cell) in layout.signals[at].gradient.iter().enumerate() {
             let gradient = &self.hot[cell as usize];

@@ -73,6 +73,10 @@ regions! {
         origin: layout.head_cells,
         /// How far from zero a signal may be and still count as on its surface.
         slack: layout.signals.len(),
+        /// For each event that has just fired, its signal's rate towards the far side, and the
+        /// largest such rate that a reset has turned back.
+        impact: layout.signals.len(),
+        hardest_impact: layout.signals.len(),
         /// Where in the step each signal changes sign without firing, and where it fires.
         passes: layout.signals.len(),
         fires: layout.signals.len(),

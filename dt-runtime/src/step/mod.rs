@@ -6,6 +6,7 @@
 
 mod careful;
 mod columns;
+mod crossings;
 pub mod cruise;
 mod diagnose;
 mod drive;
@@ -17,6 +18,7 @@ mod restart;
 mod roots;
 mod screen;
 mod underflow;
+mod watches;
 
 use core::marker::PhantomData;
 
@@ -195,8 +197,22 @@ impl<'a, T: Real> Stepper<'a, T> {
         &self.hot[start..][..(self.limits.order + 1) * self.layout.columns]
     }
 
+    /// Late in time, a rounded time may be whole steps from the true one. An event counts as
+    /// being at its rounded time.
     pub fn has_reached(&self, target: &T) -> bool {
-        self.course.helm.time == *target
+        let Course {
+            helm,
+            steps,
+            slack_step,
+            ..
+        } = &*self.course;
+        helm.time == *target && (sign(&helm.time_low) == 0 || slack_step == steps)
+    }
+
+    /// Whether the last step reached `time` or went beyond it.
+    pub fn has_passed(&self, time: &T) -> bool {
+        self.has_reached(time)
+            || sign(&self.distance_to(time)) != sign(&self.course.helm.origin_scale)
     }
 
     /// The signed time to `target`.
@@ -339,7 +355,7 @@ impl<'a, T: Real> Stepper<'a, T> {
         hot.head[layout.cells.time] = time;
     }
 
-    /// Evaluates the head's point again with error bounds, given how uncertain its time is.
+    /// Evaluates the head's point again with error bounds, given what its time leaves out.
     fn evaluate_noisy(&mut self, time_error: T) -> &[[T; 2]] {
         let (noisy, zero) = (self.cold.noisy.as_chunks_mut().0, T::from_int(0));
         for (cell, (pair, value)) in noisy
@@ -353,7 +369,11 @@ impl<'a, T: Real> Stepper<'a, T> {
                 [value.clone(), zero.clone()]
             };
         }
-        noisy[self.layout.cells.time][1] = time_error.magnitude();
+        // A bound below one unit of rounding would vanish when added to the time.
+        if sign(&time_error) != 0 {
+            let [time, bound] = &mut noisy[self.layout.cells.time];
+            *bound = time.magnitude() * T::epsilon();
+        }
         (self.code.evaluate_noisy)(Noisy::NEW, noisy);
         noisy
     }

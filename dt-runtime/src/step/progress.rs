@@ -11,8 +11,20 @@ const REVIEW_CYCLES: f64 = 2e7;
 const STIFF_CYCLES: f64 = 2e10;
 /// So is any run that needs more steps than this, which is days' worth.
 const HOPELESS_STEPS: f64 = 1e12;
-/// The reviews in a row that must agree, if the run looks stiff and otherwise.
-const REVIEWS: [u32; 2] = [4, 64];
+/// The bad reviews before a verdict, if the run looks stiff and otherwise, and the most steps
+/// between two. An unoptimised build has less patience, as its steps take a hundred times longer.
+const REVIEWS: [u32; 2] = if cfg!(debug_assertions) {
+    [6, 16]
+} else {
+    [16, 128]
+};
+const REVIEW_STEPS: u64 = if cfg!(debug_assertions) {
+    1 << 11
+} else {
+    1 << 15
+};
+/// A run that gains this much pace over its bad reviews is on its way out of trouble.
+const RECOVERY: f64 = 1.05;
 /// Strained steps that come no closer to a singularity, before it is taken as reached or absent.
 const MOST_STALLED: u32 = 256;
 
@@ -23,6 +35,8 @@ pub struct Progress<T> {
     pub reviewed_step: u64,
     pub reviewed_time: T,
     pub bad_reviews: u32,
+    /// The time covered in the first of those.
+    pub bad_pace: T,
 
     /// The shortest step since the strain began, and the steps since it last halved.
     pub shortest: T,
@@ -46,6 +60,7 @@ impl<T: Real> Progress<T> {
             reviewed_step: 0,
             reviewed_time: start.clone(),
             bad_reviews: 0,
+            bad_pace: zero.clone(),
             shortest: zero.clone(),
             stalled: 0,
             unresolved: 0,
@@ -89,7 +104,11 @@ impl<T: Real> Stepper<'_, T> {
         &mut self,
         length: &T,
         hindrance: Option<Refusal>,
+        goal: &Goal<T>,
     ) -> Result<(), Error> {
+        if self.is_strained(length) && self.nears_origin_of_time(&goal.target) {
+            self.course.helm.peak = length.clone();
+        }
         let helm = &self.course.helm;
         let is_unresolved = self.layout.uses_time
             && *length <= helm.peak
@@ -122,6 +141,16 @@ impl<T: Real> Stepper<'_, T> {
             self.course.helm.peak = length.clone();
         }
         Ok(())
+    }
+
+    /// Whether the target is just short of a singular point at time zero. Unlike any other, that
+    /// point is known exactly, and the time resolves every step towards it.
+    fn nears_origin_of_time(&self, target: &T) -> bool {
+        let (edges, time) = (&self.layout.edges, &self.course.helm.time);
+        let span = self.span(time);
+        sign(target) == sign(time)
+            && target.magnitude() < time.magnitude()
+            && (0..edges.sites.len()).any(|at| span.origin_and_factor(edges, at).0 == *time)
     }
 
     /// Accounts for an event or switch at the current time that changes the equations or state.
@@ -173,10 +202,20 @@ impl<T: Real> Stepper<'_, T> {
             && (stiff.is_some() || (remaining > HOPELESS_STEPS && !goal.may_end_early));
 
         let progress = &mut self.course.progress;
-        progress.bad_reviews = if is_bad { progress.bad_reviews + 1 } else { 0 };
-        progress.next_review = steps + ((REVIEW_CYCLES / cost) as u64).clamp(64, 1 << 15);
+        let pace = time.minus(&progress.reviewed_time).magnitude();
+        if progress.bad_reviews == 0 || pace > progress.bad_pace.clone() * T::from_f64(RECOVERY) {
+            (progress.bad_reviews, progress.bad_pace) = (0, pace);
+        }
+        // One step may happen not to look stiff.
+        progress.bad_reviews = if is_bad {
+            progress.bad_reviews + 1
+        } else {
+            progress.bad_reviews.saturating_sub(1)
+        };
+        progress.next_review = steps + ((REVIEW_CYCLES / cost) as u64).clamp(64, REVIEW_STEPS);
         (progress.reviewed_step, progress.reviewed_time) = (steps, time);
         match stiff {
+            _ if !is_bad => Ok(()),
             Some(name) if progress.bad_reviews >= REVIEWS[usize::from(goal.may_end_early)] => {
                 Err(self.error(ErrorKind::Stiff, name))
             }
@@ -189,7 +228,7 @@ impl<T: Real> Stepper<'_, T> {
     /// tolerance: no state has real terms of middle order, as it would if accuracy set the step.
     pub fn stiff_state(&self) -> Option<&'static str> {
         let (layout, rows) = (self.layout, self.rows());
-        let (octaves, column) = self.natural_octaves();
+        let (octaves, column) = self.state_octaves();
         let level = (self.limits.tol.rough_log2() + 14.0).min(-6.0);
         let log_step = octaves + self.course.helm.origin_scale.rough_log2();
         let is_smooth = |column: usize| {

@@ -16,7 +16,13 @@ impl<T: Real> Stepper<'_, T> {
         let (zero, layout) = (T::from_int(0), self.layout);
         self.state().fill(zero.clone());
         self.hot[layout.cells.sides..][..layout.signals.len()].fill(zero.clone());
-        for region in [&mut *self.cold.slack, self.cold.fired, self.cold.lost] {
+        for region in [
+            &mut *self.cold.slack,
+            self.cold.fired,
+            self.cold.lost,
+            self.cold.impact,
+            self.cold.hardest_impact,
+        ] {
             region.fill(zero.clone());
         }
     }
@@ -60,6 +66,7 @@ impl<T: Real> Stepper<'_, T> {
         if sign(&course.helm.scale) != sign(heading) {
             course.helm.scale = course.helm.scale.negated();
             course.is_unsettled = true;
+            self.cold.impact.fill(T::from_int(0));
         }
         if !course.is_unsettled {
             return Ok(());
@@ -67,6 +74,7 @@ impl<T: Real> Stepper<'_, T> {
         course.helm.peak = T::from_int(0);
         if course.slack_step != course.steps {
             self.cold.slack.fill(T::from_int(0));
+            self.cold.impact.fill(T::from_int(0));
             course.slack_step = course.steps;
         }
         if !self.layout.signals.is_empty() {
@@ -121,7 +129,9 @@ impl<T: Real> Stepper<'_, T> {
                     .map(|row| sign(&row[column]))
                     .find(|&sign| sign != 0)
                     .unwrap_or(0);
-                if motion != self.side(at) {
+                // A side that holds the signal still is the next best thing to the surface.
+                let is_held = signal.is_switch && motion == 0 && round >= ROUNDS / 2;
+                if motion != self.side(at) && !is_held {
                     // Pushed back from both sides: the last try is to rest on the surface.
                     let rests = signal.is_switch && round + 1 == ROUNDS;
                     self.set_side(at, if rests { 0 } else { motion });
@@ -130,10 +140,33 @@ impl<T: Real> Stepper<'_, T> {
             }
             restless = changed;
             if restless.is_none() {
-                break;
+                return self.check_rebounds();
             }
         }
-        restless.map_or(Ok(()), |text| Err(self.error(ErrorKind::Sliding, text)))
+        Err(self.error(ErrorKind::Sliding, restless.unwrap_or("")))
+    }
+
+    /// When a ball's rebound is lost in rounding, it would sink through the floor with no event.
+    fn check_rebounds(&mut self) -> Result<(), Error> {
+        let layout = self.layout;
+        for (at, signal) in layout.signals.iter().enumerate() {
+            let impact = self.cold.impact[at].clone();
+            let value = &self.cold.origin[layout.cells.signals + at];
+            if signal.is_switch || sign(&impact) == 0 || !self.is_on_surface(at, value) {
+                continue;
+            }
+            let hardest = larger(self.cold.hardest_impact[at].clone(), impact.magnitude());
+            let rate = self.rows()[layout.columns + Gather::column(layout.signal_columns, at)]
+                .over(&self.course.helm.origin_scale);
+            if self.side(at) != sign(&impact) {
+                self.cold.hardest_impact[at] = hardest;
+            } else if rate.magnitude() < hardest * self.limits.strain.clone()
+                && (sign(&self.cold.hardest_impact[at]) != 0 || impact.magnitude() > T::tiny())
+            {
+                return Err(self.error(ErrorKind::EventsAccumulate, signal.text));
+            }
+        }
+        Ok(())
     }
 
     /// Returns whether any signal is on its surface.

@@ -7,6 +7,9 @@ pub struct Crossing<T> {
     pub root: T,
     /// A later point with no other change of sign before it.
     pub clear: T,
+    /// The polynomial is so flat and so near zero at `root` that rounding decides where, or
+    /// whether, it crosses.
+    pub is_doubtful: bool,
 }
 
 /// −1, 0 or 1, with 0 for NaN.
@@ -28,11 +31,12 @@ pub fn value_and_slope<'a, T: Real>(descending: impl Iterator<Item = &'a T>, x: 
 /// The first point after `from` where `polynomial`, which is on `side` there, changes sign.
 ///
 /// A root of even multiplicity is no change of sign. Rounding may split it into two or none,
-/// and the work spent on it is bounded.
+/// and the work spent on it is bounded. Past `doubts_from`, such a place is reported as doubtful.
 pub fn first_crossing<T: Real>(
     polynomial: &[T],
     side: i8,
     from: T,
+    doubts_from: &T,
     scratch: &mut [T],
 ) -> Option<Crossing<T>> {
     let (one, half) = (T::from_int(1), T::from_f64(0.5));
@@ -54,18 +58,39 @@ pub fn first_crossing<T: Real>(
         let is_splittable = splits_left > 0 && width > T::epsilon() * T::from_int(4) * end.clone();
         if changes > 1 && is_splittable {
             width = width * half.clone();
-            splits_left -= 1;
+            // Closing in on the origin ends with the range of the type.
+            splits_left -= u32::from(sign(&start) != 0);
             continue;
         }
-        if changes > 0 && sign(&value_and_slope(polynomial.iter().rev(), &end).0) == -side {
+        let crosses =
+            changes > 0 && sign(&value_and_slope(polynomial.iter().rev(), &end).0) == -side;
+        let root = if crosses {
+            refine(polynomial, side, start, end.clone())
+        } else {
+            end.clone()
+        };
+        let is_doubtful = root > *doubts_from && is_flat_zero(polynomial, &root);
+        if crosses || is_doubtful {
             return Some(Crossing {
-                root: refine(polynomial, side, start, end.clone()),
+                root,
                 clear: end,
+                is_doubtful,
             });
         }
         (start, width) = (end, width.plus(&width));
     }
     None
+}
+
+/// Whether the terms at `x` nearly cancel, both in the value and in the slope.
+fn is_flat_zero<T: Real>(polynomial: &[T], x: &T) -> bool {
+    let (value, slope) = value_and_slope(polynomial.iter().rev(), x);
+    let descending = polynomial.iter().rev();
+    let terms = descending.fold(T::from_int(0), |sum, term| {
+        sum * x.clone() + term.magnitude()
+    });
+    value.magnitude() * T::from_int(1 << 12) < terms
+        && (slope * x.clone()).magnitude() * T::from_int(1 << 6) < terms
 }
 
 /// An upper bound, of the right parity, on the changes of sign between `start` and `end`.
@@ -110,6 +135,14 @@ fn sign_changes<T: Real>(polynomial: &[T], side: i8, start: &T, end: &T, work: &
 /// Newton's method, kept inside the bracket by bisection.
 fn refine<T: Real>(polynomial: &[T], side: i8, mut low: T, mut high: T) -> T {
     let middle = |low: &T, high: &T| low.plus(high) * T::from_f64(0.5);
+    // In a very long step the root may be hundreds of octaves below the end.
+    while sign(&low) == 0 && sign(&high) != 0 {
+        let probe = high.clone() * T::from_f64(1.0 / 256.0);
+        if sign(&value_and_slope(polynomial.iter().rev(), &probe).0) != -side {
+            break;
+        }
+        high = probe;
+    }
     let mut x = middle(&low, &high);
     for _ in 0..64 + 4 * T::PRECISION {
         let (value, slope) = value_and_slope(polynomial.iter().rev(), &x);
@@ -152,7 +185,7 @@ mod tests {
 
     fn all_crossings(polynomial: &[f64]) -> Vec<f64> {
         let (mut found, mut side, mut from) = (Vec::new(), sign(&polynomial[0]), 0.0);
-        while let Some(crossing) = first_crossing(polynomial, side, from, &mut [0.0; 16]) {
+        while let Some(crossing) = first_crossing(polynomial, side, from, &1.0, &mut [0.0; 16]) {
             found.push(crossing.root);
             (side, from) = (-side, crossing.clear);
         }

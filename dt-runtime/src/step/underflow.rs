@@ -1,7 +1,7 @@
 //! States that decay below the range of the number type.
 //!
 //! Such a state is set to zero, which lifts its limit on the step. That is wrong only if it
-//! would have grown back by itself, so its growth rate is followed from then on.
+//! would have grown back, so its growth rate is followed from then on.
 
 use super::cruise::Task;
 use super::{Stepper, larger, sign};
@@ -12,6 +12,8 @@ use crate::number::{Function, Real};
 pub const LOOK_INTERVAL: u64 = 8;
 /// The natural logarithm of the growth at which the lost value would show again.
 const REGROWTH: i64 = 10;
+/// States this many columns apart are taken not to drive each other, and are nudged together.
+const PROBES: usize = 17;
 
 impl<T: Real> Stepper<'_, T> {
     /// Flushes the states that the step just taken has left too faint.
@@ -48,12 +50,8 @@ impl<T: Real> Stepper<'_, T> {
                 self.cold.lost[column] = T::from_int(0);
             }
         }
-        // A state drives itself if two different nudges to all lost states show the same rate.
-        self.probe_rates(|_| 1.0);
-        let hot = self.hot();
-        hot.end_slope
-            .clone_from_slice(&hot.head[layout.cells.slopes..][..hot.end_slope.len()]);
-        self.probe_rates(|column| 1.1 + (column * 618 % 1000) as f64 / 1000.0);
+        self.find_own_rates();
+        let shared_rate = self.shared_rate();
 
         let elapsed = self.course.helm.time.minus(&then);
         let mut longest = larger(longest, elapsed.magnitude() * T::from_int(4));
@@ -61,12 +59,12 @@ impl<T: Real> Stepper<'_, T> {
             if sign(&self.cold.lost[column]) == 0 {
                 continue;
             }
-            let (rate, other) = (
-                self.head()[layout.cells.slopes + column].clone(),
-                self.hot().end_slope[column].clone(),
-            );
-            let is_own = rate.minus(&other).magnitude() <= rate.magnitude() * T::from_f64(1e-4);
-            let rate = if is_own { rate } else { T::from_int(0) };
+            let own = self.hot().end_slope[column].clone();
+            let rate = if own.is_defined() {
+                own
+            } else {
+                shared_rate.clone()
+            };
             let before = core::mem::replace(&mut self.cold.lost_rate[column], rate.clone());
             let before = if before.is_defined() {
                 before
@@ -96,6 +94,53 @@ impl<T: Real> Stepper<'_, T> {
         self.course.progress.lost_look =
             any_lost.then(|| (self.course.steps, self.course.helm.time.clone(), longest));
         Ok(())
+    }
+
+    /// Leaves in `end_slope` the growth rate of each lost state that drives itself, and NaN for
+    /// the others. It does if two different nudges to all lost states show the same rate.
+    fn find_own_rates(&mut self) {
+        let (layout, slopes) = (self.layout, self.layout.cells.slopes);
+        self.probe_rates(|_| 1.0);
+        let hot = self.hot();
+        hot.end_slope[..layout.width].clone_from_slice(&hot.head[slopes..][..layout.width]);
+        self.probe_rates(|column| 1.1 + (column * 618 % 1000) as f64 / 1000.0);
+        let hot = self.hot();
+        for (rate, other) in hot
+            .end_slope
+            .iter_mut()
+            .zip(&hot.head[slopes..][..layout.width])
+        {
+            if rate.minus(other).magnitude() > rate.magnitude() * T::from_f64(1e-4) {
+                *rate = T::undefined();
+            }
+        }
+    }
+
+    /// The mean growth rate of the lost states that drive each other: the trace of their
+    /// Jacobian over their number. The fastest of their modes grows at least so fast.
+    fn shared_rate(&mut self) -> T {
+        let (layout, mut trace, mut count) = (self.layout, T::from_int(0), 0);
+        for class in 0..layout.width.min(PROBES) {
+            let mut is_probed = false;
+            for column in (class..layout.width).step_by(PROBES) {
+                if sign(&self.cold.lost[column]) == 0 || self.hot().end_slope[column].is_defined() {
+                    continue;
+                }
+                if !core::mem::replace(&mut is_probed, true) {
+                    self.probe_rates(|other| f64::from(other % PROBES == class));
+                }
+                (trace, count) = (
+                    trace.plus(&self.hot[layout.cells.slopes + column]),
+                    count + 1,
+                );
+            }
+        }
+        let mean = trace / T::from_int(count);
+        if mean.is_defined() {
+            mean
+        } else {
+            T::from_int(0)
+        }
     }
 
     /// Leaves, in place of each lost state's slope, that slope over the nudge that caused it.
