@@ -195,6 +195,7 @@ impl<T: Scalar, A: Array<T>> Clone for Buffer<T, A> {
 impl<C> Hot<'_, C> {
     /// The cells before the rows, which outlast a change of order.
     pub const fn rows_start(layout: &Layout) -> usize {
-        Self::size(layout, 0) - layout.columns
+        let tables = bell_cells(layout.bell_outers, layout.bell_tables, 0);
+        Self::size(layout, 0) - layout.columns - tables
     }
 }
