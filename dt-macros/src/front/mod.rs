@@ -34,7 +34,7 @@ pub fn read(tokens: TokenStream) -> Reading {
     let source = Source::new(body);
     let (program, mut mistakes) = parse::parse(&source.text, lex::lex(&source.text));
     let model = check::check(&source, &program, header.is_some(), &mut mistakes);
-    errors.extend(source.errors(mistakes));
+    errors.extend(source.errors(mistakes, &program.time));
     Reading {
         header,
         model,

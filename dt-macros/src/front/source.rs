@@ -228,14 +228,17 @@ impl Source {
         syn::parse2::<syn::Path>(path.clone()).ok().map(|_| path)
     }
 
-    /// Compile errors, in the order of the text.
-    pub fn errors(&self, mut mistakes: Vec<Mistake>) -> Vec<syn::Error> {
+    /// Compile errors, in the order of the text. `time` names the independent variable.
+    pub fn errors(&self, mut mistakes: Vec<Mistake>, time: &str) -> Vec<syn::Error> {
         mistakes.sort_by_key(|mistake| mistake.place.start);
         mistakes.truncate(MAX_ERRORS);
-        mistakes.iter().map(|mistake| self.error(mistake)).collect()
+        mistakes
+            .iter()
+            .map(|mistake| self.error(mistake, time))
+            .collect()
     }
 
-    fn error(&self, Mistake { place, message }: &Mistake) -> syn::Error {
+    fn error(&self, Mistake { place, message }: &Mistake, time: &str) -> syn::Error {
         let Some(first) = self.piece_at(place.start) else {
             return syn::Error::new(Span::call_site(), message);
         };
@@ -250,7 +253,8 @@ impl Source {
             token.set_span(piece.span);
             TokenTree::from(token)
         });
-        syn::Error::new_spanned(TokenStream::from_iter(ends), message)
+        let note = leibniz_note(message, time).unwrap_or_default();
+        syn::Error::new_spanned(TokenStream::from_iter(ends), format!("{message}{note}"))
     }
 
     /// The line of a string with carets under `place`: stable Rust cannot underline part of one.
@@ -285,9 +289,32 @@ impl Source {
     }
 }
 
+/// How to write the first derivative that a message names with primes, which tokens cannot have.
+fn leibniz_note(message: &str, time: &str) -> Option<String> {
+    let mut quoted = message.split('`').skip(1).step_by(2);
+    let (before, after) = quoted.find_map(|code| code.split_once('\''))?;
+    let state = before.rsplit([' ', '*']).next()?;
+    if !state.starts_with(is_identifier_start) || message.contains(&format!("/d{time}")) {
+        return None;
+    }
+    let order = 1 + after.bytes().take_while(|&byte| byte == b'\'').count();
+    let power = if order > 1 {
+        order.to_string()
+    } else {
+        String::new()
+    };
+    Some(format!(
+        "\noutside a string, `{state}{}` is written `d{power}{state}/d{time}{power}`",
+        "'".repeat(order)
+    ))
+}
+
+fn is_identifier_start(c: char) -> bool {
+    c == '_' || unicode_ident::is_xid_start(c)
+}
+
 pub fn is_identifier(word: &str) -> bool {
-    word.starts_with(|c| c == '_' || unicode_ident::is_xid_start(c))
-        && word.chars().all(unicode_ident::is_xid_continue)
+    word.starts_with(is_identifier_start) && word.chars().all(unicode_ident::is_xid_continue)
 }
 
 /// A `$fragment` of a user's macro keeps its grouping, unless it is a statement, a path or one token.

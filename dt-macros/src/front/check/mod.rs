@@ -188,8 +188,8 @@ impl Checker<'_> {
             let message = match fault {
                 Fault::DivisionByZero => format!("`{text}` divides by zero"),
                 Fault::ConstantTooLarge => format!(
-                    "`{text}` is too large a constant: the limit is {MAX_CONSTANT_BITS} bits, \
-                     above or below the line"
+                    "`{text}` is too large a constant: its numerator and denominator may each \
+                     have {MAX_CONSTANT_BITS} bits"
                 ),
             };
             self.report(place, message);

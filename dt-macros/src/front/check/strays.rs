@@ -48,9 +48,17 @@ impl<'a> Checker<'a> {
                 if follows && !self.mistakes.is_empty() || matches!(*right.form, Form::Invalid) {
                     return;
                 }
-                "this is neither a differential equation, such as `x'' = -x`, nor a condition on one \
-                 state, such as `x'(0) = 1`. Algebraic equations are not supported"
-                    .to_owned()
+                let time = self.time;
+                if words(start, end).any(|word| word.strip_prefix('d') == Some(time)) {
+                    format!(
+                        "this is not read as a derivative: write `dx/d{time}`, or `d2x/d{time}2` \
+                         for a second one"
+                    )
+                } else {
+                    "this is neither a differential equation, such as `x'' = -x`, nor a condition \
+                     on one state, such as `x'(0) = 1`. Algebraic equations are not supported"
+                        .to_owned()
+                }
             }
         };
         self.report(left.place, message);
@@ -80,9 +88,11 @@ impl<'a> Checker<'a> {
         let started = Some(stem).filter(is_state);
         self.doubtful
             .extend([name].into_iter().chain(moved).chain(started));
+        let is_scalar = (self.variables.iter())
+            .any(|variable| variable.subject.name.text == name && variable.indices.is_empty());
         let advice = match (moved, started) {
             (Some(state), _) => format!("write `{state}' = …` or `d{state}/d{time} = …`"),
-            (_, Some(state)) if state == name && subject.is_plain() => {
+            (_, Some(state)) if state == name && is_scalar => {
                 format!("write `{state}(0) = …` for an initial condition")
             }
             (_, Some(state)) if state == name => {

@@ -145,11 +145,14 @@ impl<'a> Checker<'a> {
             return None;
         }
         let functions = builtin_names().chain(self.functions.keys().copied());
+        let product = self.factors(name, scope, true);
+        // Any two letters are near `ln`, so `rN(1 - N)` is more likely a product.
+        let near = nearest(name, functions).filter(|near| near.len() > 2 || product.is_none());
         let advice = if let Some(advice) = substitute(name) {
             advice.to_owned()
-        } else if let Some(near) = nearest(name, functions) {
+        } else if let Some(near) = near {
             format!("did you mean `{near}`?")
-        } else if let Some(product) = self.factors(name, scope, true) {
+        } else if let Some(product) = product {
             format!("did you mean `{product}(…)`?")
         } else if let Some(near) = self.nearest_value(name, scope) {
             format!("did you mean `{near}`?")

@@ -260,7 +260,7 @@ impl Parser<'_> {
         }
     }
 
-    fn suffix(&mut self, base: Expr) -> Parsed<Expr> {
+    pub(super) fn suffix(&mut self, base: Expr) -> Parsed<Expr> {
         let start = base.place;
         let form = if self.eat("^") {
             let exponent = self.signed()?;

@@ -61,10 +61,13 @@ impl Parser<'_> {
         let inner = self.operand()?;
         self.nesting -= 1;
         if self.at_suffix() && !matches!(*inner.form, Form::Group(_)) {
-            let (sign, inner) = (sign.symbol(), self.quote(inner.place));
-            let message =
-                format!("this is ambiguous: write `{sign}({inner}…)` or `({sign}{inner})…`");
-            return fail(self.peek().place, message);
+            let (rest, inner) = (self.continuation(&inner)?, self.quote(inner.place));
+            let (whole, sign) = (self.since(sign.place), sign.symbol());
+            let message = format!(
+                "`{}` is ambiguous: write `{sign}({inner}{rest})` or `({sign}{inner}){rest}`",
+                self.quote(whole)
+            );
+            return fail(whole, message);
         }
         Ok(Form::Notation(function, inner))
     }
@@ -230,7 +233,16 @@ impl Parser<'_> {
         let goes_on = self.at_suffix()
             || matches!(self.peek().symbol(), "*" | "/" | "%")
             || (self.at_implied_factor() && !at_function(self));
-        if goes_on || is_product {
+        if goes_on {
+            let (rest, inner) = (self.continuation(&argument)?, self.quote(argument.place));
+            let whole = self.since(start);
+            let message = format!(
+                "`{}` is ambiguous: write `{name}({inner}{rest})` or `{name}({inner}){rest}`",
+                self.quote(whole)
+            );
+            return fail(whole, message);
+        }
+        if is_product {
             let argument = self.quote(argument.place);
             let message = format!(
                 "where the argument of `{name}` ends is ambiguous: put it in brackets, as in \
@@ -239,5 +251,20 @@ impl Parser<'_> {
             return fail(self.since(start), message);
         }
         Ok(argument)
+    }
+
+    /// Reads the power or factor after `argument` that may or may not belong to it, for a message.
+    fn continuation(&mut self, argument: &Expr) -> Parsed<String> {
+        let start = self.peek().place;
+        let mut operator = "";
+        if self.at_suffix() {
+            self.suffix(Expr::new(Form::Invalid, argument.place))?;
+        } else {
+            if !["*", "/", "%"].into_iter().any(|symbol| self.eat(symbol)) {
+                operator = "*";
+            }
+            self.signed()?;
+        }
+        Ok(format!("{operator}{}", self.quote(self.since(start))))
     }
 }

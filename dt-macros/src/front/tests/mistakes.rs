@@ -44,8 +44,10 @@ fn two_readings() {
         ("e^2t", "`e^(2*t)` or `(e^2)*t`"),
         ("e^-k t", "ambiguous"),
         ("√2u", "ambiguous"),
-        ("sin u/2", "ambiguous"),
-        ("sin k t", "ambiguous"),
+        ("√u²", "ambiguous: write `√(u²)` or `(√u)²`"),
+        ("sin u/2", "ambiguous: write `sin(u/2)` or `sin(u)/2`"),
+        ("sin u^2", "ambiguous: write `sin(u^2)` or `sin(u)^2`"),
+        ("sin k t", "ambiguous: write `sin(k*t)` or `sin(k)*t`"),
         ("sin^-1(u)", "`asin(x)`"),
         ("2 e-3", "ambiguous"),
         ("1½", "mixed number"),
@@ -212,4 +214,13 @@ fn a_string_error_quotes_its_line_with_carets() {
     let expected =
         "unknown name `sigam`: did you mean `sigma`?\n  θ′ = −θ + sigam\n            ^^^^^";
     assert_eq!(messages(&reading), [expected]);
+}
+
+#[test]
+fn slips_get_advice_that_compiles() {
+    assert_refused(&[
+        ("param r = 2; dN/dt = rN(1 - N); N(0) = 1", "`r*N(…)`"),
+        ("du/dt = -u; u[0] = 1", "write `u(0) = …`"),
+        ("dx^2/dt^2 = -x; x(0) = 1; dx/dt(0) = 0", "`d2x/dt2`"),
+    ]);
 }

@@ -88,3 +88,19 @@ fn an_error_is_at_its_token() {
     let start = reading.errors[0].span().start();
     assert_eq!((start.line, start.column), (2, 7));
 }
+
+#[test]
+fn advice_with_primes_is_also_given_without() {
+    let reading = read(
+        "d3y[0]/dx3 = 1; y[0](0) = 0; dy[0]/dx(0) = 0"
+            .parse()
+            .unwrap(),
+    );
+    let [message] = &messages(&reading)[..] else {
+        panic!("expected one error");
+    };
+    assert!(
+        message.ends_with("`y[0]''` is written `d2y[0]/dx2`"),
+        "{message}"
+    );
+}
