@@ -45,6 +45,9 @@ pub use step::Outcome;
 /// All that generated code names. It may change in any release.
 #[doc(hidden)]
 pub mod generated {
+    // For modules with `no_implicit_prelude`.
+    pub use core::option::Option::{None, Some};
+
     pub use crate::kernel::*;
     pub use crate::layout::*;
     pub use crate::machine::{Gather, InstructionSet, Lanes, Machine, Plain};

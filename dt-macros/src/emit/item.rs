@@ -50,6 +50,7 @@ pub fn write(
     let (marker, states, default_cells) = (marker.iter(), model.states.len(), defaults.head.size());
     let with_defaults = |system: TokenStream, given: TokenStream| quote!(#private::default_params::<#number, #system, #default_cells>(#given, __dt_ode::DEFAULT_LITERALS, __dt_ode::defaults::<_, #(#externals),*>));
     let items = quote! {
+        #[allow(clippy::approx_constant)]
         mod __dt_ode {
             use #private::*;
             #code
@@ -169,7 +170,9 @@ fn declaration(
              param, name, kind, ..
          }| {
             let doc = format!("The parameter `{}`.", param.name);
-            quote!(#[doc = #doc] pub #name: #kind,)
+            let allowance = (param.name.starts_with('_'))
+                .then(|| quote!(#[allow(clippy::pub_underscore_fields)]));
+            quote!(#[doc = #doc] #allowance pub #name: #kind,)
         },
     );
     let marker = marker
