@@ -36,3 +36,13 @@ pub mod __private {
     pub use dt_macros::compile;
     pub use dt_runtime::generated::*;
 }
+
+/// The manual's pages, so that their code is tested.
+#[cfg(doctest)]
+mod manual {
+    #[cfg(all(feature = "exact", feature = "plot", feature = "serde"))]
+    #[doc = include_str!("../docs/guide.md")]
+    mod guide {}
+    #[doc = include_str!("../docs/language.md")]
+    mod language {}
+}
