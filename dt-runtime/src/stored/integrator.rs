@@ -195,6 +195,8 @@ fn store_underflows<T: Real>(stepper: &Stepper<'_, T>) -> Vec<Underflow<T>> {
         // These are stored with the signals.
         fired: _,
         slack: _,
+        impact: _,
+        hardest_impact: _,
         // A step writes these before it reads them.
         noisy: _,
         slope_noise: _,

@@ -29,6 +29,8 @@ struct StoredSignal<T: Real> {
     side: i8,
     has_fired: bool,
     slack: Exact<T>,
+    impact: Exact<T>,
+    hardest_impact: Exact<T>,
 }
 
 impl<T: Real> StoredSignals<T> {
@@ -45,6 +47,8 @@ impl<T: Real> StoredSignals<T> {
                 side: sign(&stepper.head()[layout.cells.sides + at]),
                 has_fired: sign(&stepper.cold.fired[at]) != 0,
                 slack: Exact(stepper.cold.slack[at].clone()),
+                impact: Exact(stepper.cold.impact[at].clone()),
+                hardest_impact: Exact(stepper.cold.hardest_impact[at].clone()),
             });
         }
         StoredSignals {
@@ -111,5 +115,7 @@ impl<T: Real> StoredSignal<T> {
         stepper.head()[side] = T::from_int(self.side.into());
         stepper.cold.fired[at] = T::from_int(self.has_fired.into());
         stepper.cold.slack[at].clone_from(&self.slack.0);
+        stepper.cold.impact[at].clone_from(&self.impact.0);
+        stepper.cold.hardest_impact[at].clone_from(&self.hardest_impact.0);
     }
 }
