@@ -44,7 +44,7 @@ fn range(most_drag: f64) -> Result<(f64, f64), dt_ode::Error> {
         })
         .fold(10.0, Ok((0.0, 0.0)), |sums, throw| {
             let ((sum, squares), [x, ..]) = (sums?, throw.final_state()?);
-            Ok((sum + x, squares + x * x))
+            Ok::<_, dt_ode::Error>((sum + x, squares + x * x))
         })?;
     bar.finish_and_clear();
     let (count, mean) = (THROWS as f64, sum / THROWS as f64);
