@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
-from mpmath import mp  # type: ignore[import-untyped]
+from mpmath import mp
 
 RUNTIME = Path(__file__).resolve().parent.parent / "dt-runtime"
 NOTICE = "Written by scripts/reference_tables.py; do not edit."
