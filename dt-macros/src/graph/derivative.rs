@@ -2,7 +2,9 @@
 
 use std::collections::HashMap;
 
-use super::{Graph, Id, Input, Op, Slope};
+use num_traits::Signed;
+
+use super::{Function, Graph, Id, Input, Op, Slope};
 
 impl Graph {
     /// The derivatives of `roots`, given that of each input. Switches count as constant.
@@ -52,6 +54,12 @@ impl Graph {
             }
             Op::Call(function) => match self.slope(function, x[0]) {
                 Slope::Is(slope) => self.mul(slope, d[0]),
+                Slope::IsOneOver(divisor) if has_vertical_tangent(function) => {
+                    let off_zero = self.is_nonzero(divisor);
+                    let moved = self.zero_unless(off_zero, d[0]);
+                    let divisor = self.select(off_zero, divisor, Id::ONE);
+                    self.div(moved, divisor)
+                }
                 Slope::IsOneOver(divisor) => self.div(d[0], divisor),
             },
             Op::Companion => {
@@ -76,21 +84,53 @@ impl Graph {
         }
     }
 
+    /// A base may rest at zero, as in max(x, 0)^1.5. Then 1 stands in for it wherever the
+    /// formulas would give 0/0 or 0·∞ for a derivative that is 0.
     fn power_tangent(&mut self, power: Id, x: &[Id], d: &[Id]) -> Id {
         let (base, exponent) = (x[0], x[1]);
-        // Dividing by the base is cheaper, but a whole exponent lets the base reach zero.
-        let lowered = if self.as_constant(exponent).is_some() {
-            self.node(Op::Div, &[power, base])
+        let constant = self.as_constant(exponent).cloned();
+        let off_zero = match &constant {
+            Some(value) if value.is_negative() => Id::ONE,
+            _ => self.is_nonzero(base),
+        };
+        let is_steep = self.less(exponent, Id::ONE);
+        let is_gentle = self.not(is_steep);
+        let is_regular = self.or(is_gentle, off_zero);
+        let safe_base = self.select(off_zero, base, Id::ONE);
+        // Dividing by the base is cheaper, but a whole exponent lets the base pass through zero.
+        let lowered = if constant.is_some() {
+            self.node(Op::Div, &[power, safe_base])
         } else {
             let exponent = self.sub(exponent, Id::ONE);
+            let base = self.select(is_regular, base, Id::ONE);
             self.pow(base, exponent)
         };
-        let slope = self.mul(exponent, lowered);
-        let by_base = self.mul(slope, d[0]);
-        let logarithm = self.call(super::Function::Ln, base);
+        let moved = self.mul(exponent, d[0]);
+        let moved = self.zero_unless(is_regular, moved);
+        let by_base = self.mul(lowered, moved);
+        let logarithm = self.call(Function::Ln, safe_base);
         let growth = self.mul(power, logarithm);
         let by_exponent = self.mul(growth, d[1]);
         self.add(by_base, by_exponent)
+    }
+
+    /// The condition that a node is not zero at the start of the step.
+    fn is_nonzero(&mut self, id: Id) -> Id {
+        let value = self.frozen(id);
+        self.unequal(value, Id::ZERO)
+    }
+
+    /// `tangent`, which has no value unless it is zero or the condition holds.
+    fn zero_unless(&mut self, condition: Id, tangent: Id) -> Id {
+        if self.as_constant(condition).is_some_and(Signed::is_positive) {
+            return tangent;
+        }
+        let is_moving = self.is_nonzero(tangent);
+        let is_still = self.not(is_moving);
+        let is_allowed = self.or(condition, is_still);
+        let one_or_zero = self.select(is_allowed, Id::ONE, Id::ZERO);
+        let factor = self.node(Op::Div, &[Id::ONE, one_or_zero]);
+        self.mul(tangent, factor)
     }
 
     fn quotient_or_zero(&mut self, numerator: Id, denominator: Id) -> Id {
@@ -100,4 +140,10 @@ impl Graph {
             self.div(numerator, denominator)
         }
     }
+}
+
+/// Whether the function has a value at a point where its slope is infinite.
+fn has_vertical_tangent(function: Function) -> bool {
+    use Function as F;
+    matches!(function, F::Sqrt | F::Cbrt | F::Asin | F::Acos | F::Acosh)
 }
