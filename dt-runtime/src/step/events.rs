@@ -228,13 +228,12 @@ impl<T: Real> Stepper<'_, T> {
     fn interrupt(&mut self, first: usize) -> Result<(), Error> {
         let layout = self.layout;
         (self.course.is_unsettled, self.course.is_fresh) = (true, true);
-        if !layout.directions.is_empty() {
-            self.shift_to_event(first);
-        }
+        self.shift_to_event(first);
         for (at, signal) in layout.signals.iter().enumerate() {
             if sign(&self.cold.fired[at]) == 0 || signal.resets.is_empty() {
                 continue;
             }
+            self.shift_on_to(at);
             self.load_origin();
             (self.code.react)(Plain::NEW, self.hot);
             if !signal
@@ -249,11 +248,12 @@ impl<T: Real> Stepper<'_, T> {
                 hot.state[column as usize].clone_from(&hot.head[cell as usize]);
             }
         }
+        self.shift_across_switches();
         self.note_interruption(layout.signals[first].text)
     }
 
     /// The derivative of a signal at the end of the step.
-    fn signal_rate(&self, at: usize) -> T {
+    pub(super) fn signal_rate(&self, at: usize) -> T {
         let layout = self.layout;
         let column = Gather::column(layout.signal_columns, at);
         let later = self
@@ -264,22 +264,5 @@ impl<T: Real> Stepper<'_, T> {
         let helm = &self.course.helm;
         let (quotient, slope) = value_and_slope(later.rev().map(|row| &row[column]), &helm.reach);
         (quotient + slope * helm.reach.clone()).over(&helm.origin_scale)
-    }
-
-    /// The event's time τ satisfies g = 0, so it moves by dτ = −dg/ġ.
-    fn shift_to_event(&mut self, at: usize) {
-        let (layout, rate) = (self.layout, self.signal_rate(at));
-        (self.code.react)(Plain::NEW, self.hot);
-        for (direction, &cell) in layout.signals[at].gradient.iter().enumerate() {
-            let gradient = &self.hot[cell as usize];
-            let shift = if sign(gradient) == 0 {
-                T::from_int(0)
-            } else {
-                gradient.over(&rate).negated()
-            };
-            self.hot[layout.cells.shifts + direction] = shift;
-        }
-        self.shift_derivatives(1);
-        self.course.is_shifted = true;
     }
 }

@@ -17,6 +17,7 @@ mod progress;
 mod restart;
 mod roots;
 mod screen;
+mod shifts;
 mod underflow;
 mod watches;
 

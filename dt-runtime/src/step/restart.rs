@@ -66,8 +66,10 @@ impl<T: Real> Stepper<'_, T> {
         if sign(&course.helm.scale) != sign(heading) {
             course.helm.scale = course.helm.scale.negated();
             course.is_unsettled = true;
+            self.shift_before_turning();
             self.cold.impact.fill(T::from_int(0));
         }
+        let course = &mut *self.course;
         if !course.is_unsettled {
             return Ok(());
         }
@@ -192,22 +194,5 @@ impl<T: Real> Stepper<'_, T> {
             }
         }
         any_on_surface
-    }
-
-    /// Moves the derivatives along the slopes in the head, by the shifts there: forwards to an
-    /// event's own time, which moves with the varied quantities, or backwards from it.
-    pub(super) fn shift_derivatives(&mut self, way: i64) {
-        let layout = self.layout;
-        let hot = self.hot();
-        for direction in 0..layout.directions.len() {
-            let shift = hot.head[layout.cells.shifts + direction].clone() * T::from_int(way);
-            if sign(&shift) == 0 && shift.is_defined() {
-                continue;
-            }
-            for state in 0..layout.states() {
-                let slope = &hot.head[layout.cells.slopes + layout.column(state, 0)];
-                hot.state[layout.column(state, direction + 1)].add_product::<false>(slope, &shift);
-            }
-        }
     }
 }
