@@ -13,14 +13,11 @@ fn the_pendulum_keeps_27_digits() {
 
 #[test]
 fn a_kepler_orbit_keeps_26_digits() {
-    dt_ode!(
-        struct Kepler<T>;,
-        "
+    dt_ode! { struct Kepler<T>; "
         let w = (x^2 + y^2)^(-3/2)
         x'' = -x*w; y'' = -y*w
         x(0) = 0.5; x'(0) = 0; y(0) = 0; y'(0) = sqrt(3)
-    "
-    );
+    " }
     // From Kepler's equation E − sin(E)/2 = 100.
     let expected = [
         "0.095804130837071883138645994751041",

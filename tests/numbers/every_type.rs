@@ -37,14 +37,11 @@ fn assert_roundings<T: Real>(found: &T, expected: T, roundings: f64) {
 }
 
 fn constants<T: Real>() {
-    dt_ode!(
-        struct Constants<T>;,
-        "
+    dt_ode! { struct Constants<T>; "
         param p = 0.1
         a' = p; b' = 8/3; c' = pi; d' = e; f' = sqrt(2)*1e-7
         a(0) = b(0) = c(0) = d(0) = f(0) = 0
-    "
-    );
+    " }
     let expected = [
         ratio(1, 10),
         ratio(8, 3),
@@ -58,14 +55,11 @@ fn constants<T: Real>() {
 }
 
 fn events<T: Real>() {
-    dt_ode!(
-        struct Rattle<T>;,
-        "
+    dt_ode! { struct Rattle<T>; "
         x'' = -x; x(0) = 1; x'(0) = 0
         event wall: x = 0 falling => x' = -0.9*x'
         event enough: t = 10.1 => stop
-    "
-    );
+    " }
     let solution = Rattle::<T>::default().solve(T::from_int(20)).unwrap();
     let [hits @ .., last] = solution.events() else {
         panic!("no events");
@@ -84,13 +78,10 @@ fn events<T: Real>() {
 }
 
 fn switches<T: Real>() {
-    dt_ode!(
-        struct Rectifier<T>;,
-        "
+    dt_ode! { struct Rectifier<T>; "
         a' = abs(sin(t)); b' = min(b, 2); c' = if t < 0.1 { 0 } else { sign(1/3 - t) }
         a(0) = c(0) = 0; b(0) = 1
-    "
-    );
+    " }
     let [a, b, c] = state_at(&Rectifier::<T>::default(), 7.0);
     let int = T::from_int;
     assert_roundings(&a, int(5) - int(7).apply(Function::Cos), 16.0);
@@ -99,7 +90,7 @@ fn switches<T: Real>() {
 }
 
 fn errors<T: Real>() {
-    dt_ode!(struct Pole<T>;, "u' = u^2; u(0) = 1");
+    dt_ode! { struct Pole<T>; "u' = u^2; u(0) = 1" }
     let mut run = Pole::<T>::default().integrator();
     let error = run.advance_to(T::from_int(2)).unwrap_err();
     assert_eq!(error.kind(), ErrorKind::BlowUp);

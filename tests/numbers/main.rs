@@ -8,10 +8,7 @@ mod single;
 
 use dt_ode::prelude::*;
 
-dt_ode!(
-    struct Pendulum<T>;,
-    "x'' = -9.8*sin(x); x(0) = 1; x'(0) = 0"
-);
+dt_ode! { struct Pendulum<T>; "x'' = -9.8*sin(x); x(0) = 1; x'(0) = 0" }
 
 /// The state at t = 100, from Jacobi's elliptic functions in mpmath.
 const PENDULUM: [&str; 2] = [

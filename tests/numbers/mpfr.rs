@@ -23,7 +23,7 @@ const E: &str = "\
 
 #[test]
 fn the_papers_first_example_gives_e_to_a_thousand_digits() {
-    dt_ode!(struct Paper<T>;, "u' = u - t + ln(u); u(0) = 1");
+    dt_ode! { struct Paper<T>; "u' = u - t + ln(u); u(0) = 1" }
     let [u] = state_at(&Paper::<Mpfr<3400>>::default(), 1.0);
     assert_eq!(&format!("{u:.1010}")[..E.len()], E);
 }
@@ -36,7 +36,7 @@ fn the_pendulum_keeps_42_digits_of_48() {
 
 #[test]
 fn a_state_may_leave_the_range_of_f64() {
-    dt_ode!(struct Growth<T>;, "u' = u; v' = -v; u(0) = 1; v(0) = 1");
+    dt_ode! { struct Growth<T>; "u' = u; v' = -v; u(0) = 1; v(0) = 1" }
     let [u, v] = state_at(&Growth::<Mpfr<100>>::default(), 1000.0);
     let logarithms = [u, v].map(|value| value.apply(dt_ode::Function::Ln));
     assert_within(&logarithms, &["1000", "-1000"], 1e-25);

@@ -11,10 +11,7 @@ fn assert_relative(found: f32, expected: f64, tolerance: f64) {
     assert!(error.abs() <= tolerance, "{found:e} is not {expected:e}");
 }
 
-dt_ode!(
-    struct Growth<T>;,
-    "param rate = 1, first = 1; u' = rate*u; u(0) = first"
-);
+dt_ode! { struct Growth<T>; "param rate = 1, first = 1; u' = rate*u; u(0) = first" }
 
 #[test]
 fn the_pendulum_keeps_its_phase_for_fifty_swings() {
@@ -24,13 +21,10 @@ fn the_pendulum_keeps_its_phase_for_fifty_swings() {
 
 #[test]
 fn any_units_within_its_range_will_do() {
-    dt_ode!(
-        struct Logistic<T>;,
-        "
+    dt_ode! { struct Logistic<T>; "
         param rate = 1, room = 1
         u' = rate*u*(1 - u/room); u(0) = room/4
-    "
-    );
+    " }
     let expected = 1.0 / (1.0 + 3.0 * (-2.0_f64).exp());
     for rate in [1e-18_f32, 1e-6, 1.0, 1e6, 1e18] {
         for room in [1e-18, 1.0, 1e18] {
@@ -42,15 +36,12 @@ fn any_units_within_its_range_will_do() {
 
 #[test]
 fn a_planet_may_be_given_in_metres_and_seconds() {
-    dt_ode!(
-        struct Earth<T>;,
-        "
+    dt_ode! { struct Earth<T>; "
         param gm = 1.327e20, radius = 1.496e11
         let r = hypot(x, y)
         x'' = -gm/r^2*(x/r); y'' = -gm/r^2*(y/r)
         x(0) = radius; x'(0) = 0; y(0) = 0; y'(0) = sqrt(gm/radius)
-    "
-    );
+    " }
     let rate = (1.327e20 / 1.496e11_f64.powi(3)).sqrt();
     let [x, _, y, _] = state_at(&Earth::<f32>::default(), 1.0 / rate);
     assert_relative(x, 1.496e11 * 1.0_f64.cos(), 1e-5);
@@ -76,6 +67,6 @@ fn leaving_the_range_is_an_error_above_and_harmless_below() {
 
 #[test]
 fn a_constant_beyond_the_range_is_an_error() {
-    dt_ode!(struct Vast<T>;, "u' = 1e50*t; u(0) = 0");
+    dt_ode! { struct Vast<T>; "u' = 1e50*t; u(0) = 0" }
     assert!(Vast::<f32>::default().solve(1.0).is_err());
 }

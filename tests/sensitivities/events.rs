@@ -6,15 +6,12 @@ use dt_ode::{DoubleDouble, Outcome};
 use crate::Varied::{Param, State};
 use crate::{assert_matches_differences, assert_matrix, sensitivities_at};
 
-dt_ode!(
-    struct Sawtooth<T>;,
-    "
+dt_ode! { struct Sawtooth<T>; "
     param p = 0.6
     u' = 1; u(0) = 0
     event top: u = p => u = 0
     vary p, u
-"
-);
+" }
 
 fn check_sawtooth<T: Real>() {
     let (saw, tolerance) = (Sawtooth::<T>::default(), 16.0 * T::epsilon().to_f64());
@@ -121,13 +118,13 @@ fn an_event_may_share_its_surface_with_a_switch() {
 
 #[test]
 fn a_ball_on_a_moving_table_matches_differences() {
-    dt_ode!(struct Table<T>; "
+    dt_ode! { struct Table<T>; "
         param bounce = 0.8, lift = 1/16
         y'' = -2 - y'/10; x' = cos(y); y(0) = 1; y'(0) = 0; x(0) = 0
         event hit: y = lift*sin(t) falling => y' = (1 + bounce)*lift*cos(t) - bounce*y', x = x*y' + t
         event apex: y' = 0 falling
         vary bounce, y, lift
-    ");
+    " }
     let names: [_; 3] = [
         Param(|s: &mut Table<DoubleDouble>| &mut s.bounce),
         State(0),

@@ -8,9 +8,7 @@ use crate::{assert_matches_differences, assert_matrix, sensitivities_at};
 
 #[test]
 fn every_function_of_the_language_matches_differences() {
-    dt_ode!(
-        struct Everything<T>;,
-        "
+    dt_ode! { struct Everything<T>; "
         param p = 3/4
         x' = -p*x/4; x(0) = 1/2
         a' = exp(x) + expm1(2*x) + exp2(x) + ln(x) + ln1p(x) + log2(3*x) + log10(1 + x^2)
@@ -20,8 +18,7 @@ fn every_function_of_the_language_matches_differences() {
         f' = erf(x) + erfc(2*x) + sigmoid(x)
         a(0) = b(0) = c(0) = d(0) = f(0) = sin(p)
         vary p
-    "
-    );
+    " }
     let names = [Param(|s: &mut Everything<_>| &mut s.p)];
     assert_matches_differences(&Everything::default(), &names, &[0.5]);
 }
@@ -36,15 +33,12 @@ impl<T: Scalar> Transform<T> for Damping {
     }
 }
 
-dt_ode!(
-    struct Damped<T>;,
-    "
+dt_ode! { struct Damped<T>; "
     fn g = Damping
     param k = 2, c = 3
     u' = k*g(u); u(0) = 6*g(c)
     vary u, k, c
-"
-);
+" }
 
 #[test]
 fn a_function_given_by_its_transform_has_a_derivative() {
@@ -58,17 +52,14 @@ fn a_function_given_by_its_transform_has_a_derivative() {
 
 #[test]
 fn nested_functions_of_both_kinds_match_differences_by_the_bell_route() {
-    dt_ode!(
-        struct Gene<T>;,
-        "
+    dt_ode! { struct Gene<T>; "
         compose = bell
         fn g = Damping
         fn hill(x, n) = x^n/(1 + x^n)
         param n = 5/2, k = 2
         u' = k*hill(g(u), n) - g(g(k*u))*u; u(0) = 1
         vary n, u, k
-    "
-    );
+    " }
     let names: [_; 3] = [
         Param(|s: &mut Gene<DoubleDouble>| &mut s.n),
         State(0),
@@ -79,10 +70,7 @@ fn nested_functions_of_both_kinds_match_differences_by_the_bell_route() {
 
 #[test]
 fn a_whole_exponent_given_at_run_time_lets_the_base_be_zero() {
-    dt_ode!(
-        struct Power;,
-        "param n = 2; x' = 1; y' = x^n; x(0) = y(0) = 0; vary x"
-    );
+    dt_ode! { struct Power; "param n = 2; x' = 1; y' = x^n; x(0) = y(0) = 0; vary x" }
     for (n, expected) in [(0.0, 0.0), (1.0, 2.0), (2.0, 4.0), (3.0, 8.0)] {
         let found = sensitivities_at(&Power { n }, 2.0);
         assert_matrix(&found, &[[1.0], [expected]], 1e-14);
@@ -97,10 +85,7 @@ fn a_power_of_a_state_that_stays_at_zero_has_a_derivative() {
 
 #[test]
 fn an_exponent_may_vary_while_its_base_starts_at_zero() {
-    dt_ode!(
-        struct Ramp;,
-        "param n = 2; x' = 1; y' = x^n; x(0) = y(0) = 0; vary n"
-    );
+    dt_ode! { struct Ramp; "param n = 2; x' = 1; y' = x^n; x(0) = y(0) = 0; vary n" }
     // y(1) = 1/(n + 1)
     for n in [2.0_f64, 2.5] {
         let expected = [[0.0], [-(n + 1.0).powi(-2)]];

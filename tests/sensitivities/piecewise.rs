@@ -6,15 +6,12 @@ use dt_ode::prelude::*;
 use crate::Varied::{Param, State};
 use crate::{assert_matches_differences, assert_matrix, sensitivities_at};
 
-dt_ode!(
-    struct Gears<T>;,
-    "
+dt_ode! { struct Gears<T>; "
     param level = 1, fast = 3, late = 2
     u' = if u < level { 1 } else if t < late { fast } else { -1/2 }
     u(0) = 0
     vary u, level, fast, late
-"
-);
+" }
 
 fn check_gears<T: Real>() {
     // At the end, u = level + fast·(late − level + u₀) − (t − late)/2.
@@ -100,15 +97,12 @@ fn a_root_of_zero_that_does_not_move_has_a_derivative() {
 
 #[test]
 fn friction_and_saturation_match_differences() {
-    dt_ode!(
-        struct Block<T>;,
-        "
+    dt_ode! { struct Block<T>; "
         param friction = 1/10, cap = 3/4
         x'' = -clamp(x, -cap, cap) - friction*sign(x') - abs(x')*x'/8 + min(t, 1)/16
         x(0) = 1; x'(0) = 1/2
         vary x, friction, cap
-    "
-    );
+    " }
     let names: [_; 3] = [
         State(0),
         Param(|s: &mut Block<DoubleDouble>| &mut s.friction),

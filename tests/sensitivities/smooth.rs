@@ -6,14 +6,11 @@ use dt_ode::{DoubleDouble, ErrorKind, Function};
 use crate::Varied::{Param, State};
 use crate::{assert_matches_differences, assert_matrix, sensitivities_at};
 
-dt_ode!(
-    struct Spring<T>;,
-    "
+dt_ode! { struct Spring<T>; "
     param w = 3, a = 2, start = 1/4
     x'' = -w^2*x; x(start) = a; x'(start) = a*w/2
     vary x, x', w, a, start
-"
-);
+" }
 
 /// With s = t − 1/4, x = a·(cos ws + ½·sin ws).
 fn spring_derivatives<T: Real>(time: f64) -> [[T; 5]; 2] {
@@ -114,13 +111,10 @@ fn a_parameter_that_is_zero_or_unused_has_a_derivative() {
 
 #[test]
 fn units_do_not_matter() {
-    dt_ode!(
-        struct Logistic;,
-        "
+    dt_ode! { struct Logistic; "
         param rate = 1, room = 1, first = 0.25
         u' = rate*u*(1 - u/room); u(0) = first; vary u, rate, room
-    "
-    );
+    " }
     let decay = (-2.0_f64).exp();
     let square = (1.0 + 3.0 * decay).powi(2);
     let expected = [16.0 * decay, 6.0 * decay, 1.0 - decay].map(|entry| entry / square);
@@ -157,17 +151,14 @@ fn an_array_stands_for_its_elements() {
 
 #[test]
 fn the_three_body_problem_matches_differences() {
-    dt_ode!(
-        struct ThreeBody<T>;,
-        "
+    dt_ode! { struct ThreeBody<T>; "
         param mu = 0.01
         let a = x - mu; let b = a + 1
         let wa = (1 - mu)*(a^2 + y^2)^(-3/2); let wb = mu*(b^2 + y^2)^(-3/2)
         x' = px + y; y' = py - x; px' = py - a*wa - b*wb; py' = -px - y*(wa + wb)
         x(0) = 0.44 + mu; y(0) = 0; px(0) = 0; py(0) = 1.3
         vary py, mu, x
-    "
-    );
+    " }
     let names = [State(3), Param(|s: &mut ThreeBody<_>| &mut s.mu), State(0)];
     assert_matches_differences(&ThreeBody::default(), &names, &[0.3, 1.0]);
 }

@@ -58,13 +58,10 @@ fn an_eigenvalue_beyond_the_range_of_f64() {
 
 #[test]
 fn bound_states_between_two_forbidden_regions() {
-    dt_ode!(
-        struct Well;,
-        "
+    dt_ode! { struct Well; "
         y'' = (t^2 - energy)*y; unknown energy = 1
         y(-8) = y(8) = 0; y'(-8) = 1
-    "
-    );
+    " }
     // Walls so far out move the levels 2n + 1 by less than 1e-18.
     for (energy, level) in [(0.8, 1.0), (1.0, 1.0), (3.3, 3.0), (6.8, 7.0)] {
         let solution = Well { energy }.shoot().unwrap();

@@ -9,32 +9,23 @@ mod piecewise;
 use dt_ode::DoubleDouble;
 use dt_ode::prelude::*;
 
-dt_ode!(
-    struct Linear<T>;,
-    "
+dt_ode! { struct Linear<T>; "
     param k = 2500, drag = 0, load = 0, a = 0, b = 1, near = 1, far = 1, slope = 0
     y'' = k*y - drag*y' + load
     y(a) = near; y(b) = far; guess y'(a) = slope
-"
-);
+" }
 
-dt_ode!(
-    struct Bratu<T>;,
-    "
+dt_ode! { struct Bratu<T>; "
     param factor = 1, slope = 0, length = 1, height = 1
     y'' = -factor*height/length^2*exp(y/height)
     y(0) = y(length) = 0; guess y'(0) = slope*height/length
-"
-);
+" }
 
-dt_ode!(
-    struct Wire<T>;,
-    "
+dt_ode! { struct Wire<T>; "
     param length = 1, slope = 1
     y'' = -k*y; unknown k = 8
     y(0) = y(length) = 0; y'(0) = slope
-"
-);
+" }
 
 #[track_caller]
 fn assert_relative(found: f64, expected: f64, tolerance: f64) {

@@ -11,22 +11,16 @@ const BRATU_SLOPES: [&str; 2] = [
     "10.84689901938945239484031479232948858368",
 ];
 
-dt_ode!(
-    struct FalknerSkan;,
-    "
+dt_ode! { struct FalknerSkan; "
     param drag = 1/2, wedge = 0, length = 20, shear = 0
     f''' = -drag*f*f'' - wedge*(1 - f'^2)
     f(0) = f'(0) = 0; f'(length) = 1; guess f''(0) = shear
-"
-);
+" }
 
-dt_ode!(
-    struct Troesch;,
-    "
+dt_ode! { struct Troesch; "
     param mu = 5, slope = 0
     y'' = mu*sinh(mu*y); y(0) = 0; y(1) = 1; guess y'(0) = slope
-"
-);
+" }
 
 #[test]
 fn the_guess_chooses_between_bratus_solutions() {

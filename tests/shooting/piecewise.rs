@@ -6,13 +6,10 @@ use crate::assert_relative;
 
 #[test]
 fn a_guess_on_a_kink_is_no_obstacle() {
-    dt_ode!(
-        struct Kinked;,
-        "
+    dt_ode! { struct Kinked; "
         param slope = 0
         y'' = -abs(y); y(0) = 0; y(4) = -2; guess y'(0) = slope
-    "
-    );
+    " }
     let arched = 2.0 / (4.0 - std::f64::consts::PI).sinh();
     let sunken = -2.0 / 4.0_f64.sinh();
     for (slope, expected) in [(1.0, arched), (-1.0, sunken), (0.0, sunken)] {
