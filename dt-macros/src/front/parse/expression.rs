@@ -179,6 +179,17 @@ impl Parser<'_> {
         while let Form::Sum(terms) = &*last.form {
             last = &terms[0].1;
         }
+        let time = self.survey.time;
+        if matches!(&*factor.form, Form::Group(inner) if inner.as_name() == Some(time))
+            && !matches!(*last.form, Form::Number(_))
+        {
+            let message = format!(
+                "`({time})` is ambiguous here: delete it if it says when `{}` is taken, or write \
+                 `*{time}` if it is a factor",
+                self.quote(last.place)
+            );
+            return fail(factor.place, message);
+        }
         match &*last.form {
             // `x^2 y`, `x^2(1 - x)` and `e^t sin(t)` are as good as typeset. `e^2t` is not.
             Form::Power(base, exponent) if !is_raised && (touches || !is_call) => {
@@ -265,9 +276,10 @@ impl Parser<'_> {
         let form = if self.eat("^") {
             let exponent = self.signed()?;
             self.refuse_raised_order(&base, &exponent)?;
-            Form::Power(base, exponent)
+            Form::Power(self.applied_after_power(base)?, exponent)
         } else if self.peek().symbol() == RAISE {
-            Form::Power(base, self.bracketed(Self::sum)?)
+            let exponent = self.bracketed(Self::sum)?;
+            Form::Power(self.applied_after_power(base)?, exponent)
         } else if self.eat(".") {
             self.method(base)?
         } else {

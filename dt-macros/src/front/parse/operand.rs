@@ -255,16 +255,17 @@ impl Parser<'_> {
 
     /// Reads the power or factor after `argument` that may or may not belong to it, for a message.
     fn continuation(&mut self, argument: &Expr) -> Parsed<String> {
-        let start = self.peek().place;
-        let mut operator = "";
         if self.at_suffix() {
+            let start = self.peek().place;
             self.suffix(Expr::new(Form::Invalid, argument.place))?;
-        } else {
-            if !["*", "/", "%"].into_iter().any(|symbol| self.eat(symbol)) {
-                operator = "*";
-            }
-            self.signed()?;
+            return Ok(self.quote(self.since(start)));
         }
-        Ok(format!("{operator}{}", self.quote(self.since(start))))
+        let operator = ["*", "/", "%"].into_iter().find(|symbol| self.eat(symbol));
+        let factor = self.signed()?;
+        Ok(format!(
+            "{}{}",
+            operator.unwrap_or("*"),
+            self.quote(factor.place)
+        ))
     }
 }

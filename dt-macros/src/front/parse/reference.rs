@@ -4,7 +4,7 @@ use super::leibniz::{self, Leibniz};
 use super::{Parsed, Parser, fail};
 use crate::front::lex::Kind;
 use crate::front::limits::MAX_ORDER;
-use crate::front::syntax::{Form, Name, Reference};
+use crate::front::syntax::{Expr, Form, Name, Reference};
 use crate::front::vocabulary::builtin;
 
 impl Parser<'_> {
@@ -202,6 +202,42 @@ impl Parser<'_> {
 
     pub(super) fn at_arguments(&self) -> bool {
         self.peek().symbol() == "(" && !self.at_line_end()
+    }
+
+    /// The base of a power, with the time that follows the exponent in `u²(t)`. Other brackets
+    /// are a factor, as in `u²(1 - u)`, unless they look like a state's time, as in `u²(t - 1)`.
+    pub(super) fn applied_after_power(&mut self, base: Expr) -> Parsed<Expr> {
+        let Form::Reference(reference) = &*base.form else {
+            return Ok(base);
+        };
+        let name = reference.name.text.as_str();
+        if !self.at_arguments() || !self.survey.is_variable(name) {
+            return Ok(base);
+        }
+        let (first, second) = (self.token(self.at + 1), self.token(self.at + 2).symbol());
+        let is_time = first.word() == self.survey.time;
+        let is_other_time = match first.kind {
+            Kind::Number(_) => second == ")" && !self.at_closing_label(),
+            _ => is_time && matches!(second, "+" | "-" | "/"),
+        };
+        if is_other_time && self.survey.highest_order(name) > 0 {
+            let power = self.quote(self.since(base.place));
+            let time = self.bracketed(Self::expression)?;
+            let (whole, time) = (self.since(base.place), self.quote(time.place));
+            let message = format!(
+                "`{}` reads as a value at another time, and delay equations are not supported. \
+                 For a product, write `{power}*({time})`",
+                self.quote(whole)
+            );
+            return fail(whole, message);
+        }
+        match *base.form {
+            Form::Reference(reference) if is_time && second == ")" => {
+                let form = self.applied(reference)?;
+                Ok(Expr::new(form, self.since(base.place)))
+            }
+            form => Ok(Expr::new(form, base.place)),
+        }
     }
 
     /// The reference, with its arguments if it has any.

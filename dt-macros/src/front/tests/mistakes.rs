@@ -52,6 +52,11 @@ fn two_readings() {
         ("2 e-3", "ambiguous"),
         ("1½", "mixed number"),
         ("k(t)", "ambiguous"),
+        ("k^2(t)", "ambiguous"),
+        ("-(u + 1)^2(t)", "when `(u + 1)^2` is taken"),
+        ("|u|(t)", "`*t`"),
+        ("u²(t - 1)", "write `u²*(t - 1)`"),
+        ("u^2(0)", "at another time"),
         ("sin(u)   (2)", "numbers the equation"),
         ("u*k   (2.1)", "numbers the equation"),
     ]);

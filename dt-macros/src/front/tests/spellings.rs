@@ -35,6 +35,18 @@ fn roots_and_powers() {
 }
 
 #[test]
+fn a_time_after_a_power_belongs_to_the_state() {
+    assert_same(
+        "x'' = 1/x^2 - x'^3 + t^2*(t - 1) + x^2*(1 + t); x(0) = 1; x'(0) = 0",
+        &[
+            "x''(t) = 1/x²(t) - x′³(t) + t²(t - 1) + x²(1 + t); x(0) = 1; x'(0) = 0",
+            "x''(t) = x^-2 (t) - x'^{3}(t) + t^2(t - 1) + x^2(t)(1 + t); x(0) = 1; x'(0) = 0",
+            "let r = x; d2x/ds2 = 1/r**2(s) - (dx/ds)^3 + s^2(s - 1) + x^2(1 + s); x(0) = 1; dx/ds(0) = 0",
+        ],
+    );
+}
+
+#[test]
 fn second_order_equation() {
     assert_same(
         "x'' = -4*sin(x); x(0) = pi/4; x'(0) = 0",
