@@ -31,6 +31,7 @@ use cruise::{Cruise, Helm, Task, Voyage};
 use limits::Limits;
 use memory::{Cold, Hot, split_run};
 
+#[cfg(feature = "std")]
 pub use diagnose::undefined_operation;
 pub use drive::{Observer, Outcome, Until};
 pub use progress::Progress;
