@@ -9,7 +9,7 @@ use crate::machine::{Gather, eight_bits};
 use crate::number::Real;
 
 /// Points inside a step, unlikely all to be zeros of a defect.
-const INTERIOR: [f64; 2] = [0.381_966, 0.707_107];
+const INTERIOR: [f64; 2] = [0.381_966, core::f64::consts::FRAC_1_SQRT_2];
 /// The equations may have no value just past a switch, so a step to one is checked here instead.
 const NEAR_END: f64 = 0.95;
 /// Noise in a slope may loosen its state's tolerance by at most this many octaves.
