@@ -45,4 +45,6 @@ mod manual {
     mod guide {}
     #[doc = include_str!("../docs/language.md")]
     mod language {}
+    #[doc = include_str!("../docs/accuracy.md")]
+    mod accuracy {}
 }

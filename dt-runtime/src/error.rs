@@ -18,7 +18,7 @@ pub enum ErrorKind {
     DivisionByZero,
     /// The solution is unbounded, or too large for the number type.
     BlowUp,
-    /// A state became too small for the number type and would have grown back.
+    /// A state became too small for the number type, but still matters or would have grown back.
     Underflow,
     /// Stability, not accuracy, holds the steps so short that the run would not end.
     Stiff,
@@ -124,7 +124,7 @@ impl Error {
             ),
             K::Underflow => (
                 "the state",
-                "fell below the range of the number type and would have grown back",
+                "fell below the range of the number type, but still matters,",
                 "integrate its logarithm, or use a type with a wider range",
             ),
             K::Stiff => (

@@ -1,8 +1,8 @@
 //! Every crossing is found once, in the order of travel.
 
-use std::f64::consts::{LN_2, PI};
+use std::f64::consts::{FRAC_PI_2, LN_2, PI};
 
-use dt_ode::ErrorKind::{Domain, EventsAccumulate};
+use dt_ode::ErrorKind::{BlowUp, Domain, EventsAccumulate};
 
 cases! {
     many_crossings: "x'' = -x; x(0) = 0; x'(0) = 1; event zero: x = 0", 3000.0 => fires_at((1..955).map(|n| f64::from(n) * PI));
@@ -43,6 +43,32 @@ cases! {
     stop_at_the_edge_of_a_root: "u' = -1 - sqrt(u); u(0) = 1; event dry: u = 0 => stop", 4.0 => ends_at(2.0 - 2.0 * LN_2);
     stop_when_the_tank_is_dry: "h' = -sqrt(h); h(0) = 1; event dry: h = 0 => stop", 4.0 => fires_in_order(&["dry"]).gives_within(0, 0.0, 1e-14);
     stop_with_no_end_in_sight: "y'' = -2; y(0) = 1; y'(0) = 0; event ground: y = 0 => stop", 1e300 => ends_at(1.0);
+    tanks_refilled_ever_faster: "a' = w - 0.6; b' = 1 - w - 0.6; w' = 0; a(0) = 2; b(0) = 2; w(0) = 1; event ea: a = 1 falling => w = 1; event eb: b = 1 falling => w = 0",
+        20.0 => fails(EventsAccumulate, "e", 10.0);
+    goal_that_recedes_ever_less: "g' = 0; g(0) = 1; event e: t = g => g = 1 + g/2",
+        3.0 => fails(EventsAccumulate, "e", 2.0);
+    accumulate_late: "x'' = -2; x(1e9) = 1; x'(1e9) = 0; event floor: x = 0 falling => x' = -x'/2",
+        1e9 + 4.0 => fails(EventsAccumulate, "floor", 1e9 + 3.0);
+    accumulate_on_a_shaking_table: "x'' = -9.81; x(0) = 1; x'(0) = 0; event floor: x = 0.01*sin(t) falling => x' = 0.015*cos(t) - 0.5*x'",
+        40.0 => fails_with(EventsAccumulate, "floor");
+    ball_comes_to_rest: "x'' = -2*on; on' = 0; x(0) = 1; x'(0) = 0; on(0) = 1; event floor: x = 0 falling => x' = if x' < -1e-3 { -x'/2 } else { 0 }, on = if x' < -1e-3 { 1 } else { 0 }",
+        40.0 => gives_within(0, 0.0, 1e-15).gives(2, 0.0);
+    thermostat: "u' = 3*on - u; on' = 0; u(0) = 1; on(0) = 1; event hot: u = 2 rising => on = 0; event cold: u = 1 falling => on = 1",
+        20.0 => fires_at((1..29).map(|n| f64::from(n) * LN_2));
+    two_walls_at_once: "x'' = 0; y'' = 0; x(0) = 0; y(0) = 0; x'(0) = 0.3; y'(0) = 0.7; event a: x^2 = 0.09 rising => x' = -x'; event b: y^2 = 0.49 rising => y' = -y'",
+        100.5 => gives_within(0, 0.15, 1e-12).gives_within(2, 0.35, 1e-12);
+    grazes_wall_often: "x'' = -x; x(0) = 0; x'(0) = 1; event top: x = 1 rising => x' = -x'",
+        100.0 => gives_within(0, 100.0_f64.sin(), 1e-5);
+    quartic_touch: "x' = 1; x(0) = 0; event e: (x - 1)^4 = 0", 3.0 => fires_at([]);
+    fifth_root: "x' = 1; x(0) = 0; event e: (x - 0.7)^5 = 0", 3.0 => fires_at([0.7]);
+    signal_pole: "x' = 1; x(0) = 0; event e: tan(x) = 1",
+        3.0 => fails(BlowUp, "tan(x)", FRAC_PI_2);
+    signal_angle: "x' = -y; y' = x; x(0) = 1; y(0) = 0; event e: atan2(y, x) = 1 rising",
+        14.0 => fires_at([1.0, 1.0 + 2.0 * PI, 1.0 + 4.0 * PI]);
+    slope_jumps: "u' = if t < 1 { 1 } else { -1 }; u(0) = 0; event e: u' = 0",
+        3.0 => fires_at([1.0]);
+    reset_flips_a_switch: "x' = 1; u' = sign(x - 0.5); x(0) = 0; u(0) = 0; event e: x = 2 => x = 0",
+        5.0 => gives(1, 2.0);
 }
 
 #[test]

@@ -1,8 +1,8 @@
 //! `abs`, `sign`, `min`, `max` and `if`.
 
-use std::f64::consts::{E, PI};
+use std::f64::consts::{E, LN_2, PI};
 
-use dt_ode::ErrorKind::{DivisionByZero, Sliding};
+use dt_ode::ErrorKind::{DivisionByZero, EventsAccumulate, Sliding};
 
 cases! {
     rectified_sine: "u' = abs(sin(t)); u(0) = 0", 100.0 * PI => gives(0, 200.0);
@@ -42,4 +42,15 @@ cases! {
     kink_on_a_decaying_state: "x'' = -x - x'; u' = abs(x); x(0) = 0; x'(0) = 1; u(0) = 0",
         2000.0 => gives(2, 1.0 / (PI / 12.0_f64.sqrt()).tanh());
     drag_comes_to_rest: "v' = -v - v*abs(v); v(0) = -1", 1000.0 => gives_within(0, 0.0, 1e-300);
+    relay_chatters_ever_faster: "x'' = -sign(x) - x'; x(0) = 1; x'(0) = 0",
+        100.0 => fails_with(EventsAccumulate, "sign(x)");
+    fuller: "x'' = -sign(x + 0.4446*x'*abs(x')); x(0) = 1; x'(0) = 0",
+        10.0 => gives_within(0, 0.0, 1e-14);
+    closed_limit: "u' = if u <= 1 { 0.3 } else { 0 }; u(0) = 0", 10.0 => gives(0, 1.0);
+    slide_on_circle: "let s = sign(x^2 + y^2 - 1); x' = -y - s*x; y' = x - s*y; x(0) = 2; y(0) = 0",
+        3.0 => fails(Sliding, "sign", LN_2);
+    two_tanks: "let q = sign(a - b)*sqrt(abs(a - b)); a' = -q; b' = q; a(0) = 2; b(0) = 1",
+        3.0 => gives(0, 1.5);
+    tank_refills: "h' = (if t > 3 { 1 } else { 0 }) - sqrt(max(h, 0)); h(0) = 1",
+        2.0 + 2.0 * LN_2 => gives(0, 0.25);
 }

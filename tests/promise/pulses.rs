@@ -105,6 +105,19 @@ cases! {
         100.0 => gives(0, 1.0 + PI.sqrt() + PI / 9.0);
     small_fast_ripple: "u' = 1 + 1e-9*cos(1000*t); u(0) = 0",
         1.0 => gives(0, 1.0 + 1e-12 * 1000.0_f64.sin());
+    periodic_pulse: "u' = exp(5000*(cos(t) - 1)); u(1) = 1",
+        1.0 + 2.0 * PI => gives(0, 1.0 + 0.035_449_963_344_757_08);
+    lognormal_pulse: "u' = exp(-(100*ln(t/50))^2)/t; u(1) = 1",
+        1000.0 => gives(0, 1.0 + PI.sqrt() / 100.0);
+    tanh_by_exponentials: "let x = 50*(t - 30); u' = (exp(x) - exp(-x))/(exp(x) + exp(-x)); u(0) = 0",
+        100.0 => gives(0, 40.0);
+    tanh_by_one_exponential: "let g = exp(100*(t - 30)); u' = (g - 1)/(g + 1); u(0) = 0",
+        100.0 => gives(0, 40.0);
+    tanh_as_quotient: "let x = 50*(t - 30); u' = sinh(x)/cosh(x); u(0) = 0",
+        100.0 => gives(0, 40.0);
+    softsign_box: "fn s(x) = x/(1e-12 + abs(x)); u' = s(t - 30) - s(t - 31); u(0) = 1",
+        61.0 => gives(0, 3.0);
+    triangle_pulse: "u' = max(0, 1 - 1e4*abs(t - 50)); u(0) = 1", 100.0 => gives(0, 1.0001);
 }
 
 /// The mean of sinⁿ over a period, by Wallis's formula.

@@ -62,4 +62,20 @@ cases! {
     stiff_spring: "x'' = -1e20*(x - cos(t)) - 1e10*x'; x(0) = 1; x'(0) = 0", 10.0 => fails_with(Stiff, "x");
     stiff_at_equilibrium: "u' = 1e9*(2 - u^2); u(0) = 1", 1000.0 => fails_with(Stiff, "u");
     stiff_with_a_stop: "u' = -1e12*(u - cos(t)); u(0) = 1; event low: u = 0 => stop", 10.0 => fails_with(Stiff, "u");
+    small_power_of_a_faded_state: "a' = -a; u' = a^0.01; a(0) = 1; u(0) = 0",
+        1000.0 => fails_with(Underflow, "a");
+    faded_state_times_a_huge_factor: "a' = -a; u' = a*exp(t/2)*exp(t/2); a(0) = 1; u(0) = 0",
+        1000.0 => fails_with(Underflow, "a");
+    logarithm_of_a_faded_state: "a' = -a; u' = ln(a); a(0) = 1; u(0) = 0",
+        1000.0 => fails_with(Underflow, "a");
+    faded_state_keeps_its_sign: "a' = -a; u' = sign(a) + abs(t - 900)/1e3; a(0) = 1; u(0) = 0",
+        1000.0 => gives(1, 1410.0);
+    stiff_undamped: "x'' = -1e18*(x - cos(t)); x(0) = 1; x'(0) = 0",
+        10.0 => fails_with(Stiff, "x");
+    stiff_smoothed_friction: "u' = sin(t)/2 - tanh(1e12*u); u(0) = 1",
+        10.0 => fails_with(Stiff, "u");
+    stiff_backward: "u' = 1e12*(u - cos(t)); u(0) = 1", -10.0 => fails_with(Stiff, "u");
+    stiff_later: "u' = -exp(t)*(u - cos(t)); u(0) = 1", 50.0 => fails_with(Stiff, "u");
+    stiff_heat: "const n = 8; param k = 1e10; u[0]' = k*(cos(t) - 2*u[0] + u[1]); u[n]' = k*(u[n-1] - 2*u[n]); for i in 1..n { u[i]' = k*(u[i-1] - 2*u[i] + u[i+1]) }; for i in 0..n+1 { u[i](0) = 0 }",
+        10.0 => fails_with(Stiff, "u");
 }

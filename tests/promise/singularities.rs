@@ -53,4 +53,10 @@ cases! {
     near_collision: "let r3 = (x^2 + y^2)^1.5; x'' = -x/r3; y'' = -y/r3; x(0) = 1.999999; x'(0) = 0; y(0) = 0; y'(0) = sqrt(0.000001/1.999999)",
         2.0 * PI => gives_within(0, 1.999999, 1e-7);
     angle_wraps: "u' = atan2(sin(t), cos(t)); u(0) = 0", 2.0 * PI + 1.0 => gives(0, 0.5);
+    essential_singularity: "u' = sin(1/(1 - t)); u(0) = 0",
+        2.0 => fails_with(DivisionByZero, "1 - t");
+    overflow_before_a_weak_blow_up: "u' = u^1.01; u(0) = 1", 200.0 => fails_with(BlowUp, "u");
+    hidden_blow_up: "x'' = -x; u' = 1e30*u^2; x(0) = 1; x'(0) = 0; u(0) = 1e-31",
+        20.0 => fails(BlowUp, "u", 10.0);
+    touching_power: "u' = (sin(t)^2)^1.5; u(0.5) = 0", 0.5 + 2.0 * PI => gives(0, 8.0 / 3.0);
 }

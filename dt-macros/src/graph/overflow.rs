@@ -17,6 +17,9 @@ impl Graph {
             (Op::Mul, &[first, second]) if first == second => (first, true),
             _ => (b, false),
         };
+        if let Some(quotient) = self.hyperbolic_quotient(a, b) {
+            return Some(quotient);
+        }
         let (weight, moving) = self.fixed_multiple(a);
         let Some(logistic) = self.as_logistic(base) else {
             let reciprocal = self.saturating_reciprocal(b, 0)?;
@@ -25,6 +28,8 @@ impl Graph {
         let [rising, falling] = self.logistic_quotients(logistic);
         let quotient = if moving == logistic.exponential {
             self.mul(weight, rising)
+        } else if let Some(terms) = self.terms_in(a, &[logistic.exponential, Id::ONE]) {
+            self.weighted_sum(terms, [rising, falling])
         } else {
             self.mul(a, falling)
         };
@@ -33,6 +38,62 @@ impl Graph {
         } else {
             quotient
         })
+    }
+
+    /// sinh g/cosh g, and (c·eᵍ + d·eʰ)/(eᵍ + eʰ).
+    fn hyperbolic_quotient(&mut self, a: Id, b: Id) -> Option<Id> {
+        match (self.op(b), self.operands(b)) {
+            (Op::Companion, &[call]) if call == a && *self.op(a) == Op::Call(Function::Sinh) => {
+                Some(self.call(Function::Tanh, self.operands(a)[0]))
+            }
+            (Op::Sum(signs), &[p, q])
+                if signs[..] == [Sign::Plus; 2]
+                    && self.is_moving_exponential(p)
+                    && self.is_moving_exponential(q) =>
+            {
+                let terms = self.terms_in(a, &[p, q])?;
+                let lead = self.sub(self.operands(p)[0], self.operands(q)[0]);
+                let shares = [lead, self.neg(lead)].map(|x| self.call(Function::Sigmoid, x));
+                Some(self.weighted_sum(terms, shares))
+            }
+            _ => None,
+        }
+    }
+
+    /// The terms of `id`, if each is a fixed multiple of one of `parts`: sign, factor and which.
+    fn terms_in(&self, id: Id, parts: &[Id; 2]) -> Option<Vec<(Sign, Id, usize)>> {
+        let (outer, id) = self
+            .as_negation(id)
+            .map_or((Sign::Plus, id), |inner| (Sign::Minus, inner));
+        let signed: Vec<(Sign, Id)> = match self.op(id) {
+            Op::Sum(signs) => signs
+                .iter()
+                .copied()
+                .zip(self.operands(id).to_vec())
+                .collect(),
+            _ => vec![(Sign::Plus, id)],
+        };
+        let term = |(sign, term): (Sign, Id)| {
+            let (factor, part) = match self.variation(term) {
+                Variation::Fixed => (term, Id::ONE),
+                _ => self.fixed_multiple(term),
+            };
+            let sign = if sign == outer {
+                Sign::Plus
+            } else {
+                Sign::Minus
+            };
+            Some((sign, factor, parts.iter().position(|&known| known == part)?))
+        };
+        signed.into_iter().map(term).collect()
+    }
+
+    fn weighted_sum(&mut self, terms: Vec<(Sign, Id, usize)>, parts: [Id; 2]) -> Id {
+        let terms: Vec<_> = terms
+            .into_iter()
+            .map(|(sign, factor, part)| (sign, self.mul(factor, parts[part])))
+            .collect();
+        self.sum(terms)
     }
 
     /// Rewrites ln(1 + eᵍ) as g + ln(1 + e⁻ᵍ) for the steps that start with g positive.

@@ -58,6 +58,10 @@ impl<S: Ode<Number: Real>> Integrator<S> {
         until: Until,
     ) -> Result<Goal<S::Number>, Error> {
         self.settings.check()?;
+        if self.unstarted.is_some() && self.is_edited && self.can_be_mended() {
+            self.take_edits()?;
+            self.unstarted = None;
+        }
         if let Some(error) = &self.unstarted {
             return Err(error.clone());
         }
@@ -82,6 +86,15 @@ impl<S: Ode<Number: Real>> Integrator<S> {
             may_end_early: until != Until::Target
                 || S::LAYOUT.signals.iter().any(|signal| signal.stops),
         })
+    }
+
+    /// Whether a usable state and parameters are all that the start lacks.
+    fn can_be_mended(&self) -> bool {
+        let layout = S::LAYOUT;
+        let mut derivatives = layout.state_columns[layout.states()..].iter();
+        layout.boundary.is_none()
+            && self.course.start.is_defined()
+            && derivatives.all(|&column| self.columns()[column as usize].is_defined())
     }
 
     fn take_edits(&mut self) -> Result<(), Error> {

@@ -41,8 +41,10 @@ impl<T: Real> Stepper<'_, T> {
         }
         self.settle(&self.distance_to(&goal.target))?;
         self.look_at_lost_states()?;
+        let intended = self.course.helm.scale.rough_log2();
         self.expand_finite()?;
         self.measure_noise();
+        self.check_range(intended)?;
         self.look_at_progress(goal)?;
 
         let mut refusal: Option<Refusal> = None;
@@ -137,10 +139,23 @@ impl<T: Real> Stepper<'_, T> {
                 return Ok(());
             }
             let smaller = self.course.helm.scale.clone() * T::two_to_the(-(order.min(16) as i32));
-            if !starts_finite || self.has_collapsed(&smaller.magnitude()) {
+            if !starts_finite || !smaller.is_defined() || smaller.magnitude() < T::tiny() {
                 return Err(self.explain_undefined());
             }
             self.course.helm.scale = smaller;
+        }
+    }
+
+    /// Fails if the series overflowed in a scale, given as its log₂, far below what accuracy
+    /// allows. The range of the type then limits the steps, which would crawl.
+    fn check_range(&self, intended: f64) -> Result<(), Error> {
+        let lost = intended - self.course.helm.scale.rough_log2();
+        if lost < 1.0 || self.course.is_fresh {
+            return Ok(());
+        }
+        match self.natural_octaves().0 - lost {
+            spare if spare > 6.0 && spare.is_finite() => Err(self.explain_overflow()),
+            _ => Ok(()),
         }
     }
 

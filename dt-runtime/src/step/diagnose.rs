@@ -37,6 +37,9 @@ impl<T: Real> Stepper<'_, T> {
         {
             return self.stamp(error);
         }
+        if let Some(text) = self.huge_operation().filter(|_| overflowed.is_none()) {
+            return self.error(ErrorKind::BlowUp, text);
+        }
         let has_no_series = |column: &usize| {
             !head[layout.cells.slopes + column].is_defined()
                 || !self.rows()[self.limits.order * layout.columns + column].is_defined()
@@ -50,6 +53,24 @@ impl<T: Real> Stepper<'_, T> {
         self.error(ErrorKind::BlowUp, subject)
     }
 
+    /// An operation whose value is near the top of the range, while no state is.
+    fn huge_operation(&self) -> Option<&'static str> {
+        let (layout, head) = (self.layout, &*self.hot);
+        let is_huge = |value: &T| value.rough_log2() > -0.75 * T::tiny().rough_log2();
+        let mut suspects = layout.suspects.iter();
+        let suspect = suspects.find(|s| sign(&head[s.active]) > 0 && is_huge(&head[s.value]))?;
+        (!head[..layout.width].iter().any(is_huge)).then_some(suspect.text)
+    }
+
+    /// Why the series overflow although the step is short.
+    #[cold]
+    pub(super) fn explain_overflow(&self) -> Error {
+        let size = |column: &usize| self.hot[*column].rough_log2();
+        let largest = (0..self.layout.width).max_by(|a, b| size(a).total_cmp(&size(b)));
+        let state = self.layout.column_name(largest.unwrap_or(0));
+        self.error(ErrorKind::BlowUp, self.huge_operation().unwrap_or(state))
+    }
+
     /// Why the steps have shrunk to nothing.
     #[cold]
     pub(super) fn explain_collapse(&self, refusal: Option<Refusal>) -> Error {
@@ -61,6 +82,9 @@ impl<T: Real> Stepper<'_, T> {
         let (layout, head) = (self.layout, &*self.cold.origin);
         if let Some(watch) = self.nearest_edge() {
             return self.edge_error(watch);
+        }
+        if let Some(name) = self.stiff_state() {
+            return self.error(ErrorKind::Stiff, name);
         }
         let is_huge =
             |column: &usize| head[*column].magnitude() * self.limits.faint.clone() > T::from_int(1);
@@ -96,6 +120,11 @@ impl<T: Real> Stepper<'_, T> {
 
     /// The edge that is at zero, or else will soonest be, if that is soon.
     pub(super) fn nearest_edge(&self) -> Option<&'static Watch> {
+        self.edge_within(NEARBY)
+    }
+
+    /// The same, within this many scales.
+    pub(super) fn edge_within(&self, scales: f64) -> Option<&'static Watch> {
         let (edges, span) = (&self.layout.edges, self.span(&T::from_int(1)));
         let distances = edges.sites.iter().enumerate().map(|(at, watch)| {
             let (origin, factor) = span.origin_and_factor(edges, at);
@@ -109,13 +138,13 @@ impl<T: Real> Stepper<'_, T> {
                 watch,
             )
         });
-        let ahead = distances.filter(|(distance, _)| (0.0..NEARBY).contains(distance));
+        let ahead = distances.filter(|(distance, _)| (0.0..scales).contains(distance));
         ahead
             .min_by(|a, b| a.0.total_cmp(&b.0))
             .map(|(_, watch)| watch)
     }
 
-    fn edge_error(&self, watch: &Watch) -> Error {
+    pub(super) fn edge_error(&self, watch: &Watch) -> Error {
         let is_division = matches!(watch.role, Role::Divisor { .. });
         self.error(
             if is_division {

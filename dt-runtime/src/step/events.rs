@@ -45,6 +45,10 @@ impl<T: Real> Stepper<'_, T> {
         let due = step
             .reach
             .plus(&self.window(&step.reach, &step.searched, lands));
+        let mut due_signals = layout.signals.iter().zip(&*self.cold.fires);
+        if lands || due_signals.any(|(signal, fires)| signal.interrupts() && *fires <= due) {
+            self.hasten_events(&step.reach, &due);
+        }
         let (mut any_fires, mut any_switches, mut interruption) = (false, false, None);
         for (at, signal) in layout.signals.iter().enumerate() {
             let fires = self.cold.fires[at] <= due;
@@ -69,6 +73,7 @@ impl<T: Real> Stepper<'_, T> {
         if !self.hot[..layout.width].iter().all(T::is_defined) {
             return Err(self.explain_undefined());
         }
+        self.check_fading(&reach)?;
         let hot = self.hot();
         hot.state.clone_from_slice(&hot.head[..hot.state.len()]);
         let time = if lands {
@@ -114,6 +119,38 @@ impl<T: Real> Stepper<'_, T> {
         outcome
             .inspect_err(|error| self.course.failure = Some(error.clone()))
             .map(|()| fired)
+    }
+
+    /// Makes the events due that are about to fire, and whose signals are zero but for rounding.
+    /// After a reset or the user's change at this point, they would count as past.
+    fn hasten_events(&mut self, reach: &T, due: &T) {
+        let (layout, heading) = (self.layout, sign(&self.course.helm.origin_scale));
+        let mut is_measured = false;
+        for (at, signal) in layout.signals.iter().enumerate() {
+            let side = self.side(at);
+            if signal.is_switch
+                || !signal.fires_from(side, heading)
+                || self.cold.fires[at] <= *due
+                || self.cold.passes[at] <= *due
+            {
+                continue;
+            }
+            let towards = T::from_int((-side).into());
+            let approach = self.signal_slope(at, reach).times::<false>(&towards);
+            let nearby = approach.times::<false>(&self.limits.strain);
+            let change = self.span(reach).change(layout.signal_columns, at);
+            if self.hot().signal_start[at].plus(&change).magnitude() >= nearby {
+                continue;
+            }
+            if !core::mem::replace(&mut is_measured, true) {
+                self.load_point(reach);
+                self.evaluate_noisy(T::from_int(0));
+            }
+            let [value, noise] = &self.cold.noisy.as_chunks().0[layout.cells.signals + at];
+            if *noise < nearby && sign(&(value.times::<false>(&towards) + noise.plus(noise))) >= 0 {
+                self.cold.fires[at] = reach.clone();
+            }
+        }
     }
 
     /// Fires the events whose signals the switches that just fired carry across zero. The head
@@ -249,11 +286,17 @@ impl<T: Real> Stepper<'_, T> {
             }
         }
         self.shift_across_switches();
-        self.note_interruption(layout.signals[first].text)
+        self.note_interruption(first)
     }
 
     /// The derivative of a signal at the end of the step.
     pub(super) fn signal_rate(&self, at: usize) -> T {
+        let helm = &self.course.helm;
+        self.signal_slope(at, &helm.reach).over(&helm.origin_scale)
+    }
+
+    /// The derivative of a signal's polynomial at τ.
+    fn signal_slope(&self, at: usize, tau: &T) -> T {
         let layout = self.layout;
         let column = Gather::column(layout.signal_columns, at);
         let later = self
@@ -261,8 +304,7 @@ impl<T: Real> Stepper<'_, T> {
             .chunks_exact(layout.columns)
             .take(self.limits.order)
             .skip(1);
-        let helm = &self.course.helm;
-        let (quotient, slope) = value_and_slope(later.rev().map(|row| &row[column]), &helm.reach);
-        (quotient + slope * helm.reach.clone()).over(&helm.origin_scale)
+        let (quotient, slope) = value_and_slope(later.rev().map(|row| &row[column]), tau);
+        quotient + slope * tau.clone()
     }
 }

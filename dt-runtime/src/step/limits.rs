@@ -92,8 +92,9 @@ impl<T: Real> Limits<T> {
         let order = orders
             .min_by(|a, b| work(*a).total_cmp(&work(*b)))
             .unwrap_or(8);
-        let abs_tol = T::from_f64(settings.abs_tol.unwrap_or(0.0));
         let faint = T::tiny() * T::from_int(1024);
+        let abs_tol = T::from_f64(settings.abs_tol.unwrap_or(0.0));
+        let abs_tol = super::smaller(tol.over(&faint), abs_tol);
         let longest = settings.max_step.map_or(f64::INFINITY, |step| {
             eight_bits(step).max(f64::MIN_POSITIVE)
         });

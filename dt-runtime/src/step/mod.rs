@@ -15,6 +15,7 @@ pub mod limits;
 pub mod memory;
 mod progress;
 mod restart;
+mod review;
 mod roots;
 mod screen;
 mod shifts;

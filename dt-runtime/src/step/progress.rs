@@ -1,32 +1,14 @@
-//! Noticing a run that will never end: collapsing steps, piling events, or stiffness.
+//! Noticing a run that has met an obstacle: collapsing steps, or piling events.
 
 use super::careful::Refusal;
 use super::{Goal, Stepper, larger, sign, smaller};
 use crate::error::{Error, ErrorKind};
 use crate::number::Real;
 
-/// Progress is reviewed after about this many cycles of work.
-const REVIEW_CYCLES: f64 = 2e7;
-/// A stiff run that needs more cycles than this, some ten seconds' worth, is hopeless.
-const STIFF_CYCLES: f64 = 2e10;
-/// So is any run that needs more steps than this, which is days' worth.
-const HOPELESS_STEPS: f64 = 1e12;
-/// The bad reviews before a verdict, if the run looks stiff and otherwise, and the most steps
-/// between two. An unoptimised build has less patience, as its steps take a hundred times longer.
-const REVIEWS: [u32; 2] = if cfg!(debug_assertions) {
-    [6, 16]
-} else {
-    [16, 128]
-};
-const REVIEW_STEPS: u64 = if cfg!(debug_assertions) {
-    1 << 11
-} else {
-    1 << 15
-};
-/// A run that gains this much pace over its bad reviews is on its way out of trouble.
-const RECOVERY: f64 = 1.05;
 /// Strained steps that come no closer to a singularity, before it is taken as reached or absent.
 const MOST_STALLED: u32 = 256;
+/// A signal that moves by less than this many times its noise between events is blurred.
+const BLUR: i64 = 1 << 20;
 
 /// The history that these verdicts need.
 #[derive(Clone, Debug)]
@@ -37,6 +19,10 @@ pub struct Progress<T> {
     pub bad_reviews: u32,
     /// The time covered in the first of those.
     pub bad_pace: T,
+    /// The step and time at which the step count last doubled, and the time that this covered.
+    pub doubling: (u64, T, T),
+    /// The doublings in a row that covered hardly more time than the one before.
+    pub slowdowns: u32,
 
     /// The shortest step since the strain began, and the steps since it last halved.
     pub shortest: T,
@@ -61,6 +47,8 @@ impl<T: Real> Progress<T> {
             reviewed_time: start.clone(),
             bad_reviews: 0,
             bad_pace: zero.clone(),
+            doubling: (0, start.clone(), zero.clone()),
+            slowdowns: 0,
             shortest: zero.clone(),
             stalled: 0,
             unresolved: 0,
@@ -154,7 +142,8 @@ impl<T: Real> Stepper<'_, T> {
     }
 
     /// Accounts for an event or switch at the current time that changes the equations or state.
-    pub(super) fn note_interruption(&mut self, subject: &'static str) -> Result<(), Error> {
+    pub(super) fn note_interruption(&mut self, at: usize) -> Result<(), Error> {
+        let (signals, signal) = (self.layout.signals.len(), &self.layout.signals[at]);
         let (helm, progress) = (&self.course.helm, &mut self.course.progress);
         let (time, low) = core::mem::replace(
             &mut progress.last_event,
@@ -166,81 +155,22 @@ impl<T: Real> Stepper<'_, T> {
             .plus(&helm.time_low.minus(&low))
             .magnitude();
         let is_crowded = gap <= progress.widest_gap.clone() * T::epsilon() * T::from_int(4);
-        progress.crowded_events = if is_crowded {
-            progress.crowded_events + 1
-        } else {
-            0
+        // Events whose signals barely leave their rounding noise are about to be lost in it.
+        let is_blurred = !signal.is_switch
+            && gap < progress.widest_gap.times::<false>(&self.limits.strain)
+            && gap.times::<false>(&self.cold.impact[at].magnitude())
+                < self.cold.signal_noise[at].clone() * T::from_int(BLUR);
+        // Each signal may fire once in a cluster of either kind without alarm.
+        let most = 2 * signals + 8;
+        progress.crowded_events = match (is_blurred, is_crowded) {
+            (true, _) => progress.crowded_events + (most / signals) as u32,
+            (false, true) => progress.crowded_events + 1,
+            (false, false) => 0,
         };
         progress.widest_gap = larger(gap, progress.widest_gap.clone());
-        if progress.crowded_events as usize > 2 * self.layout.signals.len() + 8 {
-            return Err(self.error(ErrorKind::EventsAccumulate, subject));
+        if progress.crowded_events as usize > most {
+            return Err(self.error(ErrorKind::EventsAccumulate, signal.text));
         }
         Ok(())
-    }
-
-    /// Now and then, projects the work that remains. A budget set by the user overrides this.
-    pub(super) fn look_at_progress(&mut self, goal: &Goal<T>) -> Result<(), Error> {
-        let (steps, time) = (self.course.steps, self.course.helm.time.clone());
-        if steps < self.course.progress.next_review {
-            return Ok(());
-        }
-        let cost = self.limits.step_cost
-            * if T::PRECISION > 53 {
-                f64::from(T::PRECISION) / 8.0
-            } else {
-                1.0
-            };
-        let progress = &self.course.progress;
-        let paces = self
-            .distance_to(&goal.target)
-            .over(&time.minus(&progress.reviewed_time));
-        let remaining = paces.to_f64().abs() * (steps - progress.reviewed_step) as f64;
-        let stiff = self
-            .stiff_state()
-            .filter(|_| remaining * cost > STIFF_CYCLES);
-        let is_bad = goal.last_step.is_none()
-            && (stiff.is_some() || (remaining > HOPELESS_STEPS && !goal.may_end_early));
-
-        let progress = &mut self.course.progress;
-        let pace = time.minus(&progress.reviewed_time).magnitude();
-        if progress.bad_reviews == 0 || pace > progress.bad_pace.clone() * T::from_f64(RECOVERY) {
-            (progress.bad_reviews, progress.bad_pace) = (0, pace);
-        }
-        // One step may happen not to look stiff.
-        progress.bad_reviews = if is_bad {
-            progress.bad_reviews + 1
-        } else {
-            progress.bad_reviews.saturating_sub(1)
-        };
-        progress.next_review = steps + ((REVIEW_CYCLES / cost) as u64).clamp(64, REVIEW_STEPS);
-        (progress.reviewed_step, progress.reviewed_time) = (steps, time);
-        match stiff {
-            _ if !is_bad => Ok(()),
-            Some(name) if progress.bad_reviews >= REVIEWS[usize::from(goal.may_end_early)] => {
-                Err(self.error(ErrorKind::Stiff, name))
-            }
-            _ if progress.bad_reviews >= REVIEWS[1] => Err(self.error(ErrorKind::StepBudget, "")),
-            _ => Ok(()),
-        }
-    }
-
-    /// The state that limits the step, if what limits it is only an error at the level of the
-    /// tolerance: no state has real terms of middle order, as it would if accuracy set the step.
-    pub fn stiff_state(&self) -> Option<&'static str> {
-        let (layout, rows) = (self.layout, self.rows());
-        let (octaves, column) = self.state_octaves();
-        let level = (self.limits.tol.rough_log2() + 14.0).min(-6.0);
-        let log_step = octaves + self.course.helm.origin_scale.rough_log2();
-        let is_smooth = |column: usize| {
-            let term =
-                |k: usize| rows[k * layout.columns + column].rough_log2() + k as f64 * octaves;
-            let size = term(0).max(term(1)).max(self.limits.floor.rough_log2());
-            let noise = self.cold.slope_noise[column].rough_log2() + log_step + 14.0;
-            term(4).max(term(5)) <= (size + level).max(noise)
-        };
-        let is_binding = octaves < 3.0 && log_step < self.limits.max_step.rough_log2();
-        column
-            .filter(|_| is_binding && (0..layout.width).all(is_smooth))
-            .map(|column| layout.column_name(column))
     }
 }

@@ -8,6 +8,8 @@ use crate::number::Real;
 
 /// The tries at sides that agree with the motion, before the solution is held on the surface.
 const ROUNDS: usize = 8;
+/// After this many steps, however short, a signal that fired has left its surface.
+const SLACK_STEPS: u64 = 4;
 
 impl<T: Real> Stepper<'_, T> {
     /// Forgets the past, and zeroes the state and its derivatives.
@@ -75,13 +77,16 @@ impl<T: Real> Stepper<'_, T> {
         }
         course.helm.peak = T::from_int(0);
         if course.slack_step != course.steps {
-            self.cold.slack.fill(T::from_int(0));
+            if course.steps - course.slack_step > SLACK_STEPS {
+                self.cold.slack.fill(T::from_int(0));
+            }
             self.cold.impact.fill(T::from_int(0));
             course.slack_step = course.steps;
         }
         if !self.layout.signals.is_empty() {
             self.course.is_fresh = true;
             self.find_sides()?;
+            self.drop_spent_slack();
         }
         if self.course.is_shifted {
             self.load_origin();
@@ -131,8 +136,11 @@ impl<T: Real> Stepper<'_, T> {
                     .map(|row| sign(&row[column]))
                     .find(|&sign| sign != 0)
                     .unwrap_or(0);
-                // A side that holds the signal still is the next best thing to the surface.
-                let is_held = signal.is_switch && motion == 0 && round >= ROUNDS / 2;
+                // A side that holds the signal still is the next best thing to the surface. So is
+                // the side on which it faded below the range of the type.
+                let is_held = signal.is_switch
+                    && motion == 0
+                    && (round >= ROUNDS / 2 || self.course.progress.lost_look.is_some());
                 if motion != self.side(at) && !is_held {
                     // Pushed back from both sides: the last try is to rest on the surface.
                     let rests = signal.is_switch && round + 1 == ROUNDS;
@@ -146,6 +154,16 @@ impl<T: Real> Stepper<'_, T> {
             }
         }
         Err(self.error(ErrorKind::Sliding, restless.unwrap_or("")))
+    }
+
+    /// A signal that has left its surface needs no slack.
+    fn drop_spent_slack(&mut self) {
+        let first = self.layout.cells.signals;
+        for at in 0..self.layout.signals.len() {
+            if !self.is_on_surface(at, &self.cold.noisy[2 * (first + at)]) {
+                self.cold.slack[at] = T::from_int(0);
+            }
+        }
     }
 
     /// When a ball's rebound is lost in rounding, it would sink through the floor with no event.

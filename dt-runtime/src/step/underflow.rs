@@ -1,7 +1,7 @@
 //! States that decay below the range of the number type.
 //!
-//! Such a state is set to zero, which lifts its limit on the step. That is wrong only if it
-//! would have grown back, so its growth rate is followed from then on.
+//! Such a state is set to zero, which lifts its limit on the step. That is wrong if others still
+//! depend on it, or if it would have grown back, so its growth rate is followed from then on.
 
 use super::cruise::Task;
 use super::{Stepper, larger, sign};
@@ -16,14 +16,51 @@ const REGROWTH: i64 = 10;
 const PROBES: usize = 17;
 
 impl<T: Real> Stepper<'_, T> {
+    /// Whether the state in the head has become too faint during the step.
+    fn has_faded(&self, column: usize) -> bool {
+        let size = self.hot[column].magnitude();
+        size < self.limits.faint && size < self.rows()[column].magnitude() && sign(&size) != 0
+    }
+
+    /// Fails if other states depend on one that fades at `reach`, as through its logarithm. The
+    /// head holds that point, and is left so.
+    pub(super) fn check_fading(&mut self, reach: &T) -> Result<(), Error> {
+        let (layout, slopes) = (self.layout, self.layout.cells.slopes);
+        let Some(faded) = (0..layout.width).find(|&column| self.has_faded(column)) else {
+            return Ok(());
+        };
+        self.run(Task::Evaluate);
+        let hot = self.hot();
+        hot.end_slope[..layout.width].clone_from_slice(&hot.head[slopes..][..layout.width]);
+        for column in faded..layout.width {
+            if self.has_faded(column) {
+                self.hot[column] = T::from_int(0);
+            }
+        }
+        self.run(Task::Evaluate);
+        // States that merely follow it down are themselves far too small to matter.
+        let negligible = T::tiny().apply(Function::Sqrt).apply(Function::Sqrt);
+        let helm = &self.course.helm;
+        let length = larger(helm.peak.clone(), helm.origin_scale.magnitude());
+        let (floor, defect) = (self.limits.floor.clone(), self.limits.defect.clone());
+        let hot = self.hot();
+        let is_missed = (0..layout.width).any(|column| {
+            let change = hot.head[slopes + column].minus(&hot.end_slope[column]);
+            let size = hot.head[column].magnitude().plus(&floor);
+            let allowed = size.times::<false>(&defect).plus(&negligible);
+            !change.is_defined() || change.magnitude().times::<false>(&length) > allowed
+        });
+        if is_missed {
+            return Err(self.error(ErrorKind::Underflow, layout.column_name(faded)));
+        }
+        self.load_point(reach);
+        Ok(())
+    }
+
     /// Flushes the states that the step just taken has left too faint.
     pub(super) fn flush_faint_states(&mut self) {
         for column in 0..self.layout.width {
-            let size = self.state()[column].magnitude();
-            if size < self.limits.faint
-                && size < self.rows()[column].magnitude()
-                && sign(&size) != 0
-            {
+            if self.has_faded(column) {
                 self.state()[column] = T::from_int(0);
                 self.cold.lost[column] = T::from_int(1);
                 self.cold.lost_growth[column] = T::from_int(0);
