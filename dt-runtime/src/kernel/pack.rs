@@ -148,14 +148,17 @@ pub fn spread<M: Machine, const COLUMNS: usize, const PRODUCTS: usize, const N: 
                 }
             };
         }
-        let mut j = 3;
-        while j < k && k + j < order {
-            for_each_pack!(|is_square, [l, r], [lefts, rights, so_far]| {
-                let older = quad.load(&rows[k + j], *so_far);
-                let sum = add_terms(quad, is_square, older, [l, r], &rows[j], [*lefts, *rights]);
-                quad.store(&mut rows[k + j], *so_far, &sum);
-            });
-            j += 1;
+        let end = k.min(order - k);
+        if end > 3 {
+            let (older, newer) = rows.split_at_mut(k);
+            let (early, late) = (&older[3..end], &mut newer[3..end]);
+            for j in 0..end - 3 {
+                for_each_pack!(|is_square, [l, r], [lefts, rights, so_far]| {
+                    let older = quad.load(&late[j], *so_far);
+                    let sum = add_terms(quad, is_square, older, [l, r], &early[j], [*lefts, *rights]);
+                    quad.store(&mut late[j], *so_far, &sum);
+                });
+            }
         }
         if 2 * k < order {
             for_each_pack!(|is_square, [l, r], [lefts, rights, so_far]| {

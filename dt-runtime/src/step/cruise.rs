@@ -10,7 +10,7 @@ use core::marker::PhantomData;
 use super::columns::Columns;
 use super::limits::Limits;
 use super::memory::Hot;
-use super::screen::Span;
+use super::screen::{SCREENED_ORDERS, Span};
 use crate::kernel::Frame;
 use crate::layout::{Layout, System};
 use crate::machine::{Cell, Job, Lanes, Machine, Steering, Stepping, Value};
@@ -22,8 +22,6 @@ pub const MOST_GROWTH: i64 = 4;
 pub const SUSPICIOUS_GROWTH: i64 = 4;
 /// Signals are screened this fraction beyond the step, for events at the final instant.
 pub const OVERREACH: f64 = 1.0 / 1024.0;
-/// Orders enough to see an edge or a saturation coming. Careful steps use all.
-const SCREENED_ORDERS: usize = 6;
 
 /// The position of a run, or of each run in a batch.
 #[derive(Clone, Debug)]

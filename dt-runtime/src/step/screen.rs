@@ -4,8 +4,11 @@
 //! several watched series at once, and as many orders as the caller asks for.
 
 use crate::layout::Watches;
-use crate::machine::{Gather, Lanes};
+use crate::machine::{Gather, Lanes, Steering};
 use crate::number::Real;
+
+/// Orders enough to see an edge or a saturation coming. Careful steps use all.
+pub const SCREENED_ORDERS: usize = 6;
 
 /// The coefficients of some series, for 0 ≤ τ ≤ `reach`.
 pub struct Span<'a, L: Lanes> {
@@ -17,7 +20,7 @@ pub struct Span<'a, L: Lanes> {
     pub reach: L::Vector,
 }
 
-impl<L: Lanes<Scalar: Real>> Span<'_, L> {
+impl<L: Steering<Scalar: Real>> Span<'_, L> {
     #[inline(always)]
     fn constant(&self, value: f64) -> L::Vector {
         self.lanes.number(&Real::from_f64(value))
@@ -108,10 +111,43 @@ impl<L: Lanes<Scalar: Real>> Span<'_, L> {
     /// An edge may fall to a sixteenth of its value in a step, so a dip to zero is never skipped.
     #[inline(always)]
     pub fn edge_margin(&self, watches: &Watches, at: usize) -> L::Vector {
+        let (l, allowed) = (self.lanes, self.constant(15.0 / 16.0));
         let (origin, factor) = self.origin_and_factor(watches, at);
-        let rate = self.least_rate(watches.columns, at, &self.lanes.div(&factor, &origin));
-        self.lanes
-            .add_product(self.constant(15.0 / 16.0), &rate, &self.reach)
+        let weight = l.div(&factor, &origin);
+        let rate = self.least_rate(watches.columns, at, &weight);
+        let margin = l.add_product(allowed.clone(), &rate, &self.reach);
+        if !l.any_positive(&l.neg(&margin)) {
+            return margin;
+        }
+        let closer = l.add(&allowed, &self.least_change(watches.columns, at, &weight));
+        l.if_less(&margin, &l.zero(), &closer, &margin)
+    }
+
+    /// A lower bound on `weight`·(G(τ) − G(0)) that, unlike [`Self::least_rate`], sees a fall
+    /// level off: the least coefficient in Bernstein's basis, with higher orders folded into the last.
+    #[inline(always)]
+    fn least_change(&self, table: &[Gather], at: usize, weight: &L::Vector) -> L::Vector {
+        const BINOMIALS: [f64; SCREENED_ORDERS] = [6.0, 15.0, 20.0, 15.0, 6.0, 1.0];
+        let (l, last) = (self.lanes, SCREENED_ORDERS - 1);
+        let (low, high) = self.rows.split_at(last * self.columns);
+        let tail = Span { rows: high, reach: self.reach.clone(), ..*self }.least_rate(table, at, weight);
+        let mut terms: [L::Vector; SCREENED_ORDERS] = core::array::from_fn(#[inline(always)] |_| tail.clone());
+        let mut power = self.reach.clone();
+        for n in 0..last {
+            let term = l.mul(&l.gather(&low[n * self.columns..], table, at), &l.mul(weight, &power));
+            terms[n] = l.mul(&term, &self.constant(1.0 / BINOMIALS[n]));
+            power = l.mul(&power, &self.reach);
+        }
+        terms[last] = l.mul(&tail, &power);
+        let (mut coefficient, mut least) = (l.zero(), l.zero());
+        for remaining in (0..=last).rev() {
+            coefficient = l.add(&coefficient, &terms[0]);
+            least = l.min(&least, &coefficient);
+            for n in 0..remaining {
+                terms[n] = l.add(&terms[n], &terms[n + 1]);
+            }
+        }
+        least
     }
 
     /// An argument may move by 4, and by a quarter of its distance from the active range.
