@@ -2,6 +2,7 @@
 
 mod activity;
 mod defaults;
+mod factor;
 mod guards;
 mod merge;
 mod recurrences;

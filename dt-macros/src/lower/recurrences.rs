@@ -156,6 +156,7 @@ pub fn derive(graph: &mut Graph, compose: Compose, slopes: &[Id], guards: &Guard
         )
     });
     let watches = watches.collect();
+    super::factor::factor(&mut merged.recurrences);
     Recurrences {
         signals,
         watches,

@@ -249,25 +249,23 @@ impl<'a> Rules<'a> {
 
     fn companion(&mut self, id: Id) -> Vec<Weighted> {
         let (function, g) = self.graph.as_call(id).expect("a companion has a call");
-        if self.compose == Compose::Auto {
-            let slope = self.graph.companion_slope(function, g);
-            return self.chain(slope, g);
-        }
-        let same = match function {
-            Function::Sin => return self.composed(Outer::Builtin("Cos".into()), "One", g, Id::ONE),
-            Function::Sinh => {
-                return self.composed(Outer::Builtin("Cosh".into()), "One", g, Id::ONE);
-            }
+        let (call, is_bell) = (self.graph.call(function, g), self.compose == Compose::Bell);
+        match function {
+            // These differ from −tanh² and −sigmoid by 1, which no order above zero sees.
             Function::Tanh => {
-                let sech = self.graph.call(Function::Sech, g);
-                self.graph.mul(sech, sech)
+                let square = self.graph.mul(call, call);
+                vec![self.term(square, Id::MINUS_ONE)]
             }
+            Function::Sigmoid => vec![self.term(call, Id::MINUS_ONE)],
+            Function::Sin if is_bell => {
+                self.composed(Outer::Builtin("Cos".into()), "One", g, Id::ONE)
+            }
+            _ if is_bell => self.composed(Outer::Builtin("Cosh".into()), "One", g, Id::ONE),
             _ => {
-                let call = self.graph.call(function, g);
-                self.graph.neg(call)
+                let slope = self.graph.companion_slope(function, g);
+                self.chain(slope, g)
             }
-        };
-        vec![self.term(same, Id::ONE)]
+        }
     }
 
     fn composed(

@@ -155,7 +155,8 @@ pub fn spread<M: Machine, const COLUMNS: usize, const PRODUCTS: usize, const N: 
             for j in 0..end - 3 {
                 for_each_pack!(|is_square, [l, r], [lefts, rights, so_far]| {
                     let older = quad.load(&late[j], *so_far);
-                    let sum = add_terms(quad, is_square, older, [l, r], &early[j], [*lefts, *rights]);
+                    let sum =
+                        add_terms(quad, is_square, older, [l, r], &early[j], [*lefts, *rights]);
                     quad.store(&mut late[j], *so_far, &sum);
                 });
             }

@@ -130,11 +130,22 @@ impl<L: Steering<Scalar: Real>> Span<'_, L> {
         const BINOMIALS: [f64; SCREENED_ORDERS] = [6.0, 15.0, 20.0, 15.0, 6.0, 1.0];
         let (l, last) = (self.lanes, SCREENED_ORDERS - 1);
         let (low, high) = self.rows.split_at(last * self.columns);
-        let tail = Span { rows: high, reach: self.reach.clone(), ..*self }.least_rate(table, at, weight);
-        let mut terms: [L::Vector; SCREENED_ORDERS] = core::array::from_fn(#[inline(always)] |_| tail.clone());
+        let tail = Span {
+            rows: high,
+            reach: self.reach.clone(),
+            ..*self
+        }
+        .least_rate(table, at, weight);
+        let mut terms: [L::Vector; SCREENED_ORDERS] = core::array::from_fn(
+            #[inline(always)]
+            |_| tail.clone(),
+        );
         let mut power = self.reach.clone();
         for n in 0..last {
-            let term = l.mul(&l.gather(&low[n * self.columns..], table, at), &l.mul(weight, &power));
+            let term = l.mul(
+                &l.gather(&low[n * self.columns..], table, at),
+                &l.mul(weight, &power),
+            );
             terms[n] = l.mul(&term, &self.constant(1.0 / BINOMIALS[n]));
             power = l.mul(&power, &self.reach);
         }

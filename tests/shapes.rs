@@ -1,0 +1,210 @@
+//! Every shape of generated code, with every instruction set, alone and in lanes.
+//!
+//! All are compared with the portable scalar code. That shares the compiler's schedule, so it is
+//! compared in turn with Runge–Kutta on the same equations, written in Rust.
+
+use dt_ode::__private::InstructionSet;
+use dt_ode::Ensemble;
+use dt_ode::prelude::*;
+
+const END: f64 = 1.5;
+
+fn runge_kutta(mut y: Vec<f64>, slopes: impl Fn(f64, &[f64]) -> Vec<f64>) -> Vec<f64> {
+    const STEPS: u32 = 1500;
+    let h = END / f64::from(STEPS);
+    let moved = |y: &[f64], k: &[f64], h: f64| -> Vec<f64> {
+        y.iter().zip(k).map(|(y, k)| y + h * k).collect()
+    };
+    for t in (0..STEPS).map(|step| f64::from(step) * h) {
+        let a = slopes(t, &y);
+        let b = slopes(t + h / 2.0, &moved(&y, &a, h / 2.0));
+        let c = slopes(t + h / 2.0, &moved(&y, &b, h / 2.0));
+        let d = slopes(t + h, &moved(&y, &c, h));
+        for (k, share) in [(a, 6.0), (b, 3.0), (c, 3.0), (d, 6.0)] {
+            y = moved(&y, &k, h / share);
+        }
+    }
+    y
+}
+
+fn assert_agree(found: &[f64], expected: &[f64], tolerance: f64, what: &str) {
+    assert_eq!(found.len(), expected.len());
+    for (index, (found, expected)) in found.iter().zip(expected).enumerate() {
+        assert!(
+            (found - expected).abs() <= tolerance * expected.abs().max(1.0),
+            "{what}, state {index}: {found} is not {expected}"
+        );
+    }
+}
+
+/// `tolerance` is what Runge–Kutta can reach: less where it steps over kinks.
+fn check<S: Ode<Number = f64>>(
+    system: S,
+    tolerance: f64,
+    slopes: impl Fn(f64, &[f64]) -> Vec<f64> + Send,
+) {
+    let compare = move || {
+        let end = |set, tol| {
+            let mut run = system.integrator().instruction_set(set).tol(tol);
+            run.advance_to(END).unwrap();
+            run.state().as_ref().to_vec()
+        };
+        let plain = end(InstructionSet::Portable, 1e-16);
+        let start = system.integrator().state().as_ref().to_vec();
+        assert_agree(&plain, &runge_kutta(start, slopes), tolerance, "portable");
+        for set in [InstructionSet::Avx2, InstructionSet::Avx512] {
+            // The tolerances span the orders.
+            for (tol, allowed) in [(1e-16, 1e-13), (1e-11, 1e-9), (1e-7, 1e-5), (1e-3, 3e-2)] {
+                assert_agree(
+                    &end(set, tol),
+                    &plain,
+                    allowed,
+                    &format!("{set:?} at {tol:e}"),
+                );
+            }
+            let lanes = Ensemble::new([system.clone()])
+                .instruction_set(set)
+                .final_states(END);
+            assert_agree(
+                lanes[0].as_ref().unwrap().as_ref(),
+                &plain,
+                1e-13,
+                &format!("{set:?} in lanes"),
+            );
+        }
+    };
+    // Unoptimised vector code has huge frames, which is why debug builds otherwise leave it out.
+    std::thread::scope(|scope| {
+        std::thread::Builder::new()
+            .stack_size(256 << 20)
+            .spawn_scoped(scope, compare)
+            .unwrap();
+    });
+}
+
+fn each(count: usize, slope: impl Fn(usize) -> f64) -> Vec<f64> {
+    (0..count).map(slope).collect()
+}
+
+#[test]
+fn one_state_with_polynomials_of_time() {
+    check(
+        dt_ode!("u' = t^2*u/4 - t*u + cos(t); u(0) = 1"),
+        1e-11,
+        |t, u| vec![t * t * u[0] / 4.0 - t * u[0] + t.cos()],
+    );
+}
+
+#[test]
+fn packs_of_products_and_of_squares() {
+    let system = dt_ode!(
+        "let w = (x^2 + y^2 + z^2)^(-3/2)
+         x' = y*z - x*w + 2*x*y; y' = tanh(x - z) - y^2; z' = sigmoid(y)/(2 + x^2) - sqrt(1 + z^2)*x
+         x(0) = 0.7; y(0) = 0.4; z(0) = -0.9"
+    );
+    check(system, 1e-10, |_, u| {
+        let [x, y, z] = [u[0], u[1], u[2]];
+        let w = (x * x + y * y + z * z).powf(-1.5);
+        vec![
+            y * z - x * w + 2.0 * x * y,
+            (x - z).tanh() - y * y,
+            1.0 / (1.0 + (-y).exp()) / (2.0 + x * x) - (1.0 + z * z).sqrt() * x,
+        ]
+    });
+}
+
+#[test]
+fn a_lattice_with_a_ragged_last_vector() {
+    let system = dt_ode!(
+        "const n = 43
+         for i in 0..n { x[i]' = (x[(i + 1) % n] - x[(i + n - 2) % n])*x[(i + n - 1) % n] - x[i]^3/9 + 1; x[i](0) = sin(i) }"
+    );
+    check(system, 1e-10, |_, x| {
+        each(43, |i| {
+            (x[(i + 1) % 43] - x[(i + 41) % 43]) * x[(i + 42) % 43] - x[i].powi(3) / 9.0 + 1.0
+        })
+    });
+}
+
+#[test]
+fn pairs_of_bodies() {
+    let system = dt_ode!(
+        "const n = 5
+         for i in 0..n {
+             x[i]'' = sum(j in 0..n if j != i, (j + 1)*(x[j] - x[i])/((x[j] - x[i])^2 + (y[j] - y[i])^2)^(3/2))
+             y[i]'' = sum(j in 0..n if j != i, (j + 1)*(y[j] - y[i])/((x[j] - x[i])^2 + (y[j] - y[i])^2)^(3/2))
+             x[i](0) = 3*cos(1.2*i); x[i]'(0) = -sin(1.2*i); y[i](0) = 3*sin(1.2*i); y[i]'(0) = cos(1.2*i)
+         }"
+    );
+    check(system, 1e-10, |_, u| {
+        each(20, |at| {
+            let (own, axis) = (at / 4 * 4, at % 4);
+            let pull = |other: usize| {
+                let offset = |axis: usize| u[4 * other + axis] - u[own + axis];
+                (other + 1) as f64 * offset(axis - 1) / offset(0).hypot(offset(2)).powi(3)
+            };
+            if axis % 2 == 0 {
+                u[at + 1]
+            } else {
+                (0..5).filter(|&other| 4 * other != own).map(pull).sum()
+            }
+        })
+    });
+}
+
+#[test]
+fn long_sums_shared_and_for_each_state() {
+    let system = dt_ode!(
+        "const n = 19
+         let mean = sum(j in 0..n, x[j]^2)/n
+         for i in 0..n { x[i]' = sum(j in 0..n, x[j]/(1 + i + 2*j))/4 - mean*x[i]; x[i](0) = cos(i) }"
+    );
+    check(system, 1e-11, |_, x| {
+        let mean = x.iter().map(|x| x * x).sum::<f64>() / 19.0;
+        each(19, |i| {
+            (0..19).map(|j| x[j] / (1 + i + 2 * j) as f64).sum::<f64>() / 4.0 - mean * x[i]
+        })
+    });
+}
+
+#[test]
+fn functions_and_their_watches_in_vectors() {
+    let system = dt_ode!(
+        "const n = 10
+         for i in 0..n { x[i]' = ln(2 + x[(i + 3) % n]^2) - exp(x[i]) + sin(t + x[i])/(3 + x[i]); x[i](0) = i/5 - 1 }"
+    );
+    check(system, 1e-11, |t, x| {
+        each(10, |i| {
+            (2.0 + x[(i + 3) % 10].powi(2)).ln() - x[i].exp() + (t + x[i]).sin() / (3.0 + x[i])
+        })
+    });
+}
+
+#[test]
+fn switches_in_vectors() {
+    let system = dt_ode!(
+        "const n = 9
+         for i in 0..n { x[i]' = max(x[(i + 1) % n], 0)^2 - 1 - abs(x[i])*x[i]; x[i](0) = i/7 - 0.2 }"
+    );
+    check(system, 1e-8, |_, x| {
+        each(9, |i| {
+            x[(i + 1) % 9].max(0.0).powi(2) - 1.0 - x[i].abs() * x[i]
+        })
+    });
+}
+
+#[test]
+fn bell_tables_alone_and_in_groups() {
+    let system = dt_ode!(
+        "compose = bell
+         const n = 4
+         for i in 0..n { x[i]' = sin(x[(i + 1) % n]) - x[i]*cos(x[i]) + y; x[i](0) = i/3 }
+         y' = ln(2 + x[0]) - (1 + y^2)^(1/3); y(0) = 0.5"
+    );
+    check(system, 1e-11, |_, x| {
+        each(5, |i| match i {
+            4 => (2.0 + x[0]).ln() - (1.0 + x[4] * x[4]).cbrt(),
+            _ => x[(i + 1) % 4].sin() - x[i] * x[i].cos() + x[4],
+        })
+    });
+}
