@@ -8,6 +8,7 @@ mod invariants;
 mod limits;
 mod messages;
 mod single_precision;
+mod singular_points;
 mod stepping;
 mod systems;
 

@@ -77,6 +77,9 @@ impl<T: Real> Stepper<'_, T> {
                     let is_whole = !is_clipped && reach == searched;
                     if is_whole {
                         self.note_strain(&length, near_edge.map(Refusal::Edge).or(refusal), goal)?;
+                    } else {
+                        let helm = &mut self.course.helm;
+                        helm.peak = larger(helm.peak.clone(), reach.times::<false>(&scale));
                     }
                     let next = smaller(
                         limit,
@@ -98,8 +101,8 @@ impl<T: Real> Stepper<'_, T> {
                 }
                 Err(reason) => {
                     (refusal, attempts) = (Some(reason), attempts + 1);
-                    ceiling =
-                        reach * scale * T::from_f64(if attempts < 5 { 0.5 } else { 1.0 / 16.0 });
+                    let shorter = T::from_f64(if attempts < 5 { 0.5 } else { 1.0 / 16.0 });
+                    ceiling = self.just_past_divisor(&reach).unwrap_or(reach * shorter) * scale;
                 }
             }
         }

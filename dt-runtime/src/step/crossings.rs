@@ -148,7 +148,7 @@ impl<T: Real> Stepper<'_, T> {
     }
 
     /// The series of a root converges only up to its argument's zero, so steps never get there.
-    /// When they are down to rounding, a straight line takes the run to a signal at that zero.
+    /// When they or a signal at that zero are down to rounding, a straight line leads to it.
     pub(super) fn hop_to_signal(&mut self, length: &T, goal: &Goal<T>) -> Option<Accepted<T>> {
         let (layout, helm) = (self.layout, &self.course.helm);
         let clock = if layout.uses_time {
@@ -157,23 +157,19 @@ impl<T: Real> Stepper<'_, T> {
             T::from_int(0)
         };
         let grain = larger(helm.peak.clone(), clock) * T::epsilon() * T::from_int(WINDOW);
-        if *length > grain || !matches!(self.nearest_edge()?.role, Role::Root | Role::Base { .. }) {
+        let distances = (0..layout.signals.len()).filter_map(|at| {
+            let rate = &self.rows()[layout.columns + Gather::column(layout.signal_columns, at)];
+            let value = &self.cold.origin[layout.cells.signals + at];
+            let tau = value.over(rate).negated();
+            let distance = tau.times::<false>(&helm.origin_scale).magnitude();
+            let is_rounding = (*length <= grain && distance < grain.clone() * T::from_int(16))
+                || value.magnitude() <= self.cold.signal_noise[at].clone() * T::from_int(4);
+            (is_rounding && sign(&tau) > 0 && self.is_strained(&distance)).then_some(tau)
+        });
+        let nearest = distances.reduce(smaller)?;
+        if !matches!(self.nearest_edge()?.role, Role::Root | Role::Base { .. }) {
             return None;
         }
-        let longest = smaller(
-            grain * T::from_int(16),
-            helm.peak.times::<false>(&self.limits.strain),
-        )
-        .over(&helm.origin_scale.magnitude());
-        let distances = (0..layout.signals.len()).map(|at| {
-            let rate = &self.rows()[layout.columns + Gather::column(layout.signal_columns, at)];
-            self.cold.origin[layout.cells.signals + at]
-                .over(rate)
-                .negated()
-        });
-        let nearest = distances
-            .filter(|tau| sign(tau) > 0 && *tau < longest)
-            .reduce(smaller)?;
         let remaining = self.distance_to(&goal.target).over(&helm.origin_scale);
         let searched = smaller(nearest.plus(&nearest), remaining.clone());
         let lands = searched == remaining;

@@ -114,8 +114,21 @@ impl<T: Real> Stepper<'_, T> {
             Some(column) if sign(&self.course.helm.peak) != 0 => {
                 self.error(ErrorKind::BlowUp, layout.column_name(column))
             }
-            _ => self.error(ErrorKind::StepTooSmall, layout.column_name(column)),
+            _ => {
+                let subject = self.steep_function().unwrap_or(layout.column_name(column));
+                self.error(ErrorKind::StepTooSmall, subject)
+            }
         }
+    }
+
+    /// A saturating function whose argument moves noticeably even in so short a step.
+    fn steep_function(&self) -> Option<&'static str> {
+        let (watches, span) = (&self.layout.saturations, self.span(&T::from_int(1)));
+        let steep = (0..watches.sites.len()).find(|&at| {
+            let factor = span.origin_and_factor(watches, at).1.magnitude();
+            (factor * span.variation(watches.columns, at)).to_f64() * NEARBY > 1.0
+        });
+        steep.map(|at| watches.sites[at].text)
     }
 
     /// The edge that is at zero, or else will soonest be, if that is soon.

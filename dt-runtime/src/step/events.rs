@@ -64,9 +64,7 @@ impl<T: Real> Stepper<'_, T> {
             }
         }
         let reach = match interruption {
-            Some(at) if layout.signals[at].is_switch && !lands => {
-                self.just_past(at, &step.reach, &due)
-            }
+            Some(at) if layout.signals[at].is_switch && !lands => self.just_past(at, step, &due),
             _ => step.reach.clone(),
         };
         self.load_point(&reach);
@@ -210,7 +208,8 @@ impl<T: Real> Stepper<'_, T> {
     }
 
     /// A root beyond a switch needs its argument on the new side, however slightly.
-    fn just_past(&mut self, at: usize, reach: &T, latest: &T) -> T {
+    fn just_past(&mut self, at: usize, step: &Accepted<T>, due: &T) -> T {
+        let reach = &step.reach;
         let is_root = |role| matches!(role, Role::Root | Role::Base { .. });
         if !self
             .layout
@@ -221,7 +220,11 @@ impl<T: Real> Stepper<'_, T> {
         {
             return reach.clone();
         }
-        let mut nudge = latest.minus(reach) / T::from_int(WINDOW);
+        // Beside a root's zero, the state may take much of a tiny step to move by one rounding.
+        let scale = &self.course.helm.origin_scale;
+        let is_tiny = self.is_strained(&step.searched.times::<false>(scale).magnitude());
+        let latest = if is_tiny { &step.searched } else { due };
+        let mut nudge = due.minus(reach) / T::from_int(WINDOW);
         let mut trial = reach.clone();
         while trial <= *latest && sign(&nudge) > 0 {
             self.load_point(&trial);

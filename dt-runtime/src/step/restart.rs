@@ -144,8 +144,8 @@ impl<T: Real> Stepper<'_, T> {
                 if motion != self.side(at) && !is_held {
                     // Pushed back from both sides: the last try is to rest on the surface.
                     let rests = signal.is_switch && round + 1 == ROUNDS;
-                    self.set_side(at, if rests { 0 } else { motion });
-                    changed = changed.or(signal.is_switch.then_some(signal.text));
+                    let has_moved = self.move_to_side(at, if rests { 0 } else { motion });
+                    changed = changed.or((signal.is_switch && has_moved).then_some(signal.text));
                 }
             }
             restless = changed;
@@ -154,6 +154,24 @@ impl<T: Real> Stepper<'_, T> {
             }
         }
         Err(self.error(ErrorKind::Sliding, restless.unwrap_or("")))
+    }
+
+    /// Rounding may leave a root's argument negative on the side wanted. The switch then tries the
+    /// surface, or stays as it is if that was wanted. Returns false if it stays for this reason.
+    fn move_to_side(&mut self, at: usize, wanted: i8) -> bool {
+        let (layout, before) = (self.layout, self.side(at));
+        self.set_side(at, wanted);
+        if !layout.signals[at].is_switch || layout.edges.sites.is_empty() || before == 0 {
+            return true;
+        }
+        self.load_origin();
+        self.run(Task::Evaluate);
+        let slopes = &self.hot[layout.cells.slopes..][..layout.width];
+        if slopes.iter().all(T::is_defined) {
+            return true;
+        }
+        self.set_side(at, if wanted == 0 { before } else { 0 });
+        wanted != 0
     }
 
     /// A signal that has left its surface needs no slack.

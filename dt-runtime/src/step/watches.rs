@@ -7,6 +7,9 @@ use crate::layout::{Role, Watch, Watches};
 use crate::machine::{Gather, Plain};
 use crate::number::Real;
 
+/// How far a step over a removable singularity goes, relative to its distance.
+const PAST_ZERO: f64 = 1.06;
+
 impl<T: Real> Stepper<'_, T> {
     /// The series of the last expansion that are not states.
     pub(super) fn span(&self, reach: &T) -> Span<'_, Plain<T>> {
@@ -48,6 +51,21 @@ impl<T: Real> Stepper<'_, T> {
             near_edge = Some(watch);
         }
         Ok(near_edge)
+    }
+
+    /// A reach just past a divisor's zero that halving `refused` would fall short of. Rounding
+    /// leaves a faint pole in a removable singularity, and only such a step gets over it.
+    pub(super) fn just_past_divisor(&self, refused: &T) -> Option<T> {
+        let (edges, span) = (&self.layout.edges, self.span(refused));
+        let divisors = (0..edges.sites.len())
+            .filter(|&at| matches!(edges.sites[at].role, Role::Divisor { .. }));
+        divisors
+            .map(|at| {
+                let (origin, factor) = span.origin_and_factor(edges, at);
+                let rate = factor * span.rows[Gather::column(edges.columns, at)].clone();
+                origin.over(&rate) * T::from_f64(-PAST_ZERO)
+            })
+            .find(|reach| (0.5..0.95).contains(&reach.over(refused).to_f64()))
     }
 
     fn may_reach_edge(
