@@ -84,7 +84,7 @@ pub struct Layout {
     pub edges: Watches,
     /// Arguments of functions that are flat over most of their range.
     pub saturations: Watches,
-    /// Bases of high powers.
+    /// Bases of high powers. The role is `Pole` if the power is negative or divides.
     pub peaks: Watches,
     /// Operations that can fail, in the order of evaluation.
     pub suspects: &'static [Suspect],

@@ -2,7 +2,7 @@
 
 use std::f64::consts::PI;
 
-use dt_ode::ErrorKind::StepTooSmall;
+use dt_ode::ErrorKind::{BlowUp, StepTooSmall};
 use dt_ode::prelude::*;
 
 use crate::harness::{run, run_from};
@@ -103,6 +103,8 @@ cases! {
         100.0 => gives(0, 100.0 - 20.0 * (PI / 60.0) / (PI / 60.0).sin());
     switch_steeper_than_time_resolves: "u' = tanh(1e20*(t - 0.3)); u(0) = 0",
         1.0 => fails(StepTooSmall, "tanh(1e20*(t - 0.3))", 0.3);
+    power_that_overflows_in_a_divisor: "u' = 1/(1 + t^2)^20; u(0) = 1",
+        1e10 => fails_with(BlowUp, "(1 + t^2)^20").takes_at_most(200);
     narrow_window: "u' = if (t - 50)^2 < 1e-12 { 1e6 } else { 0 }; u(0) = 0", 100.0 => gives_within(0, 2.0, 1e-7);
     pulse_through_the_bell_kernel: "compose = bell; u' = exp(-(t - 50)^2) + 1/cosh(9*(t - 80)); u(0) = 1",
         100.0 => gives(0, 1.0 + PI.sqrt() + PI / 9.0);

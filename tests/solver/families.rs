@@ -133,6 +133,24 @@ fn a_pulse_is_found_anywhere_at_any_tolerance() {
 }
 
 #[test]
+fn a_dip_in_the_base_of_a_negative_power_is_a_pulse() {
+    dt_ode! { struct Dip; "param centre = 0, n = 1; u' = (1 + (t - centre)^2)^(-n); u(0) = 1" }
+    let mut dice = Dice::new(16);
+    for _ in 0..60 {
+        let (centre, n) = (dice.decades(2.0, 4.0), dice.between(6.0, 40.0).round());
+        // Wallis's formula.
+        let factors = (1..n as u32).map(|k| 1.0 - 0.5 / f64::from(k));
+        let (exact, tol) = (
+            1.0 + PI * factors.product::<f64>(),
+            dice.decades(-8.0, -3.0),
+        );
+        let mut run = Dip { centre, n }.integrator().tol(tol);
+        run.advance_to(1.3 * centre).unwrap();
+        assert_near(run.state()[0], exact, 20.0 * tol * exact);
+    }
+}
+
+#[test]
 fn every_root_is_found_in_order() {
     dt_ode!(
         struct Roots;,

@@ -68,14 +68,19 @@ pub fn find(model: &mut Model) -> Guards {
     let activity = Activity::of(graph, &roots, &nodes);
 
     let powers = whole_powers(graph, &nodes);
+    let divisors: HashSet<Id> = (nodes.iter())
+        .filter(|&&id| *graph.op(id) == Op::Div)
+        .flat_map(|&id| factors(graph, graph.operands(id)[1]))
+        .collect();
     let mut guards = Guards::default();
     for site in nodes {
         let mut dangers = Dangers::of(graph, site);
         let high_power = powers.get(&site).filter(|power| power.1 >= HIGH_POWER);
         dangers.peak = dangers.peak.or(high_power.map(|power| power.0));
+        dangers.failure = dangers.failure.or(high_power.map(|_| "Overflow"));
         let is_switch =
             *graph.op(site) == Op::Signum && graph.is_continuous(graph.operands(site)[0]);
-        if !is_switch && dangers.failure.is_none() && dangers.peak.is_none() {
+        if !is_switch && dangers.failure.is_none() {
             continue;
         }
         let active = activity.condition(graph, site);
@@ -98,6 +103,13 @@ pub fn find(model: &mut Model) -> Guards {
                 .map(|factor| (factor, role))
                 .collect()
         });
+        // A dip in the base is a peak of a negative power, and of a power that divides.
+        let divides = |base| factors(graph, base).iter().any(|id| divisors.contains(id));
+        let peak_role = match dangers.edge {
+            _ if dangers.peak.is_some_and(divides) => Role::Pole,
+            Some((_, role)) => role,
+            None => Role::Shape,
+        };
         let mut watch = |watches: &mut Vec<Watch>, value: Id, role: Role| {
             if graph.is_continuous(value) {
                 watches.push(Watch {
@@ -117,7 +129,7 @@ pub fn find(model: &mut Model) -> Guards {
         dangers
             .peak
             .into_iter()
-            .for_each(|base| watch(&mut guards.peaks, base, Role::Shape));
+            .for_each(|base| watch(&mut guards.peaks, base, peak_role));
     }
     guards.signals.extend(events);
     // Each quotient judges for itself whether a zero of its divisor is removable.

@@ -156,10 +156,12 @@ impl<T: Real> Stepper<'_, T> {
         if lost < 1.0 || self.course.is_fresh {
             return Ok(());
         }
-        match self.natural_octaves().0 - lost {
-            spare if spare > 6.0 && spare.is_finite() => Err(self.explain_overflow()),
-            _ => Ok(()),
+        // A series with no tail says nothing about accuracy.
+        let spare = self.natural_octaves().0 - lost;
+        if spare > 6.0 && (spare.is_finite() || self.huge_operation().is_some()) {
+            return Err(self.explain_overflow());
         }
+        Ok(())
     }
 
     /// log₂ of the reach at which the last terms meet the tolerance, and the column that sets it

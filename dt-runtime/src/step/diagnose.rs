@@ -54,7 +54,7 @@ impl<T: Real> Stepper<'_, T> {
     }
 
     /// An operation whose value is near the top of the range, while no state is.
-    fn huge_operation(&self) -> Option<&'static str> {
+    pub(super) fn huge_operation(&self) -> Option<&'static str> {
         let (layout, head) = (self.layout, &*self.hot);
         let is_huge = |value: &T| value.rough_log2() > -0.75 * T::tiny().rough_log2();
         let mut suspects = layout.suspects.iter();
@@ -90,6 +90,9 @@ impl<T: Real> Stepper<'_, T> {
             |column: &usize| head[*column].magnitude() * self.limits.faint.clone() > T::from_int(1);
         if let Some(column) = (0..layout.width).find(is_huge) {
             return self.error(ErrorKind::BlowUp, layout.column_name(column));
+        }
+        if let Some(text) = self.huge_operation() {
+            return self.error(ErrorKind::BlowUp, text);
         }
         let is_at_pole =
             |value: &T| value.magnitude().times::<false>(&self.limits.strain) > T::from_int(1);

@@ -7,7 +7,9 @@ use crate::number::Real;
 
 /// A looser tolerance would make the last terms a poor estimate of the error.
 const LOOSEST_TOLERANCE: f64 = 1e-3;
-/// The same holds if each term of a step is more than this fraction of the one before.
+/// The watches keep a pulse in sight of a step, but only this tolerance is sure to see it.
+const LOOSEST_WITH_WATCHES: f64 = 1e-5;
+/// The last terms are a poor estimate, too, if each is more than this fraction of the one before.
 const SLOWEST_DECAY: f64 = 0.45;
 /// The last term of a step is aimed this many octaves below the tolerance.
 const MARGIN: f64 = 1.0;
@@ -74,9 +76,13 @@ impl<T: Real> Limits<T> {
         } else {
             Settings::default()
         };
-        let asked = settings
-            .tol
-            .map(|tol| T::from_f64(tol.min(LOOSEST_TOLERANCE)));
+        let watches = [&layout.edges, &layout.saturations, &layout.peaks];
+        let loosest = if watches.iter().all(|watches| watches.sites.is_empty()) {
+            LOOSEST_TOLERANCE
+        } else {
+            LOOSEST_WITH_WATCHES
+        };
+        let asked = settings.tol.map(|tol| T::from_f64(tol.min(loosest)));
         let (tol, log_tol) = match asked.filter(|tol| *tol > T::epsilon()) {
             Some(tol) => (tol.clone(), libm::log2(tol.to_f64())),
             None => (T::epsilon(), T::epsilon().rough_log2()),

@@ -34,7 +34,12 @@ impl<T: Real> Stepper<'_, T> {
         if (0..layout.saturations.sites.len())
             .any(|at| fails(span.saturation_margin(&layout.saturations, at)))
             || (0..layout.peaks.sites.len()).any(|at| {
-                fails(span.peak_margin(&layout.peaks, at)) && !is_valley(&span, &layout.peaks, at)
+                let is_positive_power = match layout.peaks.sites[at].role {
+                    Role::Base { exponent } => sign(&self.cold.origin[exponent]) > 0,
+                    role => role != Role::Pole,
+                };
+                fails(span.peak_margin(&layout.peaks, at))
+                    && !(is_positive_power && is_valley(&span, &layout.peaks, at))
             })
         {
             return Err(Refusal::Inaccurate);
@@ -114,7 +119,7 @@ fn is_natural_number<T: Real>(value: &T) -> bool {
 }
 
 /// Whether the base of a high power is convex and dips no further from zero than it is at an end
-/// of the step, as when it touches zero. The power then has no peak inside.
+/// of the step, as when it touches zero. A positive power then has no peak inside.
 fn is_valley<T: Real>(span: &Span<'_, Plain<T>>, peaks: &Watches, at: usize) -> bool {
     let (origin, factor) = span.origin_and_factor(peaks, at);
     let rows = span.rows.chunks_exact(span.columns);
