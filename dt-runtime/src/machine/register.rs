@@ -191,11 +191,11 @@ fn collect_eight<S: Simd>(simd: S, row: &[f64], table: &[Gather], at: usize) -> 
             first.concat_swizzle_dyn(second, u64x8::from_slice(simd, bytes).bitcast::<u8x64<S>>())
         }
         Pattern::Scattered => {
-            let mut lanes = [0.0; 8];
-            for lane in 0..8 {
-                lanes[lane] = row[columns[lane] as usize];
+            // Written out, as a loop at every use is slow to compile.
+            macro_rules! lanes {
+                ($($lane:literal)+) => { [$(row[columns[$lane] as usize]),+] };
             }
-            lanes.simd_into(simd)
+            lanes!(0 1 2 3 4 5 6 7).simd_into(simd)
         }
     }
 }
