@@ -96,6 +96,37 @@ fn a_root_of_zero_that_does_not_move_has_a_derivative() {
 }
 
 #[test]
+fn an_empty_tank_has_forgotten_its_past() {
+    dt_ode! { struct Tank; "param k = 1, h0 = 1; h' = -k*sqrt(max(h, 0)); h(0) = h0; vary h, k" }
+    // h = (√h₀ − kt/2)², until that is 0.
+    assert_matrix(
+        &sensitivities_at(&Tank::default(), 1.0),
+        &[[0.5, -0.5]],
+        1e-14,
+    );
+    for (k, h0) in [(1.0, 1.0), (0.7, 2.0), (3.0, 0.1), (1.3, 7.0), (0.9, 0.3)] {
+        assert_matrix(
+            &sensitivities_at(&Tank { k, h0 }, 10.0),
+            &[[0.0, 0.0]],
+            1e-13,
+        );
+    }
+}
+
+#[test]
+fn a_hertzian_bounce_keeps_areas_in_phase_space() {
+    dt_ode! { struct Ball; "
+        param height = 1
+        x'' = 100*max(-x, 0)^1.5 - 1; x(0) = height; x'(0) = 0; vary x, x'
+    " }
+    for height in [0.3, 0.7, 1.0, 1.000_001, 0.999_999, 1.9] {
+        let m = sensitivities_at(&Ball { height }, 5.0);
+        let area = m[0][0] * m[1][1] - m[0][1] * m[1][0];
+        assert!((area - 1.0).abs() < 1e-10, "{area} from {height}");
+    }
+}
+
+#[test]
 fn friction_and_saturation_match_differences() {
     dt_ode! { struct Block<T>; "
         param friction = 1/10, cap = 3/4

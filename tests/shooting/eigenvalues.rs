@@ -96,3 +96,34 @@ fn an_unknown_may_turn_out_to_be_zero() {
     let problem = dt_ode!("y' = y + sinh(c); unknown c = 2; y(0) = 1; y(1) = e");
     assert!(problem.shoot().unwrap().params().c.abs() < 1e-14);
 }
+
+#[test]
+fn mathieus_equation_and_a_clamped_beam() {
+    let mathieu =
+        dt_ode!("y'' = (10*cos(2*t) - a)*y; unknown a = 15; y(0) = 1; y'(0) = y'(pi) = 0");
+    // SciPy's mathieu_a(4, 5).
+    assert_relative(
+        mathieu.shoot().unwrap().params().a,
+        17.096581684366047,
+        1e-13,
+    );
+
+    let beam =
+        dt_ode!("w'''' = b^4*w; unknown b = 4.5; w(0) = w'(0) = w(1) = w'(1) = 0; w''(0) = 1");
+    let b = beam.shoot().unwrap().params().b;
+    assert!((4.0..5.0).contains(&b) && (b.cos() * b.cosh() - 1.0).abs() < 1e-12);
+}
+
+#[test]
+fn a_limit_cycle_is_found_with_its_period_as_the_unit_of_time() {
+    // The cycle is the unit circle, and the angle turns at the rate 2.
+    let cycle = dt_ode!(
+        "let pull = 1 - x^2 - y^2
+        x' = period*(pull*x - 2*y); y' = period*(pull*y + 2*x)
+        unknown period = 3, radius = 1.3
+        x(0) = x(1) = radius; y(0) = y(1) = 0"
+    );
+    let solution = cycle.shoot().unwrap();
+    assert_relative(solution.params().period, PI, 1e-14);
+    assert_relative(solution.params().radius, 1.0, 1e-14);
+}

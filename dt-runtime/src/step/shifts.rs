@@ -24,8 +24,22 @@ impl<T: Real> Stepper<'_, T> {
             .origin
             .clone_from_slice(&self.hot[..self.layout.head_cells]);
         self.load_shifts(at);
+        self.continue_slopes();
         self.shift_derivatives(1);
         self.course.is_shifted = true;
+    }
+
+    /// Just past a switch, the branch left behind may have no value, as a root has none past
+    /// zero. The step's polynomial then gives the slope.
+    fn continue_slopes(&mut self) {
+        let (layout, scale) = (self.layout, self.course.helm.origin_scale.clone());
+        let hot = self.hot();
+        let slopes = hot.head[layout.cells.slopes..][..layout.width].iter_mut();
+        for (slope, in_tau) in slopes.zip(&*hot.end_slope) {
+            if !slope.is_defined() {
+                *slope = in_tau.over(&scale);
+            }
+        }
     }
 
     /// Goes on to the time of another signal that fired at the same instant. Signals that only
