@@ -97,8 +97,8 @@ impl Graph {
         let is_gentle = self.not(is_steep);
         let is_regular = self.or(is_gentle, off_zero);
         let safe_base = self.select(off_zero, base, Id::ONE);
-        // Dividing by the base is cheaper, but a whole exponent lets the base pass through zero.
-        let lowered = if constant.is_some() {
+        // Dividing by the base is cheaper, but a higher power underflows before its slope does.
+        let lowered = if constant.is_some() && is_gentle == Id::ZERO {
             self.node(Op::Div, &[power, safe_base])
         } else {
             let exponent = self.sub(exponent, Id::ONE);

@@ -70,14 +70,26 @@ impl Graph {
         self.mul(sign, a)
     }
 
+    /// In a tie, `min` and `max` take the operand that varies less. A state at rest on its bound
+    /// then passes no derivative on, to a root for instance.
     pub(super) fn min(&mut self, a: Id, b: Id) -> Id {
+        let (b, a) = self.steadier_first(b, a);
         let first_is_less = self.less(a, b);
         self.select(first_is_less, a, b)
     }
 
     pub(super) fn max(&mut self, a: Id, b: Id) -> Id {
+        let (a, b) = self.steadier_first(a, b);
         let first_is_less = self.less(a, b);
         self.select(first_is_less, b, a)
+    }
+
+    fn steadier_first(&self, a: Id, b: Id) -> (Id, Id) {
+        if self.is_continuous(a) && !self.is_continuous(b) {
+            (b, a)
+        } else {
+            (a, b)
+        }
     }
 
     /// The jump along the negative x axis is a switch like any other.
