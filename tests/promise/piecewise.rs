@@ -10,6 +10,8 @@ cases! {
     square_wave: "u' = sign(sin(1000*t)); u(0) = 1", PI + 0.001 => gives(0, 1.001);
     nested_kinks: "u' = abs(abs(abs(t - 4) - 2) - 1); u(0) = 0", 8.0 => gives(0, 4.0);
     clamped: "u' = min(max(u, 1), 3); u(0) = 0", 5.0 => gives(0, 3.0 + 3.0 * (4.0 - 3.0_f64.ln()));
+    root_switched_on: "u' = sqrt(max(t - 1, 0)); u(0) = 0", 5.0 => gives(0, 16.0 / 3.0);
+    power_switched_on: "u' = max(t - 0.7, 0)^2.5; u(0) = 0", 1.7 => gives(0, 1.0 / 3.5);
     same_surface_twice: "u' = abs(t - 0.3) + sign(10*t - 3) + max(3*t, 0.9); u(0) = 0", 1.0 => gives(0, 0.29 + 0.4 + 0.27 + 1.365);
     very_short_window: "u' = if 1 < t < 1 + 2^(-40) { 2^40 } else { 0 }; u(0) = 0", 100.0 => gives(0, 1.0);
     grazing_window: "u' = if sin(t) > 0.999999 { 1 } else { 0 }; u(0) = 0", 20.0 => gives_within(0, 6.0 * 0.999_999_f64.acos(), 1e-11);

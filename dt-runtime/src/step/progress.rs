@@ -3,10 +3,14 @@
 use super::careful::Refusal;
 use super::{Goal, Stepper, larger, sign, smaller};
 use crate::error::{Error, ErrorKind};
+use crate::layout::Role;
+use crate::machine::Gather;
 use crate::number::Real;
 
 /// Strained steps that come no closer to a singularity, before it is taken as reached or absent.
 const MOST_STALLED: u32 = 256;
+/// A root whose argument was zero this many roundings of the time ago is still being left.
+const ROUNDINGS_FROM_ROOT: i64 = 64;
 /// A signal that moves by less than this many times its noise between events is blurred.
 const BLUR: i64 = 1 << 20;
 
@@ -100,7 +104,8 @@ impl<T: Real> Stepper<'_, T> {
         let helm = &self.course.helm;
         let is_unresolved = self.layout.uses_time
             && *length <= helm.peak
-            && *length < helm.time.magnitude() * T::epsilon();
+            && *length < helm.time.magnitude() * T::epsilon()
+            && !self.leaves_a_root();
         let is_strained = self.is_strained(length);
         let progress = &mut self.course.progress;
         progress.unresolved = if is_unresolved {
@@ -129,6 +134,22 @@ impl<T: Real> Stepper<'_, T> {
             self.course.helm.peak = length.clone();
         }
         Ok(())
+    }
+
+    /// Whether a root's argument has only just left zero, as that of √max(t − 1, 0) has after 1.
+    /// The steps start out shorter than the time can resolve, but grow with the argument.
+    fn leaves_a_root(&self) -> bool {
+        let (edges, helm) = (&self.layout.edges, &self.course.helm);
+        let span = self.span(&T::from_int(1));
+        let recent = helm.time.magnitude() * T::epsilon() * T::from_int(ROUNDINGS_FROM_ROOT);
+        edges.sites.iter().enumerate().any(|(at, watch)| {
+            let (origin, factor) = span.origin_and_factor(edges, at);
+            let rate = factor * span.rows[Gather::column(edges.columns, at)].clone();
+            let since = origin.over(&rate) * helm.origin_scale.magnitude();
+            matches!(watch.role, Role::Root | Role::Base { .. })
+                && since >= T::from_int(0)
+                && since <= recent
+        })
     }
 
     /// Whether the target is just short of a singular point at time zero. Unlike any other, that
