@@ -40,10 +40,11 @@ INDEXED = [
 ]
 # A check on the compiler's generality: never tune on these.
 UNSEEN = [
-    Problem("rossler", 40, 6000),
-    Problem("duffing", 30, 8000),
+    Problem("lotka_volterra", 50, 3000),
+    Problem("driven_pendulum", 50, 10000),
+    Problem("hindmarsh_rose", 100, 8000),
     Problem("rigid_body", 100, 2000),
-    Problem("repressilator", 50, 3000),
+    Problem("goodwin", 100, 20000),
     Problem("enzyme_cascade", 100, 5000),
     Problem("kuramoto", 50, 5000),
     Problem("figure_eight", 20, 800),

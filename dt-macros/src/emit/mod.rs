@@ -52,19 +52,6 @@ pub fn emit(request: &Request, model: &Model, schedule: &Schedule) -> TokenStrea
         "#[inline(always)] pub fn expand<M: Machine{externals}>(machine: M, frame: Frame<'_, M>) {{ {body} }}\n"
     );
     code += &tables.definitions;
-    if let Ok(dir) = std::env::var("DT_DUMP") {
-        std::fs::write(
-            format!(
-                "{dir}/{}.rs",
-                request
-                    .header
-                    .as_ref()
-                    .map_or("anon".into(), |h| h.name.to_string())
-            ),
-            &code,
-        )
-        .unwrap();
-    }
     item::write(
         request,
         model,

@@ -1,4 +1,4 @@
-//! Chooses the shape of the code: what shares a vector, where it lives, and what is unrolled.
+//! Chooses the shape of the code: what shares a vector, and where it lives.
 //!
 //! 1. [`groups`] finds the repeated parts of the recurrences and seats them in lanes.
 //! 2. [`expansion`] gives them columns, packs the remaining sums, and orders the work.
@@ -48,13 +48,9 @@ pub fn schedule(model: &mut Model, lowered: Lowered) -> Schedule {
         variations,
         recurrences,
     } = lowered;
-    let forced = std::env::var("DT_LEAST")
-        .ok()
-        .map(|n| n.parse::<usize>().unwrap());
-    let leasts = forced.map_or(LEAST_GROUPS.to_vec(), |n| vec![n]);
-    let candidates = leasts
+    let candidates = LEAST_GROUPS
         .into_iter()
-        .filter(|&least| forced.is_some() || cost::is_worth_trying(&recurrences, least));
+        .filter(|&least| cost::is_worth_trying(&recurrences, least));
     let candidates = candidates.map(|least| Expansion::new(recurrences.clone(), least));
     let expansion = candidates
         .min_by_key(cost::to_compare)
