@@ -140,7 +140,7 @@ impl Error {
             K::StepBudget => (
                 "the step budget does not suffice",
                 "",
-                "raise `max_steps` or the tolerance, or advance in shorter spans",
+                "raise `max_steps`, any `max_step` or the tolerance, or advance in shorter spans",
             ),
             K::Sliding => (
                 "the solution slides along the switch",

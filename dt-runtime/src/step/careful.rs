@@ -331,9 +331,17 @@ impl<T: Real> Stepper<'_, T> {
     fn is_defect_small(&self, tau: &T, reach: &T, has_noise: bool) -> bool {
         let (layout, limits, cells) = (self.layout, self.limits, &self.layout.cells);
         let scale = self.course.helm.origin_scale.clone();
+        // A defect of order p adds up to 1/(p + 1) of itself, but one from a branch point is of
+        // low order.
+        let orders = if self.starts_on_edge() {
+            limits.order + 1
+        } else {
+            1
+        };
+        let relative = limits.defect.over(&T::from_int(orders as i64));
         let passes = |defect: T, size: T, noise: T| {
             let allowed =
-                size * limits.defect.clone() + limits.least_defect.clone() + noise * T::from_int(8);
+                size * relative.clone() + limits.least_defect.clone() + noise * T::from_int(8);
             defect.magnitude() <= allowed && allowed.is_defined()
         };
         let noise = |at_origin: &T, cell: usize| match &self.cold.noisy[2 * cell + 1] {

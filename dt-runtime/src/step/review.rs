@@ -10,8 +10,8 @@ const REVIEW_CYCLES: f64 = 2e7;
 const STIFF_CYCLES: f64 = 2e10;
 /// So is any run that needs more steps than this, which is days' worth.
 const HOPELESS_STEPS: f64 = 1e12;
-/// The bad reviews before a verdict, if the run looks stiff and otherwise, and the most steps
-/// between two. An unoptimised build has less patience, as its steps take a hundred times longer.
+/// The bad reviews before a run is called stiff, the same if an event may end it, and the most
+/// steps between two. An unoptimised build, whose steps are far slower, has less patience.
 const REVIEWS: [u32; 2] = if cfg!(debug_assertions) {
     [6, 16]
 } else {
@@ -36,6 +36,11 @@ impl<T: Real> Stepper<'_, T> {
         let (steps, time) = (self.course.steps, self.course.helm.time.clone());
         if steps < self.course.progress.next_review {
             return Ok(());
+        }
+        let fewest = self.distance_to(&goal.target).over(&self.limits.max_step);
+        if fewest.to_f64().abs() > HOPELESS_STEPS && goal.last_step.is_none() && !goal.may_end_early
+        {
+            return Err(self.error(ErrorKind::StepBudget, ""));
         }
         let cost = self.limits.step_cost
             * if T::PRECISION > 53 {
@@ -75,7 +80,9 @@ impl<T: Real> Stepper<'_, T> {
             Some(name) if progress.bad_reviews >= REVIEWS[usize::from(goal.may_end_early)] => {
                 Err(self.error(ErrorKind::Stiff, name))
             }
-            _ if progress.bad_reviews >= REVIEWS[1] => Err(self.error(ErrorKind::StepBudget, "")),
+            None if progress.bad_reviews >= 2 * REVIEWS[0] => {
+                Err(self.error(ErrorKind::StepBudget, ""))
+            }
             _ => Ok(()),
         }
     }

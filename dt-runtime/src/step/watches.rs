@@ -58,6 +58,15 @@ impl<T: Real> Stepper<'_, T> {
         Ok(near_edge)
     }
 
+    /// Whether the argument of a root or a power is zero at the origin, and does not stay so.
+    pub(super) fn starts_on_edge(&self) -> bool {
+        let (edges, span) = (&self.layout.edges, self.span(&T::from_int(1)));
+        (0..edges.sites.len()).any(|at| {
+            sign(&span.origin_and_factor(edges, at).0) == 0
+                && sign(&span.variation(edges.columns, at)) != 0
+        })
+    }
+
     /// A reach just past a divisor's zero that halving `refused` would fall short of. Rounding
     /// leaves a faint pole in a removable singularity, and only such a step gets over it.
     pub(super) fn just_past_divisor(&self, refused: &T) -> Option<T> {
