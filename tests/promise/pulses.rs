@@ -7,9 +7,7 @@ use dt_ode::prelude::*;
 
 use crate::harness::{run, run_from};
 
-dt_ode!(
-    struct Pulse;,
-    "
+dt_ode! { struct Pulse; "
     param shape = 0, centre = 50, width = 1, base = 0
     let x = (t - centre)/width
     let height = if shape == 0 { exp(-x^2) }
@@ -22,8 +20,7 @@ dt_ode!(
         else if shape == 7 { (1 + x^2)^(-20.5) }
         else { 2^(-x^4) }
     u' = height/width; u(0) = base
-"
-);
+" }
 
 /// The last four are from mpmath.
 const AREAS: [f64; 9] = [

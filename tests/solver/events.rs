@@ -167,16 +167,13 @@ fn each_bounce_happens_once_when_calls_end_on_it() {
 
 #[test]
 fn no_event_is_lost_beside_one_a_rounding_earlier() {
-    dt_ode!(
-        struct Pair;,
-        "
+    dt_ode! { struct Pair; "
         param floor = 0, height = 1
         a'' = -2; a(0) = 1; a'(0) = 0
         b'' = -2*height; b(0) = floor + height; b'(0) = 0
         event first: a = 0 falling => a' = -a'
         event second: b = floor falling => b' = -b'
-    "
-    );
+    " }
     let mut dice = Dice::new(15);
     for _ in 0..60 {
         let (floor, height) = (dice.decades(0.0, 6.0), dice.between(0.5, 2.0));

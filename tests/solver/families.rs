@@ -8,9 +8,7 @@ use dt_ode::prelude::*;
 use crate::systems::{Ball, Pulse, Relay, Runaway, Tank};
 use crate::{Dice, assert_near};
 
-dt_ode!(
-    struct Measured;,
-    "
+dt_ode! { struct Measured; "
     param second = 1, a = 1, b = 1, c = 1, d = 1
     let s = t/second
     u' = u*(1 - u/a)/second;            u(0) = a/100
@@ -18,8 +16,7 @@ dt_ode!(
     w' = c*abs(x)/b/second;             w(0) = 0
     r' = d*sqrt(r/d)*3*s^2/second;      r(0) = d
     event half: x = b/2 falling
-"
-);
+" }
 
 #[test]
 fn units_do_not_change_the_accuracy_or_the_work() {
@@ -152,14 +149,11 @@ fn a_dip_in_the_base_of_a_negative_power_is_a_pulse() {
 
 #[test]
 fn every_root_is_found_in_order() {
-    dt_ode!(
-        struct Roots;,
-        "
+    dt_ode! { struct Roots; "
         param r[4] = [0, 0, 0, 0]
         x' = 1; x(0) = 0
         event root: (x - r[0])*(x - r[1])*(x - r[2])*(x - r[3]) = 0
-    "
-    );
+    " }
     let mut dice = Dice::new(9);
     for round in 0..200 {
         let mut root = dice.unit() * f64::from(round % 2 * 2 - 1);
@@ -177,15 +171,12 @@ fn every_root_is_found_in_order() {
 
 #[test]
 fn a_made_up_solution_is_recovered() {
-    dt_ode!(
-        struct MadeUp;,
-        "
+    dt_ode! { struct MadeUp; "
         param a = 1, w = 1, n = 1, pull = 1
         let known = 2 + sin(w*t)*exp(-a*t) + t^n
         let slope = (w*cos(w*t) - a*sin(w*t))*exp(-a*t) + n*t^(n - 1)
         u' = slope - pull*ln(u/known) + atan(known) - atan(u); u(0) = 2
-    "
-    );
+    " }
     let mut dice = Dice::new(10);
     for _ in 0..40 {
         let (a, w, pull) = (

@@ -4,33 +4,24 @@ use dt_ode::prelude::*;
 
 use crate::{Dice, assert_near};
 
-dt_ode!(
-    struct Kepler;,
-    "
+dt_ode! { struct Kepler; "
     let r3 = (x^2 + y^2)^1.5
     x'' = -x/r3; y'' = -y/r3
     x(0) = 1; x'(0) = 0; y(0) = 0; y'(0) = 1
-"
-);
+" }
 
-dt_ode!(
-    struct Rattle;,
-    "
+dt_ode! { struct Rattle; "
     param gap = 1, wall = 1
     x'' = -sin(x) - sign(x)/4 - wall*max(x - gap, 0)^1.5
     x(0) = 0; x'(0) = 1
-"
-);
+" }
 
-dt_ode!(
-    struct Billiard;,
-    "
+dt_ode! { struct Billiard; "
     let outward = x*x' + y*y'
     x'' = 0; y'' = 0
     x(0) = 0; x'(0) = 1; y(0) = 0; y'(0) = 0
     event rim: x^2 + y^2 = 1 => x' = x' - 2*outward*x, y' = y' - 2*outward*y
-"
-);
+" }
 
 /// Checks `conserved` along the way to `end`, and the state after the way back.
 #[track_caller]
