@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from mpmath import mp  # type: ignore[import-untyped]
+from mpmath import mp
 
 OUTPUT = Path(__file__).resolve().parent.parent / "tests/paper/generated.rs"
 
@@ -18,17 +18,20 @@ Big = Any
 
 # Each is 0 where its arguments are, and has a rational series there.
 RATIONAL = [
-    *(f"{f}(A)" for f in "sin tan asin atan sinh tanh asinh atanh expm1 ln1p".split()),
-    *(f"({f}(A) - 1)" for f in "exp cos cosh sech sec".split()),
+    *(
+        f"{f}(A)"
+        for f in ["sin", "tan", "asin", "atan", "sinh", "tanh", "asinh", "atanh", "expm1", "ln1p"]
+    ),
+    *(f"({f}(A) - 1)" for f in ["exp", "cos", "cosh", "sech", "sec"]),
     *("ln(1 + A)", "(sqrt(4 + A) - 2)", "(cbrt(A - 8) + 2)", "(sigmoid(A) - 1/2)"),
     *("((4 + A)^(-3/2) - 1/8)", "((1 + A)^(2 + B) - 1)", "(hypot(3 + A, B - 4) - 5)"),
     *("atan2(A, 2 + B)", "(A/(2 + B))", "(A*(1 + B))", "(A - 3*B)", "((1 + A)^3 - 1)"),
 ]
 # Each is smooth for all real arguments.
 REAL = [
-    *(f"{f}(A)" for f in "sin cos atan tanh sech asinh erf erfc sigmoid".split()),
-    *(f"{f}(sin(A)/2)" for f in "tan asin acos atanh ln1p expm1 sinh cosh".split()),
-    *(f"{f}(2 + A^2)" for f in "ln log2 log10 sqrt cbrt acosh".split()),
+    *(f"{f}(A)" for f in ["sin", "cos", "atan", "tanh", "sech", "asinh", "erf", "erfc", "sigmoid"]),
+    *(f"{f}(sin(A)/2)" for f in ["tan", "asin", "acos", "atanh", "ln1p", "expm1", "sinh", "cosh"]),
+    *(f"{f}(2 + A^2)" for f in ["ln", "log2", "log10", "sqrt", "cbrt", "acosh"]),
     *("exp(-A^2)", "((2 + cos(A))^(-5/3))", "((2 + sin(A))^cos(B))", "hypot(A, 2 + B^2)"),
     *("atan2(A, 2 + sin(B))", "(A/(2 + B^2))", "(A*B)", "(A - B/2)"),
 ]
