@@ -1,6 +1,6 @@
 //! History sums, S(k) = Σ L(j)·R(k−j) over 0 < j < k: rule ii of Lemma 1 without its end terms.
 
-use crate::machine::{Cell, Lanes, Machine, Value};
+use crate::machine::{Cell, Lanes, Machine, Value, repeated};
 use crate::number::{Number, Scalar};
 
 /// Columns of the two series, and the cell of `now` that carries work to the next order.
@@ -18,10 +18,7 @@ pub(super) fn paired_sums<L: Lanes, const COLUMNS: usize, const N: usize>(
     k: usize,
     sites: [Site; N],
 ) -> [L::Vector; N] {
-    let mut sums: [L::Vector; N] = core::array::from_fn(
-        #[inline(always)]
-        |_| lanes.zero(),
-    );
+    let mut sums: [L::Vector; N] = repeated(&lanes.zero());
     if k < 2 {
         return sums;
     }
@@ -67,10 +64,7 @@ pub(super) fn symmetric_sums<L: Lanes, const COLUMNS: usize, const N: usize>(
     k: usize,
     columns: [usize; N],
 ) -> [L::Vector; N] {
-    let mut sums: [L::Vector; N] = core::array::from_fn(
-        #[inline(always)]
-        |_| lanes.zero(),
-    );
+    let mut sums: [L::Vector; N] = repeated(&lanes.zero());
     // From the middle outwards, so that the newest term comes last.
     for (falling, rising) in rows[1..k.div_ceil(2)]
         .iter()

@@ -6,7 +6,7 @@
 //! S(k + 2) in a vector register, and the rest in a column of the rows.
 
 use super::history::{paired_sums, symmetric_sums};
-use crate::machine::{Lanes, Machine, Packed, Value};
+use crate::machine::{Lanes, Machine, Packed, Value, repeated};
 
 /// `N` history sums, all of them squares if `SQUARES`. Machines without packs compute the same
 /// sums from the series' own columns.
@@ -28,10 +28,7 @@ impl<M: Machine, const N: usize, const SQUARES: bool> Pack<M, N, SQUARES> {
     #[inline(always)]
     pub fn new(machine: M, packed: [usize; 3], series: [(usize, usize, usize); N]) -> Self {
         let coming = if const { M::PACKS } {
-            let next = core::array::from_fn(
-                #[inline(always)]
-                |_| machine.one().zero(),
-            );
+            let next = repeated(&machine.one().zero());
             Some((next, machine.quad().zero()))
         } else {
             None

@@ -189,6 +189,13 @@ fn companion<T: Scalar>(function: Function, x: &T) -> T {
     }
 }
 
+/// `N` copies. `array::from_fn` may not be inlined, and then loses the instruction set, so hot code
+/// computes nothing inside it.
+#[inline(always)]
+pub fn repeated<V: Clone, const N: usize>(value: &V) -> [V; N] {
+    core::array::from_fn(|_| value.clone())
+}
+
 /// What step control needs beyond arithmetic.
 pub trait Steering: Lanes {
     /// The largest cell of a vector without NaN.

@@ -86,7 +86,7 @@ impl<T: Real> Stepper<'_, T> {
                         if is_whole {
                             T::from_int(MOST_GROWTH)
                         } else {
-                            T::from_int(1)
+                            larger(T::from_int(1), reach.clone())
                         },
                     );
                     self.course.helm.scale = self.course.helm.origin_scale.clone() * binade(&next);

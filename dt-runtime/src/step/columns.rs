@@ -8,7 +8,7 @@ use super::memory::Hot;
 use super::screen::Span;
 use crate::kernel::trim;
 use crate::layout::Layout;
-use crate::machine::{Lanes, Steering};
+use crate::machine::{Lanes, Steering, repeated};
 use crate::number::Real;
 
 /// At very high orders, the term of this order must not outgrow its state, or the sum would lose
@@ -65,14 +65,15 @@ impl<'a, L: Steering<Scalar: Real>> Columns<'a, L> {
         hot.signal_start[..count].clone_from_slice(&hot.head[layout.cells.signals..][..count]);
     }
 
-    /// The largest coefficient of each of these orders, relative to its state.
+    /// The largest coefficient of each of these orders in each lane, relative to its state.
     #[inline(always)]
-    fn relative<const N: usize>(&self, hot: &Hot<'_, L::Cell>, orders: [usize; N]) -> [L::Cell; N] {
+    fn relative<const N: usize>(
+        &self,
+        hot: &Hot<'_, L::Cell>,
+        orders: [usize; N],
+    ) -> [L::Vector; N] {
         let l = self.lanes;
-        let mut largest: [L::Vector; N] = core::array::from_fn(
-            #[inline(always)]
-            |_| l.zero(),
-        );
+        let mut largest: [L::Vector; N] = repeated(&l.zero());
         for at in vectors(l, self.layout.width) {
             let (value, rate) = (l.peek(self.row(hot, 0), at), l.peek(self.row(hot, 1), at));
             let weight = self.inverse_size([&value, &rate, &l.peek(self.row(hot, 2), at)]);
@@ -85,21 +86,19 @@ impl<'a, L: Steering<Scalar: Real>> Columns<'a, L> {
                 };
             }
         }
-        core::array::from_fn(
-            #[inline(always)]
-            |n| l.largest(&largest[n]),
-        )
+        largest
     }
 
     #[inline(always)]
     pub fn tails(&self, hot: &Hot<'_, L::Cell>) -> [L::Cell; 2] {
-        self.relative(hot, [self.limits.order, self.limits.order - 1])
+        let [last, before] = self.relative(hot, [self.limits.order, self.limits.order - 1]);
+        [self.lanes.largest(&last), self.lanes.largest(&before)]
     }
 
     #[inline(always)]
     pub fn hump(&self, hot: &Hot<'_, L::Cell>) -> L::Cell {
         let [hump] = self.relative(hot, [HUMP_ORDER]);
-        hump
+        self.lanes.largest(&hump)
     }
 
     /// The same for the signals, whose series end one order sooner.
@@ -134,14 +133,13 @@ impl<'a, L: Steering<Scalar: Real>> Columns<'a, L> {
         let fourth = l.mul(&square, &square);
         let (older, last) = hot.rows[columns..].split_at(hot.rows.len() - 5 * columns);
         for at in vectors(l, self.layout.width) {
-            let mut sums: [L::Vector; 4] = core::array::from_fn(
-                #[inline(always)]
-                |n| l.load(last, n * columns + at),
-            );
-            let mut slopes: [L::Vector; 4] = core::array::from_fn(
-                #[inline(always)]
-                |_| l.zero(),
-            );
+            let mut sums = [
+                l.load(last, at),
+                l.load(last, columns + at),
+                l.load(last, 2 * columns + at),
+                l.load(last, 3 * columns + at),
+            ];
+            let mut slopes: [L::Vector; 4] = repeated(&l.zero());
             for block in older.rchunks_exact(4 * columns) {
                 for n in 0..4 {
                     slopes[n] = l.add_product(sums[n].clone(), &slopes[n], &fourth);
@@ -156,16 +154,11 @@ impl<'a, L: Steering<Scalar: Real>> Columns<'a, L> {
             );
             l.store(hot.head, at, &state);
             let four_fourth = l.mul(&fourth, &l.int(4));
-            let [a, b, c, d] = &core::array::from_fn(
-                #[inline(always)]
-                |n| {
-                    l.add_product(
-                        l.mul(&sums[n], &l.int(n as i64 + 1)),
-                        &slopes[n],
-                        &four_fourth,
-                    )
-                },
-            );
+            for n in 0..4 {
+                let own = l.mul(&sums[n], &l.int(n as i64 + 1));
+                slopes[n] = l.add_product(own, &slopes[n], &four_fourth);
+            }
+            let [a, b, c, d] = &slopes;
             l.store(hot.end_slope, at, &cubic(l, [a, b, c, d], &r, &square));
         }
     }
@@ -242,13 +235,8 @@ impl<'a, L: Steering<Scalar: Real>> Columns<'a, L> {
             );
             // Just after a crossing, rounding may leave the start on the old side.
             let clearance = l.max(&l.mul(&start, &side), &l.zero());
-            let rate = beyond.least_rate(layout.signal_columns, at, &side);
-            let may_cross = l.if_less(
-                &l.zero(),
-                &l.add_product(clearance, &rate, &beyond.reach),
-                &l.zero(),
-                &l.int(1),
-            );
+            let margin = beyond.fall_margin(layout.signal_columns, at, &side, &clearance);
+            let may_cross = l.if_less(&l.zero(), &margin, &l.zero(), &l.int(1));
             signalled = l.max(&trim(l, may_cross, at, layout.signals.len()), &signalled);
         }
         l.largest(&signalled)

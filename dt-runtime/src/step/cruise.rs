@@ -254,7 +254,9 @@ impl<M: Stepping> Trial<M> {
         );
         let mut rough = l.if_less(&zero, &slip, &unit, &zero);
         rough = l.if_less(&l.int(-2), &octaves, &rough, &unit);
-        rough = l.if_less(&octaves, &l.int(SUSPICIOUS_GROWTH), &rough, &unit);
+        // A step that the caller keeps short has a tiny tail too, but puts no trust in it.
+        let if_long = l.if_less(&reach, &l.int(2), &rough, &unit);
+        rough = l.if_less(&octaves, &l.int(SUSPICIOUS_GROWTH), &rough, &if_long);
         rough = l.if_less(
             &length,
             &l.mul(peak, &l.number(&limits.strain)),

@@ -323,9 +323,7 @@ impl<'a, T: Real> Stepper<'a, T> {
     /// A state's polynomial at τ.
     pub fn polynomial_at(&self, column: usize, tau: &T) -> T {
         let descending = self.rows().chunks_exact(self.layout.columns).rev();
-        descending.fold(T::from_int(0), |sum, row| {
-            sum.times::<false>(tau).plus(&row[column])
-        })
+        value_and_slope(descending.map(|row| &row[column]), tau).0
     }
 
     /// The time at τ in the last expansion, as a sum of two numbers.

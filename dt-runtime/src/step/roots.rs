@@ -19,11 +19,40 @@ pub fn sign<T: Real>(value: &T) -> i8 {
 }
 
 /// The value and the derivative, given the coefficients from the highest order down.
-pub fn value_and_slope<'a, T: Real>(descending: impl Iterator<Item = &'a T>, x: &T) -> (T, T) {
+///
+/// Horner's rule is one long chain, so it takes four coefficients at a link, unless x⁴ could
+/// underflow. The last goes in alone, to be rounded only once.
+pub fn value_and_slope<'a, T: Real>(
+    mut descending: impl ExactSizeIterator<Item = &'a T>,
+    x: &T,
+) -> (T, T) {
+    let step = |sum: &T, term: &T| sum.times::<false>(x).plus(term);
     let (mut value, mut slope) = (T::from_int(0), T::from_int(0));
+    if x.magnitude() > T::from_f64(1.0 / 4096.0) {
+        let (square, four) = (x.times::<false>(x), T::from_int(4));
+        let (fourth, fourth_slope) = (
+            square.times::<false>(&square),
+            square.times::<false>(&(four * x.clone())),
+        );
+        while descending.len() > 4
+            && let [Some(a), Some(b), Some(c), Some(d)] = [
+                descending.next(),
+                descending.next(),
+                descending.next(),
+                descending.next(),
+            ]
+        {
+            let linear = step(a, b);
+            let quadratic = step(&linear, c);
+            let own_slope = step(&step(a, &linear), &quadratic);
+            slope =
+                slope.times::<false>(&fourth) + (value.times::<false>(&fourth_slope) + own_slope);
+            value = value.times::<false>(&fourth) + step(&quadratic, d);
+        }
+    }
     for coefficient in descending {
-        slope = slope.times::<false>(x).plus(&value);
-        value = value.times::<false>(x).plus(coefficient);
+        slope = step(&slope, &value);
+        value = step(&value, coefficient);
     }
     (value, slope)
 }
@@ -99,8 +128,10 @@ fn sign_changes<T: Real>(polynomial: &[T], side: i8, start: &T, end: &T, work: &
     work.clone_from_slice(polynomial);
     if sign(start) != 0 {
         for done in 0..degree {
-            for k in (done..degree).rev() {
-                work[k] = work[k].plus(&work[k + 1].times::<false>(start));
+            let mut carry = work[degree].clone();
+            for coefficient in work[done..degree].iter_mut().rev() {
+                carry = coefficient.plus(&carry.times::<false>(start));
+                coefficient.clone_from(&carry);
             }
         }
     }

@@ -4,7 +4,7 @@
 //! several watched series at once, and as many orders as the caller asks for.
 
 use crate::layout::Watches;
-use crate::machine::{Gather, Lanes, Steering};
+use crate::machine::{Gather, Lanes, Steering, repeated};
 use crate::number::Real;
 
 /// Orders enough to see an edge or a saturation coming. Careful steps use all.
@@ -111,20 +111,35 @@ impl<L: Steering<Scalar: Real>> Span<'_, L> {
     /// An edge may fall to a sixteenth of its value in a step, so a dip to zero is never skipped.
     #[inline(always)]
     pub fn edge_margin(&self, watches: &Watches, at: usize) -> L::Vector {
-        let (l, allowed) = (self.lanes, self.constant(15.0 / 16.0));
         let (origin, factor) = self.origin_and_factor(watches, at);
-        let weight = l.div(&factor, &origin);
-        let rate = self.least_rate(watches.columns, at, &weight);
-        let margin = l.add_product(allowed.clone(), &rate, &self.reach);
+        let weight = self.lanes.div(&factor, &origin);
+        self.fall_margin(watches.columns, at, &weight, &self.constant(15.0 / 16.0))
+    }
+
+    /// Positive if `clearance` + `weight`·(G(τ) − G(0)) is, for all τ after 0.
+    #[inline(always)]
+    pub fn fall_margin(
+        &self,
+        table: &[Gather],
+        at: usize,
+        weight: &L::Vector,
+        clearance: &L::Vector,
+    ) -> L::Vector {
+        let l = self.lanes;
+        let margin = l.add_product(
+            clearance.clone(),
+            &self.least_rate(table, at, weight),
+            &self.reach,
+        );
         if !l.any_positive(&l.neg(&margin)) {
             return margin;
         }
-        let closer = l.add(&allowed, &self.least_change(watches.columns, at, &weight));
+        let closer = l.add(clearance, &self.least_change(table, at, weight));
         l.if_less(&margin, &l.zero(), &closer, &margin)
     }
 
-    /// A lower bound on `weight`·(G(τ) − G(0)) that, unlike [`Self::least_rate`], sees a fall
-    /// level off: the least coefficient in Bernstein's basis, with higher orders folded into the last.
+    /// The least coefficient but the first of `weight`·(G(τ) − G(0)) in Bernstein's basis, with the
+    /// higher orders folded into the last. Unlike [`Self::least_rate`], it sees a fall level off.
     #[inline(always)]
     fn least_change(&self, table: &[Gather], at: usize, weight: &L::Vector) -> L::Vector {
         const BINOMIALS: [f64; SCREENED_ORDERS] = [6.0, 15.0, 20.0, 15.0, 6.0, 1.0];
@@ -136,10 +151,7 @@ impl<L: Steering<Scalar: Real>> Span<'_, L> {
             ..*self
         }
         .least_rate(table, at, weight);
-        let mut terms: [L::Vector; SCREENED_ORDERS] = core::array::from_fn(
-            #[inline(always)]
-            |_| tail.clone(),
-        );
+        let mut terms: [L::Vector; SCREENED_ORDERS] = repeated(&tail);
         let mut power = self.reach.clone();
         for n in 0..last {
             let term = l.mul(
@@ -150,7 +162,7 @@ impl<L: Steering<Scalar: Real>> Span<'_, L> {
             power = l.mul(&power, &self.reach);
         }
         terms[last] = l.mul(&tail, &power);
-        let (mut coefficient, mut least) = (l.zero(), l.zero());
+        let (mut coefficient, mut least) = (l.zero(), terms[0].clone());
         for remaining in (0..=last).rev() {
             coefficient = l.add(&coefficient, &terms[0]);
             least = l.min(&least, &coefficient);
