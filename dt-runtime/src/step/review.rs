@@ -80,9 +80,9 @@ impl<T: Real> Stepper<'_, T> {
             Some(name) if progress.bad_reviews >= REVIEWS[usize::from(goal.may_end_early)] => {
                 Err(self.error(ErrorKind::Stiff, name))
             }
-            None if progress.bad_reviews >= 2 * REVIEWS[0] => {
-                Err(self.error(ErrorKind::StepBudget, ""))
-            }
+            None if progress.bad_reviews < 2 * REVIEWS[0] => Ok(()),
+            None if progress.slowdowns > 1 => self.judge_slowdown(f64::INFINITY, cost),
+            None => Err(self.error(ErrorKind::StepBudget, "")),
             _ => Ok(()),
         }
     }
