@@ -10,10 +10,10 @@ use dt_ode::{Cluster, Ensemble, ErrorKind};
 const SCENE: &str = "DT_ODE_TEST_SCENE";
 
 // Members stop, reach the end or blow up.
-dt_ode!(
-    struct Growth;,
+dt_ode! {
+    struct Growth;
     "param k = 1; u' = k*u^2; u(0) = 1; event half: u = 0.5 => stop; vary k"
-);
+}
 
 fn members() -> impl Iterator<Item = Growth> {
     [-3.0, -0.1, 0.2, 0.9, f64::NAN, 0.0, -1.0]

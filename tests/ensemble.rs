@@ -12,10 +12,10 @@ const SETS: [InstructionSet; 3] = [
     InstructionSet::Avx512,
 ];
 
-dt_ode!(
-    struct Spring<T>;,
+dt_ode! {
+    struct Spring<T>;
     "param w = 1, start = 0; x'' = -w^2*x; x(start) = 1; x'(start) = 0; vary w"
-);
+}
 
 // Members bounce, pass a switch, and then stop, blow up or leave the domain, as `mode` has it.
 dt_ode! {
@@ -99,6 +99,10 @@ fn samples_and_sensitivities_match_the_closed_form() {
                 1e-12,
             );
             assert!(member.sensitivity(0, 1).is_nan());
+            assert_eq!(
+                member.sensitivities(),
+                [0, 1].map(|state| [member.sensitivity(state, 0)])
+            );
         }
     }
 }

@@ -171,3 +171,18 @@ fn no_step_is_longer_than_max_step() {
         assert_near(solution.final_state()[0], end.cos(), 1e-14);
     }
 }
+
+/// Ticks that land on the zeros of a flat pulse see neither a tail nor a defect at their ends.
+#[test]
+fn short_calls_do_not_skip_pulses_between_them() {
+    let mut run = dt_ode!("u' = (sin(pi*t))^40; u(0) = 0").integrator();
+    for tick in 1..=20 {
+        run.advance_to(f64::from(tick)).unwrap();
+    }
+    // The mean of sin⁴⁰ is C(40, 20)/2⁴⁰.
+    assert_near(
+        run.state()[0],
+        20.0 * 137_846_528_820.0 / 2.0_f64.powi(40),
+        1e-13,
+    );
+}

@@ -101,6 +101,14 @@ impl<S: Ode<Number: Real>> Member<S> {
         }
     }
 
+    /// Every [`sensitivity`](Self::sensitivity), with a row for each state.
+    pub fn sensitivities(&self) -> Vec<Vec<S::Number>> {
+        let (all, varied) = (&self.ending.sensitivities, S::LAYOUT.varied);
+        (0..S::LAYOUT.states())
+            .map(|state| all[state * varied..][..varied].to_vec())
+            .collect()
+    }
+
     pub(super) fn into_state(self) -> Result<S::State, Error> {
         self.ending.outcome.map(|_| self.ending.state)
     }

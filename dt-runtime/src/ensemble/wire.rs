@@ -16,6 +16,7 @@ use crate::layout::Array;
 use crate::number::{Real, Scalar, Sendable};
 use crate::ode::Ode;
 use crate::step::Outcome;
+use crate::stored::StoredKind;
 
 #[derive(Serialize, Deserialize)]
 struct Sent {
@@ -30,33 +31,12 @@ enum Verdict {
     Reached,
     Stopped(String),
     Failed {
-        #[serde(with = "Kind")]
+        #[serde(with = "StoredKind")]
         kind: ErrorKind,
         subject: String,
         requirement: String,
         time: Option<f64>,
     },
-}
-
-#[derive(Serialize, Deserialize)]
-#[serde(remote = "ErrorKind")]
-enum Kind {
-    InvalidInput,
-    OutOfSpan,
-    NotRational,
-    Domain,
-    DivisionByZero,
-    BlowUp,
-    Underflow,
-    Stiff,
-    StepTooSmall,
-    StepBudget,
-    Sliding,
-    EventsAccumulate,
-    MemoryLimit,
-    NoConvergence,
-    SingularJacobian,
-    Cancelled,
 }
 
 pub fn write<S: Ode<Number: Real>>(endings: Vec<Ending<S>>) -> Vec<u8> {

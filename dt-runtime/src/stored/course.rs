@@ -59,7 +59,7 @@ struct StoredFailure {
 /// Binary formats go by position, so a new kind goes last.
 #[derive(Serialize, Deserialize)]
 #[serde(remote = "ErrorKind")]
-enum StoredKind {
+pub enum StoredKind {
     InvalidInput,
     OutOfSpan,
     NotRational,

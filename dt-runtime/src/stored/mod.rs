@@ -31,6 +31,8 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use crate::number::{Real, Scalar};
 use crate::ode::Ode;
+#[cfg(feature = "mpi")]
+pub(crate) use course::StoredKind;
 use number::{Exact, type_name};
 
 const VERSION: u32 = 1;

@@ -3,16 +3,15 @@
 //! In the code, `u3` is the newest coefficient of series 3, `s3` is history sum 3, and `w3` is the
 //! weight in cell 3 of the head.
 
+mod groups;
+
 use std::collections::{BTreeSet, HashSet};
 
 use super::list;
 use super::loads::{Tables, Total, borrowed, for_each_vector, lanes, offset};
-use super::tasks::long_sum;
 use crate::graph::Id;
-use crate::lower::{Finish, Outer, SeriesId, Term};
-use crate::schedule::{
-    BellGroup, Expansion, Group, Operand, OrderZero, Pack, Place, Schedule, Slot, Source, Step,
-};
+use crate::lower::{Finish, SeriesId, Term};
+use crate::schedule::{Expansion, OrderZero, Pack, Place, Schedule, Step};
 
 struct Writer<'a> {
     expansion: &'a Expansion,
@@ -320,50 +319,6 @@ impl Writer<'_> {
         String::new()
     }
 
-    fn group(&mut self, group: &Group) {
-        let (count, first) = (group.members.len(), group.first);
-        let l = lanes(count);
-        let parts = match group.finish {
-            Finish::Select(_) => group
-                .slots
-                .chunks(1)
-                .map(|branch| self.slots(l, branch))
-                .collect(),
-            _ if group.is_long() => vec![self.long_slots(l, &group.slots)],
-            _ => vec![self.slots(l, &group.slots)],
-        };
-        let control = if group.controls.is_empty() {
-            String::new()
-        } else {
-            borrowed(&self.weights(&group.controls))
-        };
-        let (mut value, mut target) = (finished(l, group.finish, &control, &parts), memory(first));
-        if group.finish == Finish::Advance {
-            target = "rows[k + 1]";
-            if count > 1 {
-                value = format!("trim({l}, {value}, at, {count})");
-            }
-        }
-        self.body += &for_each_vector(
-            count,
-            &format!(
-                "let value = {value}; {l}.store(&mut {target}, {}, &value);",
-                offset(first.index(), count)
-            ),
-        );
-        let powers: Vec<String> = group
-            .members
-            .iter()
-            .filter_map(|&member| self.whole_power(member))
-            .collect();
-        if !powers.is_empty() {
-            self.body += &format!(
-                "powers_at_zero(machine, head, rows, k, &[{}]);\n",
-                list(powers)
-            );
-        }
-    }
-
     /// The columns and cells that the runtime needs for a power whose exponent may be whole.
     fn whole_power(&self, id: SeriesId) -> Option<String> {
         let (base, values) = self.expansion.recurrences().powers.get(&id)?;
@@ -372,100 +327,6 @@ impl Writer<'_> {
             "({columns:?}, {:?})",
             values.map(|value| self.order_zero.cell(value))
         ))
-    }
-
-    fn weights(&mut self, weights: &[Id]) -> String {
-        let cells = &self.order_zero.weights[weights];
-        if cells.0.len() > 1 && cells.is_run() {
-            return format!("{}.load(head, {} + at)", lanes(weights.len()), cells.0[0]);
-        }
-        self.tables.load("head", cells, true)
-    }
-
-    fn slots(&mut self, l: &'static str, slots: &[Slot]) -> String {
-        let mut total = Total::new(l);
-        for Slot {
-            source,
-            cells,
-            weights,
-        } in slots
-        {
-            let all_are = |value: Id| weights.iter().all(|&weight| weight == value);
-            let mut factors = Vec::new();
-            factors.extend(
-                (!all_are(Id::ONE) && !all_are(Id::MINUS_ONE)).then(|| self.weights(weights)),
-            );
-            factors.extend((*source == Source::Mean).then(|| format!("{l}_average")));
-            factors.push(match source {
-                Source::Time => format!("{l}_time"),
-                Source::Row => self.tables.load("&rows[k]", &Operand(cells.clone()), true),
-                Source::Now | Source::Mean => {
-                    self.tables.load("now", &Operand(cells.clone()), true)
-                }
-            });
-            total.add(all_are(Id::MINUS_ONE), &factors);
-        }
-        total.finish()
-    }
-
-    fn long_slots(&mut self, l: &'static str, slots: &[Slot]) -> String {
-        let mut total = Total::new(l);
-        for slots in slots.chunk_by(|a, b| a.source == b.source) {
-            let weights = slots.iter().map(|slot| match slot.weights[..] {
-                [weight] => Operand(vec![self.order_zero.cell(weight)]),
-                _ => self.order_zero.weights[&slot.weights].clone(),
-            });
-            let (weights, cells): (Vec<_>, Vec<_>) = (
-                weights.collect(),
-                slots
-                    .iter()
-                    .map(|slot| Operand(slot.cells.clone()))
-                    .collect(),
-            );
-            let mut sum = |source: &str| {
-                long_sum(
-                    self.tables,
-                    &weights.iter().collect::<Vec<_>>(),
-                    (source, &cells.iter().collect::<Vec<_>>()),
-                )
-            };
-            let factors = match slots[0].source {
-                Source::Row => vec![sum("&rows[k]")],
-                Source::Now => vec![sum("now")],
-                Source::Mean => vec![format!("{l}_average"), sum("now")],
-                Source::Time => vec![
-                    self.tables.load("head", &weights[0], true),
-                    format!("{l}_time"),
-                ],
-            };
-            total.add(false, &factors);
-        }
-        total.finish()
-    }
-
-    fn compositions(&mut self, group: &BellGroup) {
-        let (expansion, all) = (self.expansion, &self.expansion.recurrences().compositions);
-        let sites = group.sites.iter().map(|&(site, table, extends)| {
-            let (origin, exponent) = (self.order_zero.cell(all[site].origin), self.order_zero.cell(all[site].exponent));
-            let (argument, result, unit) = (expansion.index_of(all[site].argument), expansion.places[&Term::Composed(site)].index(), all[site].unit);
-            format!("Composition {{ origin: {origin}, exponent: {exponent}, argument: {argument}, result: {result}, outer: {site}, table: {table}, extends: {extends}, unit: Unit::{unit} }}")
-        });
-        let name = format!("SITES_{}", group.sites[0].0);
-        self.tables.definitions += &format!("const {name}: &[Composition] = &[{}];\n", list(sites));
-        let outer = match &group.outer {
-            Outer::Builtin(function) => format!("Builtin(Function::{function})"),
-            Outer::Power => "Power".into(),
-            Outer::External {
-                function,
-                derivative,
-            } => format!("External(F{function}::transform, {derivative})"),
-        };
-        self.setup +=
-            &format!("start_composition(head, tables, scratch, order, Outer::{outer}, {name});\n");
-        self.body += &format!(
-            "compose(machine, tables, now, (k, order), {}, {name});\n",
-            all.len()
-        );
     }
 }
 
