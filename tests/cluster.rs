@@ -22,7 +22,7 @@ fn members() -> impl Iterator<Item = Growth> {
 }
 
 fn describe(ensemble: Ensemble<'_, Growth>) -> Vec<String> {
-    let members = ensemble.samples(&[0.5, 1.0, 2.0]).into_iter();
+    let members = ensemble.sample(&[0.5, 1.0, 2.0]).into_iter();
     members
         .map(|member| {
             format!(

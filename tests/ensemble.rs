@@ -86,7 +86,7 @@ fn samples_and_sensitivities_match_the_closed_form() {
     for set in SETS {
         for member in Ensemble::new(springs(19))
             .instruction_set(set)
-            .samples(&times)
+            .sample(&times)
         {
             let Spring { w, start } = *member.params();
             assert_eq!(member.samples().len(), times.len());
@@ -112,7 +112,7 @@ fn each_member_meets_its_own_events_and_failures() {
     for set in SETS {
         for member in Ensemble::new(mixed())
             .instruction_set(set)
-            .samples(&[0.5, 1.5, 3.0, 5.0])
+            .sample(&[0.5, 1.5, 3.0, 5.0])
         {
             let (Mixed { height, mode }, time) = (member.params().clone(), member.time());
             let outcome = member.outcome().map_err(|error| error.kind());
@@ -145,14 +145,14 @@ fn results_do_not_depend_on_neighbours_or_threads() {
     let times = [0.7, 2.2, 5.0];
     for set in SETS {
         let run = |systems: Vec<Mixed>| Ensemble::new(systems).instruction_set(set);
-        let together: Vec<_> = run(mixed()).samples(&times).iter().map(summary).collect();
+        let together: Vec<_> = run(mixed()).sample(&times).iter().map(summary).collect();
         let alone = mixed()
             .into_iter()
-            .map(|system| summary(&run(vec![system]).samples(&times)[0]));
+            .map(|system| summary(&run(vec![system]).sample(&times)[0]));
         assert_eq!(together, alone.collect::<Vec<_>>());
         #[cfg(feature = "rayon")]
         for threads in [0, 1, 2, 5] {
-            let members = run(mixed()).threads(threads).samples(&times);
+            let members = run(mixed()).threads(threads).sample(&times);
             assert_eq!(together, members.iter().map(summary).collect::<Vec<_>>());
         }
     }
@@ -250,7 +250,7 @@ fn bad_settings_fail_every_member() {
     for end in failures.concat() {
         assert_eq!(end.unwrap_err().kind(), ErrorKind::InvalidInput);
     }
-    for member in Ensemble::new(springs(3)).samples(&[4.0, 3.0, 5.0]) {
+    for member in Ensemble::new(springs(3)).sample(&[4.0, 3.0, 5.0]) {
         assert_eq!(
             member.outcome().unwrap_err().kind(),
             ErrorKind::InvalidInput
@@ -260,7 +260,7 @@ fn bad_settings_fail_every_member() {
         for member in Ensemble::new(springs(3))
             .instruction_set(set)
             .max_steps(7)
-            .samples(&[1e3])
+            .sample(&[1e3])
         {
             assert_eq!(
                 (member.outcome().unwrap_err().kind(), member.steps()),

@@ -11,7 +11,7 @@ from suite import peer, problems, report, rust
 from suite.options import Options
 from suite.problems import Problem
 from suite.rust import RUNGE_KUTTA, Binary
-from suite.sections import build, ensemble, events, loose, precision, speed, variants, vary
+from suite.sections import build, ensemble, events, limits, loose, precision, speed, variants, vary
 from suite.timing import SolverError
 
 
@@ -28,6 +28,7 @@ SECTIONS = {
     "unseen": Section(speed.unseen, problems.UNSEEN, [Binary("unseen")]),
     "loose": Section(loose.run, problems.TEN, [Binary("main"), RUNGE_KUTTA]),
     "variants": Section(variants.run, problems.TEN, [Binary("variants")]),
+    "limits": Section(limits.run, limits.PROBLEMS, [Binary("main"), Binary("limits")]),
     "events": Section(events.run, events.PROBLEMS, [Binary("events")]),
     "ensemble": Section(ensemble.run, problems.SMALL, [Binary("ensemble", features="rayon")]),
     "precision": Section(

@@ -41,7 +41,7 @@ pub enum ErrorKind {
 }
 
 /// A failure, with its cause, time and subject. Its message adds a remedy.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, PartialEq)]
 pub struct Error {
     kind: ErrorKind,
     subject: &'static str,
@@ -198,6 +198,13 @@ impl fmt::Display for Error {
             write!(f, "; {remedy}")?;
         }
         Ok(())
+    }
+}
+
+/// `unwrap`, and `?` in `main`, show this form, so it holds the whole message.
+impl fmt::Debug for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{:?}: {self}", self.kind)
     }
 }
 

@@ -10,6 +10,7 @@
 )]
 
 use core::fmt;
+use core::ops::IndexMut;
 
 use crate::error::{Error, ErrorKind};
 use crate::kernel::Frame;
@@ -37,7 +38,17 @@ pub trait System<T: Scalar>: Sized {
 }
 
 /// `[T; N]` for any N.
-pub trait Array<T>: AsRef<[T]> + AsMut<[T]> + Clone + fmt::Debug + Send + Sync + 'static {
+pub trait Array<T>:
+    AsRef<[T]>
+    + AsMut<[T]>
+    + IndexMut<usize, Output = T>
+    + PartialEq
+    + Clone
+    + fmt::Debug
+    + Send
+    + Sync
+    + 'static
+{
     fn from_fn(element: impl FnMut(usize) -> T) -> Self;
 }
 

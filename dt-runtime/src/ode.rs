@@ -12,7 +12,7 @@ use crate::{Error, Series, Solution, SolveError};
 pub trait Ode: System<<Self as Ode>::Number> + Clone + Send + Sync + 'static {
     /// The number type: `f64`, unless the macro's header has a type parameter.
     type Number: Scalar;
-    /// `[Self::Number; N]` for N states.
+    /// `[Self::Number; N]` for N states. Generic code can index it, or take `as_ref()` for a slice.
     type State: Array<Self::Number>;
 
     /// The states' names in order, such as `x`, `x'` and `u[3]`.

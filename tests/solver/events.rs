@@ -181,3 +181,11 @@ fn no_event_is_lost_beside_one_a_rounding_earlier() {
         assert_eq!(solution.events().len(), 20, "{:?}", solution.params());
     }
 }
+
+#[test]
+fn a_solution_names_the_event_that_stopped_it() {
+    let ode =
+        dt_ode!("u' = 1; u(0) = 0; event mark: u = 1; event also: u = 2; event end: t = 2 => stop");
+    assert_eq!(ode.solve(1.0).unwrap().stopped_by(), None);
+    assert_eq!(ode.solve(5.0).unwrap().stopped_by(), Some("end"));
+}

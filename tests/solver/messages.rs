@@ -75,3 +75,12 @@ fn errors_cross_threads() {
     let failure: SolveError<Spring<f64>> = Spring::default().solve(f64::NAN).unwrap_err();
     assert_eq!(boxed(failure.clone()), boxed(Error::from(failure)));
 }
+
+#[test]
+fn unwrap_shows_the_whole_message() {
+    let error = dt_ode!("u' = u^2; u(0) = 1")
+        .integrator()
+        .advance_to(2.0)
+        .unwrap_err();
+    assert_eq!(format!("{error:?}"), format!("BlowUp: {error}"));
+}

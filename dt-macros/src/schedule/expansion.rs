@@ -103,7 +103,8 @@ impl Expansion {
         expansion.place_series();
         expansion.place_sums();
         expansion.order_steps();
-        expansion.columns = expansion.columns.next_multiple_of(WIDE);
+        // Rows an odd number of vectors apart spread over all the sets of a cache.
+        expansion.columns = (expansion.columns.div_ceil(WIDE) | 1) * WIDE;
         expansion.now_cells = expansion.now_cells.next_multiple_of(WIDE);
         expansion
     }

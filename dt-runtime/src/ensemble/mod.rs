@@ -37,6 +37,7 @@ type Hook<'a> = Box<dyn FnMut(u64) -> ControlFlow<()> + Send + 'a>;
 /// and checks. With the feature `rayon` they run on all cores. A member's result depends neither
 /// on the other members nor on the number of threads. It may differ by rounding from that of a
 /// single run, which orders its arithmetic differently.
+#[must_use = "an ensemble runs only when asked for its results"]
 pub struct Ensemble<'a, S: Ode> {
     systems: Box<dyn Iterator<Item = S> + 'a>,
     settings: Settings,
@@ -62,28 +63,24 @@ impl<'a, S: Ode<Number: Real>> Ensemble<'a, S> {
     }
 
     /// As [`Integrator::tol`](crate::Integrator::tol).
-    #[must_use]
     pub fn tol(mut self, tol: f64) -> Self {
         self.settings.tol = Some(tol);
         self
     }
 
     /// As [`Integrator::abs_tol`](crate::Integrator::abs_tol).
-    #[must_use]
     pub fn abs_tol(mut self, abs_tol: f64) -> Self {
         self.settings.abs_tol = Some(abs_tol);
         self
     }
 
     /// As [`Integrator::max_step`](crate::Integrator::max_step).
-    #[must_use]
     pub fn max_step(mut self, max_step: f64) -> Self {
         self.settings.max_step = Some(max_step);
         self
     }
 
     /// As [`Integrator::max_steps`](crate::Integrator::max_steps), for each member.
-    #[must_use]
     pub fn max_steps(mut self, max_steps: u64) -> Self {
         self.settings.max_steps = Some(max_steps);
         self
@@ -92,7 +89,6 @@ impl<'a, S: Ode<Number: Real>> Ensemble<'a, S> {
     /// Uses at most this many threads, and at least one. The default is as many as rayon's
     /// current pool has.
     #[cfg(feature = "rayon")]
-    #[must_use]
     pub fn threads(mut self, threads: usize) -> Self {
         self.threads = threads;
         self
@@ -101,7 +97,6 @@ impl<'a, S: Ode<Number: Real>> Ensemble<'a, S> {
     /// Shares the members among the ranks of an MPI job. Every rank must run the same ensemble,
     /// and every rank gets all of its results.
     #[cfg(feature = "mpi")]
-    #[must_use]
     pub fn across(mut self, cluster: &'a Cluster) -> Self {
         self.cluster = Some(cluster);
         self
@@ -113,7 +108,6 @@ impl<'a, S: Ode<Number: Real>> Ensemble<'a, S> {
     /// [`ControlFlow::Break`] cancels the ensemble. A list of results then has an error of the
     /// kind [`Cancelled`](crate::ErrorKind::Cancelled) for each unfinished member. A fold takes no
     /// more members from the iterator, and sees that error for those it has already taken.
-    #[must_use]
     pub fn progress(mut self, hook: impl FnMut(u64) -> ControlFlow<()> + Send + 'a) -> Self {
         self.hook = Some(Box::new(hook));
         self
@@ -121,13 +115,13 @@ impl<'a, S: Ode<Number: Real>> Ensemble<'a, S> {
 
     /// For tests and benchmarks: uses no better instructions than these.
     #[doc(hidden)]
-    #[must_use]
     pub fn instruction_set(mut self, most: InstructionSet) -> Self {
         self.engine = Engine::limited_to::<S>(most);
         self
     }
 
     /// Each member's state at `end`, or at an earlier `stop`, in order.
+    #[must_use]
     pub fn final_states(self, end: S::Number) -> Vec<Result<S::State, Error>> {
         let mut states = Vec::new();
         self.run(&[end], false, Rest::Listed, &mut |member| {
@@ -137,7 +131,8 @@ impl<'a, S: Ode<Number: Real>> Ensemble<'a, S> {
     }
 
     /// Every member at the last of `times`, in order, with its [samples](Member::samples) at each.
-    pub fn samples(self, times: &[S::Number]) -> Vec<Member<S>> {
+    #[must_use]
+    pub fn sample(self, times: &[S::Number]) -> Vec<Member<S>> {
         let mut members = Vec::new();
         self.run(times, true, Rest::Listed, &mut |member| {
             members.push(member)

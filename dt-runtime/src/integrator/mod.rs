@@ -142,6 +142,11 @@ impl<S: Ode<Number: Real>> Integrator<S> {
         &mut self.system
     }
 
+    /// The states' names in order.
+    pub fn state_names(&self) -> &'static [&'static str] {
+        S::LAYOUT.state_names
+    }
+
     /// The position of the state with this name.
     pub fn state_index(&self, name: &str) -> Option<usize> {
         S::LAYOUT.state_index(name)

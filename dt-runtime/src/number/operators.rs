@@ -160,6 +160,12 @@ macro_rules! float_traits {
                 self.magnitude()
             }
 
+            /// The square root. For other functions, see [`Scalar::apply`](crate::number::Scalar::apply).
+            #[inline]
+            pub fn sqrt(&self) -> Self {
+                self.apply($crate::number::Function::Sqrt)
+            }
+
             /// Whether this is NaN.
             #[inline]
             pub fn is_nan(&self) -> bool {

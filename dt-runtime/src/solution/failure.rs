@@ -22,6 +22,16 @@ impl<S: Ode> SolveError<S> {
         self.error().kind()
     }
 
+    /// See [`Error::time`].
+    pub fn time(&self) -> Option<f64> {
+        self.error().time()
+    }
+
+    /// See [`Error::subject`].
+    pub fn subject(&self) -> &str {
+        self.error().subject()
+    }
+
     /// The solution up to the last good state.
     pub fn partial(&self) -> &Solution<S> {
         &self.0.1

@@ -91,6 +91,18 @@ impl<S: Ode<Number: Real>> Solution<S> {
         Array::from_fn(|state| self.last[state].clone())
     }
 
+    /// The name of the event whose `stop` ended the solution, if one did.
+    pub fn stopped_by(&self) -> Option<&'static str> {
+        let stops = |name: &&str| {
+            S::LAYOUT
+                .signals
+                .iter()
+                .any(|signal| signal.stops && signal.text == *name)
+        };
+        let last = self.events.iter().filter(|event| event.time == self.end);
+        last.map(|event| event.name).find(stops)
+    }
+
     /// The events, in the order of travel.
     pub fn events(&self) -> &[Event<S>] {
         &self.events
@@ -113,6 +125,11 @@ impl<S: Ode<Number: Real>> Solution<S> {
     /// The system, whose fields are the parameters.
     pub fn params(&self) -> &S {
         &self.system
+    }
+
+    /// The states' names in order.
+    pub fn state_names(&self) -> &'static [&'static str] {
+        S::LAYOUT.state_names
     }
 
     /// The position of the state with this name.
@@ -169,6 +186,12 @@ impl<S: Ode<Number: Real>> Solution<S> {
             .fold(Scalar::from_int(0), |sum: S::Number, term| {
                 sum.times::<false>(tau).plus(term)
             })
+    }
+}
+
+impl<S: Ode> PartialEq for Event<S> {
+    fn eq(&self, other: &Self) -> bool {
+        (self.name, &self.time, &self.state) == (other.name, &other.time, &other.state)
     }
 }
 

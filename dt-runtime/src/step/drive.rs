@@ -5,7 +5,7 @@ use crate::error::Error;
 use crate::number::Real;
 
 /// Why a call returned without an error.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Outcome {
     /// The run is at the time asked for.

@@ -19,42 +19,44 @@ pub fn sign<T: Real>(value: &T) -> i8 {
 }
 
 /// The value and the derivative, given the coefficients from the highest order down.
-///
-/// Horner's rule is one long chain, so it takes four coefficients at a link, unless x⁴ could
-/// underflow. The last goes in alone, to be rounded only once.
-pub fn value_and_slope<'a, T: Real>(
-    mut descending: impl ExactSizeIterator<Item = &'a T>,
+pub fn value_and_slope<'a, T: Real>(descending: impl Iterator<Item = &'a T>, x: &T) -> (T, T) {
+    continued((T::from_int(0), T::from_int(0)), descending, x)
+}
+
+fn continued<'a, T: Real>(
+    (mut value, mut slope): (T, T),
+    descending: impl Iterator<Item = &'a T>,
     x: &T,
 ) -> (T, T) {
-    let step = |sum: &T, term: &T| sum.times::<false>(x).plus(term);
-    let (mut value, mut slope) = (T::from_int(0), T::from_int(0));
-    if x.magnitude() > T::from_f64(1.0 / 4096.0) {
-        let (square, four) = (x.times::<false>(x), T::from_int(4));
-        let (fourth, fourth_slope) = (
-            square.times::<false>(&square),
-            square.times::<false>(&(four * x.clone())),
-        );
-        while descending.len() > 4
-            && let [Some(a), Some(b), Some(c), Some(d)] = [
-                descending.next(),
-                descending.next(),
-                descending.next(),
-                descending.next(),
-            ]
-        {
-            let linear = step(a, b);
-            let quadratic = step(&linear, c);
-            let own_slope = step(&step(a, &linear), &quadratic);
-            slope =
-                slope.times::<false>(&fourth) + (value.times::<false>(&fourth_slope) + own_slope);
-            value = value.times::<false>(&fourth) + step(&quadratic, d);
-        }
-    }
     for coefficient in descending {
-        slope = step(&slope, &value);
-        value = step(&value, coefficient);
+        slope = slope.times::<false>(x).plus(&value);
+        value = value.times::<false>(x).plus(coefficient);
     }
     (value, slope)
+}
+
+/// The same for the search, which evaluates often. Horner's rule is one long chain, so this takes
+/// four coefficients at a link, unless x⁴ could underflow. States are not summed so, because the
+/// rounding of x⁴ would add up over like steps.
+fn probe_at<T: Real>(polynomial: &[T], x: &T) -> (T, T) {
+    if x.magnitude() < T::from_f64(1.0 / 4096.0) {
+        return value_and_slope(polynomial.iter().rev(), x);
+    }
+    let step = |sum: &T, term: &T| sum.times::<false>(x).plus(term);
+    let (mut value, mut slope, square) = (T::from_int(0), T::from_int(0), x.times::<false>(x));
+    let (fourth, fourth_slope) = (
+        square.times::<false>(&square),
+        square * x.clone() * T::from_int(4),
+    );
+    let (lowest, blocks) = polynomial.as_rchunks();
+    for [d, c, b, a] in blocks.iter().rev() {
+        let linear = step(a, b);
+        let quadratic = step(&linear, c);
+        let own_slope = step(&step(a, &linear), &quadratic);
+        slope = slope.times::<false>(&fourth) + (value.times::<false>(&fourth_slope) + own_slope);
+        value = value.times::<false>(&fourth) + step(&quadratic, d);
+    }
+    continued((value, slope), lowest.iter().rev(), x)
 }
 
 /// The first point after `from` where `polynomial`, which is on `side` there, changes sign.
@@ -91,8 +93,7 @@ pub fn first_crossing<T: Real>(
             splits_left -= u32::from(sign(&start) != 0);
             continue;
         }
-        let crosses =
-            changes > 0 && sign(&value_and_slope(polynomial.iter().rev(), &end).0) == -side;
+        let crosses = changes > 0 && sign(&probe_at(polynomial, &end).0) == -side;
         let root = if crosses {
             refine(polynomial, side, start, end.clone())
         } else {
@@ -113,7 +114,7 @@ pub fn first_crossing<T: Real>(
 
 /// Whether the terms at `x` nearly cancel, both in the value and in the slope.
 fn is_flat_zero<T: Real>(polynomial: &[T], x: &T) -> bool {
-    let (value, slope) = value_and_slope(polynomial.iter().rev(), x);
+    let (value, slope) = probe_at(polynomial, x);
     let descending = polynomial.iter().rev();
     let terms = descending.fold(T::from_int(0), |sum, term| {
         sum * x.clone() + term.magnitude()
@@ -169,14 +170,14 @@ fn refine<T: Real>(polynomial: &[T], side: i8, mut low: T, mut high: T) -> T {
     // In a very long step the root may be hundreds of octaves below the end.
     while sign(&low) == 0 && sign(&high) != 0 {
         let probe = high.clone() * T::from_f64(1.0 / 256.0);
-        if sign(&value_and_slope(polynomial.iter().rev(), &probe).0) != -side {
+        if sign(&probe_at(polynomial, &probe).0) != -side {
             break;
         }
         high = probe;
     }
     let mut x = middle(&low, &high);
     for _ in 0..64 + 4 * T::PRECISION {
-        let (value, slope) = value_and_slope(polynomial.iter().rev(), &x);
+        let (value, slope) = probe_at(polynomial, &x);
         match sign(&value) * side {
             0 => break,
             1 => low = x.clone(),

@@ -196,7 +196,8 @@ impl<'a> Checker<'a> {
     }
 
     fn no_remainder(&mut self, place: Place) -> Option<Id> {
-        let message = "`%` takes whole numbers known at compile time: indices and `const`s. A comment starts with `//` or `#`";
+        let message = "`%` takes whole numbers known at compile time: indices and `const`s. \
+                       For a sawtooth, reset a state with an event. A comment starts with `//` or `#`";
         self.refuse(place, message)
     }
 

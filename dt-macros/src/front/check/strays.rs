@@ -56,7 +56,8 @@ impl<'a> Checker<'a> {
                     )
                 } else {
                     "this is neither a differential equation, such as `x'' = -x`, nor a condition \
-                     on one state, such as `x'(0) = 1`. Algebraic equations are not supported"
+                     on one state, such as `x'(0) = 1`. Algebraic equations and mixed conditions \
+                     are not supported"
                         .to_owned()
                 }
             }

@@ -13,7 +13,8 @@ use crate::front::vocabulary::builtin;
 /// In bytes. The search takes time in the square of this.
 const LONGEST_RUN: usize = 48;
 
-pub fn separate(text: &str, tokens: Vec<Token>) -> Vec<Token> {
+pub fn separate(text: &str, mut tokens: Vec<Token>) -> Vec<Token> {
+    doubt_exponents(text, &mut tokens);
     if text.is_ascii() {
         return tokens;
     }
@@ -37,10 +38,46 @@ pub fn separate(text: &str, tokens: Vec<Token>) -> Vec<Token> {
     separated
 }
 
-/// The names that the text introduces. Primes prove nothing, as `δx'` may be `δ*x'`.
+/// Where `E` is a name, `2E-3I` may be two products as well as one.
+fn doubt_exponents(text: &str, tokens: &mut [Token]) {
+    let own = own_names(tokens);
+    let letters: Vec<&str> = ["e", "E"]
+        .into_iter()
+        .filter(|letter| own.contains(letter))
+        .collect();
+    for at in 1..tokens.len() {
+        let (number, next) = (&tokens[at - 1], &tokens[at]);
+        let is_factor =
+            matches!(next.kind, Kind::Name(_) | Kind::Number(_)) || next.symbol() == "(";
+        if !matches!(number.kind, Kind::Number(_))
+            || !is_factor
+            || number.place.end != next.place.start
+        {
+            continue;
+        }
+        let typed = &text[number.place.start..number.place.end];
+        for letter in &letters {
+            if let Some((before, after)) = typed.split_once(letter)
+                && let Some((sign @ ("+" | "-"), digits)) = after.split_at_checked(1)
+            {
+                tokens[at - 1].kind = Kind::Invalid(format!(
+                    "`{typed}` is ambiguous, as `{letter}` is a name here: write `{before}*{letter} {sign} {digits}…`, or `{typed}*…` for a power of ten"
+                ));
+            }
+        }
+    }
+}
+
 fn known_names(tokens: &[Token]) -> HashSet<&str> {
+    let mut known = own_names(tokens);
+    known.extend(["π", "e"]);
+    known
+}
+
+/// The names that the text introduces. Primes prove nothing, as `δx'` may be `δ*x'`.
+fn own_names(tokens: &[Token]) -> HashSet<&str> {
     let survey = Survey::new(tokens);
-    let mut known = HashSet::from([survey.time, "π", "e"]);
+    let mut known = HashSet::from([survey.time]);
     known.extend(survey.declared);
     for (at, pair) in tokens.windows(2).enumerate() {
         if is_condition(tokens, at) || pair[1].word() == "in" {

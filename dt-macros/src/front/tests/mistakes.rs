@@ -35,6 +35,30 @@ fn unknown_names() {
 }
 
 #[test]
+fn an_exponent_that_may_be_a_name() {
+    assert_refused(&[
+        (
+            "E' = -E; I' = 2E-3I; E(0) = I(0) = 1",
+            "write `2*E - 3…`, or `2E-3*…`",
+        ),
+        (
+            "E' = -E; I' = 0.2E-0.1I; E(0) = I(0) = 1",
+            "`E` is a name here",
+        ),
+        (
+            "let e = 1 - y; y' = 0.5e+5(y - 1); y(0) = 0",
+            "`e` is a name here",
+        ),
+    ]);
+    for text in [
+        "y' = 2e-3y; y(0) = 1",
+        "param e = 1e-3; y' = 2e-3*y + 2E-3y + e; y(0) = 1",
+    ] {
+        assert_eq!(messages(&read_string(text)), [""; 0]);
+    }
+}
+
+#[test]
 fn two_readings() {
     assert_slopes_refused(&[
         ("1/2u", "`1/(2*u)` or `(1/2)*u`"),
