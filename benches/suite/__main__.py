@@ -44,7 +44,7 @@ def parse_arguments() -> tuple[list[Section], Options]:
     parser = argparse.ArgumentParser("benches/run", description="Times dt-ode beside its peers.")
     parser.add_argument("section", nargs="*", help=f"{', '.join(SECTIONS)}; all by default")
     parser.add_argument("--only", metavar="NAME,…", help="build and run only these problems")
-    parser.add_argument("--repetitions", type=int, default=9, help="take the best of this many")
+    parser.add_argument("--repetitions", type=int, default=25, help="take the best of this many")
     parser.add_argument("--plot", action="store_true", help=f"`loose` writes docs/{loose.PLOT}")
     arguments = parser.parse_args()
 

@@ -81,19 +81,19 @@ fn tuned(expansion: &Expansion) -> Cost {
     let grouped: f64 = expansion
         .sum_groups
         .iter()
-        .map(|group| quads(group.count) * share(group.sides[0] == group.sides[1]))
+        .map(|group| quads(group.count) * share(group.are_squares()))
         .sum();
     let packed: f64 = expansion
         .packs
         .iter()
-        .map(|pack| share(pack.are_squares))
+        .map(|pack| share(pack.products == 0))
         .sum();
     let loops = expansion.sum_groups.len() + expansion.packs.len().min(1);
 
     let shuffles: f64 = expansion
         .packs
         .iter()
-        .map(|pack| pack.sums.len() as f64 * (0.5 + share(pack.are_squares)))
+        .map(|pack| pack.sums.len() as f64 * (0.5 + share(pack.products == 0)))
         .sum();
     let mut work = shuffles + 5.0 * loops as f64 + 2.0 * grouped + quads(expansion.width);
     let mut depth = 0;

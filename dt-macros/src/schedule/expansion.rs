@@ -9,6 +9,8 @@ use crate::lower::{Outer, Recurrences, SeriesId, Term};
 
 /// The cell of `now` that is never written.
 const ZERO: usize = 0;
+/// The fewest groups that keep one loop busy, and the most that sixteen registers have room for.
+const JOINT_SUMS: (usize, usize) = (3, 5);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Place {
@@ -26,6 +28,7 @@ impl Place {
 }
 
 /// History sums whose operands are neighbours: their first columns, and first cells of `now`.
+#[derive(Clone, Copy)]
 pub struct SumGroup {
     pub count: usize,
     pub sides: [usize; 2],
@@ -33,10 +36,17 @@ pub struct SumGroup {
     pub carry: usize,
 }
 
+impl SumGroup {
+    pub fn are_squares(&self) -> bool {
+        self.sides[0] == self.sides[1]
+    }
+}
+
 /// Up to four unrelated history sums: see the runtime's `Pack`.
 pub struct Pack {
     pub sums: Vec<usize>,
-    pub are_squares: bool,
+    /// How many are of two series. The squares follow them.
+    pub products: usize,
     pub columns: [usize; 3],
     pub carry: usize,
 }
@@ -128,6 +138,34 @@ impl Expansion {
             .copied()
     }
 
+    /// The groups of sums, with those side by side that are quicker in one loop: squares, and
+    /// products with the same right side.
+    pub fn joint_sums(&self) -> Vec<Vec<SumGroup>> {
+        let sharers = |side: usize, count: usize| {
+            let products = self.sum_groups.iter().filter(|group| !group.are_squares());
+            products
+                .filter(|group| group.count == count && group.sides.contains(&side))
+                .count()
+        };
+        let turned = self.sum_groups.iter().map(|&(mut group)| {
+            group.sides.sort_by_key(|&side| sharers(side, group.count));
+            group
+        });
+        let families = partition(turned, |group| {
+            (
+                (!group.are_squares()).then_some(group.sides[1]),
+                group.count,
+            )
+        });
+        let mut joint = Vec::new();
+        for family in families {
+            let size = family.len().div_ceil(family.len().div_ceil(JOINT_SUMS.1));
+            let size = if size < JOINT_SUMS.0 { 1 } else { size };
+            joint.extend(family.chunks(size).map(<[_]>::to_vec));
+        }
+        joint
+    }
+
     /// The states, as they are advanced together.
     pub fn state_blocks(&self) -> impl Iterator<Item = &[SeriesId]> {
         let blocks = self.steps.iter().filter_map(|step| match step {
@@ -212,11 +250,7 @@ impl Expansion {
                 self.places[&Term::Series(self.seating.blocks[block][lane])].index()
             });
             let out = allocate(&mut self.now_cells, count.max(2));
-            let carry = if sides[0] == sides[1] {
-                out
-            } else {
-                allocate(&mut self.now_cells, count.max(2))
-            };
+            let carry = allocate(&mut self.now_cells, count.max(2));
             self.places.extend(
                 block
                     .sums
@@ -250,7 +284,7 @@ impl Expansion {
         if squares.len() % QUAD <= spare {
             products.extend(squares.split_off(squares.len() / QUAD * QUAD));
         }
-        for (mut sums, are_squares) in [(products, false), (squares, true)] {
+        for mut sums in [products, squares] {
             // A pack waits for its latest operand, so operands of like depth go together.
             let recurrences = &self.seating.recurrences;
             sums.sort_by_key(|&sum| {
@@ -260,20 +294,23 @@ impl Expansion {
                     .max()
             });
             for sums in sums.chunks(QUAD) {
+                let (squares, products): (Vec<_>, Vec<_>) =
+                    sums.iter().partition(|&&sum| self.seating.is_square(sum));
                 let left = allocate(&mut self.columns, QUAD);
-                let right = if are_squares {
+                let right = if products.is_empty() {
                     left
                 } else {
                     allocate(&mut self.columns, QUAD)
                 };
                 self.packs.push(Pack {
-                    sums: sums.to_vec(),
-                    are_squares,
+                    products: products.len(),
+                    sums: [products, squares].concat(),
                     columns: [left, right, allocate(&mut self.columns, QUAD)],
                     carry: allocate(&mut self.now_cells, QUAD),
                 });
             }
         }
+        self.packs.sort_by_key(|pack| pack.products == 0);
     }
 
     fn order_steps(&mut self) {

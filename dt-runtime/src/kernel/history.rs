@@ -56,35 +56,53 @@ pub(super) fn paired_sums<L: Lanes, const COLUMNS: usize, const N: usize>(
     sums
 }
 
-/// S(k) where L = R, from half the terms.
+/// [`paired_sums`] where L = R, from half the terms.
 #[inline(always)]
 pub(super) fn symmetric_sums<L: Lanes, const COLUMNS: usize, const N: usize>(
     lanes: L,
     rows: &[[L::Cell; COLUMNS]],
+    now: &mut [L::Cell],
     k: usize,
-    columns: [usize; N],
+    sites: [Site; N],
 ) -> [L::Vector; N] {
     let mut sums: [L::Vector; N] = repeated(&lanes.zero());
+    if k < 2 {
+        return sums;
+    }
+    let (first, newest) = (&rows[1], &rows[k - 1]);
+    if k % 2 == 1 {
+        for (sum, (column, _, carry)) in sums.iter_mut().zip(sites) {
+            let half = lanes.add_product(
+                lanes.load(now, carry),
+                &lanes.peek(first, column),
+                &lanes.peek(newest, column),
+            );
+            *sum = lanes.add(&half, &half);
+        }
+        return sums;
+    }
     // From the middle outwards, so that the newest term comes last.
-    for (falling, rising) in rows[1..k.div_ceil(2)]
-        .iter()
-        .rev()
-        .zip(&rows[k / 2 + 1..k.max(k / 2 + 1)])
-    {
+    let (middle, mut carries) = (&rows[k / 2], sums.clone());
+    let mut later: [L::Peek<'_>; N] = core::array::from_fn(
+        #[inline(always)]
+        |n| lanes.peek(middle, sites[n].0),
+    );
+    let (low, high) = (&rows[1..k / 2], &rows[k / 2 + 1..k]);
+    for (falling, rising) in low.iter().rev().zip(high) {
         for n in 0..N {
             let (low, high) = (
-                lanes.peek(falling, columns[n]),
-                lanes.peek(rising, columns[n]),
+                lanes.peek(falling, sites[n].0),
+                lanes.peek(rising, sites[n].0),
             );
             lanes.accumulate(&mut sums[n], &low, &high);
+            lanes.accumulate(&mut carries[n], &later[n], &high);
+            later[n] = low;
         }
     }
     for n in 0..N {
-        sums[n] = lanes.add(&sums[n], &sums[n]);
-        if k.is_multiple_of(2) {
-            let middle = lanes.peek(&rows[k / 2], columns[n]);
-            lanes.accumulate(&mut sums[n], &middle, &middle);
-        }
+        let middle = lanes.peek(middle, sites[n].0);
+        sums[n] = lanes.add_product(lanes.add(&sums[n], &sums[n]), &middle, &middle);
+        lanes.store(now, sites[n].2, &carries[n]);
     }
     sums
 }
@@ -112,45 +130,66 @@ macro_rules! in_blocks {
     )+};
 }
 
-/// Writes S(k) of a group of `COUNT` columns to `now`, from cell `out` on.
+/// The first columns of a group's L and R, and its first cells of `now` for S(k) and the carry.
+type GroupSite = [usize; 4];
+
+/// Writes S(k) of a group of `COUNT` columns to `now`. If `SQUARES`, L is R.
 #[inline(always)]
-pub fn history_sums<L: Lanes, const COLUMNS: usize, const COUNT: usize>(
+pub fn history_sums<L: Lanes, const COLUMNS: usize, const COUNT: usize, const SQUARES: bool>(
     lanes: L,
     rows: &[[L::Cell; COLUMNS]],
     now: &mut [L::Cell],
     k: usize,
-    [left, right, out, carry]: [usize; 4],
+    group: GroupSite,
 ) {
     in_blocks!(L, COUNT, |at, N| {
-        let mut sites = [(0, 0, 0); N];
-        for (n, site) in sites.iter_mut().enumerate() {
-            let offset = at + n * L::WIDTH;
-            *site = (left + offset, right + offset, carry + offset);
-        }
-        for (n, sum) in paired_sums(lanes, rows, now, k, sites).iter().enumerate() {
-            lanes.store(now, out + at + n * L::WIDTH, sum);
-        }
+        store_sums::<L, COLUMNS, N, SQUARES>(lanes, rows, now, k, [group; N], [at, L::WIDTH])
     });
 }
 
-/// [`history_sums`] for squares.
+/// [`history_sums`] for `N` groups at once, which loads an R that they share only once.
 #[inline(always)]
-pub fn square_sums<L: Lanes, const COLUMNS: usize, const COUNT: usize>(
+pub fn joint_sums<
+    L: Lanes,
+    const COLUMNS: usize,
+    const COUNT: usize,
+    const SQUARES: bool,
+    const N: usize,
+>(
     lanes: L,
     rows: &[[L::Cell; COLUMNS]],
     now: &mut [L::Cell],
     k: usize,
-    [series, out]: [usize; 2],
+    groups: [GroupSite; N],
 ) {
-    in_blocks!(L, COUNT, |at, N| {
-        let mut columns = [0; N];
-        for (n, column) in columns.iter_mut().enumerate() {
-            *column = series + at + n * L::WIDTH;
-        }
-        for (n, sum) in symmetric_sums(lanes, rows, k, columns).iter().enumerate() {
-            lanes.store(now, out + at + n * L::WIDTH, sum);
-        }
-    });
+    for vector in 0..COUNT.div_ceil(L::WIDTH) {
+        store_sums::<L, COLUMNS, N, SQUARES>(lanes, rows, now, k, groups, [vector * L::WIDTH, 0]);
+    }
+}
+
+/// Sums one vector of each group: that of the n-th is at `at` + n·`stride`.
+#[inline(always)]
+fn store_sums<L: Lanes, const COLUMNS: usize, const N: usize, const SQUARES: bool>(
+    lanes: L,
+    rows: &[[L::Cell; COLUMNS]],
+    now: &mut [L::Cell],
+    k: usize,
+    groups: [GroupSite; N],
+    [at, stride]: [usize; 2],
+) {
+    let mut sites = [(0, 0, 0); N];
+    for n in 0..N {
+        let ([left, right, _, carry], offset) = (groups[n], at + n * stride);
+        sites[n] = (left + offset, right + offset, carry + offset);
+    }
+    let sums = if const { SQUARES } {
+        symmetric_sums(lanes, rows, now, k, sites)
+    } else {
+        paired_sums(lanes, rows, now, k, sites)
+    };
+    for n in 0..N {
+        lanes.store(now, groups[n][2] + at + n * stride, &sums[n]);
+    }
 }
 
 /// S(k) where L is a polynomial of this degree.

@@ -13,7 +13,7 @@ mod value;
 use crate::machine::{Gather, Lanes, Machine, Value};
 
 pub use bell::{Composition, Outer, Unit, bell_cells, compose, start_composition};
-pub use history::{history_sums, power_at_zero, powers_at_zero, short_sum, square_sums};
+pub use history::{history_sums, joint_sums, power_at_zero, powers_at_zero, short_sum};
 pub use pack::{Pack, spread};
 pub use value::{angle, external, half_power, power, reciprocal_or_zero, select, signum};
 

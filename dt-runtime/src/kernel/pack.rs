@@ -5,12 +5,14 @@
 //! a sum is needed, the nearer it is kept: S(k + 1) in scalars, as packing would take longer,
 //! S(k + 2) in a vector register, and the rest in a column of the rows.
 
+use core::mem::swap;
+
 use super::history::{paired_sums, symmetric_sums};
 use crate::machine::{Lanes, Machine, Packed, Value, repeated};
 
-/// `N` history sums, all of them squares if `SQUARES`. Machines without packs compute the same
-/// sums from the series' own columns.
-pub struct Pack<M: Machine, const N: usize, const SQUARES: bool> {
+/// `N` history sums: `PRODUCTS` of two series, then `SQUARES` of one. Machines without packs
+/// compute the same sums from the series' own columns.
+pub struct Pack<M: Machine, const N: usize, const PRODUCTS: usize, const SQUARES: usize> {
     machine: M,
     /// The columns of the packed copies of L and R, and of the sums so far.
     packed: [usize; 3],
@@ -23,7 +25,9 @@ pub struct Pack<M: Machine, const N: usize, const SQUARES: bool> {
 /// A pack's L(k) and R(k), and its columns.
 pub type Newest<M> = Option<([Packed<M>; 2], [usize; 3])>;
 
-impl<M: Machine, const N: usize, const SQUARES: bool> Pack<M, N, SQUARES> {
+impl<M: Machine, const N: usize, const PRODUCTS: usize, const SQUARES: usize>
+    Pack<M, N, PRODUCTS, SQUARES>
+{
     /// Starts an expansion.
     #[inline(always)]
     pub fn new(machine: M, packed: [usize; 3], series: [(usize, usize, usize); N]) -> Self {
@@ -54,18 +58,24 @@ impl<M: Machine, const N: usize, const SQUARES: bool> Pack<M, N, SQUARES> {
                 .clone()
                 .expect("a machine with packs carries the next sums")
                 .0
-        } else if const { SQUARES } {
-            symmetric_sums(
-                self.machine.one(),
-                rows,
-                k,
-                self.series.map(
-                    #[inline(always)]
-                    |site| site.0,
-                ),
-            )
         } else {
-            paired_sums(self.machine.one(), rows, now, k, self.series)
+            let (one, sites) = (self.machine.one(), self.series);
+            let mut sums: [Value<M>; N] = repeated(&one.zero());
+            if const { PRODUCTS > 0 } {
+                let sites = core::array::from_fn(|n| sites[n]);
+                let mut found = paired_sums::<_, _, PRODUCTS>(one, rows, now, k, sites);
+                for n in 0..PRODUCTS {
+                    swap(&mut sums[n], &mut found[n]);
+                }
+            }
+            if const { SQUARES > 0 } {
+                let sites = core::array::from_fn(|n| sites[PRODUCTS + n]);
+                let mut found = symmetric_sums::<_, _, SQUARES>(one, rows, now, k, sites);
+                for n in 0..SQUARES {
+                    swap(&mut sums[PRODUCTS + n], &mut found[n]);
+                }
+            }
+            sums
         }
     }
 
@@ -90,7 +100,7 @@ impl<M: Machine, const N: usize, const SQUARES: bool> Pack<M, N, SQUARES> {
             let (older, first) = (machine.unpack(after, n), one.peek(&rows[1], lefts + n));
             next[n] = if k == 1 {
                 one.mul(left[n], right[n])
-            } else if SQUARES {
+            } else if n >= PRODUCTS {
                 one.add_product(older, &one.add(&first, &first), right[n])
             } else {
                 let sum = one.add_product(older, left[n], &one.peek(&rows[1], rights + n));
@@ -101,7 +111,14 @@ impl<M: Machine, const N: usize, const SQUARES: bool> Pack<M, N, SQUARES> {
             *after = quad.mul(&l, &r);
         } else if k > 2 && k + 2 < rows.len() {
             let older = quad.load(&rows[k + 2], so_far);
-            *after = add_terms(quad, SQUARES, older, [&l, &r], &rows[2], [lefts, rights]);
+            *after = add_terms(
+                quad,
+                PRODUCTS == 0,
+                older,
+                [&l, &r],
+                &rows[2],
+                [lefts, rights],
+            );
         }
         Some(([l, r], self.packed))
     }

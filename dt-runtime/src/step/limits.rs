@@ -11,8 +11,9 @@ const LOOSEST_TOLERANCE: f64 = 1e-3;
 const LOOSEST_WITH_WATCHES: f64 = 1e-5;
 /// The last terms are a poor estimate, too, if each is more than this fraction of the one before.
 const SLOWEST_DECAY: f64 = 0.45;
-/// The last term of a step is aimed this many octaves below the tolerance.
-const MARGIN: f64 = 1.0;
+/// The last term of a step is aimed this many octaves below the tolerance, since truncation errors
+/// tend to share a sign and add up.
+const MARGIN: f64 = 3.0;
 
 /// What the user asked for. `None` is the default.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]

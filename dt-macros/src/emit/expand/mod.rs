@@ -146,25 +146,25 @@ impl Writer<'_> {
 
     fn history_sums(&mut self) {
         let expansion = self.expansion;
-        for group in &expansion.sum_groups {
-            let (l, count, [left, right]) = (lanes(group.count), group.count, group.sides);
-            self.body += &if left == right {
+        for groups in expansion.joint_sums() {
+            let (count, are_squares) = (groups[0].count, groups[0].are_squares());
+            let sites = list(groups.iter().map(|group| {
                 format!(
-                    "square_sums::<_, _, {count}>({l}, rows, now, k, [{left}, {}]);\n",
-                    group.out
+                    "{:?}",
+                    [group.sides[0], group.sides[1], group.out, group.carry]
                 )
-            } else {
-                format!(
-                    "history_sums::<_, _, {count}>({l}, rows, now, k, [{left}, {right}, {}, {}]);\n",
-                    group.out, group.carry
-                )
+            }));
+            let (shape, l) = (format!("_, _, {count}, {are_squares}"), lanes(count));
+            self.body += &match groups.len() {
+                1 => format!("history_sums::<{shape}>({l}, rows, now, k, {sites});\n"),
+                _ => format!("joint_sums::<{shape}, _>({l}, rows, now, k, [{sites}]);\n"),
             };
         }
         for (
             index,
             Pack {
                 sums,
-                are_squares,
+                products,
                 columns,
                 carry,
             },
@@ -179,8 +179,9 @@ impl Writer<'_> {
                 )
             });
             self.setup += &format!(
-                "let mut pack{index} = Pack::<M, {}, {are_squares}>::new(machine, {columns:?}, [{}]);\n",
+                "let mut pack{index} = Pack::<M, {}, {products}, {}>::new(machine, {columns:?}, [{}]);\n",
                 sums.len(),
+                sums.len() - products,
                 list(own)
             );
             self.body += &format!(
@@ -212,7 +213,7 @@ impl Writer<'_> {
         });
         let (records, products) = (
             list(records),
-            packs.iter().filter(|pack| !pack.are_squares).count(),
+            packs.iter().filter(|pack| pack.products > 0).count(),
         );
         if !packs.is_empty() {
             self.body += &format!(
