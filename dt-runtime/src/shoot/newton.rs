@@ -72,8 +72,9 @@ pub fn solve<T: Real>(
                 return Err(Setback::SingularSolution);
             }
             match model.polished(shooter) {
-                Some(better) => path = better,
-                None => return Ok(path),
+                Polish::Better(better) => path = better,
+                Polish::Last(last) => return Ok(last),
+                Polish::None => return Ok(path),
             }
             continue;
         }
@@ -112,6 +113,14 @@ struct Model<'a, T> {
     /// log₂ of the tolerance, and of the relative rounding error of a segment.
     log_tol: f64,
     log_rounding: f64,
+}
+
+enum Polish<T> {
+    Better(Path<T>),
+    /// No worse to the eye. The gaps' noise lies along growing solutions, and can hide an error
+    /// along decaying ones that this step removes.
+    Last(Path<T>),
+    None,
 }
 
 struct Step<T> {
@@ -234,19 +243,28 @@ impl<'a, T: Real> Model<'a, T> {
 
     /// A better path, as long as the correction is more than noise. This also gives relative
     /// accuracy to the parts of a solution that are far smaller than the rest.
-    fn polished(&self, shooter: &mut Shooter<'_, T>) -> Option<Path<T>> {
+    fn polished(&self, shooter: &mut Shooter<'_, T>) -> Polish<T> {
         let mismatch = self.scales.local_mismatch(self.path);
         let is_settled = self.log_correction() < self.log_tol - 4.0;
-        if is_settled && mismatch < self.log_tol {
-            return None;
-        }
-        let Step {
+        let Some(Step {
             path, departure, ..
-        } = self.try_step(shooter, 1.0)?;
+        }) = self.try_step(shooter, 1.0)
+        else {
+            return Polish::None;
+        };
         let scales = Scales::of(&path);
-        let is_closer = scales.local_mismatch(&path) < mismatch - 1.0
-            && scales.overall_mismatch(&path) <= self.log_noise();
-        (is_closer || (departure < 0.25 && !is_settled)).then_some(path)
+        let (gain, is_joined) = (
+            mismatch - scales.local_mismatch(&path),
+            scales.overall_mismatch(&path) <= self.log_noise(),
+        );
+        let is_done = is_settled && mismatch < self.log_tol;
+        if !is_done && ((gain > 1.0 && is_joined) || (departure < 0.25 && !is_settled)) {
+            Polish::Better(path)
+        } else if gain > -2.0 && is_joined {
+            Polish::Last(path)
+        } else {
+            Polish::None
+        }
     }
 
     /// Estimates the spectral radius of J⁻¹·E by power iteration, where E has the size of the
