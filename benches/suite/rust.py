@@ -10,7 +10,7 @@ from typing import IO
 
 import mpmath
 
-from suite import BENCHES, TARGET
+from suite import BENCHES, TARGET, cores
 from suite.timing import Run, Solver, SolverError
 
 
@@ -49,9 +49,11 @@ class Worker:
     requests: IO[str]
     replies: IO[str]
     cases: list[str]
+    process: int
 
     def solver(self, case: str, tolerance: float | None, inputs: Sequence[float] = ()) -> Solver:
         def solve(end: float) -> Run:
+            cores.bring(self.process)
             print(case, tolerance or "default", end, *inputs, file=self.requests, flush=True)
             status, _, reply = self.replies.readline().strip().partition(" ")
             if status != "ok":
@@ -68,4 +70,4 @@ def start(binary: Binary) -> Iterator[Worker]:
     path = TARGET / "release" / binary.name
     with subprocess.Popen([path], stdin=pipe, stdout=pipe, encoding="utf-8") as process:
         assert process.stdin and process.stdout
-        yield Worker(process.stdin, process.stdout, process.stdout.readline().split())
+        yield Worker(process.stdin, process.stdout, process.stdout.readline().split(), process.pid)

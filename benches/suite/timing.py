@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TypeAlias
 
+from suite import cores
 from suite.problems import Problem
 from suite.translate import Constant
 
@@ -31,9 +32,15 @@ class Score:
     error: float
 
 
-def race(solvers: Mapping[str, Solver], end: float, repetitions: int) -> dict[str, Run]:
-    """Each solver's quickest run."""
-    rounds = [{name: solve(end) for name, solve in solvers.items()} for _ in range(repetitions)]
+def race(
+    solvers: Mapping[str, Solver], end: float, repetitions: int, pinned: bool = True
+) -> dict[str, Run]:
+    """Each solver's quickest run. Threads need to be free: after pinning they start on one core."""
+    rounds = []
+    for turn in range(repetitions):
+        cores.move_to(turn if pinned else None)
+        rounds.append({name: solve(end) for name, solve in solvers.items()})
+    cores.move_to(None)
     return {
         name: min((runs[name] for runs in rounds), key=lambda run: run.seconds) for name in solvers
     }

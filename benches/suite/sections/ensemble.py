@@ -36,7 +36,9 @@ def run(options: Options, problems: list[Problem], worker: Worker) -> None:
             threads: worker.solver(f"{problem.name}/{threads}", TOLERANCE, SCALES)
             for threads in ("1", "2")
         }
-        runs = race(ours | rivals, problem.time_until * SHARE_OF_TIME, options.repetitions)
+        runs = race(
+            ours | rivals, problem.time_until * SHARE_OF_TIME, options.repetitions, pinned=False
+        )
         if runs["1"].values != runs["2"].values:
             raise SolverError(f"{problem.name}: the results depend on the number of threads")
         mode = quickest(runs, rivals)
