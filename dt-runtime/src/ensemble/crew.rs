@@ -10,7 +10,6 @@ use super::lanes::Lanes;
 use super::member::Ending;
 use crate::error::Error;
 use crate::integrator::{Grid, Integrator, Sampler};
-use crate::layout::Array;
 use crate::machine::BATCH;
 use crate::number::Real;
 use crate::ode::Ode;
@@ -26,15 +25,14 @@ pub fn work<S: Ode<Number: Real>>(plan: &Plan<'_, S::Number>, block: &Block<'_, 
         .integrator(block.systems[0].clone(), plan.settings);
     let mut lanes = Lanes::new(&plan.engine, S::LAYOUT, &first.limits);
     let stretch = (CYCLES_BETWEEN_REPORTS / first.limits.step_cost) as u64 + 1;
-    let seat = Seat {
+    let mut seat = Seat {
         run: first,
         trip: None,
         plan,
         stretch,
-        unreported: 0,
     };
     let Some(lanes) = &mut lanes else {
-        return { seat }.work_alone(block);
+        return seat.work_alone(block);
     };
     let mut seats: Vec<Seat<'_, S>> = (0..BATCH).map(|_| seat.clone()).collect();
     // The steps that each lane has tried since it boarded, and how many it may.
@@ -79,9 +77,8 @@ struct Seat<'p, S: Ode> {
     run: Integrator<S>,
     trip: Option<Trip<'p, S>>,
     plan: &'p Plan<'p, S::Number>,
-    /// The most steps between reports, and those since the last.
+    /// The most steps between reports.
     stretch: u64,
-    unreported: u64,
 }
 
 /// The member under way.
@@ -167,9 +164,7 @@ impl<'p, S: Ode<Number: Real>> Seat<'p, S> {
         let (before, mut stepper) = (self.run.steps(), self.run.stepper());
         let fired = steps(&mut stepper, goal);
         let row = |time: &S::Number, stepper: &Stepper<'_, S::Number>| {
-            samples.push(Array::from_fn(|state| {
-                stepper.value_at(S::LAYOUT.column(state, 0), time)
-            }));
+            samples.push(stepper.state_at(time));
         };
         let mut sampler = Sampler {
             grid: grid.clone(),
@@ -177,11 +172,9 @@ impl<'p, S: Ode<Number: Real>> Seat<'p, S> {
         };
         let outcome = stepper.report(fired, Until::Target, &mut sampler);
         *grid = sampler.grid;
-        self.unreported += self.run.steps() - before;
         if let Some(outcome) = outcome.transpose() {
             self.finish(block, outcome);
-        } else if self.unreported >= self.stretch {
-            self.unreported = 0;
+        } else if self.run.steps() / self.stretch > before / self.stretch {
             block.lookout.report(0);
         }
     }
@@ -193,7 +186,6 @@ impl<'p, S: Ode<Number: Real>> Seat<'p, S> {
         let outcome =
             outcome.and_then(|outcome| self.run.stepper().complete_derivatives().map(|()| outcome));
         self.run.publish_state();
-        self.unreported = 0;
         block.finish(index, Ending::of(&self.run, outcome, samples));
     }
 }

@@ -35,8 +35,8 @@ type Hook<'a> = Box<dyn FnMut(u64) -> ControlFlow<()> + Send + 'a>;
 ///
 /// Small systems in `f64` run eight at a time in vector lanes, each with its own steps, events
 /// and checks. With the feature `rayon` they run on all cores. A member's result depends neither
-/// on the other members nor on the number of threads. It may differ by rounding from that of a
-/// single run, which orders its arithmetic differently.
+/// on the other members nor on the number of threads. It may differ, within the tolerance, from
+/// that of a single run, which takes other steps.
 #[must_use = "an ensemble runs only when asked for its results"]
 pub struct Ensemble<'a, S: Ode> {
     systems: Box<dyn Iterator<Item = S> + 'a>,
@@ -185,12 +185,10 @@ impl<'a, S: Ode<Number: Real>> Ensemble<'a, S> {
             is_sampled,
         };
         let (lookout, mut systems) = (Lookout::new(self.hook.take()), Vec::new());
-        let mut length = plan.block_length::<S>();
+        let length = plan.block_length::<S>();
         #[cfg(feature = "mpi")]
-        if let Some(cluster) = self.cluster {
-            length *= cluster.size();
-        }
-        while length > 0 {
+        let length = length * self.cluster.map_or(1, Cluster::size);
+        loop {
             systems.extend(self.systems.by_ref().take(length));
             let is_last = systems.len() < length;
             let endings = self.run_block(&plan, &systems, &lookout);
@@ -198,7 +196,7 @@ impl<'a, S: Ode<Number: Real>> Ensemble<'a, S> {
                 take(Member { params, ending });
             }
             if is_last || (rest == Rest::Dropped && lookout.refusal().is_some()) {
-                length = 0;
+                return;
             }
         }
     }

@@ -2,7 +2,6 @@
 
 use super::Integrator;
 use crate::error::Error;
-use crate::layout::Array;
 use crate::number::Real;
 use crate::ode::Ode;
 use crate::step::{Observer, Outcome, Stepper, Until};
@@ -29,10 +28,7 @@ impl<S: Ode<Number: Real>> Integrator<S> {
             row(time.clone(), &self.state);
         }
         let row = |time: &S::Number, stepper: &Stepper<'_, S::Number>| {
-            row(
-                time.clone(),
-                &Array::from_fn(|state| stepper.value_at(S::LAYOUT.column(state, 0), time)),
-            );
+            row(time.clone(), &stepper.state_at(time));
         };
         self.drive(target, Until::Target, &mut Sampler { grid, row })
     }
@@ -96,12 +92,7 @@ impl<T: Real, F: FnMut(&T, &Stepper<'_, T>)> Observer<T> for Sampler<'_, T, F> {
     }
 
     fn observe(&mut self, stepper: &Stepper<'_, T>) -> Result<(), Error> {
-        while let Some(time) = self
-            .grid
-            .times
-            .first()
-            .filter(|time| stepper.has_passed(time))
-        {
+        while let Some(time) = self.grid.next().filter(|time| stepper.has_passed(time)) {
             (self.row)(time, stepper);
             self.grid.times = &self.grid.times[1..];
         }

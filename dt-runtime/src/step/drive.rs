@@ -2,6 +2,7 @@
 
 use super::{Fired, Goal, Stepper, sign};
 use crate::error::Error;
+use crate::layout::Array;
 use crate::number::Real;
 
 /// Why a call returned without an error.
@@ -115,6 +116,11 @@ impl<T: Real> Stepper<'_, T> {
     /// The events at the end of the last step, in the order written.
     pub fn fired_events(&self) -> impl Iterator<Item = &'static str> {
         self.layout.events_among(self.cold.fired)
+    }
+
+    /// The user's state at a time within the last step.
+    pub fn state_at<A: Array<T>>(&self, time: &T) -> A {
+        A::from_fn(|state| self.value_at(self.layout.column(state, 0), time))
     }
 
     /// The value of a column at a time within the last step. At its end, resets have applied.

@@ -109,7 +109,6 @@ impl<T: Real> Stepper<'_, T> {
         for (at, signal) in layout.signals.iter().enumerate() {
             if sign(&self.cold.fired[at]) != 0 {
                 self.set_side(at, -self.side(at));
-                fired.any |= !signal.is_switch;
                 fired.stop = fired.stop.or(signal.stops.then_some(signal.text));
             }
         }

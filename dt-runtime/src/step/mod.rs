@@ -146,7 +146,6 @@ pub struct Goal<T> {
 /// What happened at the end of a stretch of steps.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Fired {
-    pub any: bool,
     pub stop: Option<&'static str>,
 }
 
