@@ -3,6 +3,7 @@
 mod emit;
 mod front;
 mod graph;
+mod implicit;
 mod lower;
 mod model;
 mod schedule;
@@ -22,19 +23,21 @@ pub fn compile(input: proc_macro::TokenStream) -> proc_macro::TokenStream {
         header,
         mut model,
         mut errors,
-        text,
+        notices,
     } = front::read(trees.collect());
     if let Err(message) = lower::limit_derivatives(&mut model) {
         errors.push(syn::Error::new(Span::call_site(), message));
     }
     let lowered = lower::lower(&mut model);
     let schedule = schedule::schedule(&mut model, lowered);
+    let implicit = implicit::write(&mut model, &schedule);
     emit::emit(
         &emit::Request {
             facade,
             header,
             errors,
-            text,
+            notices,
+            implicit,
         },
         &model,
         &schedule,

@@ -22,6 +22,10 @@ pub struct Model {
     pub varied: Vec<Varied>,
     pub boundary: Option<Boundary>,
     pub compose: Compose,
+    pub method: Method,
+    /// Hashes of the equations, which stored files hold: see the runtime's `Layout`.
+    pub identity: u64,
+    pub text_identity: u64,
 }
 
 pub struct Param {
@@ -90,4 +94,13 @@ pub enum Compose {
     #[default]
     Auto,
     Bell,
+}
+
+/// The names are those of the runtime's `Method`.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Method {
+    #[default]
+    Auto,
+    Taylor,
+    Radau,
 }

@@ -4,28 +4,27 @@
 #[cfg(any(feature = "std", test))]
 extern crate std;
 
+mod backend;
+#[cfg(feature = "std")]
+mod boundary;
 #[cfg(feature = "std")]
 mod ensemble;
 mod error;
 mod integrator;
 mod kernel;
-mod layout;
-mod machine;
 pub mod number;
 mod ode;
 pub mod paper;
-mod params;
 #[cfg(feature = "plot")]
 mod plot;
 #[cfg(feature = "std")]
 mod series;
 #[cfg(feature = "std")]
-mod shoot;
-#[cfg(feature = "std")]
 mod solution;
 mod step;
 #[cfg(feature = "serde")]
 mod stored;
+mod system;
 
 #[cfg(feature = "mpi")]
 pub use ensemble::Cluster;
@@ -48,12 +47,11 @@ pub mod generated {
     // For modules with `no_implicit_prelude`.
     pub use core::option::Option::{None, Some};
 
+    pub use crate::backend::{Backend, Gather, InstructionSet, Lanes, Plain};
     pub use crate::kernel::*;
-    pub use crate::layout::*;
-    pub use crate::machine::{Gather, InstructionSet, Lanes, Machine, Plain};
     pub use crate::number::{Function, Literal, Number, Scalar};
     pub use crate::ode::Ode;
     pub use crate::paper::Transform;
-    pub use crate::params::{Field, Given, default_params};
     pub use crate::step::memory::inline_size;
+    pub use crate::system::*;
 }

@@ -1,8 +1,8 @@
 //! The trait that the macro implements, and through which every solver is reached.
 
 use crate::integrator::Integrator;
-use crate::layout::{Array, System};
 use crate::number::{Real, Scalar};
+use crate::system::{Array, System};
 #[cfg(feature = "std")]
 use crate::{Error, Series, Solution, SolveError};
 

@@ -3,13 +3,13 @@
 use core::fmt;
 use std::vec::Vec;
 
+use crate::backend::{Gather, Plain};
 use crate::kernel::Frame;
-use crate::layout::{Layout, Role, System};
-use crate::machine::{Gather, Plain};
 use crate::number::Scalar;
 use crate::solution::DEFAULT_MEMORY_LIMIT;
 use crate::step::memory::{Hot, scratch_size};
 use crate::step::undefined_operation;
+use crate::system::{Layout, Role, System};
 use crate::{Error, ErrorKind};
 
 /// Whether a root or a switch stays at zero is judged from at least this many orders.
@@ -72,8 +72,8 @@ impl<T: Scalar> Series<T> {
             S::expand(
                 Plain::<T>::NEW,
                 Frame {
-                    head,
-                    rows,
+                    values: head,
+                    coefficients: rows,
                     now,
                     tables,
                     scratch: &mut scratch,

@@ -49,7 +49,10 @@ pub fn write(
         .unzip();
     let (marker, states, default_cells) = (marker.iter(), model.states.len(), defaults.head.size());
     let with_defaults = |system: TokenStream, given: TokenStream| quote!(#private::default_params::<#number, #system, #default_cells>(#given, __dt_ode::DEFAULT_LITERALS, __dt_ode::defaults::<_, #(#externals),*>));
+    let notices = &request.notices;
     let items = quote! {
+        #notices
+
         #[allow(clippy::approx_constant)]
         mod __dt_ode {
             use #private::*;
@@ -59,6 +62,7 @@ pub fn write(
         impl #bounded #private::System<#number> for #name #generics #bounds {
             const LAYOUT: &'static #private::Layout = __dt_ode::LAYOUT;
             type Inline = [#number; #private::inline_size(__dt_ode::LAYOUT)];
+            type Implicit = __dt_ode::ImplicitCode<#(#externals),*>;
 
             #[inline]
             fn write_params(&self, __cells: &mut [#number]) {
@@ -69,20 +73,20 @@ pub fn write(
                 Self { #(#names: #private::Field::<#number>::read(&__cells[#cells..]),)* #(#marker: ::core::marker::PhantomData,)* }
             }
             #[inline]
-            fn prepare(__machine: #private::Plain<#number>, __head: &mut [#number]) {
-                __dt_ode::prepare::<_, #(#externals),*>(__machine, __head);
+            fn prepare(__backend: #private::Plain<#number>, __head: &mut [#number]) {
+                __dt_ode::prepare::<_, #(#externals),*>(__backend, __head);
             }
             #[inline(always)]
-            fn evaluate<__M: #private::Machine<Scalar = #number>>(__machine: __M, __head: &mut [__M::Cell]) {
-                __dt_ode::evaluate::<_, #(#externals),*>(__machine, __head);
+            fn evaluate<__M: #private::Backend<Scalar = #number>>(__backend: __M, __head: &mut [__M::Cell]) {
+                __dt_ode::evaluate::<_, #(#externals),*>(__backend, __head);
             }
             #[inline(always)]
-            fn expand<__M: #private::Machine<Scalar = #number>>(__machine: __M, __frame: #private::Frame<'_, __M>) {
-                __dt_ode::expand::<_, #(#externals),*>(__machine, __frame);
+            fn expand<__M: #private::Backend<Scalar = #number>>(__backend: __M, __frame: #private::Frame<'_, __M>) {
+                __dt_ode::expand::<_, #(#externals),*>(__backend, __frame);
             }
             #[inline]
-            fn react(__machine: #private::Plain<#number>, __head: &mut [#number]) {
-                __dt_ode::react::<_, #(#externals),*>(__machine, __head);
+            fn react(__backend: #private::Plain<#number>, __head: &mut [#number]) {
+                __dt_ode::react::<_, #(#externals),*>(__backend, __head);
             }
         }
 

@@ -10,7 +10,7 @@ use crate::lower::{Role, Watch};
 use crate::model::{Boundary, Direction, Model, Quantity};
 use crate::schedule::{Cost, Head, Schedule};
 
-pub fn write(text: &str, model: &Model, schedule: &Schedule, tables: &mut Tables) -> String {
+pub fn write(model: &Model, schedule: &Schedule, tables: &mut Tables) -> String {
     let Schedule {
         guards,
         variations,
@@ -64,7 +64,9 @@ pub fn write(text: &str, model: &Model, schedule: &Schedule, tables: &mut Tables
         guards.edges.len(),
     );
     let fields = [
-        ("identity", identity(text).to_string()),
+        ("identity", model.identity.to_string()),
+        ("text_identity", model.text_identity.to_string()),
+        ("method", format!("Method::{:?}", model.method)),
         ("time_name", format!("{:?}", model.time_name)),
         (
             "state_names",
@@ -86,14 +88,14 @@ pub fn write(text: &str, model: &Model, schedule: &Schedule, tables: &mut Tables
         ("varied", model.varied.len().to_string()),
         ("width", expansion.width.to_string()),
         ("columns", expansion.columns.to_string()),
-        ("head_cells", order_zero.head.size().to_string()),
+        ("value_cells", order_zero.head.size().to_string()),
         ("now_cells", expansion.now_cells.to_string()),
         ("bell_outers", recurrences.compositions.len().to_string()),
         ("bell_tables", expansion.bell_tables.to_string()),
         (
             "cells",
             format!(
-                "Cells {{ slopes: {}, signals: {}, sides: {}, time: {}, shifts: {}, params: {}, literals: {}, start: {} }}",
+                "Cells {{ rhs: {}, signals: {}, sides: {}, time: {}, time_shifts: {}, params: {}, literals: {}, start: {} }}",
                 regions.slopes,
                 regions.signals,
                 regions.sides,
@@ -160,20 +162,6 @@ fn cost(
     }: &Cost,
 ) -> String {
     format!("Cost {{ fixed: {fixed:.1}, linear: {linear:.1}, quadratic: {quadratic:.2} }}")
-}
-
-/// FNV-1a of the text without its spaces and line comments. Stored files hold this number, so
-/// the recipe must never change.
-fn identity(text: &str) -> u64 {
-    let code = text
-        .lines()
-        .flat_map(|line| line.split("//").next()?.split('#').next());
-    let letters = code
-        .flat_map(str::chars)
-        .filter(|letter| !letter.is_whitespace());
-    letters.fold(0xcbf2_9ce4_8422_2325, |hash, letter| {
-        (hash ^ u64::from(letter)).wrapping_mul(0x0100_0000_01b3)
-    })
 }
 
 fn param_names(model: &Model) -> Vec<String> {

@@ -22,7 +22,10 @@ pub struct Request {
     pub facade: TokenStream,
     pub header: Option<Header>,
     pub errors: Vec<syn::Error>,
-    pub text: String,
+    /// Items that only the Rust compiler is meant to notice.
+    pub notices: TokenStream,
+    /// The items for the implicit method, among them the type `ImplicitCode`.
+    pub implicit: String,
 }
 
 pub fn emit(request: &Request, model: &Model, schedule: &Schedule) -> TokenStream {
@@ -31,7 +34,7 @@ pub fn emit(request: &Request, model: &Model, schedule: &Schedule) -> TokenStrea
         .map(|index| format!(", F{index}: Transform<M::Scalar>"))
         .collect();
     let mut tables = Tables::default();
-    let mut code = layout::write(&request.text, model, schedule, &mut tables);
+    let mut code = layout::write(model, schedule, &mut tables);
     let programs = [
         ("defaults", &defaults.tasks, &defaults.head),
         ("prepare", &order_zero.prepare, &order_zero.head),
@@ -41,17 +44,18 @@ pub fn emit(request: &Request, model: &Model, schedule: &Schedule) -> TokenStrea
     for (name, tasks, head) in programs {
         let (size, body) = (head.size(), tasks::write(tasks, &mut tables));
         code += &format!(
-            "#[inline(always)] pub fn {name}<M: Machine{externals}>(machine: M, head: &mut [M::Cell]) {{
-                let (head, one, quad, wide) = (&mut head[..{size}], machine.one(), machine.quad(), machine.wide());
+            "#[inline(always)] pub fn {name}<M: Backend{externals}>(backend: M, head: &mut [M::Cell]) {{
+                let (head, one, quad, wide) = (&mut head[..{size}], backend.one(), backend.quad(), backend.wide());
                 {body}
             }}\n"
         );
     }
     let body = expand::write(schedule, &mut tables);
     code += &format!(
-        "#[inline(always)] pub fn expand<M: Machine{externals}>(machine: M, frame: Frame<'_, M>) {{ {body} }}\n"
+        "#[inline(always)] pub fn expand<M: Backend{externals}>(backend: M, frame: Frame<'_, M>) {{ {body} }}\n"
     );
     code += &tables.definitions;
+    code += &request.implicit;
     item::write(
         request,
         model,

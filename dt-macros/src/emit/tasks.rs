@@ -96,7 +96,7 @@ pub fn long_sum(
                 false,
             )
         });
-        return format!("long_dot(machine, (head, {weights}), ({source}, {terms}), {count})");
+        return format!("long_dot(backend, (head, {weights}), ({source}, {terms}), {count})");
     }
     let [weights, terms] =
         [weights, terms].map(|side| tables.stacked(side.iter().map(|operand| &operand.0[..])));

@@ -4,6 +4,7 @@
 
 mod check;
 mod header;
+mod identity;
 mod lex;
 mod limits;
 mod parse;
@@ -24,8 +25,8 @@ pub struct Reading {
     /// With errors, a stub: the parameters and states that could be made out, and zero slopes.
     pub model: Model,
     pub errors: Vec<syn::Error>,
-    /// The equations as written.
-    pub text: String,
+    /// Items that only the Rust compiler is meant to notice.
+    pub notices: TokenStream,
 }
 
 pub fn read(tokens: TokenStream) -> Reading {
@@ -33,12 +34,14 @@ pub fn read(tokens: TokenStream) -> Reading {
     let (header, body) = header::split(tokens, &mut errors);
     let source = Source::new(body);
     let (program, mut mistakes) = parse::parse(&source.text, lex::lex(&source.text));
-    let model = check::check(&source, &program, header.is_some(), &mut mistakes);
+    let mut model = check::check(&source, &program, header.is_some(), &mut mistakes);
+    model.text_identity = identity::of_text(&source.text);
+    model.identity = model.text_identity;
     errors.extend(source.errors(mistakes, &program.time));
     Reading {
         header,
         model,
         errors,
-        text: source.text,
+        notices: TokenStream::new(),
     }
 }

@@ -2,15 +2,15 @@
 
 use core::marker::PhantomData;
 
+use crate::backend::{BATCH, InstructionSet};
 use crate::integrator::Integrator;
-use crate::layout::{Layout, System};
-use crate::machine::{BATCH, InstructionSet};
 use crate::number::Real;
 use crate::ode::Ode;
 use crate::step::cruise::{Cruise, Helm, Task, Voyage};
 use crate::step::limits::{Limits, Settings};
 use crate::step::memory::{Buffer, Hot, scratch_size};
 use crate::step::{Code, Stepper, sign};
+use crate::system::{Layout, System};
 
 /// With more columns than this, a batch's rows would fall out of the second-level cache.
 const MOST_COLUMNS: usize = 400;

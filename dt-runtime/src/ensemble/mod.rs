@@ -17,8 +17,8 @@ use core::ops::ControlFlow;
 use std::boxed::Box;
 use std::vec::Vec;
 
+use crate::backend::InstructionSet;
 use crate::error::Error;
-use crate::machine::InstructionSet;
 use crate::number::Real;
 use crate::ode::Ode;
 use crate::step::limits::Settings;

@@ -12,11 +12,11 @@ use serde::{Deserialize, Serialize};
 use super::block::Plan;
 use super::member::Ending;
 use crate::error::{Error, ErrorKind};
-use crate::layout::Array;
 use crate::number::{Real, Scalar, Sendable};
 use crate::ode::Ode;
 use crate::step::Outcome;
 use crate::stored::StoredKind;
+use crate::system::Array;
 
 #[derive(Serialize, Deserialize)]
 struct Sent {

@@ -1,8 +1,8 @@
 //! The calls that move an integrator.
 
 use super::Integrator;
+use crate::backend::Dispatch;
 use crate::error::Error;
-use crate::machine::Dispatch;
 use crate::number::{Number, Real};
 use crate::ode::Ode;
 use crate::step::{Goal, Observer, Outcome, Until};
@@ -108,7 +108,7 @@ impl<S: Ode<Number: Real>> Integrator<S> {
             return Err(Error::invalid(layout.state_names[state], "must be finite"));
         }
         self.prepare()?;
-        let first = crate::step::memory::Cold::<()>::size(layout, 0) + layout.head_cells;
+        let first = crate::step::memory::Cold::<()>::size(layout, 0) + layout.value_cells;
         for (value, &column) in self.state.as_ref().iter().zip(layout.state_columns) {
             self.buffer.as_mut_slice()[first + column as usize].clone_from(value);
         }

@@ -5,14 +5,14 @@ mod sample;
 
 use core::fmt;
 
+use crate::backend::InstructionSet;
 use crate::error::Error;
-use crate::layout::Array;
-use crate::machine::InstructionSet;
 use crate::number::{Number, Real, Scalar};
 use crate::ode::Ode;
 use crate::step::limits::{Limits, Settings};
 use crate::step::memory::{Buffer, Cold, Hot, run_size};
 use crate::step::{Code, Course, Stepper};
+use crate::system::Array;
 #[cfg(feature = "std")]
 pub(crate) use sample::{Grid, Sampler};
 
@@ -227,7 +227,7 @@ impl<S: Ode<Number: Real>> Integrator<S> {
     /// The state and its derivatives, by column.
     pub(crate) fn columns(&self) -> &[S::Number] {
         let layout = S::LAYOUT;
-        &self.buffer.as_slice()[Cold::<()>::size(layout, 0) + layout.head_cells..][..layout.width]
+        &self.buffer.as_slice()[Cold::<()>::size(layout, 0) + layout.value_cells..][..layout.width]
     }
 
     pub(crate) fn stepper(&mut self) -> Stepper<'_, S::Number> {
@@ -249,7 +249,7 @@ impl<S: Ode<Number: Real>> Integrator<S> {
     /// Copies the state from the buffer to where the user sees it.
     pub(crate) fn publish_state(&mut self) {
         let columns =
-            &self.buffer.as_slice()[Cold::<()>::size(S::LAYOUT, 0) + S::LAYOUT.head_cells..];
+            &self.buffer.as_slice()[Cold::<()>::size(S::LAYOUT, 0) + S::LAYOUT.value_cells..];
         for (value, &column) in self.state.as_mut().iter_mut().zip(S::LAYOUT.state_columns) {
             value.clone_from(&columns[column as usize]);
         }

@@ -3,7 +3,7 @@
 //! Each argument has one table of B̂, with a row for each order and l in the vector lanes. G is
 //! divided by a unit σ and F(l) multiplied by σˡ, which keeps both in range whatever the size of G.
 
-use crate::machine::{Cell, Lanes, Machine};
+use crate::backend::{Backend, Cell, Lanes};
 use crate::number::{Function, Scalar};
 use crate::paper::{scaled_power_transform, scaled_transform};
 
@@ -32,9 +32,9 @@ pub enum Outer<T> {
 /// One use of Theorem 2.
 #[derive(Clone, Copy, Debug)]
 pub struct Composition {
-    /// The cell of `head` with G(0).
+    /// The cell of `values` with G(0).
     pub origin: usize,
-    /// The cell of `head` with the exponent, for a power.
+    /// The cell of `values` with the exponent, for a power.
     pub exponent: usize,
     /// The cell of `now` with G(k).
     pub argument: usize,
@@ -63,7 +63,7 @@ pub const fn bell_cells(outers: usize, tables: usize, order: usize) -> usize {
 /// Computes F(1), F(2), … at G(0).
 #[inline(never)]
 pub fn start_composition<T: Scalar, C: Cell<T>>(
-    head: &[C],
+    values: &[C],
     tables: &mut [C],
     scratch: &mut [T],
     order: usize,
@@ -74,7 +74,7 @@ pub fn start_composition<T: Scalar, C: Cell<T>>(
     for site in sites {
         let row = &mut tables[site.outer * stride(order)..][..stride(order)];
         for member in 0..C::MEMBERS {
-            let at = head[site.origin].member(member);
+            let at = values[site.origin].member(member);
             let unit = match site.unit {
                 Unit::Own if *at != T::from_int(0) => at.magnitude(),
                 Unit::AtLeastOne if at.magnitude() > one => at.magnitude(),
@@ -84,7 +84,7 @@ pub fn start_composition<T: Scalar, C: Cell<T>>(
             match outer {
                 Outer::Builtin(function) => scaled_transform(function, at, &unit, transform),
                 Outer::Power => {
-                    let exponent = head[site.exponent].member(member);
+                    let exponent = values[site.exponent].member(member);
                     scaled_power_transform(exponent, at, &unit, transform);
                 }
                 Outer::External(function, derivative) => {
@@ -117,15 +117,15 @@ fn differentiated<T: Scalar>(function: fn(&T, &mut [T]), at: &T, derivative: usi
 
 /// H(k) for each site, for 0 < k < `order`. The Bell tables start at row `outers`.
 #[inline(always)]
-pub fn compose<M: Machine>(
-    machine: M,
+pub fn compose<M: Backend>(
+    backend: M,
     tables: &mut [M::Cell],
     now: &mut [M::Cell],
     (k, order): (usize, usize),
     outers: usize,
     sites: &[Composition],
 ) {
-    let (one, wide, stride) = (machine.one(), machine.wide(), stride(order));
+    let (one, wide, stride) = (backend.one(), backend.wide(), stride(order));
     let (outer_rows, tables) = tables.split_at_mut(outers * stride);
     for site in sites {
         let outer = &outer_rows[site.outer * stride..][..stride];

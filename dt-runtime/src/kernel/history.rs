@@ -1,6 +1,6 @@
 //! History sums, S(k) = Σ L(j)·R(k−j) over 0 < j < k: rule ii of Lemma 1 without its end terms.
 
-use crate::machine::{Cell, Lanes, Machine, Value, repeated};
+use crate::backend::{Backend, Cell, Lanes, Value, repeated};
 use crate::number::{Number, Scalar};
 
 /// Columns of the two series, and the cell of `now` that carries work to the next order.
@@ -224,9 +224,9 @@ type PowerSite = ([usize; 2], [usize; 3]);
 
 /// [`power_at_zero`] for powers whose usual H(k) is already in its row.
 #[inline(always)]
-pub fn powers_at_zero<M: Machine, const COLUMNS: usize>(
-    machine: M,
-    head: &[M::Cell],
+pub fn powers_at_zero<M: Backend, const COLUMNS: usize>(
+    backend: M,
+    values: &[M::Cell],
     rows: &mut [[M::Cell; COLUMNS]],
     k: usize,
     sites: &[PowerSite],
@@ -234,14 +234,14 @@ pub fn powers_at_zero<M: Machine, const COLUMNS: usize>(
     if const { !M::PACKS && M::Cell::MEMBERS == 1 } {
         for &site in sites {
             let value = power_at_zero(
-                machine,
-                machine.one().load(&rows[k], site.0[1]),
-                head,
+                backend,
+                backend.one().load(&rows[k], site.0[1]),
+                values,
                 rows,
                 k,
                 site,
             );
-            machine.one().store(&mut rows[k], site.0[1], &value);
+            backend.one().store(&mut rows[k], site.0[1], &value);
         }
     }
 }
@@ -249,17 +249,17 @@ pub fn powers_at_zero<M: Machine, const COLUMNS: usize>(
 /// H(k) of gⁿ for a whole n given at run time, where G(0) = 0 and the usual rule cannot start.
 ///
 /// With g = τᵐ·u, H(k) is the coefficient k − mn of uⁿ, for which the usual rule works. Only the
-/// machines that serve `series` do this; the integrator's defect check copes without it.
+/// backends that serve `series` do this; the integrator's defect check copes without it.
 #[inline(always)]
-pub fn power_at_zero<M: Machine, const COLUMNS: usize>(
-    machine: M,
+pub fn power_at_zero<M: Backend, const COLUMNS: usize>(
+    backend: M,
     usual: Value<M>,
-    head: &[M::Cell],
+    values: &[M::Cell],
     rows: &[[M::Cell; COLUMNS]],
     k: usize,
     ([base, power], cells): PowerSite,
 ) -> Value<M> {
-    let [origin, factor, exponent] = [&head[cells[0]], &head[cells[1]], &head[cells[2]]];
+    let [origin, factor, exponent] = [&values[cells[0]], &values[cells[1]], &values[cells[2]]];
     let int = |n: usize| M::Scalar::from_int(n as i64);
     if M::PACKS || M::Cell::MEMBERS > 1 || *origin.member(0) != int(0) {
         return usual;
@@ -273,7 +273,7 @@ pub fn power_at_zero<M: Machine, const COLUMNS: usize>(
     };
     let index = k - m * n;
     if index == 0 {
-        return machine
+        return backend
             .one()
             .number(&g(m).times::<false>(factor.member(0)).raised_to(exponent));
     }
@@ -284,7 +284,7 @@ pub fn power_at_zero<M: Machine, const COLUMNS: usize>(
             .times::<false>(g(m + index - j));
         sum.add_product::<false>(&weight, rows[m * n + j][power].member(0));
     }
-    machine
+    backend
         .one()
         .number(&sum.over(&int(index).times::<false>(g(m))))
 }

@@ -10,7 +10,7 @@ mod history;
 mod pack;
 mod value;
 
-use crate::machine::{Gather, Lanes, Machine, Value};
+use crate::backend::{Backend, Gather, Lanes, Value};
 
 pub use bell::{Composition, Outer, Unit, bell_cells, compose, start_composition};
 pub use history::{history_sums, joint_sums, power_at_zero, powers_at_zero, short_sum};
@@ -18,11 +18,11 @@ pub use pack::{Pack, spread};
 pub use value::{angle, external, half_power, power, reciprocal_or_zero, select, signum};
 
 /// The memory of one expansion. Coefficients are of the scaled time τ = (t − t₀)/`scale`.
-pub struct Frame<'a, M: Machine> {
+pub struct Frame<'a, M: Backend> {
     /// Constants, and every value of order 0.
-    pub head: &'a [M::Cell],
+    pub values: &'a [M::Cell],
     /// A row of coefficients for each order, from 0 to the last.
-    pub rows: &'a mut [M::Cell],
+    pub coefficients: &'a mut [M::Cell],
     /// Coefficients of the current order that later orders do not need.
     pub now: &'a mut [M::Cell],
     /// Bell tables, and the transforms of outer functions.
@@ -74,26 +74,26 @@ pub fn trim<L: Lanes>(lanes: L, value: L::Vector, at: usize, count: usize) -> L:
 
 /// Σ weight·term over one long list, with the terms across the lanes.
 #[inline(always)]
-pub fn long_dot<M: Machine>(
-    machine: M,
-    (head, weights): (&[M::Cell], &[Gather]),
+pub fn long_dot<M: Backend>(
+    backend: M,
+    (values, weights): (&[M::Cell], &[Gather]),
     (row, terms): (&[M::Cell], &[Gather]),
     count: usize,
 ) -> Value<M> {
-    let wide = machine.wide();
+    let wide = backend.wide();
     let mut sum = wide.zero();
     for at in (0..count).step_by(M::Wide::WIDTH) {
         let term = trim(wide, wide.gather(row, terms, at), at, count);
-        sum = wide.add_product(sum, &wide.gather(head, weights, at), &term);
+        sum = wide.add_product(sum, &wide.gather(values, weights, at), &term);
     }
-    machine.one().splat(&wide.total(&sum))
+    backend.one().splat(&wide.total(&sum))
 }
 
 /// Σ weight·term over a long list: for each of `count` terms, one table entry after another.
 #[inline(always)]
 pub fn long_sum<L: Lanes>(
     lanes: L,
-    (head, weights): (&[L::Cell], &[Gather]),
+    (values, weights): (&[L::Cell], &[Gather]),
     (row, terms): (&[L::Cell], &[Gather]),
     count: usize,
     at: usize,
@@ -102,7 +102,7 @@ pub fn long_sum<L: Lanes>(
     let mut sum = lanes.zero();
     for (weights, terms) in weights.chunks_exact(stride).zip(terms.chunks_exact(stride)) {
         let (weight, term) = (
-            lanes.gather(head, weights, at),
+            lanes.gather(values, weights, at),
             lanes.gather(row, terms, at),
         );
         sum = lanes.add_product(sum, &weight, &term);

@@ -8,12 +8,12 @@
 use core::mem::swap;
 
 use super::history::{paired_sums, symmetric_sums};
-use crate::machine::{Lanes, Machine, Packed, Value, repeated};
+use crate::backend::{Backend, Lanes, Packed, Value, repeated};
 
-/// `N` history sums: `PRODUCTS` of two series, then `SQUARES` of one. Machines without packs
+/// `N` history sums: `PRODUCTS` of two series, then `SQUARES` of one. Backends without packs
 /// compute the same sums from the series' own columns.
-pub struct Pack<M: Machine, const N: usize, const PRODUCTS: usize, const SQUARES: usize> {
-    machine: M,
+pub struct Pack<M: Backend, const N: usize, const PRODUCTS: usize, const SQUARES: usize> {
+    backend: M,
     /// The columns of the packed copies of L and R, and of the sums so far.
     packed: [usize; 3],
     /// The own columns of each L and R, and the cell of `now` for its carry.
@@ -25,20 +25,20 @@ pub struct Pack<M: Machine, const N: usize, const PRODUCTS: usize, const SQUARES
 /// A pack's L(k) and R(k), and its columns.
 pub type Newest<M> = Option<([Packed<M>; 2], [usize; 3])>;
 
-impl<M: Machine, const N: usize, const PRODUCTS: usize, const SQUARES: usize>
+impl<M: Backend, const N: usize, const PRODUCTS: usize, const SQUARES: usize>
     Pack<M, N, PRODUCTS, SQUARES>
 {
     /// Starts an expansion.
     #[inline(always)]
-    pub fn new(machine: M, packed: [usize; 3], series: [(usize, usize, usize); N]) -> Self {
+    pub fn new(backend: M, packed: [usize; 3], series: [(usize, usize, usize); N]) -> Self {
         let coming = if const { M::PACKS } {
-            let next = repeated(&machine.one().zero());
-            Some((next, machine.quad().zero()))
+            let next = repeated(&backend.one().zero());
+            Some((next, backend.quad().zero()))
         } else {
             None
         };
         Pack {
-            machine,
+            backend,
             packed,
             series,
             coming,
@@ -56,10 +56,10 @@ impl<M: Machine, const N: usize, const PRODUCTS: usize, const SQUARES: usize>
         if const { M::PACKS } {
             self.coming
                 .clone()
-                .expect("a machine with packs carries the next sums")
+                .expect("a backend with packs carries the next sums")
                 .0
         } else {
-            let (one, sites) = (self.machine.one(), self.series);
+            let (one, sites) = (self.backend.one(), self.series);
             let mut sums: [Value<M>; N] = repeated(&one.zero());
             if const { PRODUCTS > 0 } {
                 let sites = core::array::from_fn(|n| sites[n]);
@@ -92,12 +92,12 @@ impl<M: Machine, const N: usize, const PRODUCTS: usize, const SQUARES: usize>
         if const { !M::PACKS } {
             return None;
         }
-        let (machine, [lefts, rights, so_far]) = (self.machine, self.packed);
-        let (one, quad) = (machine.one(), machine.quad());
+        let (backend, [lefts, rights, so_far]) = (self.backend, self.packed);
+        let (one, quad) = (backend.one(), backend.quad());
         let (next, after) = self.coming.as_mut()?;
-        let [l, r] = [machine.pack(left), machine.pack(right)];
+        let [l, r] = [backend.pack(left), backend.pack(right)];
         for n in 0..N {
-            let (older, first) = (machine.unpack(after, n), one.peek(&rows[1], lefts + n));
+            let (older, first) = (backend.unpack(after, n), one.peek(&rows[1], lefts + n));
             next[n] = if k == 1 {
                 one.mul(left[n], right[n])
             } else if n >= PRODUCTS {
@@ -145,14 +145,14 @@ fn add_terms<L: Lanes>(
 /// Stores the packs' newest coefficients, and adds their terms to the sums from S(k + 3) on.
 /// The packs of squares follow the first `PRODUCTS`.
 #[inline(always)]
-pub fn spread<M: Machine, const COLUMNS: usize, const PRODUCTS: usize, const N: usize>(
-    machine: M,
+pub fn spread<M: Backend, const COLUMNS: usize, const PRODUCTS: usize, const N: usize>(
+    backend: M,
     rows: &mut [[M::Cell; COLUMNS]],
     k: usize,
     packs: [Newest<M>; N],
 ) {
     if const { M::PACKS } {
-        let (quad, order) = (machine.quad(), rows.len() - 1);
+        let (quad, order) = (backend.quad(), rows.len() - 1);
         macro_rules! for_each_pack {
             (|$is_square:ident, $values:pat_param, $columns:pat_param| $body:expr) => {
                 for n in 0..N {

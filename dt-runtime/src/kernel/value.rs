@@ -1,6 +1,6 @@
 //! Values of order 0 that are more than one operation.
 
-use crate::machine::Lanes;
+use crate::backend::Lanes;
 use crate::number::{Function, Number, Scalar};
 use crate::paper::Transform;
 

@@ -53,7 +53,7 @@ pub trait Scalar:
 }
 
 /// A floating-point [`Scalar`], in which equations can also be integrated.
-pub trait Real: Scalar + Float + Sendable + crate::machine::Dispatch {
+pub trait Real: Scalar + Float + Sendable + crate::backend::Dispatch {
     /// The value nearest to an `f64`.
     fn from_f64(value: f64) -> Self;
 

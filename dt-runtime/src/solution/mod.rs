@@ -8,9 +8,9 @@ use core::fmt;
 use std::vec::Vec;
 
 use crate::error::{Error, ErrorKind};
-use crate::layout::Array;
 use crate::number::{Number, Real, Scalar};
 use crate::ode::Ode;
+use crate::system::Array;
 
 pub use failure::SolveError;
 pub(crate) use record::DEFAULT_MEMORY_LIMIT;

@@ -6,10 +6,10 @@ use std::vec::Vec;
 use super::{Event, Piece, Solution, SolveError};
 use crate::error::{Error, ErrorKind};
 use crate::integrator::Integrator;
-use crate::layout::Array;
 use crate::number::{Float, Real};
 use crate::ode::Ode;
 use crate::step::{Observer, Stepper, Until, sign};
+use crate::system::Array;
 
 pub const DEFAULT_MEMORY_LIMIT: usize = 1 << 30;
 

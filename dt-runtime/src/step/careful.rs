@@ -3,10 +3,10 @@
 use super::columns::HUMP_ORDER;
 use super::cruise::{MOST_GROWTH, SUSPICIOUS_GROWTH, Task};
 use super::{Fired, Goal, Stepper, binade, larger, sign, smaller};
+use crate::backend::{Gather, eight_bits};
 use crate::error::{Error, ErrorKind};
-use crate::layout::Watch;
-use crate::machine::{Gather, eight_bits};
 use crate::number::Real;
+use crate::system::Watch;
 
 /// Points inside a step, unlikely all to be zeros of a defect.
 const INTERIOR: [f64; 2] = [0.381_966, core::f64::consts::FRAC_1_SQRT_2];
@@ -118,7 +118,7 @@ impl<T: Real> Stepper<'_, T> {
             helm.origin_scale = helm.scale.clone();
             self.cold
                 .origin
-                .clone_from_slice(&self.hot[..self.layout.head_cells]);
+                .clone_from_slice(&self.hot[..self.layout.value_cells]);
             let (layout, order) = (self.layout, self.limits.order);
             let signals =
                 (0..layout.signals.len()).map(|at| Gather::column(layout.signal_columns, at));
@@ -132,7 +132,7 @@ impl<T: Real> Stepper<'_, T> {
                             || k == order
                             || signals.clone().all(|column| row[column].is_defined()))
                 });
-            let starts_finite = self.hot[layout.cells.slopes..][..layout.width]
+            let starts_finite = self.hot[layout.cells.rhs..][..layout.width]
                 .iter()
                 .all(T::is_defined)
                 && self.hot[layout.cells.signals..][..layout.signals.len()]
@@ -311,7 +311,7 @@ impl<T: Real> Stepper<'_, T> {
         let (cells, layout) = (&self.layout.cells, self.layout);
         let results = [
             (0, layout.width),
-            (cells.slopes, layout.width),
+            (cells.rhs, layout.width),
             (cells.signals, layout.signals.len()),
         ];
         if !results
@@ -348,17 +348,16 @@ impl<T: Real> Stepper<'_, T> {
             here if has_noise && here.is_defined() => at_origin.plus(here),
             _ => at_origin.clone(),
         };
-        let (span, head) = (self.span(tau), &self.hot[..layout.head_cells]);
-        let end_slope = &self.hot[layout.head_cells + layout.width.next_multiple_of(8)..];
+        let (span, head) = (self.span(tau), &self.hot[..layout.value_cells]);
+        let end_slope = &self.hot[layout.value_cells + layout.width.next_multiple_of(8)..];
         let states_pass = (0..layout.width).all(|column| {
-            let defect =
-                end_slope[column].minus(&head[cells.slopes + column].times::<false>(&scale));
+            let defect = end_slope[column].minus(&head[cells.rhs + column].times::<false>(&scale));
             let first_terms = self.rows().chunks_exact(layout.columns).take(4).rev();
             let size = first_terms.fold(T::from_int(0), |sum, row| {
                 sum * reach.clone() + row[column].magnitude()
             });
             let noise =
-                noise(&self.cold.slope_noise[column], cells.slopes + column) * scale.magnitude();
+                noise(&self.cold.slope_noise[column], cells.rhs + column) * scale.magnitude();
             passes(
                 defect * reach.clone(),
                 size + head[column].magnitude(),

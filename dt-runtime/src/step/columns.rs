@@ -6,10 +6,10 @@ use super::cruise::OVERREACH;
 use super::limits::Limits;
 use super::memory::Hot;
 use super::screen::Span;
+use crate::backend::{Lanes, Steering, repeated};
 use crate::kernel::trim;
-use crate::layout::Layout;
-use crate::machine::{Lanes, Steering, repeated};
 use crate::number::Real;
+use crate::system::Layout;
 
 /// At very high orders, the term of this order must not outgrow its state, or the sum would lose
 /// many digits to cancellation.
@@ -172,7 +172,7 @@ impl<'a, L: Steering<Scalar: Real>> Columns<'a, L> {
             (l.splat(reach), l.neg(&l.splat(scale)), l.zero(), l.int(1));
         let mut failed = l.zero();
         for at in vectors(l, self.layout.width) {
-            let slope = l.peek(hot.head, self.layout.cells.slopes + at);
+            let slope = l.peek(hot.head, self.layout.cells.rhs + at);
             let defect = l.mul(
                 &l.add_product(l.load(hot.end_slope, at), &slope, &backward),
                 &r,

@@ -4,9 +4,9 @@ use super::careful::Accepted;
 use super::cruise::OVERREACH;
 use super::roots::first_crossing;
 use super::{Goal, Stepper, larger, sign, smaller};
-use crate::layout::{Role, Signal};
-use crate::machine::Gather;
+use crate::backend::Gather;
 use crate::number::Real;
+use crate::system::{Role, Signal};
 
 /// Roots this many units of rounding apart, relative to the step, are simultaneous.
 pub(super) const WINDOW: i64 = 64;

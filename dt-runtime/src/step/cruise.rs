@@ -11,10 +11,10 @@ use super::columns::Columns;
 use super::limits::Limits;
 use super::memory::Hot;
 use super::screen::{SCREENED_ORDERS, Span};
+use crate::backend::{Backend, Cell, Job, Lanes, Steering, Stepping, Value};
 use crate::kernel::Frame;
-use crate::layout::{Layout, System};
-use crate::machine::{Cell, Job, Lanes, Machine, Steering, Stepping, Value};
 use crate::number::Real;
+use crate::system::{Layout, System};
 
 /// A step may be at most this many times its scale.
 pub const MOST_GROWTH: i64 = 4;
@@ -95,15 +95,15 @@ pub struct Cruise<'a, S, T, C>(pub Voyage<'a, T, C>, pub PhantomData<S>);
 
 /// Runs `$body` with the narrowest lanes that hold `$count` cells, or else the widest.
 macro_rules! with_lanes {
-    ($machine:ident, $count:expr, $few:literal, |$lanes:ident| $body:expr) => {
+    ($backend:ident, $count:expr, $few:literal, |$lanes:ident| $body:expr) => {
         if const { $count <= $few } {
-            let $lanes = $machine.one();
+            let $lanes = $backend.one();
             $body
         } else if const { $count <= 4 } {
-            let $lanes = $machine.quad();
+            let $lanes = $backend.quad();
             $body
         } else {
-            let $lanes = $machine.wide();
+            let $lanes = $backend.wide();
             $body
         }
     };
@@ -111,7 +111,7 @@ macro_rules! with_lanes {
 
 impl<S: System<T>, T: Real, C: Cell<T>> Job<T, C> for Cruise<'_, S, T, C> {
     #[inline(always)]
-    fn run<M: Stepping + Machine<Scalar = T, Cell = C>>(self, machine: M) {
+    fn run<M: Stepping + Backend<Scalar = T, Cell = C>>(self, backend: M) {
         let Voyage {
             hot,
             scratch,
@@ -120,7 +120,7 @@ impl<S: System<T>, T: Real, C: Cell<T>> Job<T, C> for Cruise<'_, S, T, C> {
             task,
             tried,
         } = self.0;
-        let (layout, one) = (S::LAYOUT, machine.one());
+        let (layout, one) = (S::LAYOUT, backend.one());
         let mut hot = Hot::new(C::view(hot), layout, limits.order);
         let [mut time, mut scale, mut peak] = [
             one.splat(&helm.time),
@@ -130,10 +130,10 @@ impl<S: System<T>, T: Real, C: Cell<T>> Job<T, C> for Cruise<'_, S, T, C> {
         let mut trial: Option<Trial<M>> = None;
         let mut count = 0;
         loop {
-            S::evaluate(machine, hot.head);
+            S::evaluate(backend, hot.head);
             if let Some(mut trial) = trial {
                 if !limits.unchecked {
-                    trial.check_defects::<S>(machine, &hot, limits, &scale);
+                    trial.check_defects::<S>(backend, &hot, limits, &scale);
                 }
                 count += 1;
                 let halted = one.max(&one.max(&trial.rough, &trial.signalled), &trial.paused);
@@ -141,34 +141,34 @@ impl<S: System<T>, T: Real, C: Cell<T>> Job<T, C> for Cruise<'_, S, T, C> {
                     || task == Task::Steps(count)
                 {
                     *tried += count;
-                    return trial.conclude(machine, layout, &mut hot, helm, [time, scale, peak]);
+                    return trial.conclude(backend, layout, &mut hot, helm, [time, scale, peak]);
                 }
                 (time, scale, peak) = (trial.time, trial.scale, trial.peak);
             } else if task == Task::Evaluate {
                 return;
             }
-            with_lanes!(machine, S::LAYOUT.width, 1, |lanes| Columns::new(
+            with_lanes!(backend, S::LAYOUT.width, 1, |lanes| Columns::new(
                 lanes, layout, limits
             )
             .begin(&mut hot));
             let frame = Frame {
-                head: hot.head,
-                rows: hot.rows,
+                values: hot.head,
+                coefficients: hot.rows,
                 now: hot.now,
                 tables: hot.tables,
                 scratch,
                 scale: scale.clone(),
             };
-            S::expand(machine, frame);
+            S::expand(backend, frame);
             if task == Task::Expand {
                 return;
             }
-            let mut next = Trial::choose::<S>(machine, &hot, helm, limits, [&time, &scale, &peak]);
-            let reach = machine.cell(&next.reach);
+            let mut next = Trial::choose::<S>(backend, &hot, helm, limits, [&time, &scale, &peak]);
+            let reach = backend.cell(&next.reach);
             if !limits.unchecked {
-                next.screen::<S>(machine, &mut hot, limits);
+                next.screen::<S>(backend, &mut hot, limits);
             }
-            with_lanes!(machine, S::LAYOUT.width, 1, |lanes| Columns::new(
+            with_lanes!(backend, S::LAYOUT.width, 1, |lanes| Columns::new(
                 lanes, layout, limits
             )
             .sum(&mut hot, &reach));
@@ -179,7 +179,7 @@ impl<S: System<T>, T: Real, C: Cell<T>> Job<T, C> for Cruise<'_, S, T, C> {
 }
 
 /// A step that has yet to pass its checks. Flags are 0 or 1.
-struct Trial<M: Machine> {
+struct Trial<M: Backend> {
     reach: Value<M>,
     /// The helm after the step.
     time: Value<M>,
@@ -195,20 +195,20 @@ impl<M: Stepping> Trial<M> {
     /// (aim/q(p))^(1/p) and aim^(1/p)/q(p − 1)^(1/(p − 1)).
     #[inline(always)]
     fn choose<S: System<M::Scalar>>(
-        machine: M,
+        backend: M,
         hot: &Hot<'_, M::Cell>,
         helm: &Helm<M::Cell>,
         limits: &Limits<M::Scalar>,
         [time, scale, peak]: [&Value<M>; 3],
     ) -> Self {
-        let (layout, l, order) = (S::LAYOUT, machine.one(), limits.order as f64);
-        let [last, before] = with_lanes!(machine, S::LAYOUT.width, 1, |lanes| Columns::new(
+        let (layout, l, order) = (S::LAYOUT, backend.one(), limits.order as f64);
+        let [last, before] = with_lanes!(backend, S::LAYOUT.width, 1, |lanes| Columns::new(
             lanes, layout, limits
         )
         .tails(hot));
         let (last, mut before) = (l.splat(&last), l.splat(&before));
         if const { !S::LAYOUT.signals.is_empty() } {
-            let signals = with_lanes!(machine, S::LAYOUT.signals.len(), 2, |lanes| Columns::new(
+            let signals = with_lanes!(backend, S::LAYOUT.signals.len(), 2, |lanes| Columns::new(
                 lanes, layout, limits
             )
             .signal_tails(hot));
@@ -279,15 +279,15 @@ impl<M: Stepping> Trial<M> {
     #[inline(always)]
     fn screen<S: System<M::Scalar>>(
         &mut self,
-        machine: M,
+        backend: M,
         hot: &mut Hot<'_, M::Cell>,
         limits: &Limits<M::Scalar>,
     ) {
-        let (layout, one, reach) = (S::LAYOUT, machine.one(), machine.cell(&self.reach));
+        let (layout, one, reach) = (S::LAYOUT, backend.one(), backend.cell(&self.reach));
         macro_rules! screen {
             ($($watches:ident: $margin:ident),+) => {$(
                 if const { !S::LAYOUT.$watches.sites.is_empty() } {
-                    let failed = with_lanes!(machine, S::LAYOUT.$watches.sites.len(), 2, |lanes| {
+                    let failed = with_lanes!(backend, S::LAYOUT.$watches.sites.len(), 2, |lanes| {
                         let rows = &hot.rows[layout.columns..][..SCREENED_ORDERS * layout.columns];
                         let span = Span { lanes, head: hot.head, rows, columns: layout.columns, reach: lanes.splat(&reach) };
                         let mut failed = lanes.zero();
@@ -302,7 +302,7 @@ impl<M: Stepping> Trial<M> {
         }
         screen!(edges: edge_margin, saturations: saturation_margin, peaks: peak_margin);
         if const { !S::LAYOUT.signals.is_empty() } {
-            let signalled = with_lanes!(machine, S::LAYOUT.signals.len(), 2, |lanes| Columns::new(
+            let signalled = with_lanes!(backend, S::LAYOUT.signals.len(), 2, |lanes| Columns::new(
                 lanes, layout, limits
             )
             .screen_signals(hot, &reach));
@@ -313,20 +313,20 @@ impl<M: Stepping> Trial<M> {
     #[inline(always)]
     fn check_defects<S: System<M::Scalar>>(
         &mut self,
-        machine: M,
+        backend: M,
         hot: &Hot<'_, M::Cell>,
         limits: &Limits<M::Scalar>,
         scale: &Value<M>,
     ) {
-        let (layout, one) = (S::LAYOUT, machine.one());
-        let (reach, scale) = (machine.cell(&self.reach), machine.cell(scale));
-        let failed = with_lanes!(machine, S::LAYOUT.width, 1, |lanes| Columns::new(
+        let (layout, one) = (S::LAYOUT, backend.one());
+        let (reach, scale) = (backend.cell(&self.reach), backend.cell(scale));
+        let failed = with_lanes!(backend, S::LAYOUT.width, 1, |lanes| Columns::new(
             lanes, layout, limits
         )
         .defects(hot, &reach, &scale));
         self.rough = one.max(&self.rough, &one.splat(&failed));
         if const { !S::LAYOUT.signals.is_empty() } {
-            let failed = with_lanes!(machine, S::LAYOUT.signals.len(), 2, |lanes| Columns::new(
+            let failed = with_lanes!(backend, S::LAYOUT.signals.len(), 2, |lanes| Columns::new(
                 lanes, layout, limits
             )
             .signal_defects(hot, &reach));
@@ -338,13 +338,13 @@ impl<M: Stepping> Trial<M> {
     #[inline(always)]
     fn conclude(
         self,
-        machine: M,
+        backend: M,
         layout: &Layout,
         hot: &mut Hot<'_, M::Cell>,
         helm: &mut Helm<M::Cell>,
         [time, scale, peak]: [Value<M>; 3],
     ) {
-        let l = machine.one();
+        let l = backend.one();
         let (zero, failed) = (l.zero(), l.max(&self.rough, &self.signalled));
         for column in 0..layout.width {
             let state = l.if_less(
@@ -360,15 +360,15 @@ impl<M: Stepping> Trial<M> {
             l.if_less(&zero, &failed, &time, &self.time),
         );
         let distance = l.add(&l.abs(&l.sub(&arrival, &l.splat(&helm.target))), &failed);
-        helm.origin_low = machine.cell(&low);
-        helm.time_low = machine.cell(&l.if_less(&zero, &distance, &low, &zero));
-        helm.time = machine.cell(&arrival);
-        helm.scale = machine.cell(&l.if_less(&zero, &failed, &scale, &self.scale));
-        helm.peak = machine.cell(&l.if_less(&zero, &failed, &peak, &self.peak));
-        helm.origin = machine.cell(&time);
-        helm.origin_scale = machine.cell(&scale);
-        helm.reach = machine.cell(&self.reach);
-        helm.rough = machine.cell(&self.rough);
-        helm.signalled = machine.cell(&self.signalled);
+        helm.origin_low = backend.cell(&low);
+        helm.time_low = backend.cell(&l.if_less(&zero, &distance, &low, &zero));
+        helm.time = backend.cell(&arrival);
+        helm.scale = backend.cell(&l.if_less(&zero, &failed, &scale, &self.scale));
+        helm.peak = backend.cell(&l.if_less(&zero, &failed, &peak, &self.peak));
+        helm.origin = backend.cell(&time);
+        helm.origin_scale = backend.cell(&scale);
+        helm.reach = backend.cell(&self.reach);
+        helm.rough = backend.cell(&self.rough);
+        helm.signalled = backend.cell(&self.signalled);
     }
 }

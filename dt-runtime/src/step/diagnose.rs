@@ -2,10 +2,10 @@
 
 use super::careful::Refusal;
 use super::{Stepper, sign};
+use crate::backend::Gather;
 use crate::error::{Error, ErrorKind};
-use crate::layout::{Failure, Layout, Role, Watch};
-use crate::machine::Gather;
 use crate::number::{Real, Scalar};
+use crate::system::{Failure, Layout, Role, Watch};
 
 /// An edge this many scales ahead, or fewer, is what holds the steps back.
 const NEARBY: f64 = 4096.0;
@@ -41,7 +41,7 @@ impl<T: Real> Stepper<'_, T> {
             return self.error(ErrorKind::BlowUp, text);
         }
         let has_no_series = |column: &usize| {
-            !head[layout.cells.slopes + column].is_defined()
+            !head[layout.cells.rhs + column].is_defined()
                 || !self.rows()[self.limits.order * layout.columns + column].is_defined()
         };
         let signal =

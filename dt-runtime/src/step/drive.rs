@@ -2,8 +2,8 @@
 
 use super::{Fired, Goal, Stepper, sign};
 use crate::error::Error;
-use crate::layout::Array;
 use crate::number::Real;
+use crate::system::Array;
 
 /// Why a call returned without an error.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -127,7 +127,7 @@ impl<T: Real> Stepper<'_, T> {
     pub fn value_at(&self, column: usize, time: &T) -> T {
         let helm = &self.course.helm;
         if self.has_reached(time) {
-            return self.hot[self.layout.head_cells + column].clone();
+            return self.hot[self.layout.value_cells + column].clone();
         }
         let tau = time
             .minus(&helm.origin)

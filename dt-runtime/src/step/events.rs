@@ -4,10 +4,10 @@ use super::careful::Accepted;
 use super::crossings::WINDOW;
 use super::cruise::Task;
 use super::{Fired, Goal, Stepper, binade, larger, sign, value_and_slope};
+use crate::backend::{Gather, Plain};
 use crate::error::{Error, ErrorKind};
-use crate::layout::{Role, Signal};
-use crate::machine::{Gather, Plain};
 use crate::number::Real;
+use crate::system::{Role, Signal};
 
 impl Signal {
     /// Whether the solution is not smooth across it.
@@ -156,7 +156,7 @@ impl<T: Real> Stepper<'_, T> {
         let (layout, first) = (self.layout, self.layout.cells.signals);
         self.cold
             .origin
-            .clone_from_slice(&self.hot[..layout.head_cells]);
+            .clone_from_slice(&self.hot[..layout.value_cells]);
         let switches = layout
             .signals
             .iter()
@@ -192,7 +192,7 @@ impl<T: Real> Stepper<'_, T> {
                 self.cold.fired[at] = T::from_int(1);
             }
         }
-        self.hot[..layout.head_cells].clone_from_slice(self.cold.origin);
+        self.hot[..layout.value_cells].clone_from_slice(self.cold.origin);
     }
 
     /// Whether a signal in the head differs from its value before the switches by more than a kink

@@ -1,9 +1,9 @@
 //! The user's settings, and the order and thresholds that follow from them.
 
+use crate::backend::eight_bits;
 use crate::error::Error;
-use crate::layout::Layout;
-use crate::machine::eight_bits;
 use crate::number::Real;
+use crate::system::Layout;
 
 /// A looser tolerance would make the last terms a poor estimate of the error.
 const LOOSEST_TOLERANCE: f64 = 1e-3;

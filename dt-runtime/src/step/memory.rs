@@ -3,8 +3,8 @@
 use core::marker::PhantomData;
 
 use crate::kernel::bell_cells;
-use crate::layout::{Array, Layout};
 use crate::number::Scalar;
+use crate::system::{Array, Layout};
 
 /// The highest order that a run without an allocator has room for.
 pub const INLINE_ORDER: usize = 32;
@@ -44,7 +44,7 @@ macro_rules! regions {
 regions! {
     /// What every step uses. The regions that depend on the order come last.
     Hot(layout, order) {
-        head: layout.head_cells,
+        head: layout.value_cells,
         /// The last good state, by column.
         state: layout.width,
         /// The slope of the polynomial at the end of the step.
@@ -65,12 +65,12 @@ regions! {
         /// 1 for each signal that fired at the current time. It comes first in a run's buffer.
         fired: layout.signals.len(),
         /// A copy of the head with a bound on each value's rounding error.
-        noisy: 2 * layout.head_cells,
+        noisy: 2 * layout.value_cells,
         /// Those bounds at the start of the step, for slopes and for signals.
         slope_noise: layout.width,
         signal_noise: layout.signals.len(),
         /// The head at the start of the step.
-        origin: layout.head_cells,
+        origin: layout.value_cells,
         /// How far from zero a signal may be and still count as on its surface.
         slack: layout.signals.len(),
         /// For each event that has just fired, its signal's rate towards the far side, and the
@@ -98,7 +98,7 @@ pub const fn run_size(layout: &Layout, order: usize) -> usize {
     Cold::<()>::size(layout, order) + Hot::<()>::size(layout, order) + scratch_size(order)
 }
 
-/// The length of [`System::Inline`](crate::layout::System::Inline).
+/// The length of [`System::Inline`](crate::system::System::Inline).
 pub const fn inline_size(layout: &Layout) -> usize {
     if cfg!(feature = "std") {
         0

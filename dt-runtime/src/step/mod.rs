@@ -24,10 +24,10 @@ mod watches;
 
 use core::marker::PhantomData;
 
+use crate::backend::{InstructionSet, Job, Noisy, Plain};
 use crate::error::{Error, ErrorKind};
-use crate::layout::{Layout, System};
-use crate::machine::{InstructionSet, Job, Noisy, Plain};
 use crate::number::Real;
+use crate::system::{Layout, System};
 use cruise::{Cruise, Helm, Task, Voyage};
 use limits::Limits;
 use memory::{Cold, Hot, split_run};
@@ -182,11 +182,11 @@ impl<'a, T: Real> Stepper<'a, T> {
 
     /// The head comes first in the hot part, and the state right after it.
     pub fn head(&mut self) -> &mut [T] {
-        &mut self.hot[..self.layout.head_cells]
+        &mut self.hot[..self.layout.value_cells]
     }
 
     pub fn state(&mut self) -> &mut [T] {
-        &mut self.hot[self.layout.head_cells..][..self.layout.width]
+        &mut self.hot[self.layout.value_cells..][..self.layout.width]
     }
 
     pub fn hot(&mut self) -> Hot<'_, T> {
@@ -314,7 +314,7 @@ impl<'a, T: Real> Stepper<'a, T> {
 
     /// Puts the last good state and its time in the head.
     fn load_origin(&mut self) {
-        let (head, state) = self.hot.split_at_mut(self.layout.head_cells);
+        let (head, state) = self.hot.split_at_mut(self.layout.value_cells);
         head[..self.layout.width].clone_from_slice(&state[..self.layout.width]);
         head[self.layout.cells.time].clone_from(&self.course.helm.time);
     }
@@ -360,7 +360,7 @@ impl<'a, T: Real> Stepper<'a, T> {
         let (noisy, zero) = (self.cold.noisy.as_chunks_mut().0, T::from_int(0));
         for (cell, (pair, value)) in noisy
             .iter_mut()
-            .zip(&self.hot[..self.layout.head_cells])
+            .zip(&self.hot[..self.layout.value_cells])
             .enumerate()
         {
             *pair = if cell < self.layout.width {
@@ -383,7 +383,7 @@ impl<'a, T: Real> Stepper<'a, T> {
         self.evaluate_noisy(self.course.helm.time_low.clone());
         let (noisy, cells) = (self.cold.noisy.as_chunks::<2>().0, &self.layout.cells);
         let regions = [
-            (&mut *self.cold.slope_noise, cells.slopes),
+            (&mut *self.cold.slope_noise, cells.rhs),
             (&mut *self.cold.signal_noise, cells.signals),
         ];
         for (bounds, first) in regions {

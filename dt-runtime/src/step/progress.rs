@@ -2,10 +2,10 @@
 
 use super::careful::Refusal;
 use super::{Goal, Stepper, larger, sign, smaller};
+use crate::backend::Gather;
 use crate::error::{Error, ErrorKind};
-use crate::layout::Role;
-use crate::machine::Gather;
 use crate::number::Real;
+use crate::system::Role;
 
 /// Strained steps that come no closer to a singularity, before it is taken as reached or absent.
 const MOST_STALLED: u32 = 256;

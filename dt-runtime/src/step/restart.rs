@@ -2,8 +2,8 @@
 
 use super::cruise::Task;
 use super::{Course, Stepper, binade, larger, sign, smaller};
+use crate::backend::Gather;
 use crate::error::{Error, ErrorKind};
-use crate::machine::Gather;
 use crate::number::Real;
 
 /// The tries at sides that agree with the motion, before the solution is held on the surface.
@@ -50,7 +50,7 @@ impl<T: Real> Stepper<'_, T> {
         for (index, direction) in layout.directions.iter().enumerate() {
             let shift = self.hot[direction.start_shift].clone();
             self.course.is_shifted |= sign(&shift) != 0;
-            self.hot[layout.cells.shifts + index] = shift;
+            self.hot[layout.cells.time_shifts + index] = shift;
         }
         self.complete_derivatives()
     }
@@ -166,7 +166,7 @@ impl<T: Real> Stepper<'_, T> {
         }
         self.load_origin();
         self.run(Task::Evaluate);
-        let slopes = &self.hot[layout.cells.slopes..][..layout.width];
+        let slopes = &self.hot[layout.cells.rhs..][..layout.width];
         if slopes.iter().all(T::is_defined) {
             return true;
         }

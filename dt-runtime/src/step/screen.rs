@@ -3,9 +3,9 @@
 //! Each function returns a margin that is positive when the step is safe. They see one or
 //! several watched series at once, and as many orders as the caller asks for.
 
-use crate::layout::Watches;
-use crate::machine::{Gather, Lanes, Steering, repeated};
+use crate::backend::{Gather, Lanes, Steering, repeated};
 use crate::number::Real;
+use crate::system::Watches;
 
 /// Orders enough to see an edge or a saturation coming. Careful steps use all.
 pub const SCREENED_ORDERS: usize = 6;

@@ -6,7 +6,7 @@
 
 use super::cruise::Task;
 use super::{Stepper, sign};
-use crate::machine::Plain;
+use crate::backend::Plain;
 use crate::number::Real;
 
 /// Shifts that differ by this many tolerances, relative to their size, are the same.
@@ -22,7 +22,7 @@ impl<T: Real> Stepper<'_, T> {
         // Resets will spoil the gradients of the other signals that fire now.
         self.cold
             .origin
-            .clone_from_slice(&self.hot[..self.layout.head_cells]);
+            .clone_from_slice(&self.hot[..self.layout.value_cells]);
         self.load_shifts(at);
         self.continue_slopes();
         self.shift_derivatives(1);
@@ -34,7 +34,7 @@ impl<T: Real> Stepper<'_, T> {
     fn continue_slopes(&mut self) {
         let (layout, scale) = (self.layout, self.course.helm.origin_scale.clone());
         let hot = self.hot();
-        let slopes = hot.head[layout.cells.slopes..][..layout.width].iter_mut();
+        let slopes = hot.head[layout.cells.rhs..][..layout.width].iter_mut();
         for (slope, in_tau) in slopes.zip(&*hot.end_slope) {
             if !slope.is_defined() {
                 *slope = in_tau.over(&scale);
@@ -94,12 +94,12 @@ impl<T: Real> Stepper<'_, T> {
         let layout = self.layout;
         let hot = self.hot();
         for direction in 0..layout.directions.len() {
-            let shift = hot.head[layout.cells.shifts + direction].clone() * T::from_int(way);
+            let shift = hot.head[layout.cells.time_shifts + direction].clone() * T::from_int(way);
             if sign(&shift) == 0 && shift.is_defined() {
                 continue;
             }
             for state in 0..layout.states() {
-                let slope = &hot.head[layout.cells.slopes + layout.column(state, 0)];
+                let slope = &hot.head[layout.cells.rhs + layout.column(state, 0)];
                 hot.state[layout.column(state, direction + 1)].add_product::<false>(slope, &shift);
             }
         }
@@ -120,7 +120,7 @@ impl<T: Real> Stepper<'_, T> {
         let rate = self.signal_rate(at);
         let margin = self.limits.tol.clone() * T::from_int(SAME_SHIFT);
         (0..directions).any(|direction| {
-            let current = &self.hot[self.layout.cells.shifts + direction];
+            let current = &self.hot[self.layout.cells.time_shifts + direction];
             self.shift(at, direction, &rate).minus(current).magnitude()
                 > current.magnitude() * margin.clone()
         })
@@ -129,7 +129,7 @@ impl<T: Real> Stepper<'_, T> {
     fn load_shifts(&mut self, at: usize) {
         let rate = self.signal_rate(at);
         for direction in 0..self.layout.directions.len() {
-            self.hot[self.layout.cells.shifts + direction] = self.shift(at, direction, &rate);
+            self.hot[self.layout.cells.time_shifts + direction] = self.shift(at, direction, &rate);
         }
     }
 

@@ -25,7 +25,7 @@ impl<T: Real> Stepper<'_, T> {
     /// Fails if other states depend on one that fades at `reach`, as through its logarithm. The
     /// head holds that point, and is left so.
     pub(super) fn check_fading(&mut self, reach: &T) -> Result<(), Error> {
-        let (layout, slopes) = (self.layout, self.layout.cells.slopes);
+        let (layout, slopes) = (self.layout, self.layout.cells.rhs);
         let Some(faded) = (0..layout.width).find(|&column| self.has_faded(column)) else {
             return Ok(());
         };
@@ -136,7 +136,7 @@ impl<T: Real> Stepper<'_, T> {
     /// Leaves in `end_slope` the growth rate of each lost state that drives itself, and NaN for
     /// the others. It does if two different nudges to all lost states show the same rate.
     fn find_own_rates(&mut self) {
-        let (layout, slopes) = (self.layout, self.layout.cells.slopes);
+        let (layout, slopes) = (self.layout, self.layout.cells.rhs);
         self.probe_rates(|_| 1.0);
         let hot = self.hot();
         hot.end_slope[..layout.width].clone_from_slice(&hot.head[slopes..][..layout.width]);
@@ -166,10 +166,7 @@ impl<T: Real> Stepper<'_, T> {
                 if !core::mem::replace(&mut is_probed, true) {
                     self.probe_rates(|other| f64::from(other % PROBES == class));
                 }
-                (trace, count) = (
-                    trace.plus(&self.hot[layout.cells.slopes + column]),
-                    count + 1,
-                );
+                (trace, count) = (trace.plus(&self.hot[layout.cells.rhs + column]), count + 1);
             }
         }
         let mean = trace / T::from_int(count);
@@ -190,7 +187,7 @@ impl<T: Real> Stepper<'_, T> {
         }
         self.run(Task::Evaluate);
         for column in 0..layout.width {
-            let slope = &mut self.hot[layout.cells.slopes + column];
+            let slope = &mut self.hot[layout.cells.rhs + column];
             *slope = slope.over(&nudge(column));
         }
     }

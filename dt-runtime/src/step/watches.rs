@@ -3,9 +3,9 @@
 use super::careful::Refusal;
 use super::screen::Span;
 use super::{Stepper, larger, sign};
-use crate::layout::{Role, Watch, Watches};
-use crate::machine::{Gather, Plain};
+use crate::backend::{Gather, Plain};
 use crate::number::Real;
+use crate::system::{Role, Watch, Watches};
 
 /// How far a step over a removable singularity goes, relative to its distance.
 const PAST_ZERO: f64 = 1.06;

@@ -7,10 +7,10 @@ use serde::{Deserialize, Serialize};
 use super::Damaged;
 use super::number::Exact;
 use crate::error::{Error, ErrorKind};
-use crate::layout::Layout;
 use crate::number::Real;
 use crate::step::cruise::Helm;
 use crate::step::{Course, Progress};
+use crate::system::Layout;
 
 /// The fields are those of [`Course`] and its [`Helm`].
 #[derive(Serialize, Deserialize)]

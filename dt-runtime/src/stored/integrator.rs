@@ -159,7 +159,7 @@ fn store_directions<T: Real>(stepper: &mut Stepper<'_, T>) -> Vec<StoredDirectio
         let entry = |state| stepper.state()[layout.column(state, index + 1)].clone();
         StoredDirection {
             sensitivities: Numbers((0..layout.states()).map(entry).collect()),
-            shift: Exact(stepper.head()[layout.cells.shifts + index].clone()),
+            shift: Exact(stepper.head()[layout.cells.time_shifts + index].clone()),
         }
     };
     (0..layout.directions.len()).map(direction).collect()
@@ -182,7 +182,7 @@ fn restore_directions<T: Real>(
         for (state, value) in direction.sensitivities.0.iter().enumerate() {
             stepper.state()[layout.column(state, index + 1)].clone_from(value);
         }
-        stepper.head()[layout.cells.shifts + index].clone_from(&direction.shift.0);
+        stepper.head()[layout.cells.time_shifts + index].clone_from(&direction.shift.0);
     }
     Ok(())
 }

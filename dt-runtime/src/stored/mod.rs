@@ -76,7 +76,7 @@ impl<S: Ode<Number: Real>, D: Data> Expected<S, D> {
         About {
             format: D::FORMAT.into(),
             version: VERSION,
-            equations: format!("{:016x}", S::LAYOUT.identity),
+            equations: format!("{:016x}", S::LAYOUT.text_identity),
             number: type_name::<S::Number>(),
         }
     }

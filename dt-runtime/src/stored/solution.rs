@@ -7,11 +7,11 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use super::number::{Exact, Numbers};
 use super::{Damaged, Data, Param, Stored, restore_params, store_params};
-use crate::layout::Array;
 use crate::number::{Number, Real};
 use crate::ode::Ode;
 use crate::solution::{Event, Piece, Solution};
 use crate::step::sign;
+use crate::system::Array;
 
 /// The fields are those of [`Solution`].
 #[derive(Serialize, Deserialize)]

@@ -47,7 +47,7 @@ impl Writer<'_> {
             .collect();
         if !powers.is_empty() {
             self.body += &format!(
-                "powers_at_zero(machine, head, rows, k, &[{}]);\n",
+                "powers_at_zero(backend, head, rows, k, &[{}]);\n",
                 list(powers)
             );
         }
@@ -142,7 +142,7 @@ impl Writer<'_> {
         self.setup +=
             &format!("start_composition(head, tables, scratch, order, Outer::{outer}, {name});\n");
         self.body += &format!(
-            "compose(machine, tables, now, (k, order), {}, {name});\n",
+            "compose(backend, tables, now, (k, order), {}, {name});\n",
             all.len()
         );
     }

@@ -59,10 +59,10 @@ pub fn write(schedule: &Schedule, tables: &mut Tables) -> String {
         .map(|cell| format!("let w{cell} = one.load(head, {cell});\n"))
         .collect();
     format!(
-        "let Frame {{ head, rows, now, tables, scratch, scale }} = frame;
+        "let Frame {{ values: head, coefficients: rows, now, tables, scratch, scale }} = frame;
         let (head, rows, now) = (&head[..{}], rows.as_chunks_mut::<{}>().0, &mut now[..{}]);
-        let (one, quad, wide) = (machine.one(), machine.quad(), machine.wide());
-        let (order, scale) = (rows.len() - 1, machine.cell(&scale));
+        let (one, quad, wide) = (backend.one(), backend.quad(), backend.wide());
+        let (order, scale) = (rows.len() - 1, backend.cell(&scale));
         {weights} {setup}
         for k in 1..order {{
             {factors} {body} {advances}
@@ -179,7 +179,7 @@ impl Writer<'_> {
                 )
             });
             self.setup += &format!(
-                "let mut pack{index} = Pack::<M, {}, {products}, {}>::new(machine, {columns:?}, [{}]);\n",
+                "let mut pack{index} = Pack::<M, {}, {products}, {}>::new(backend, {columns:?}, [{}]);\n",
                 sums.len(),
                 sums.len() - products,
                 list(own)
@@ -217,7 +217,7 @@ impl Writer<'_> {
         );
         if !packs.is_empty() {
             self.body += &format!(
-                "let newest = [{records}];\nspread::<M, _, {products}, _>(machine, rows, k, newest);\n"
+                "let newest = [{records}];\nspread::<M, _, {products}, _>(backend, rows, k, newest);\n"
             );
         }
     }
@@ -306,7 +306,7 @@ impl Writer<'_> {
         };
         let mut value = finished("one", finish, &control, &parts);
         if let Some(power) = self.whole_power(id) {
-            value = format!("power_at_zero(machine, {value}, head, rows, k, {power})");
+            value = format!("power_at_zero(backend, {value}, head, rows, k, {power})");
         }
         if finish == Finish::Advance {
             self.body += &format!(

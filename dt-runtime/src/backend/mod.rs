@@ -6,8 +6,8 @@ mod elementary;
 mod gather;
 mod noisy;
 mod plain;
-mod register;
-mod vector;
+pub mod register;
+pub mod vector;
 
 use core::ops::Deref;
 
@@ -210,61 +210,61 @@ pub trait Steering: Lanes {
     fn binade(self, x: &Self::Vector) -> Self::Vector;
 }
 
-/// The vector type of a machine's single cells.
-pub type Value<M> = <<M as Machine>::One as Lanes>::Vector;
-/// The vector type of a machine's packs of four cells.
-pub type Packed<M> = <<M as Machine>::Quad as Lanes>::Vector;
+/// The vector type of a backend's single cells.
+pub type Value<M> = <<M as Backend>::One as Lanes>::Vector;
+/// The vector type of a backend's packs of four cells.
+pub type Packed<M> = <<M as Backend>::Quad as Lanes>::Vector;
 
 /// A family of [`Lanes`] over the same cells.
-pub trait Machine: Copy {
+pub trait Backend: Copy {
     /// The user's number type.
     type Scalar: Scalar;
     /// What memory holds.
     type Cell: Cell<Self::Scalar>;
     /// One cell at a time.
     type One: Lanes<Scalar = Self::Scalar, Cell = Self::Cell>;
-    /// Four cells at a time if [`Machine::PACKS`], and otherwise one.
+    /// Four cells at a time if [`Backend::PACKS`], and otherwise one.
     type Quad: Lanes<Scalar = Self::Scalar, Cell = Self::Cell>;
     /// As many cells as the hardware takes at a time.
     type Wide: Lanes<Scalar = Self::Scalar, Cell = Self::Cell>;
     /// Whether the convolutions of unrelated nodes share a vector.
     const PACKS: bool = false;
 
-    /// See [`Machine::One`].
+    /// See [`Backend::One`].
     fn one(self) -> Self::One;
-    /// See [`Machine::Quad`].
+    /// See [`Backend::Quad`].
     fn quad(self) -> Self::Quad;
-    /// See [`Machine::Wide`].
+    /// See [`Backend::Wide`].
     fn wide(self) -> Self::Wide;
     /// A single value as memory holds it.
     fn cell(self, value: &Value<Self>) -> Self::Cell;
 
-    /// Puts up to four values in one vector, if [`Machine::PACKS`].
+    /// Puts up to four values in one vector, if [`Backend::PACKS`].
     fn pack<const N: usize>(self, _: [&Value<Self>; N]) -> Packed<Self> {
         self.quad().zero()
     }
 
-    /// Takes a value out of a pack, if [`Machine::PACKS`].
+    /// Takes a value out of a pack, if [`Backend::PACKS`].
     fn unpack(self, _: &Packed<Self>, _lane: usize) -> Value<Self> {
         self.one().zero()
     }
 }
 
-/// A machine that can also control steps.
+/// A backend that can also control steps.
 pub trait Stepping:
-    Machine<Scalar: crate::number::Real, One: Steering, Quad: Steering, Wide: Steering>
+    Backend<Scalar: crate::number::Real, One: Steering, Quad: Steering, Wide: Steering>
 {
 }
 
 impl<M> Stepping for M where
-    M: Machine<Scalar: crate::number::Real, One: Steering, Quad: Steering, Wide: Steering>
+    M: Backend<Scalar: crate::number::Real, One: Steering, Quad: Steering, Wide: Steering>
 {
 }
 
-/// Implements [`Machine`] for lanes that hold one cell.
-macro_rules! single_cell_machine {
+/// Implements [`Backend`] for lanes that hold one cell.
+macro_rules! single_cell_backend {
     ([$($generics:tt)*] $lanes:ty) => {
-        impl<$($generics)*> $crate::machine::Machine for $lanes {
+        impl<$($generics)*> $crate::backend::Backend for $lanes {
             type Scalar = <Self as Lanes>::Scalar;
             type Cell = <Self as Lanes>::Cell;
             type One = Self;
@@ -293,4 +293,4 @@ macro_rules! single_cell_machine {
         }
     };
 }
-use single_cell_machine;
+use single_cell_backend;

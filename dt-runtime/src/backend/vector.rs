@@ -1,4 +1,4 @@
-//! The tuned machines for `f64`: lanes across the columns of one system, or across members.
+//! The tuned backends for `f64`: lanes across the columns of one system, or across members.
 
 use core::marker::PhantomData;
 use core::ops::Deref;
@@ -7,7 +7,7 @@ use fearless_simd::{Simd, SimdInto, f64x4, f64x8};
 
 use super::dispatch::{BATCH, EIGHT_BITS};
 use super::register::Register;
-use super::{Cell, Gather, Lanes, Machine, Steering, elementary, single_cell_machine};
+use super::{Backend, Cell, Gather, Lanes, Steering, elementary, single_cell_backend};
 use crate::number::Function;
 
 /// 1/k for more orders than a run in `f64` ever has.
@@ -110,7 +110,7 @@ impl<R: Register, C> Vectors<R, C> {
 /// Eight members of an ensemble, one in each lane.
 pub type Batch<S> = Vectors<f64x8<S>, [f64; BATCH]>;
 
-single_cell_machine!([S: Simd] Batch<S>);
+single_cell_backend!([S: Simd] Batch<S>);
 
 impl<R: Register, C: Fills<R>> Lanes for Vectors<R, C> {
     type Scalar = f64;
@@ -275,7 +275,7 @@ impl<S, W> Tuned<S, W> {
     }
 }
 
-impl<S: Simd, W: Register<Token = S>> Machine for Tuned<S, W> {
+impl<S: Simd, W: Register<Token = S>> Backend for Tuned<S, W> {
     type Scalar = f64;
     type Cell = f64;
     type One = Vectors<f64, f64>;

@@ -1,15 +1,15 @@
-//! One number at a time, in any number type: the portable machine, and the tests' reference.
+//! One number at a time, in any number type: the portable backend, and the tests' reference.
 
 use core::marker::PhantomData;
 
-use super::{Gather, Lanes, Steering, single_cell_machine};
+use super::{Gather, Lanes, Steering, single_cell_backend};
 use crate::number::{Real, Scalar};
 
 /// `FUSED` may be set only inside code compiled for a CPU with FMA.
 pub struct Plain<T, const FUSED: bool = false>(PhantomData<T>);
 
 impl<T, const FUSED: bool> Plain<T, FUSED> {
-    /// The machine has no state.
+    /// The backend has no state.
     pub const NEW: Self = Plain(PhantomData);
 }
 
@@ -21,7 +21,7 @@ impl<T, const FUSED: bool> Clone for Plain<T, FUSED> {
     }
 }
 
-single_cell_machine!([T: Scalar, const FUSED: bool] Plain<T, FUSED>);
+single_cell_backend!([T: Scalar, const FUSED: bool] Plain<T, FUSED>);
 
 impl<T: Scalar, const FUSED: bool> Lanes for Plain<T, FUSED> {
     type Scalar = T;

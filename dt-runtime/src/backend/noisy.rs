@@ -3,14 +3,14 @@
 
 use core::marker::PhantomData;
 
-use super::{Gather, Lanes, single_cell_machine};
+use super::{Gather, Lanes, single_cell_backend};
 use crate::number::Real;
 
 /// Its cells are `[value, bound]`.
 pub struct Noisy<T>(PhantomData<T>);
 
 impl<T: Real> Noisy<T> {
-    /// The machine has no state.
+    /// The backend has no state.
     pub const NEW: Self = Noisy(PhantomData);
 
     /// Adds one rounding of `value` to the error that it inherits.
@@ -42,7 +42,7 @@ impl<T> Clone for Noisy<T> {
     }
 }
 
-single_cell_machine!([T: Real] Noisy<T>);
+single_cell_backend!([T: Real] Noisy<T>);
 
 impl<T: Real> Lanes for Noisy<T> {
     type Scalar = T;

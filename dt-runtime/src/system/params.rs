@@ -1,7 +1,7 @@
 //! Moving parameters between a system's fields and its cells.
 
-use crate::layout::System;
-use crate::machine::Plain;
+use super::code::System;
+use crate::backend::Plain;
 use crate::number::{Literal, Scalar};
 
 /// A parameter with no, one or two indices.
@@ -93,9 +93,9 @@ pub fn default_params<T: Scalar, S: System<T>, const CELLS: usize>(
     (first_literal, literals): (usize, &[Literal]),
     stated: fn(Plain<T>, &mut [T]),
 ) -> S {
-    let mut head: [T; CELLS] = core::array::from_fn(|_| T::from_int(0));
-    given(&mut head);
-    load_literals(literals, &mut head[first_literal..]);
-    stated(Plain::NEW, &mut head);
-    S::from_params(&head)
+    let mut values: [T; CELLS] = core::array::from_fn(|_| T::from_int(0));
+    given(&mut values);
+    load_literals(literals, &mut values[first_literal..]);
+    stated(Plain::NEW, &mut values);
+    S::from_params(&values)
 }

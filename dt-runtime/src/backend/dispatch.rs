@@ -1,9 +1,9 @@
-//! Choosing a machine at run time, from the number type and the CPU.
+//! Choosing a backend at run time, from the number type and the CPU.
 
 use fearless_simd::{Level, Simd};
 
 use super::vector::{Batch, Tuned};
-use super::{Machine, Plain, Stepping};
+use super::{Backend, Plain, Stepping};
 use crate::error::Error;
 use crate::number::Real;
 use crate::step::{Goal, Observer, Outcome, Stepper, Until};
@@ -53,15 +53,15 @@ fn narrow_vectors() -> Option<impl Simd> {
     None::<fearless_simd::Fallback>
 }
 
-/// Work that can run on any machine with cells `C`.
+/// Work that can run on any backend with cells `C`.
 pub trait Job<T, C> {
     /// Implementations are `#[inline(always)]`, so that they inherit the instruction set.
-    fn run<M: Stepping + Machine<Scalar = T, Cell = C>>(self, machine: M);
+    fn run<M: Stepping + Backend<Scalar = T, Cell = C>>(self, backend: M);
 }
 
-/// The machines that a number type has.
+/// The backends that a number type has.
 pub trait Dispatch: Sized {
-    /// Whether it has machines with vectors.
+    /// Whether it has backends with vectors.
     const VECTORS: bool = false;
 
     /// Runs a job on one system.

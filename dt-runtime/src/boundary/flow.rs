@@ -4,10 +4,10 @@ use std::vec::Vec;
 
 use crate::error::Error;
 use crate::integrator::Integrator;
-use crate::layout::{Array, Boundary};
 use crate::number::{Number, Real, Scalar};
 use crate::ode::Ode;
 use crate::step::{Observer, Outcome, Until};
+use crate::system::{Array, Boundary};
 
 /// The problem as the user posed it.
 #[derive(Clone)]

@@ -1,6 +1,6 @@
-//! What the macro tells the runtime about a system: its code, and where that code keeps things.
+//! Where a system's generated code keeps things.
 //!
-//! Values of order 0 live in the *cells* of one array, the head, which starts with the states.
+//! Values of order 0 live in the *cells* of one array, which starts with the states.
 //! Higher orders live in the *columns* of a matrix with a row for each order, which also starts
 //! with the states. The compiler orders both to suit the vector lanes.
 
@@ -9,60 +9,16 @@
     reason = "only generated code sees these, and the plain fields say it all"
 )]
 
-use core::fmt;
-use core::ops::IndexMut;
-
-use crate::error::{Error, ErrorKind};
-use crate::kernel::Frame;
-use crate::machine::{Gather, Machine, Plain};
-use crate::number::{Literal, Scalar};
-
-/// The generated code of a system.
-pub trait System<T: Scalar>: Sized {
-    const LAYOUT: &'static Layout;
-
-    /// Without an allocator, an array with room for any order that the solver then uses.
-    type Inline: Array<T>;
-
-    fn write_params(&self, cells: &mut [T]);
-    fn from_params(cells: &[T]) -> Self;
-
-    /// Computes what depends on the parameters alone, initial values included.
-    fn prepare(machine: Plain<T>, head: &mut [T]);
-    /// Computes the slopes, the signals, and the weights for [`System::expand`].
-    fn evaluate<M: Machine<Scalar = T>>(machine: M, head: &mut [M::Cell]);
-    /// Fills the rows from 1 on.
-    fn expand<M: Machine<Scalar = T>>(machine: M, frame: Frame<'_, M>);
-    /// Computes what every event would assign, and the signals' derivatives.
-    fn react(machine: Plain<T>, head: &mut [T]);
-}
-
-/// `[T; N]` for any N.
-pub trait Array<T>:
-    AsRef<[T]>
-    + AsMut<[T]>
-    + IndexMut<usize, Output = T>
-    + PartialEq
-    + Clone
-    + fmt::Debug
-    + Send
-    + Sync
-    + 'static
-{
-    fn from_fn(element: impl FnMut(usize) -> T) -> Self;
-}
-
-impl<T: Scalar, const N: usize> Array<T> for [T; N] {
-    #[inline]
-    fn from_fn(element: impl FnMut(usize) -> T) -> Self {
-        core::array::from_fn(element)
-    }
-}
+use crate::backend::Gather;
+use crate::number::Literal;
 
 #[derive(Debug)]
 pub struct Layout {
-    /// A hash of the equations' text without its spaces.
+    /// A hash of the equations' tokens.
     pub identity: u64,
+    /// The hash that version 1 of the stored format holds.
+    pub text_identity: u64,
+    pub method: Method,
     pub time_name: &'static str,
     pub state_names: &'static [&'static str],
     pub param_names: &'static [&'static str],
@@ -77,7 +33,7 @@ pub struct Layout {
     /// The columns that states span. Any among them that is not a state stays zero.
     pub width: usize,
     pub columns: usize,
-    pub head_cells: usize,
+    pub value_cells: usize,
     pub now_cells: usize,
     pub bell_outers: usize,
     pub bell_tables: usize,
@@ -107,17 +63,17 @@ pub struct Layout {
     pub plain_cost: Cost,
 }
 
-/// Where each region of the head starts.
+/// Where each region of the values starts.
 #[derive(Debug)]
 pub struct Cells {
     /// In the order of the states' columns.
-    pub slopes: usize,
+    pub rhs: usize,
     pub signals: usize,
     /// The side of zero that each signal is on: −1, 0 or 1.
     pub sides: usize,
     pub time: usize,
     /// For each direction, the derivative of the time of the event at hand.
-    pub shifts: usize,
+    pub time_shifts: usize,
     pub params: usize,
     pub literals: usize,
     /// The initial time.
@@ -233,92 +189,10 @@ impl Cost {
     }
 }
 
-impl Layout {
-    pub(crate) const fn states(&self) -> usize {
-        self.state_names.len()
-    }
-
-    /// The column of a state in direction `direction`, counted from 1, or of the state itself.
-    pub(crate) fn column(&self, state: usize, direction: usize) -> usize {
-        self.state_columns[direction * self.states() + state] as usize
-    }
-
-    /// The name of the state that a column holds, or holds a derivative of.
-    pub(crate) fn column_name(&self, column: usize) -> &'static str {
-        let entry = self
-            .state_columns
-            .iter()
-            .position(|&found| found as usize == column);
-        self.state_names[entry.unwrap_or(0) % self.states()]
-    }
-
-    /// Spaces do not matter.
-    pub(crate) fn state_index(&self, name: &str) -> Option<usize> {
-        let written = name.chars().filter(|letter| !letter.is_whitespace());
-        self.state_names
-            .iter()
-            .position(|known| known.chars().eq(written.clone()))
-    }
-
-    /// The names of the events whose flag is set, given one for each signal.
-    pub(crate) fn events_among<T: Scalar>(
-        &self,
-        flags: &[T],
-    ) -> impl Iterator<Item = &'static str> {
-        let signals = self.signals.iter().zip(flags);
-        signals
-            .filter(|(signal, flag)| !signal.is_switch && **flag != T::from_int(0))
-            .map(|(signal, _)| signal.text)
-    }
-
-    pub(crate) fn require_initial_values(&self) -> Result<(), Error> {
-        match self.boundary {
-            Some(_) => Err(Error::invalid(
-                "",
-                "these equations have conditions at two points; solve them with `shoot()`",
-            )),
-            None => Ok(()),
-        }
-    }
-
-    /// Writes the constants and the parameters' values to `head`, and all that follows from them.
-    pub(crate) fn prepare<T: Scalar, S: System<T>>(
-        &self,
-        system: &S,
-        head: &mut [T],
-    ) -> Result<(), Error> {
-        crate::params::load_literals(self.literals, &mut head[self.cells.literals..]);
-        system.write_params(&mut head[self.cells.params..]);
-        S::prepare(Plain::NEW, head);
-        match self
-            .param_names
-            .iter()
-            .zip(&head[self.cells.params..])
-            .find(|(_, value)| !value.is_defined())
-        {
-            Some((name, _)) if T::EXACT => Err(Error::new(ErrorKind::NotRational, name)),
-            Some((name, _)) => Err(Error::invalid(name, "must be finite")),
-            None => Ok(()),
-        }
-    }
-
-    /// Writes a time and the first few states with their names.
-    pub(crate) fn write_point<T: Scalar>(
-        &self,
-        f: &mut fmt::Formatter<'_>,
-        time: &T,
-        state: &[T],
-    ) -> fmt::Result {
-        const SHOWN: usize = 8;
-        write!(f, "{} = ", self.time_name)?;
-        fmt::Display::fmt(time, f)?;
-        for (index, (name, value)) in self.state_names.iter().zip(state).take(SHOWN).enumerate() {
-            write!(f, "{} {name} = ", if index == 0 { ':' } else { ',' })?;
-            fmt::Display::fmt(value, f)?;
-        }
-        if state.len() > SHOWN {
-            write!(f, " and {} more", state.len() - SHOWN)?;
-        }
-        Ok(())
-    }
+/// Which methods are compiled.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Method {
+    Auto,
+    Taylor,
+    Radau,
 }

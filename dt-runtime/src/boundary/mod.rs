@@ -14,10 +14,10 @@ mod segment;
 
 use crate::error::{Error, ErrorKind};
 use crate::integrator::Integrator;
-use crate::layout::Boundary;
 use crate::number::{Number, Real};
 use crate::ode::Ode;
 use crate::solution::Solution;
+use crate::system::Boundary;
 use flow::Flow;
 use path::Path;
 use segment::Shooter;

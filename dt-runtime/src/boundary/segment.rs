@@ -4,9 +4,9 @@ use std::vec::Vec;
 
 use super::flow::{Flow, Pins};
 use crate::error::{Error, ErrorKind};
-use crate::layout::{Boundary, Layout};
 use crate::number::Real;
 use crate::step::{Observer, Outcome, Stepper, sign};
+use crate::system::{Boundary, Layout};
 
 const DEFAULT_MAX_STEPS: u64 = 200_000;
 /// The steps that a trial may take at a pace that would never get it to its target.

@@ -1,0 +1,55 @@
+//! The code that the macro generates for a system.
+
+#![allow(missing_docs, reason = "only generated code sees these")]
+
+use core::fmt;
+use core::ops::IndexMut;
+
+use super::implicit::Implicit;
+use super::layout::Layout;
+use crate::backend::{Backend, Plain};
+use crate::kernel::Frame;
+use crate::number::Scalar;
+
+/// The generated code of a system.
+pub trait System<T: Scalar>: Sized {
+    const LAYOUT: &'static Layout;
+
+    /// Without an allocator, an array with room for any order that the solver then uses.
+    type Inline: Array<T>;
+    type Implicit: Implicit<T>;
+
+    fn write_params(&self, cells: &mut [T]);
+    fn from_params(cells: &[T]) -> Self;
+
+    /// Computes what depends on the parameters alone, initial values included.
+    fn prepare(backend: Plain<T>, values: &mut [T]);
+    /// Computes the slopes, the signals, and the weights for [`System::expand`].
+    fn evaluate<M: Backend<Scalar = T>>(backend: M, values: &mut [M::Cell]);
+    /// Fills the rows from 1 on.
+    fn expand<M: Backend<Scalar = T>>(backend: M, frame: Frame<'_, M>);
+    /// Computes what every event would assign, and the signals' derivatives.
+    fn react(backend: Plain<T>, values: &mut [T]);
+}
+
+/// `[T; N]` for any N.
+pub trait Array<T>:
+    AsRef<[T]>
+    + AsMut<[T]>
+    + IndexMut<usize, Output = T>
+    + PartialEq
+    + Clone
+    + fmt::Debug
+    + Send
+    + Sync
+    + 'static
+{
+    fn from_fn(element: impl FnMut(usize) -> T) -> Self;
+}
+
+impl<T: Scalar, const N: usize> Array<T> for [T; N] {
+    #[inline]
+    fn from_fn(element: impl FnMut(usize) -> T) -> Self {
+        core::array::from_fn(element)
+    }
+}

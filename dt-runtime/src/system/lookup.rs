@@ -1,0 +1,99 @@
+//! Finding things in a layout.
+
+use core::fmt;
+
+use super::code::System;
+use super::layout::Layout;
+use crate::backend::Plain;
+use crate::error::{Error, ErrorKind};
+use crate::number::Scalar;
+
+impl Layout {
+    pub(crate) const fn states(&self) -> usize {
+        self.state_names.len()
+    }
+
+    /// The column of a state in direction `direction`, counted from 1, or of the state itself.
+    pub(crate) fn column(&self, state: usize, direction: usize) -> usize {
+        self.state_columns[direction * self.states() + state] as usize
+    }
+
+    /// The name of the state that a column holds, or holds a derivative of.
+    pub(crate) fn column_name(&self, column: usize) -> &'static str {
+        let entry = self
+            .state_columns
+            .iter()
+            .position(|&found| found as usize == column);
+        self.state_names[entry.unwrap_or(0) % self.states()]
+    }
+
+    /// Spaces do not matter.
+    pub(crate) fn state_index(&self, name: &str) -> Option<usize> {
+        let written = name.chars().filter(|letter| !letter.is_whitespace());
+        self.state_names
+            .iter()
+            .position(|known| known.chars().eq(written.clone()))
+    }
+
+    /// The names of the events whose flag is set, given one for each signal.
+    pub(crate) fn events_among<T: Scalar>(
+        &self,
+        flags: &[T],
+    ) -> impl Iterator<Item = &'static str> {
+        let signals = self.signals.iter().zip(flags);
+        signals
+            .filter(|(signal, flag)| !signal.is_switch && **flag != T::from_int(0))
+            .map(|(signal, _)| signal.text)
+    }
+
+    pub(crate) fn require_initial_values(&self) -> Result<(), Error> {
+        match self.boundary {
+            Some(_) => Err(Error::invalid(
+                "",
+                "these equations have conditions at two points; solve them with `shoot()`",
+            )),
+            None => Ok(()),
+        }
+    }
+
+    /// Writes the constants and the parameters' values to `values`, and all that follows from them.
+    pub(crate) fn prepare<T: Scalar, S: System<T>>(
+        &self,
+        system: &S,
+        values: &mut [T],
+    ) -> Result<(), Error> {
+        super::params::load_literals(self.literals, &mut values[self.cells.literals..]);
+        system.write_params(&mut values[self.cells.params..]);
+        S::prepare(Plain::NEW, values);
+        match self
+            .param_names
+            .iter()
+            .zip(&values[self.cells.params..])
+            .find(|(_, value)| !value.is_defined())
+        {
+            Some((name, _)) if T::EXACT => Err(Error::new(ErrorKind::NotRational, name)),
+            Some((name, _)) => Err(Error::invalid(name, "must be finite")),
+            None => Ok(()),
+        }
+    }
+
+    /// Writes a time and the first few states with their names.
+    pub(crate) fn write_point<T: Scalar>(
+        &self,
+        f: &mut fmt::Formatter<'_>,
+        time: &T,
+        state: &[T],
+    ) -> fmt::Result {
+        const SHOWN: usize = 8;
+        write!(f, "{} = ", self.time_name)?;
+        fmt::Display::fmt(time, f)?;
+        for (index, (name, value)) in self.state_names.iter().zip(state).take(SHOWN).enumerate() {
+            write!(f, "{} {name} = ", if index == 0 { ':' } else { ',' })?;
+            fmt::Display::fmt(value, f)?;
+        }
+        if state.len() > SHOWN {
+            write!(f, " and {} more", state.len() - SHOWN)?;
+        }
+        Ok(())
+    }
+}
