@@ -47,7 +47,8 @@ pub fn write(
         .iter()
         .map(|field| (&field.name, field.first_cell))
         .unzip();
-    let (marker, states, default_cells) = (marker.iter(), model.states.len(), defaults.head.size());
+    let (marker, states, default_cells) =
+        (marker.iter(), model.states.len(), defaults.values.size());
     let with_defaults = |system: TokenStream, given: TokenStream| quote!(#private::default_params::<#number, #system, #default_cells>(#given, __dt_ode::DEFAULT_LITERALS, __dt_ode::defaults::<_, #(#externals),*>));
     let notices = &request.notices;
     let items = quote! {
@@ -73,20 +74,20 @@ pub fn write(
                 Self { #(#names: #private::Field::<#number>::read(&__cells[#cells..]),)* #(#marker: ::core::marker::PhantomData,)* }
             }
             #[inline]
-            fn prepare(__backend: #private::Plain<#number>, __head: &mut [#number]) {
-                __dt_ode::prepare::<_, #(#externals),*>(__backend, __head);
+            fn prepare(__backend: #private::Plain<#number>, __values: &mut [#number]) {
+                __dt_ode::prepare::<_, #(#externals),*>(__backend, __values);
             }
             #[inline(always)]
-            fn evaluate<__M: #private::Backend<Scalar = #number>>(__backend: __M, __head: &mut [__M::Cell]) {
-                __dt_ode::evaluate::<_, #(#externals),*>(__backend, __head);
+            fn evaluate<__M: #private::Backend<Scalar = #number>>(__backend: __M, __values: &mut [__M::Cell]) {
+                __dt_ode::evaluate::<_, #(#externals),*>(__backend, __values);
             }
             #[inline(always)]
             fn expand<__M: #private::Backend<Scalar = #number>>(__backend: __M, __frame: #private::Frame<'_, __M>) {
                 __dt_ode::expand::<_, #(#externals),*>(__backend, __frame);
             }
             #[inline]
-            fn react(__backend: #private::Plain<#number>, __head: &mut [#number]) {
-                __dt_ode::react::<_, #(#externals),*>(__backend, __head);
+            fn react(__backend: #private::Plain<#number>, __values: &mut [#number]) {
+                __dt_ode::react::<_, #(#externals),*>(__backend, __values);
             }
         }
 

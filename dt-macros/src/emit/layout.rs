@@ -8,7 +8,7 @@ use super::loads::Tables;
 use crate::graph::{Graph, Id, Input, Op};
 use crate::lower::{Role, Watch};
 use crate::model::{Boundary, Direction, Model, Quantity};
-use crate::schedule::{Cost, Head, Schedule};
+use crate::schedule::{Cost, Schedule, Values};
 
 pub fn write(model: &Model, schedule: &Schedule, tables: &mut Tables) -> String {
     let Schedule {
@@ -49,7 +49,7 @@ pub fn write(model: &Model, schedule: &Schedule, tables: &mut Tables) -> String 
             order_zero.cell(suspect.active),
         );
         format!(
-            "Suspect {{ text: {text:?}, failure: Failure::{}, value: {value}, active: {active} }}",
+            "Suspect {{ text: {text:?}, failure: Failure::{:?}, value: {value}, active: {active} }}",
             suspect.failure
         )
     });
@@ -58,7 +58,7 @@ pub fn write(model: &Model, schedule: &Schedule, tables: &mut Tables) -> String 
         .iter()
         .map(|&series| expansion.index_of(series))
         .collect();
-    let moving = graph.reachable(variations.slopes.iter().chain(&guards.signals).copied());
+    let moving = graph.reachable(variations.rhs.iter().chain(&guards.signals).copied());
     let (peaks, saturations) = (
         guards.edges.len() + guards.saturations.len(),
         guards.edges.len(),
@@ -77,7 +77,7 @@ pub fn write(model: &Model, schedule: &Schedule, tables: &mut Tables) -> String 
             "uses_time",
             moving
                 .iter()
-                .any(|&id| *graph.op(id) == Op::Input(Input::Time))
+                .any(|&id| follows_time(graph.op(id)))
                 .to_string(),
         ),
         (
@@ -88,25 +88,25 @@ pub fn write(model: &Model, schedule: &Schedule, tables: &mut Tables) -> String 
         ("varied", model.varied.len().to_string()),
         ("width", expansion.width.to_string()),
         ("columns", expansion.columns.to_string()),
-        ("value_cells", order_zero.head.size().to_string()),
-        ("now_cells", expansion.now_cells.to_string()),
+        ("value_cells", order_zero.values.size().to_string()),
+        ("now_cells", expansion.memory.now_cells.to_string()),
         ("bell_outers", recurrences.compositions.len().to_string()),
         ("bell_tables", expansion.bell_tables.to_string()),
         (
             "cells",
             format!(
                 "Cells {{ rhs: {}, signals: {}, sides: {}, time: {}, time_shifts: {}, params: {}, literals: {}, start: {} }}",
-                regions.slopes,
+                regions.rhs,
                 regions.signals,
                 regions.sides,
                 regions.time,
                 regions.shifts,
                 regions.params,
-                order_zero.head.first_literal,
+                order_zero.values.first_literal,
                 order_zero.cell(model.start)
             ),
         ),
-        ("literals", literals(graph, &order_zero.head)),
+        ("literals", literals(graph, &order_zero.values)),
         (
             "initial",
             slice(
@@ -145,9 +145,18 @@ pub fn write(model: &Model, schedule: &Schedule, tables: &mut Tables) -> String 
     format!(
         "pub const LAYOUT: &Layout = &Layout {{ {fields} }};
         pub const DEFAULT_LITERALS: (usize, &[Literal]) = ({}, {});\n",
-        defaults.head.first_literal,
-        literals(graph, &defaults.head)
+        defaults.values.first_literal,
+        literals(graph, &defaults.values)
     )
+}
+
+/// Whether a node changes with the time even while the states stand still.
+fn follows_time(op: &Op) -> bool {
+    let Op::Input(input) = op else { return false };
+    match input {
+        Input::Time => true,
+        Input::State(_) | Input::Param(_) | Input::Shift(_) | Input::Placeholder(_) => false,
+    }
 }
 
 fn slice<T: ToString>(items: impl IntoIterator<Item = T>) -> String {
@@ -181,14 +190,15 @@ fn param_names(model: &Model) -> Vec<String> {
     all
 }
 
-fn literals(graph: &Graph, head: &Head) -> String {
+fn literals(graph: &Graph, values: &Values) -> String {
     let float = |value: f64| match value {
         f64::INFINITY => "f64::INFINITY".into(),
         f64::NEG_INFINITY => "f64::NEG_INFINITY".into(),
         _ => format!("{value:?}"),
     };
     slice(
-        head.literals
+        values
+            .literals
             .iter()
             .filter_map(|&id| graph.as_constant(id))
             .map(|value| {
@@ -279,7 +289,9 @@ fn watches(
                     cell(watch.site)
                 ),
                 (Role::Base { exponent }, _) => format!("Base {{ exponent: {} }}", cell(exponent)),
-                (role, _) => format!("{role:?}"),
+                (role @ (Role::Divisor | Role::Pole | Role::Root | Role::Shape), _) => {
+                    format!("{role:?}")
+                }
             };
             format!(
                 "Watch {{ text: {:?}, role: Role::{role} }}",

@@ -5,10 +5,11 @@
 //! are tokens, so that the user's own keep their spans.
 
 mod expand;
+pub mod expression;
 mod item;
 mod layout;
-mod loads;
-mod tasks;
+pub mod loads;
+pub mod tasks;
 
 use proc_macro2::TokenStream;
 
@@ -36,16 +37,16 @@ pub fn emit(request: &Request, model: &Model, schedule: &Schedule) -> TokenStrea
     let mut tables = Tables::default();
     let mut code = layout::write(model, schedule, &mut tables);
     let programs = [
-        ("defaults", &defaults.tasks, &defaults.head),
-        ("prepare", &order_zero.prepare, &order_zero.head),
-        ("evaluate", &order_zero.evaluate, &order_zero.head),
-        ("react", &order_zero.react, &order_zero.head),
+        ("defaults", &defaults.tasks, &defaults.values),
+        ("prepare", &order_zero.prepare, &order_zero.values),
+        ("evaluate", &order_zero.evaluate, &order_zero.values),
+        ("react", &order_zero.react, &order_zero.values),
     ];
-    for (name, tasks, head) in programs {
-        let (size, body) = (head.size(), tasks::write(tasks, &mut tables));
+    for (name, tasks, values) in programs {
+        let (size, body) = (values.size(), tasks::write(tasks, &mut tables));
         code += &format!(
-            "#[inline(always)] pub fn {name}<M: Backend{externals}>(backend: M, head: &mut [M::Cell]) {{
-                let (head, one, quad, wide) = (&mut head[..{size}], backend.one(), backend.quad(), backend.wide());
+            "#[inline(always)] pub fn {name}<M: Backend{externals}>(backend: M, values: &mut [M::Cell]) {{
+                let (values, one, quad, wide) = (&mut values[..{size}], backend.one(), backend.quad(), backend.wide());
                 {body}
             }}\n"
         );
@@ -65,7 +66,7 @@ pub fn emit(request: &Request, model: &Model, schedule: &Schedule) -> TokenStrea
 }
 
 /// Items with commas between them.
-fn list<T: ToString>(items: impl IntoIterator<Item = T>) -> String {
+pub fn list<T: ToString>(items: impl IntoIterator<Item = T>) -> String {
     items
         .into_iter()
         .map(|item| item.to_string())

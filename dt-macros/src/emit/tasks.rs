@@ -1,14 +1,16 @@
 //! The statements of a program of order 0.
 
-use super::loads::{Tables, Total, borrowed, for_each_vector, lanes, offset};
+use super::expression::{Expr, Lanes, Total};
+use super::list;
+use super::loads::{Tables, for_each_vector, offset};
 use crate::graph::Sign;
 use crate::schedule::{Formula, Operand, Task};
 
 pub fn write(tasks: &[Task], tables: &mut Tables) -> String {
     let statement = |task: &Task| {
-        let (l, value) = (lanes(task.count), value(task, tables));
+        let (l, value) = (Lanes::of(task.count), value(task, tables));
         let store = |first: usize, name: &str| {
-            format!("{l}.store(head, {}, &{name});", offset(first, task.count))
+            format!("{l}.store(values, {}, &{name});", offset(first, task.count))
         };
         let body = match task.companion {
             Some(companion) => format!(
@@ -24,7 +26,7 @@ pub fn write(tasks: &[Task], tables: &mut Tables) -> String {
 }
 
 fn value(task: &Task, tables: &mut Tables) -> String {
-    let l = lanes(task.count);
+    let l = Lanes::of(task.count);
     if task.formula == Formula::LongDot {
         let side = |first: usize| {
             task.operands
@@ -33,23 +35,19 @@ fn value(task: &Task, tables: &mut Tables) -> String {
                 .step_by(2)
                 .collect::<Vec<_>>()
         };
-        return long_sum(tables, &side(0), ("head", &side(1)));
+        return long_sum(tables, &side(0), ("values", &side(1)));
     }
     // A function's slow path must not be woken by what a spare lane holds.
     let is_loose = !matches!(
         task.formula,
         Formula::Call(_) | Formula::Pow | Formula::External { .. }
     );
-    let loads: Vec<String> = task
+    let loads: Vec<Expr> = task
         .operands
         .iter()
-        .map(|operand| tables.load("head", operand, is_loose))
+        .map(|operand| tables.load("values", operand, is_loose))
         .collect();
-    let x = loads
-        .iter()
-        .map(|load| borrowed(load))
-        .collect::<Vec<_>>()
-        .join(", ");
+    let x = list(loads.iter().map(Expr::borrowed));
     match &task.formula {
         Formula::Dot(shape) => {
             let (mut total, mut rest) = (Total::new(l), &loads[..]);
@@ -59,9 +57,9 @@ fn value(task: &Task, tables: &mut Tables) -> String {
                     rest.split_off(..count).unwrap_or_default(),
                 );
             }
-            total.finish()
+            total.finish().to_string()
         }
-        Formula::Copy | Formula::LongDot => loads[0].clone(),
+        Formula::Copy | Formula::LongDot => loads[0].to_string(),
         Formula::TrimmedCopy => format!("trim({l}, {}, at, {})", loads[0], task.count),
         Formula::Pi => format!("{l}.number(&Number::half_turn())"),
         Formula::Div => format!("{l}.div({x})"),
@@ -96,12 +94,12 @@ pub fn long_sum(
                 false,
             )
         });
-        return format!("long_dot(backend, (head, {weights}), ({source}, {terms}), {count})");
+        return format!("long_dot(backend, (values, {weights}), ({source}, {terms}), {count})");
     }
     let [weights, terms] =
         [weights, terms].map(|side| tables.stacked(side.iter().map(|operand| &operand.0[..])));
     format!(
-        "long_sum({}, (head, {weights}), ({source}, {terms}), {count}, at)",
-        lanes(members)
+        "long_sum({}, (values, {weights}), ({source}, {terms}), {count}, at)",
+        Lanes::of(members)
     )
 }

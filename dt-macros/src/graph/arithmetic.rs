@@ -1,9 +1,9 @@
-//! Sums, products, quotients and powers, simplified as they are built.
+//! Sums, products, quotients, powers and conditions, simplified as they are built.
 
 use num_rational::BigRational;
 use num_traits::{One, Signed, ToPrimitive, Zero};
 
-use super::{Fault, Function, Graph, Id, MAX_CONSTANT_BITS, Op, Sign, Variation};
+use super::{Fault, Function, Graph, Id, MAX_CONSTANT_BITS, Op, Sign, Variation, overflow};
 
 impl Graph {
     /// Adds from left to right. Build a chain `a + b - c` in one call, not term by term.
@@ -138,7 +138,7 @@ impl Graph {
             let reciprocal = self.constant(value.recip());
             return self.mul(a, reciprocal);
         }
-        if let Some(quotient) = self.quotient_without_overflow(a, b) {
+        if let Some(quotient) = overflow::quotient_without_overflow(self, a, b) {
             return quotient;
         }
         if *self.op(b) == Op::Pow && self.as_constant(self.operands(b)[1]).is_some() {
@@ -211,5 +211,68 @@ impl Graph {
         } else {
             value.clone()
         })
+    }
+}
+
+/// A condition is a node that is positive when it holds.
+impl Graph {
+    pub fn signum(&mut self, a: Id) -> Id {
+        if let Some(value) = self.as_constant(a) {
+            return self.constant(value.signum());
+        }
+        // One orientation for each surface, so that `x < 1` and `x > 1` share a switch.
+        let reversed = match (self.op(a), self.operands(a)) {
+            (Op::Sum(signs), &[p, q]) if signs[..] == [Sign::Plus, Sign::Minus] && p < q => {
+                Some(self.sub(q, p))
+            }
+            _ => self.as_negation(a),
+        };
+        match reversed {
+            Some(reversed) => {
+                let sign = self.node(Op::Signum, &[reversed]);
+                self.neg(sign)
+            }
+            None => self.node(Op::Signum, &[a]),
+        }
+    }
+
+    pub fn select(&mut self, condition: Id, then: Id, otherwise: Id) -> Id {
+        match self.as_constant(condition) {
+            Some(value) if value.is_positive() => then,
+            Some(_) => otherwise,
+            None if then == otherwise => then,
+            None => self.node(Op::Select, &[condition, then, otherwise]),
+        }
+    }
+
+    pub fn less(&mut self, a: Id, b: Id) -> Id {
+        let gap = self.sub(b, a);
+        self.signum(gap)
+    }
+
+    pub fn unequal(&mut self, a: Id, b: Id) -> Id {
+        let sign = self.less(a, b);
+        self.mul(sign, sign)
+    }
+
+    pub fn not(&mut self, condition: Id) -> Id {
+        self.select(condition, Id::ZERO, Id::ONE)
+    }
+
+    /// As in Rust, `b` need have a value only where `a` holds.
+    pub fn and(&mut self, a: Id, b: Id) -> Id {
+        if b == Id::ONE {
+            a
+        } else {
+            self.select(a, b, Id::ZERO)
+        }
+    }
+
+    pub fn or(&mut self, a: Id, b: Id) -> Id {
+        if a == b {
+            a
+        } else {
+            self.select(a, Id::ONE, b)
+        }
     }
 }

@@ -1,45 +1,6 @@
 //! The table of functions: their names, derivatives and dangers.
 
-use super::{Graph, Id, Op};
-
-/// The functions that are nodes. The names are those of the runtime's `Function`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub enum Function {
-    Exp,
-    Expm1,
-    Ln,
-    Ln1p,
-    Log2,
-    Log10,
-    Sqrt,
-    Cbrt,
-    Sin,
-    Tan,
-    Asin,
-    Acos,
-    Atan,
-    Sinh,
-    Tanh,
-    Sech,
-    Asinh,
-    Acosh,
-    Atanh,
-    Erf,
-    Erfc,
-    Sigmoid,
-}
-
-impl Function {
-    /// Whether a second value comes from the same work: cos with sin, cosh with sinh, sech² with
-    /// tanh, and sigmoid(−x) with sigmoid(x).
-    pub fn has_companion(self) -> bool {
-        matches!(self, Self::Sin | Self::Sinh | Self::Tanh | Self::Sigmoid)
-    }
-
-    fn is_odd_with_even_companion(self) -> bool {
-        matches!(self, Self::Sin | Self::Sinh | Self::Tanh)
-    }
-}
+use super::{Function, Graph, Id, Op, Variation, overflow};
 
 /// The derivative of a function, in the form that collapses Theorem 2 to one convolution.
 pub enum Slope {
@@ -161,7 +122,7 @@ impl Graph {
             let call = self.call(function, opposite);
             return self.neg(call);
         }
-        self.softplus(function, argument)
+        overflow::softplus(self, function, argument)
             .unwrap_or_else(|| self.node(Op::Call(function), &[argument]))
     }
 
@@ -248,7 +209,8 @@ impl Graph {
             Function::Sinh => (1, Id::ONE),
             Function::Tanh => (-2, companion),
             Function::Sigmoid => (-1, companion),
-            _ => (-1, Id::ONE),
+            Function::Sin => (-1, Id::ONE),
+            _ => unreachable!("{function:?} has no companion"),
         };
         let (factor, product) = (self.integer(factor), self.mul(value, other));
         self.mul(factor, product)
@@ -286,5 +248,48 @@ impl Graph {
     fn one_minus_square(&mut self, x: Id) -> Id {
         let (below, above) = (self.sub(Id::ONE, x), self.add(Id::ONE, x));
         self.mul(below, above)
+    }
+
+    fn abs(&mut self, a: Id) -> Id {
+        let sign = self.signum(a);
+        self.mul(sign, a)
+    }
+
+    /// In a tie, `min` and `max` take the operand that varies less. A state at rest on its bound
+    /// then passes no derivative on, to a root for instance.
+    fn min(&mut self, a: Id, b: Id) -> Id {
+        let (b, a) = self.steadier_first(b, a);
+        let first_is_less = self.less(a, b);
+        self.select(first_is_less, a, b)
+    }
+
+    fn max(&mut self, a: Id, b: Id) -> Id {
+        let (a, b) = self.steadier_first(a, b);
+        let first_is_less = self.less(a, b);
+        self.select(first_is_less, b, a)
+    }
+
+    fn steadier_first(&self, a: Id, b: Id) -> (Id, Id) {
+        if self.is_continuous(a) && !self.is_continuous(b) {
+            (b, a)
+        } else {
+            (a, b)
+        }
+    }
+
+    /// The jump along the negative x axis is a switch like any other.
+    fn atan2(&mut self, y: Id, x: Id) -> Id {
+        let right = self.node(Op::Angle, &[y, x]);
+        if self.variation(right) == Variation::Fixed {
+            return right;
+        }
+        let opposite = [self.neg(y), self.neg(x)];
+        let turned = self.node(Op::Angle, &opposite);
+        let (is_left, is_below) = (self.less(x, Id::ZERO), self.less(y, Id::ZERO));
+        let pi = self.pi();
+        let minus_pi = self.neg(pi);
+        let half_turn = self.select(is_below, minus_pi, pi);
+        let left = self.add(half_turn, turned);
+        self.select(is_left, left, right)
     }
 }

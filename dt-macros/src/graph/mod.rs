@@ -6,91 +6,18 @@
 mod arithmetic;
 mod derivative;
 mod functions;
+mod node;
 mod overflow;
-mod piecewise;
 
 use std::collections::HashMap;
 
 use num_rational::BigRational;
 
-pub use functions::{BUILTINS, Builtin, Function, Hazard, Slope};
+pub use functions::{BUILTINS, Builtin, Hazard, Slope};
+pub use node::{Function, Id, Input, Op, Sign, Variation};
 
 /// The most bits in the numerator or denominator of a constant: about 4,900 digits.
 pub const MAX_CONSTANT_BITS: u64 = 16_384;
-
-/// A node. Operands always have smaller numbers than their users.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct Id(u32);
-
-impl Id {
-    pub const ZERO: Id = Id(0);
-    pub const ONE: Id = Id(1);
-    pub const MINUS_ONE: Id = Id(2);
-
-    pub fn index(self) -> usize {
-        self.0 as usize
-    }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub enum Input {
-    Time,
-    State(usize),
-    Param(usize),
-    /// How far an event's time moves with the varied quantity of this number.
-    Shift(usize),
-    /// A stand-in for use while checking, such as the derivative that an equation is solved for.
-    Placeholder(usize),
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub enum Sign {
-    Plus,
-    Minus,
-}
-
-/// What a node does with its operands.
-#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub enum Op {
-    /// An index into the graph's constants.
-    Constant(usize),
-    Pi,
-    Input(Input),
-    /// Adds from left to right.
-    Sum(Vec<Sign>),
-    Mul,
-    Div,
-    /// A power whose exponent does not change with time.
-    Pow,
-    Call(Function),
-    /// The second result of its operand, a call: see [`Function::has_companion`].
-    Companion,
-    /// The angle of a point (operand 1, operand 0) in the right half-plane.
-    Angle,
-    /// A derivative of one of the user's Rust functions.
-    External {
-        function: usize,
-        derivative: usize,
-    },
-    /// −1, 0 or 1, held for a whole step.
-    Signum,
-    /// Operand 1 if operand 0 is positive, and operand 2 otherwise.
-    Select,
-    /// Its operand's value at the start of the step.
-    Frozen,
-    /// The value 1/x, or 0 for 0. It has no series.
-    ReciprocalOrZero,
-}
-
-/// How often a value changes.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Variation {
-    /// Only with the parameters.
-    Fixed,
-    /// Between steps.
-    Stepwise,
-    Continuous,
-}
 
 /// A constant expression that has no value, or too large a one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -284,6 +211,11 @@ impl Graph {
         roots.iter().map(|root| rebuilt[root]).collect()
     }
 
+    /// The derivatives of `roots`, given that of each input. Switches count as constant.
+    pub fn tangents(&mut self, roots: &[Id], seed: impl Fn(Input) -> Id) -> Vec<Id> {
+        derivative::tangents(self, roots, seed)
+    }
+
     fn fail(&mut self, fault: Fault) -> Id {
         self.fault.get_or_insert(fault);
         Id::ONE
@@ -298,9 +230,21 @@ impl Graph {
         let inherited = inherited.unwrap_or(Variation::Fixed);
         let variation = match key.0 {
             Op::Input(Input::Param(_)) => Variation::Fixed,
-            Op::Input(_) => Variation::Continuous,
+            Op::Input(Input::Time | Input::State(_) | Input::Shift(_) | Input::Placeholder(_)) => {
+                Variation::Continuous
+            }
             Op::Signum | Op::Frozen | Op::ReciprocalOrZero => inherited.min(Variation::Stepwise),
-            _ => inherited,
+            Op::Constant(_)
+            | Op::Pi
+            | Op::Sum(_)
+            | Op::Mul
+            | Op::Div
+            | Op::Pow
+            | Op::Call(_)
+            | Op::Companion
+            | Op::Angle
+            | Op::External { .. }
+            | Op::Select => inherited,
         };
         let id = Id(self.nodes.len() as u32);
         let (op, operands) = key.clone();

@@ -4,7 +4,8 @@ use std::collections::HashMap;
 
 use crate::graph::{Graph, Id, Op};
 
-/// A node that is used under more different conditions counts as used under what they share.
+/// A node that is used under more different conditions counts as used under what they share,
+/// as nested branches would otherwise double the paths at each level.
 const MOST_PATHS: usize = 16;
 /// The path with no condition.
 const ALWAYS: usize = 0;

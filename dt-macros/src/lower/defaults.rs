@@ -18,7 +18,7 @@ pub fn stated_values(model: &mut Model) -> Vec<Id> {
     loop {
         let substituted = model.graph.substitute(&values, |input| match input {
             Input::Param(index) => Some(values[index]),
-            _ => None,
+            Input::Time | Input::State(_) | Input::Shift(_) | Input::Placeholder(_) => None,
         });
         if substituted == values {
             return values;

@@ -40,10 +40,19 @@ pub enum Role {
     Shape,
 }
 
+/// How an operation can fail to give a number. The names are those of the runtime's `Failure`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Failure {
+    Division,
+    Domain,
+    Pole,
+    Overflow,
+}
+
 pub struct Suspect {
     pub site: Id,
-    /// The name of a variant of the runtime's `Failure`.
-    pub failure: &'static str,
+
+    pub failure: Failure,
     pub active: Id,
 }
 
@@ -77,7 +86,7 @@ pub fn find(model: &mut Model) -> Guards {
         let mut dangers = Dangers::of(graph, site);
         let high_power = powers.get(&site).filter(|power| power.1 >= HIGH_POWER);
         dangers.peak = dangers.peak.or(high_power.map(|power| power.0));
-        dangers.failure = dangers.failure.or(high_power.map(|_| "Overflow"));
+        dangers.failure = dangers.failure.or(high_power.map(|_| Failure::Overflow));
         let is_switch =
             *graph.op(site) == Op::Signum && graph.is_continuous(graph.operands(site)[0]);
         if !is_switch && dangers.failure.is_none() {
@@ -147,7 +156,7 @@ pub fn find(model: &mut Model) -> Guards {
 
 #[derive(Default)]
 struct Dangers {
-    failure: Option<&'static str>,
+    failure: Option<Failure>,
     edge: Option<(Id, Role)>,
     saturation: Option<Id>,
     peak: Option<Id>,
@@ -160,7 +169,7 @@ impl Dangers {
         dangers.failure = Some(match *graph.op(site) {
             Op::Div => {
                 dangers.edge = Some((x[1], Role::Divisor));
-                "Division"
+                Failure::Division
             }
             Op::Pow => {
                 let exponent = graph.as_constant(x[1]);
@@ -175,39 +184,44 @@ impl Dangers {
                 dangers.peak = exponent
                     .is_none_or(|exponent| exponent.abs().to_integer() >= HIGH_POWER.into())
                     .then_some(x[0]);
-                "Domain"
+                Failure::Domain
             }
             Op::Angle => {
                 dangers.edge = Some((graph.sum_of_squares(x[0], x[1]), Role::Pole));
-                "Domain"
+                Failure::Domain
             }
             Op::External { .. } => {
                 dangers.saturation = Some(x[0]);
-                "Domain"
+                Failure::Domain
             }
             Op::Call(function) => dangers.add_call(graph, function, x[0]),
-            Op::Pi | Op::Companion => "Overflow",
-            _ => return dangers,
+            Op::Pi | Op::Companion => Failure::Overflow,
+            Op::Constant(_)
+            | Op::Input(_)
+            | Op::Sum(_)
+            | Op::Mul
+            | Op::Signum
+            | Op::Select
+            | Op::Frozen
+            | Op::ReciprocalOrZero => return dangers,
         });
         dangers
     }
 
-    fn add_call(&mut self, graph: &mut Graph, function: Function, argument: Id) -> &'static str {
-        use Function as F;
+    fn add_call(&mut self, graph: &mut Graph, function: Function, argument: Id) -> Failure {
         match graph.hazard(function, argument) {
             Hazard::Edge(edge) => {
-                let stays_finite =
-                    matches!(function, F::Sqrt | F::Cbrt | F::Asin | F::Acos | F::Acosh);
+                let stays_finite = function.has_vertical_tangent();
                 self.edge = Some((edge, if stays_finite { Role::Root } else { Role::Pole }));
-                return "Domain";
+                return Failure::Domain;
             }
             Hazard::Saturates => self.saturation = Some(argument),
             Hazard::Grows | Hazard::None => {}
         }
-        if function == F::Tan {
-            "Pole"
+        if function == Function::Tan {
+            Failure::Pole
         } else {
-            "Overflow"
+            Failure::Overflow
         }
     }
 }

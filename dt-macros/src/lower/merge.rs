@@ -7,6 +7,7 @@ use super::rules::{RuleBook, Side, Weighted};
 use crate::graph::{Graph, Id, Input};
 
 /// A form is merged if it has at most this many terms, and its user at most half as many.
+/// Each merged term needs a weight of order 0, which soon costs more than the shorter chain saves.
 const MOST_MERGED: usize = 8;
 
 type Form = Vec<(Term, Id)>;
@@ -22,7 +23,7 @@ pub struct Merger {
 }
 
 impl Merger {
-    pub fn new(book: RuleBook, graph: &mut Graph, slopes: &[Weighted]) -> Self {
+    pub fn new(book: RuleBook, graph: &mut Graph, rhs: &[Weighted]) -> Self {
         let state = Series {
             terms: Vec::new(),
             finish: Finish::Advance,
@@ -30,30 +31,20 @@ impl Merger {
             degree: None,
             is_watched: false,
         };
-        let compositions = book.compositions.iter().map(
-            |Composition {
-                 outer,
-                 unit,
-                 origin,
-                 exponent,
-                 ..
-             }| {
-                Composition {
-                    outer: outer.clone(),
-                    unit,
-                    argument: 0,
-                    origin: *origin,
-                    exponent: *exponent,
-                }
-            },
-        );
+        let compositions = book.compositions.iter().map(|site| Composition {
+            outer: site.outer,
+            unit: site.unit,
+            argument: 0,
+            origin: site.origin,
+            exponent: site.exponent,
+        });
         let recurrences = Recurrences {
-            series: vec![state; slopes.len()],
-            entries: slopes.len(),
+            series: vec![state; rhs.len()],
+            entries: rhs.len(),
             compositions: compositions.collect(),
             ..Recurrences::default()
         };
-        let forms = (0..slopes.len())
+        let forms = (0..rhs.len())
             .map(|entry| {
                 (
                     graph.input(Input::State(entry)),
@@ -61,7 +52,7 @@ impl Merger {
                 )
             })
             .collect();
-        let users = users(&book, slopes);
+        let users = users(&book, rhs);
         let mut merger = Merger {
             recurrences,
             book,
@@ -72,7 +63,7 @@ impl Merger {
         for id in operands_first(&merger.book) {
             merger.add(graph, id, users.get(&id).map_or(&[], Vec::as_slice));
         }
-        for (entry, &slope) in slopes.iter().enumerate() {
+        for (entry, &slope) in rhs.iter().enumerate() {
             merger.recurrences.series[entry].terms = merger.expand(graph, &[slope]);
         }
         merger.recurrences.sums = merger
@@ -238,19 +229,17 @@ fn needs(book: &RuleBook, terms: &[Weighted]) -> Vec<Id> {
 }
 
 /// For each node, the number of terms in each rule that uses it.
-fn users(book: &RuleBook, slopes: &[Weighted]) -> HashMap<Id, Vec<usize>> {
+fn users(book: &RuleBook, rhs: &[Weighted]) -> HashMap<Id, Vec<usize>> {
     let mut users: HashMap<Id, Vec<usize>> = HashMap::new();
     for terms in book
         .rules
         .values()
         .map(|rule| &rule.terms[..])
-        .chain(slopes.chunks(1))
+        .chain(rhs.chunks(1))
     {
+        let count = terms.iter().filter(|(term, _)| *term != Term::Zero).count();
         for id in needs(book, terms) {
-            users
-                .entry(id)
-                .or_default()
-                .push(terms.iter().filter(|(term, _)| *term != Term::Zero).count());
+            users.entry(id).or_default().push(count);
         }
     }
     users

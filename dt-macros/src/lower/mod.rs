@@ -9,10 +9,12 @@ mod recurrences;
 mod rules;
 mod vary;
 
-use crate::graph::Id;
-use crate::model::Model;
+use crate::graph::{Graph, Id};
+use crate::model::{Compose, Model};
 pub use guards::{Guards, Role, Watch};
+use merge::Merger;
 pub use recurrences::{Finish, Outer, Recurrences, SeriesId, Term};
+use rules::Rules;
 pub use vary::{Variations, limit_derivatives};
 
 pub struct Lowered {
@@ -27,12 +29,53 @@ pub fn lower(model: &mut Model) -> Lowered {
     let defaults = defaults::stated_values(model);
     let guards = guards::find(model);
     let variations = vary::differentiate(model, &guards.signals);
-    let recurrences =
-        recurrences::derive(&mut model.graph, model.compose, &variations.slopes, &guards);
+    let recurrences = derive(&mut model.graph, model.compose, &variations.rhs, &guards);
     Lowered {
         defaults,
         guards,
         variations,
         recurrences,
+    }
+}
+
+fn derive(graph: &mut Graph, compose: Compose, rhs: &[Id], guards: &Guards) -> Recurrences {
+    let mut rules = Rules::new(graph, compose);
+    let rhs: Vec<_> = rhs
+        .iter()
+        .map(|&slope| rules.term(slope, Id::ONE))
+        .collect();
+    let signals: Vec<Id> = guards
+        .signals
+        .iter()
+        .map(|&signal| rules.keep_whole(signal))
+        .collect();
+    let watches: Vec<_> = guards
+        .watches()
+        .map(|watch| {
+            (
+                rules.keep(watch.value),
+                (watch.role == Role::Divisor).then(|| rules.keep_whole(watch.site)),
+            )
+        })
+        .collect();
+
+    let mut merged = Merger::new(rules.finish(), graph, &rhs);
+    let signals = signals
+        .into_iter()
+        .map(|signal| merged.watched(signal))
+        .collect();
+    let watches = watches.into_iter().map(|((core, factor), quotient)| {
+        (
+            merged.watched(core),
+            factor,
+            quotient.map(|id| merged.watched(id)),
+        )
+    });
+    let watches = watches.collect();
+    factor::factor(&mut merged.recurrences);
+    Recurrences {
+        signals,
+        watches,
+        ..merged.recurrences
     }
 }

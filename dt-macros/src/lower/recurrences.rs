@@ -5,11 +5,7 @@
 
 use std::collections::BTreeMap;
 
-use super::guards::{Guards, Role};
-use super::merge::Merger;
-use super::rules::Rules;
-use crate::graph::{Graph, Id};
-use crate::model::Compose;
+use crate::graph::{Function, Id};
 
 /// The first series are the entries of the state.
 pub type SeriesId = usize;
@@ -55,10 +51,13 @@ pub struct Series {
     pub is_watched: bool,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+/// The outer function of a composition.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Outer {
-    /// The name of a variant of the runtime's `Function`.
-    Builtin(String),
+    Builtin(Function),
+    /// The companions that have a transform of their own.
+    Cos,
+    Cosh,
     Power,
     External {
         function: usize,
@@ -66,12 +65,19 @@ pub enum Outer {
     },
 }
 
+/// What keeps a Bell table in range. The names are those of the runtime's `Unit`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Unit {
+    One,
+    Own,
+    AtLeastOne,
+}
+
 /// One use of Theorem 2.
-#[derive(Clone, Debug)]
+#[derive(Clone, Copy, Debug)]
 pub struct Composition<S = SeriesId> {
     pub outer: Outer,
-    /// The name of a variant of the runtime's `Unit`.
-    pub unit: &'static str,
+    pub unit: Unit,
     pub argument: S,
     /// The argument's value, and a power's exponent.
     pub origin: Id,
@@ -119,47 +125,5 @@ impl Recurrences {
             Term::Composed(site) => self.series[self.compositions[site].argument].level,
             _ => 0,
         }
-    }
-}
-
-pub fn derive(graph: &mut Graph, compose: Compose, slopes: &[Id], guards: &Guards) -> Recurrences {
-    let mut rules = Rules::new(graph, compose);
-    let slopes: Vec<_> = slopes
-        .iter()
-        .map(|&slope| rules.term(slope, Id::ONE))
-        .collect();
-    let signals: Vec<Id> = guards
-        .signals
-        .iter()
-        .map(|&signal| rules.keep_whole(signal))
-        .collect();
-    let watches: Vec<_> = guards
-        .watches()
-        .map(|watch| {
-            (
-                rules.keep(watch.value),
-                (watch.role == Role::Divisor).then(|| rules.keep_whole(watch.site)),
-            )
-        })
-        .collect();
-
-    let mut merged = Merger::new(rules.finish(), graph, &slopes);
-    let signals = signals
-        .into_iter()
-        .map(|signal| merged.watched(signal))
-        .collect();
-    let watches = watches.into_iter().map(|((core, factor), quotient)| {
-        (
-            merged.watched(core),
-            factor,
-            quotient.map(|id| merged.watched(id)),
-        )
-    });
-    let watches = watches.collect();
-    super::factor::factor(&mut merged.recurrences);
-    Recurrences {
-        signals,
-        watches,
-        ..merged.recurrences
     }
 }

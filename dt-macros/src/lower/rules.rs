@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, HashMap, HashSet};
 
-use super::recurrences::{Composition, Finish, Outer, Term};
+use super::recurrences::{Composition, Finish, Outer, Term, Unit};
 use crate::graph::{Function, Graph, Id, Input, Op, Sign, Slope};
 use crate::model::Compose;
 
@@ -142,25 +142,31 @@ impl<'a> Rules<'a> {
                     function,
                     derivative,
                 },
-                "One",
+                Unit::One,
                 x[0],
                 Id::ONE,
             ),
-            Op::Pow if is_bell => self.composed(Outer::Power, "Own", x[0], x[1]),
+            Op::Pow if is_bell => self.composed(Outer::Power, Unit::Own, x[0], x[1]),
             Op::Pow => return self.power(id, x[0], x[1]),
-            Op::Call(function) if is_bell => self.composed(
-                Outer::Builtin(format!("{function:?}")),
-                bell_unit(function),
-                x[0],
-                Id::ONE,
-            ),
+            Op::Call(function) if is_bell => {
+                self.composed(Outer::Builtin(function), bell_unit(function), x[0], Id::ONE)
+            }
             Op::Call(Function::Sqrt) => return self.root(id, x[0]),
             Op::Call(function) => match self.graph.slope(function, x[0]) {
                 Slope::Is(slope) => self.chain(slope, x[0]),
                 Slope::IsOneOver(divisor) => return self.inverse_chain(id, divisor, x[0]),
             },
             Op::Companion => self.companion(id),
-            _ => vec![(Term::Time, Id::ONE)],
+            Op::Input(Input::Time) => vec![(Term::Time, Id::ONE)],
+            Op::Input(Input::State(_) | Input::Shift(_) | Input::Placeholder(_)) => {
+                unreachable!("the equations give a state's series, and use neither of the others")
+            }
+            Op::Input(Input::Param(_))
+            | Op::Constant(_)
+            | Op::Pi
+            | Op::Signum
+            | Op::Frozen
+            | Op::ReciprocalOrZero => unreachable!("it is constant during a step"),
         };
         Rule {
             terms,
@@ -257,24 +263,17 @@ impl<'a> Rules<'a> {
                 vec![self.term(square, Id::MINUS_ONE)]
             }
             Function::Sigmoid => vec![self.term(call, Id::MINUS_ONE)],
-            Function::Sin if is_bell => {
-                self.composed(Outer::Builtin("Cos".into()), "One", g, Id::ONE)
-            }
-            _ if is_bell => self.composed(Outer::Builtin("Cosh".into()), "One", g, Id::ONE),
-            _ => {
+            Function::Sin if is_bell => self.composed(Outer::Cos, Unit::One, g, Id::ONE),
+            Function::Sinh if is_bell => self.composed(Outer::Cosh, Unit::One, g, Id::ONE),
+            Function::Sin | Function::Sinh => {
                 let slope = self.graph.companion_slope(function, g);
                 self.chain(slope, g)
             }
+            _ => unreachable!("{function:?} has no companion"),
         }
     }
 
-    fn composed(
-        &mut self,
-        outer: Outer,
-        unit: &'static str,
-        origin: Id,
-        exponent: Id,
-    ) -> Vec<Weighted> {
+    fn composed(&mut self, outer: Outer, unit: Unit, origin: Id, exponent: Id) -> Vec<Weighted> {
         let argument = self.term(origin, Id::ONE);
         self.book.compositions.push(Composition {
             outer,
@@ -344,11 +343,23 @@ fn unit(sign: Sign) -> Id {
 }
 
 /// Where a function's singularities lie decides the unit that keeps its Bell table in range.
-fn bell_unit(function: Function) -> &'static str {
+fn bell_unit(function: Function) -> Unit {
     use Function as F;
     match function {
-        F::Ln | F::Log2 | F::Log10 | F::Sqrt | F::Cbrt => "Own",
-        F::Ln1p | F::Atan | F::Asinh | F::Acosh => "AtLeastOne",
-        _ => "One",
+        F::Ln | F::Log2 | F::Log10 | F::Sqrt | F::Cbrt => Unit::Own,
+        F::Ln1p | F::Atan | F::Asinh | F::Acosh => Unit::AtLeastOne,
+        F::Exp
+        | F::Expm1
+        | F::Sin
+        | F::Tan
+        | F::Asin
+        | F::Acos
+        | F::Sinh
+        | F::Tanh
+        | F::Sech
+        | F::Atanh
+        | F::Erf
+        | F::Erfc
+        | F::Sigmoid => Unit::One,
     }
 }

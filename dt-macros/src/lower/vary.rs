@@ -6,7 +6,7 @@
 use crate::graph::{Graph, Id, Input, Op, Sign};
 use crate::model::{Model, Quantity, Varied};
 
-/// The most nodes times directions.
+/// The most nodes times directions. Each direction copies the graph, and more would take minutes.
 const MOST_WORK: usize = 1_000_000;
 /// Finding the Jacobian takes a pass for each state, so it is tried only up to this many.
 const MOST_JACOBIAN_STATES: usize = 48;
@@ -14,7 +14,7 @@ const MOST_JACOBIAN_STATES: usize = 48;
 pub struct Variations {
     pub directions: Vec<Varied>,
     /// For each entry.
-    pub slopes: Vec<Id>,
+    pub rhs: Vec<Id>,
     pub initial: Vec<Id>,
     /// For each event, entries and their new values.
     pub resets: Vec<Vec<(usize, Id)>>,
@@ -61,7 +61,7 @@ fn directions(model: &Model) -> Vec<Varied> {
 pub fn differentiate(model: &mut Model, signals: &[Id]) -> Variations {
     let (directions, states) = (directions(model), model.states.len());
     let graph = &mut model.graph;
-    let (slopes, initial): (Vec<Id>, Vec<Id>) = model
+    let (rhs, initial): (Vec<Id>, Vec<Id>) = model
         .states
         .iter()
         .map(|state| (state.slope, state.initial))
@@ -73,7 +73,7 @@ pub fn differentiate(model: &mut Model, signals: &[Id]) -> Variations {
     let conditions: Vec<Id> = conditions.map(|&(_, value)| value).collect();
     let mut all = Variations {
         directions: directions.clone(),
-        slopes: slopes.clone(),
+        rhs: rhs.clone(),
         initial: initial.clone(),
         resets: model
             .events
@@ -93,7 +93,7 @@ pub fn differentiate(model: &mut Model, signals: &[Id]) -> Variations {
                 .collect(),
             quantity: direction.quantity,
         };
-        all.slopes.extend(seed.tangents(graph, &slopes, Id::ZERO));
+        all.rhs.extend(seed.tangents(graph, &rhs, Id::ZERO));
         all.initial.extend(seed.tangents(graph, &initial, Id::ZERO));
         if let Quantity::InitialValue(state) = direction.quantity {
             all.initial[first + state] = Id::ONE;
@@ -128,9 +128,9 @@ pub fn differentiate(model: &mut Model, signals: &[Id]) -> Variations {
         seeds.push(seed);
     }
     if seeds.len() > 1 && states <= MOST_JACOBIAN_STATES {
-        let by_jacobian = through_jacobian(graph, &slopes, &seeds);
-        if convolutions(graph, &by_jacobian) < convolutions(graph, &all.slopes) {
-            all.slopes = by_jacobian;
+        let by_jacobian = through_jacobian(graph, &rhs, &seeds);
+        if convolutions(graph, &by_jacobian) < convolutions(graph, &all.rhs) {
+            all.rhs = by_jacobian;
         }
     }
     all
@@ -148,29 +148,25 @@ impl Seed {
             Input::State(state) => self.states[state],
             Input::Param(param) if self.quantity == Quantity::Param(param) => Id::ONE,
             Input::Time => time,
-            _ => Id::ZERO,
+            Input::Param(_) | Input::Shift(_) | Input::Placeholder(_) => Id::ZERO,
         })
     }
 }
 
-/// The slopes of all entries as J·δ + ∂f/∂p, where the directions share the series of J.
-fn through_jacobian(graph: &mut Graph, slopes: &[Id], seeds: &[Seed]) -> Vec<Id> {
+/// The right-hand sides of all entries as J·δ + ∂f/∂p, where the directions share the series of J.
+fn through_jacobian(graph: &mut Graph, rhs: &[Id], seeds: &[Seed]) -> Vec<Id> {
     let mut partial =
-        |by: Input| graph.tangents(slopes, |input| if input == by { Id::ONE } else { Id::ZERO });
-    let columns: Vec<Vec<Id>> = (0..slopes.len())
+        |by: Input| graph.tangents(rhs, |input| if input == by { Id::ONE } else { Id::ZERO });
+    let columns: Vec<Vec<Id>> = (0..rhs.len())
         .map(|state| partial(Input::State(state)))
         .collect();
-    let mut all = slopes.to_vec();
+    let mut all = rhs.to_vec();
     for seed in seeds {
         let held = Seed {
-            states: vec![Id::ZERO; slopes.len()],
+            states: vec![Id::ZERO; rhs.len()],
             quantity: seed.quantity,
         };
-        for (row, direct) in held
-            .tangents(graph, slopes, Id::ZERO)
-            .into_iter()
-            .enumerate()
-        {
+        for (row, direct) in held.tangents(graph, rhs, Id::ZERO).into_iter().enumerate() {
             let products = columns
                 .iter()
                 .zip(&seed.states)

@@ -5,17 +5,36 @@
 
 use super::expansion::{Expansion, Step};
 use super::formula::Formula;
-use super::head::Task;
 use super::slots::Group;
+use super::values::Task;
 use super::{QUAD, WIDE, padded};
-use crate::lower::Recurrences;
 
-/// The order at which shapes are compared.
+/// The order at which shapes are compared: midway between a loose and a tight tolerance.
 const USUAL_ORDER: f64 = 20.0;
-/// With more series than this, code without groups takes too long to build.
-const MOST_SINGLES: usize = 160;
+
 /// Choosing the step and checking it.
 const CONTROL_CYCLES: f64 = 130.0;
+/// The latencies of an elementary function, of a root with its products, and of a division.
+const CALL_CYCLES: f64 = 50.0;
+const ROOT_CYCLES: f64 = 30.0;
+const DIVISION_CYCLES: f64 = 10.0;
+/// A link in the chain from order to order: in registers, and through memory, as between groups.
+const LINK_CYCLES: f64 = 4.0;
+const STORED_LINK_CYCLES: f64 = 7.0;
+/// Entering and leaving a loop of history sums.
+const LOOP_CYCLES: f64 = 5.0;
+/// A scalar term: half a cycle, and a little for loading its weight.
+const TERM_CYCLES: f64 = 0.6;
+/// Two loads and a permutation.
+const BLEND_CYCLES: f64 = 3.0;
+/// Each use of the Bell kernel adds across a vector at each order.
+const COMPOSITION_CYCLES: f64 = 20.0;
+/// The factors that each order needs, without vectors.
+const PLAIN_ORDER_CYCLES: f64 = 12.0;
+/// Per p², with vectors and without: the p²/2 products of a history sum, and the p³/6 of a Bell
+/// table at the usual order.
+const SUM_CYCLES: [f64; 2] = [0.3, 0.5];
+const TABLE_CYCLES: [f64; 2] = [0.8, 3.0];
 
 /// A step of order p takes `fixed` + `linear`·p + `quadratic`·p² cycles.
 #[derive(Clone, Copy, Debug, Default)]
@@ -23,15 +42,6 @@ pub struct Cost {
     pub fixed: f64,
     pub linear: f64,
     pub quadratic: f64,
-}
-
-pub fn is_worth_trying(recurrences: &Recurrences, least_group: usize) -> bool {
-    let size = recurrences.series.len().max(recurrences.sums.len());
-    if size > MOST_SINGLES {
-        least_group == 5
-    } else {
-        least_group <= size || least_group == usize::MAX
-    }
 }
 
 pub fn to_compare(expansion: &Expansion) -> u64 {
@@ -68,10 +78,16 @@ fn quads(count: usize) -> f64 {
 
 fn task_cycles(task: &Task) -> f64 {
     match task.formula {
-        Formula::Call(_) | Formula::Pow | Formula::Angle | Formula::External { .. } => 50.0,
-        Formula::HalfPower(_) => 30.0,
-        Formula::Div | Formula::ReciprocalOrZero => 10.0,
-        _ => task.operands.len() as f64,
+        Formula::Call(_) | Formula::Pow | Formula::Angle | Formula::External { .. } => CALL_CYCLES,
+        Formula::HalfPower(_) => ROOT_CYCLES,
+        Formula::Div | Formula::ReciprocalOrZero => DIVISION_CYCLES,
+        Formula::Dot(_)
+        | Formula::LongDot
+        | Formula::Copy
+        | Formula::TrimmedCopy
+        | Formula::Pi
+        | Formula::Signum
+        | Formula::Select => task.operands.len() as f64,
     }
 }
 
@@ -95,13 +111,15 @@ fn tuned(expansion: &Expansion) -> Cost {
         .iter()
         .map(|pack| pack.sums.len() as f64 * (0.5 + share(pack.products == 0)))
         .sum();
-    let mut work = shuffles + 5.0 * loops as f64 + 2.0 * grouped + quads(expansion.width);
+    let mut work = shuffles + LOOP_CYCLES * loops as f64 + 2.0 * grouped + quads(expansion.width);
     let mut depth = 0;
     for step in &expansion.steps {
         work += match step {
-            Step::Single(series) => 0.6 * (recurrences.series[*series].terms.len() + 1) as f64,
+            Step::Single(series) => {
+                TERM_CYCLES * (recurrences.series[*series].terms.len() + 1) as f64
+            }
             Step::Group(group) => group_cycles(group),
-            Step::Bell(group) => 20.0 * group.sites.len() as f64,
+            Step::Bell(group) => COMPOSITION_CYCLES * group.sites.len() as f64,
         };
     }
     recurrences
@@ -109,15 +127,15 @@ fn tuned(expansion: &Expansion) -> Cost {
         .iter()
         .for_each(|series| depth = depth.max(series.level));
     let link = if expansion.seating.blocks.is_empty() {
-        4.0
+        LINK_CYCLES
     } else {
-        7.0
+        STORED_LINK_CYCLES
     };
-    let bell = 0.8 * expansion.bell_tables as f64;
+    let bell = TABLE_CYCLES[0] * expansion.bell_tables as f64;
     Cost {
         fixed: 0.0,
         linear: work + link * (depth + 2) as f64,
-        quadratic: 0.3 * (grouped + packed) + bell,
+        quadratic: SUM_CYCLES[0] * (grouped + packed) + bell,
     }
 }
 
@@ -128,7 +146,7 @@ fn group_cycles(group: &Group) -> f64 {
         vectors.dedup();
         match cells.windows(2).all(|pair| pair[1] == pair[0] + 1) {
             true => quads(cells.len()),
-            false if vectors.len() <= 2 && cells.len() > QUAD => 3.0,
+            false if vectors.len() <= 2 && cells.len() > QUAD => BLEND_CYCLES,
             false => cells.len() as f64,
         }
     };
@@ -154,7 +172,7 @@ fn plain(expansion: &Expansion) -> Cost {
         .sum();
     Cost {
         fixed: 0.0,
-        linear: 12.0 + terms as f64,
-        quadratic: 0.5 * products + 3.0 * expansion.bell_tables as f64,
+        linear: PLAIN_ORDER_CYCLES + terms as f64,
+        quadratic: SUM_CYCLES[1] * products + TABLE_CYCLES[1] * expansion.bell_tables as f64,
     }
 }

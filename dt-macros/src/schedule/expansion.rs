@@ -3,29 +3,13 @@
 use std::collections::{BTreeMap, HashMap};
 
 use super::groups::Seating;
+use super::memory::{Memory, Place};
 use super::slots::Group;
 use super::{LONGEST_WRITTEN_SUM, QUAD, WIDE, allocate, partition};
 use crate::lower::{Outer, Recurrences, SeriesId, Term};
 
-/// The cell of `now` that is never written.
-const ZERO: usize = 0;
 /// The fewest groups that keep one loop busy, and the most that sixteen registers have room for.
 const JOINT_SUMS: (usize, usize) = (3, 5);
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Place {
-    /// A column of the rows.
-    Row(usize),
-    /// A cell of `now`, which holds only the current order.
-    Now(usize),
-}
-
-impl Place {
-    pub fn index(self) -> usize {
-        let (Place::Row(index) | Place::Now(index)) = self;
-        index
-    }
-}
 
 /// History sums whose operands are neighbours: their first columns, and first cells of `now`.
 #[derive(Clone, Copy)]
@@ -79,13 +63,10 @@ pub struct Expansion {
     pub short_sums: Vec<ShortSum>,
     /// What follows the history sums. The states come last.
     pub steps: Vec<Step>,
-    /// Where each term is in memory, if anything reads it there.
-    pub places: HashMap<Term, Place>,
-    /// Whether each series is read from memory by anything but a pack.
-    pub is_read: Vec<bool>,
+    pub memory: Memory,
     pub width: usize,
     pub columns: usize,
-    pub now_cells: usize,
+
     pub bell_tables: usize,
 }
 
@@ -93,21 +74,16 @@ impl Expansion {
     pub fn new(recurrences: Recurrences, least_group: usize) -> Self {
         let seating = Seating::new(recurrences, least_group);
         let mut expansion = Expansion {
-            is_read: seating
-                .recurrences
-                .series
-                .iter()
-                .map(|series| series.is_watched || series.level == 0)
-                .collect(),
+            memory: Memory::new(&seating.recurrences),
             seating,
             sum_groups: Vec::new(),
             packs: Vec::new(),
             short_sums: Vec::new(),
             steps: Vec::new(),
-            places: HashMap::from([(Term::Zero, Place::Now(ZERO))]),
+
             width: 0,
             columns: 0,
-            now_cells: 1,
+
             bell_tables: 0,
         };
         expansion.place_series();
@@ -115,7 +91,7 @@ impl Expansion {
         expansion.order_steps();
         // Rows an odd number of vectors apart spread over all the sets of a cache.
         expansion.columns = (expansion.columns.div_ceil(WIDE) | 1) * WIDE;
-        expansion.now_cells = expansion.now_cells.next_multiple_of(WIDE);
+        expansion.memory.now_cells = expansion.memory.now_cells.next_multiple_of(WIDE);
         expansion
     }
 
@@ -125,17 +101,7 @@ impl Expansion {
 
     /// The column of a stored series, or the cell of one that the Bell kernel reads.
     pub fn index_of(&self, series: SeriesId) -> usize {
-        self.places[&Term::Series(series)].index()
-    }
-
-    pub fn place_of(&self, term: Term) -> Option<Place> {
-        self.places
-            .get(&if let Term::Mean(sum) = term {
-                Term::Sum(sum)
-            } else {
-                term
-            })
-            .copied()
+        self.memory.places[&Term::Series(series)].index()
     }
 
     /// The groups of sums, with those side by side that are quicker in one loop: squares, and
@@ -176,22 +142,6 @@ impl Expansion {
         blocks.filter(|block| block[0] < self.recurrences().entries)
     }
 
-    /// The place of a term that is to be read from memory.
-    pub(super) fn read(&mut self, term: Term) -> Place {
-        let term = if let Term::Mean(sum) = term {
-            Term::Sum(sum)
-        } else {
-            term
-        };
-        if let Term::Series(series) = term {
-            self.is_read[series] = true;
-        }
-        *self
-            .places
-            .entry(term)
-            .or_insert_with(|| Place::Now(allocate(&mut self.now_cells, 1)))
-    }
-
     fn place_series(&mut self) {
         let seating = &self.seating;
         let singles = (0..seating.seats.len())
@@ -215,7 +165,7 @@ impl Expansion {
                 if is_stored {
                     &mut self.columns
                 } else {
-                    &mut self.now_cells
+                    &mut self.memory.now_cells
                 },
                 block.len(),
             );
@@ -228,16 +178,16 @@ impl Expansion {
                 } else {
                     Place::Now(first + lane)
                 };
-                self.places.insert(Term::Series(series), place);
+                self.memory.places.insert(Term::Series(series), place);
             }
             // Step control reads whole vectors of states, and needs zeros beside the last.
-            if self.places.len() == seating.recurrences.entries + 1 && is_state(&block) {
+            if self.memory.places.len() == seating.recurrences.entries + 1 && is_state(&block) {
                 self.columns = super::padded(self.width).max(self.columns);
             }
         }
         for site in 0..self.seating.recurrences.compositions.len() {
-            self.read(Term::Composed(site));
-            self.read(Term::Series(
+            self.memory.read(Term::Composed(site));
+            self.memory.read(Term::Series(
                 self.seating.recurrences.compositions[site].argument,
             ));
         }
@@ -247,11 +197,11 @@ impl Expansion {
         for block in &self.seating.sum_blocks {
             let count = block.sums.len();
             let sides = block.sides.map(|(block, lane)| {
-                self.places[&Term::Series(self.seating.blocks[block][lane])].index()
+                self.memory.places[&Term::Series(self.seating.blocks[block][lane])].index()
             });
-            let out = allocate(&mut self.now_cells, count.max(2));
-            let carry = allocate(&mut self.now_cells, count.max(2));
-            self.places.extend(
+            let out = allocate(&mut self.memory.now_cells, count.max(2));
+            let carry = allocate(&mut self.memory.now_cells, count.max(2));
+            self.memory.places.extend(
                 block
                     .sums
                     .iter()
@@ -272,7 +222,7 @@ impl Expansion {
                 _ if self.seating.sum_seats[sum].is_some() => {}
                 Some((side, degree)) => {
                     let sides = [sides[side], sides[1 - side]]
-                        .map(|series| self.read(Term::Series(series)).index());
+                        .map(|series| self.memory.read(Term::Series(series)).index());
                     self.short_sums.push(ShortSum { sum, sides, degree });
                 }
                 None if self.seating.is_square(sum) => squares.push(sum),
@@ -306,7 +256,7 @@ impl Expansion {
                     products: products.len(),
                     sums: [products, squares].concat(),
                     columns: [left, right, allocate(&mut self.columns, QUAD)],
-                    carry: allocate(&mut self.now_cells, QUAD),
+                    carry: allocate(&mut self.memory.now_cells, QUAD),
                 });
             }
         }
@@ -337,7 +287,7 @@ impl Expansion {
             let step = if is_single {
                 Step::Single(members[0])
             } else {
-                Step::Group(Group::new(self, members))
+                Step::Group(Group::new(&self.seating, &mut self.memory, members))
             };
             steps
                 .entry((level.unwrap_or(usize::MAX), false))
@@ -348,7 +298,7 @@ impl Expansion {
         let level = |site: usize| recurrences.level(Term::Composed(site));
         let mut tables = HashMap::new();
         for sites in partition(0..recurrences.compositions.len(), |&site| {
-            (level(site), recurrences.compositions[site].outer.clone())
+            (level(site), recurrences.compositions[site].outer)
         }) {
             let with_table = |&site: &usize| {
                 let (composition, next) = (&recurrences.compositions[site], tables.len());
@@ -358,7 +308,7 @@ impl Expansion {
                 (site, table, table == next)
             };
             let group = BellGroup {
-                outer: recurrences.compositions[sites[0]].outer.clone(),
+                outer: recurrences.compositions[sites[0]].outer,
                 sites: sites.iter().map(with_table).collect(),
             };
             steps

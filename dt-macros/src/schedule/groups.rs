@@ -15,6 +15,9 @@ pub const SHORT_DEGREE: usize = 4;
 /// With more unrelated sums than this, copying their operands into lanes beats packing them.
 const MOST_PACKED: usize = 48;
 
+/// Parts may take this many times the lanes of their whole. More would cost what the copies do.
+const MOST_PADDING: f64 = 1.5;
+
 /// A block and a lane in it.
 pub type Seat = (usize, usize);
 
@@ -171,7 +174,7 @@ impl Seating {
     ) -> Vec<Vec<usize>> {
         let parts = partition(whole.iter().copied(), key);
         let lanes: usize = parts.iter().map(|part| padded(part.len())).sum();
-        let is_cheap = 2 * lanes <= 3 * padded(whole.len())
+        let is_cheap = lanes as f64 <= MOST_PADDING * padded(whole.len()) as f64
             && parts.iter().all(|part| part.len() >= self.least);
         if is_cheap { parts } else { vec![whole] }
     }

@@ -9,27 +9,33 @@ mod cost;
 mod expansion;
 mod formula;
 mod groups;
-mod head;
+mod memory;
 mod order_zero;
-mod sheet;
+pub mod sheet;
 mod slots;
+mod values;
 
-use crate::lower::{Guards, Lowered, Variations};
+use crate::lower::{Guards, Lowered, Recurrences, Variations};
 use crate::model::Model;
 pub use cost::Cost;
-pub use expansion::{BellGroup, Expansion, Pack, Place, Step};
+pub use expansion::{BellGroup, Expansion, Pack, Step};
 pub use formula::Formula;
-pub use head::{Head, Operand, Task};
+pub use memory::Place;
 pub use order_zero::{Defaults, OrderZero};
 pub use slots::{Group, Slot, Source};
+pub use values::{Operand, Task, Values};
 
 /// The lanes of the widest vector, and of the narrow one that small groups use.
 pub const WIDE: usize = 8;
 pub const QUAD: usize = 4;
-/// A longer sum is a loop over tables, not written out.
+/// A longer sum is a loop over tables, not written out: it is no slower, and far less code.
 pub const LONGEST_WRITTEN_SUM: usize = 16;
 /// The smallest groups to try. With the last, only the history sums share vectors.
-const LEAST_GROUPS: [usize; 4] = [3, 5, 8, usize::MAX];
+const LEAST_GROUPS: [usize; 4] = [QUAD - 1, LEAST_WIDE_GROUP, WIDE, usize::MAX];
+/// The smallest group that needs a wide vector. A large system tries this size alone.
+const LEAST_WIDE_GROUP: usize = QUAD + 1;
+/// With more series than this, code without groups takes too long to build.
+const MOST_SINGLES: usize = 160;
 
 pub struct Schedule {
     pub guards: Guards,
@@ -50,7 +56,7 @@ pub fn schedule(model: &mut Model, lowered: Lowered) -> Schedule {
     } = lowered;
     let candidates = LEAST_GROUPS
         .into_iter()
-        .filter(|&least| cost::is_worth_trying(&recurrences, least));
+        .filter(|&least| is_worth_trying(&recurrences, least));
     let candidates = candidates.map(|least| Expansion::new(recurrences.clone(), least));
     let expansion = candidates
         .min_by_key(cost::to_compare)
@@ -66,6 +72,15 @@ pub fn schedule(model: &mut Model, lowered: Lowered) -> Schedule {
         defaults,
         tuned_cost,
         plain_cost,
+    }
+}
+
+fn is_worth_trying(recurrences: &Recurrences, least_group: usize) -> bool {
+    let size = recurrences.series.len().max(recurrences.sums.len());
+    if size > MOST_SINGLES {
+        least_group == LEAST_WIDE_GROUP
+    } else {
+        least_group <= size || least_group == usize::MAX
     }
 }
 

@@ -1,18 +1,18 @@
-//! The programs of order 0, which share the head: `prepare`, `evaluate` and `react`.
+//! The programs of order 0, which share one array of values: `prepare`, `evaluate` and `react`.
 
 use std::collections::HashMap;
 
 use super::expansion::{Expansion, Step};
 use super::formula::Formula;
-use super::head::{Head, Operand, Task};
 use super::sheet::Sheet;
+use super::values::{Operand, Task, Values};
 use crate::graph::{Graph, Id, Input, Op, Variation};
 use crate::lower::{Finish, Guards, Role, Variations};
 use crate::model::Model;
 
-/// Where each region of the head starts: see the runtime's `Cells`.
+/// Where each region of the values starts: see the runtime's `Cells`.
 pub struct Regions {
-    pub slopes: usize,
+    pub rhs: usize,
     pub signals: usize,
     pub sides: usize,
     pub time: usize,
@@ -21,7 +21,7 @@ pub struct Regions {
 }
 
 pub struct OrderZero {
-    pub head: Head,
+    pub values: Values,
     pub regions: Regions,
     pub prepare: Vec<Task>,
     pub evaluate: Vec<Task>,
@@ -84,53 +84,53 @@ impl OrderZero {
             .iter()
             .map(|param| param.shape.iter().product::<usize>())
             .sum();
-        let (mut head, regions) = place_inputs(graph, guards, variations, expansion, params);
-        head.place_literals(graph, prepared.inputs());
-        let mut prepare = prepared.place(graph, &mut head, Vec::new());
-        head.cells.extend(prepared.cells);
+        let (mut values, regions) = place_inputs(graph, guards, variations, expansion, params);
+        values.place_literals(graph, prepared.inputs());
+        let mut prepare = prepared.place(graph, &mut values, Vec::new());
+        values.cells.extend(prepared.cells);
 
         evaluated
             .cells
             .extend(guards.switches.iter().copied().zip(regions.sides..));
         let wanted = weight_lists
             .iter()
-            .chain(outputs.iter().map(|(values, _)| values))
+            .chain(outputs.iter().map(|(list, _)| list))
             .cloned()
             .collect();
-        let mut evaluate = evaluated.place(graph, &mut head, wanted);
-        for (values, output) in outputs {
+        let mut evaluate = evaluated.place(graph, &mut values, wanted);
+        for (list, output) in outputs {
             let first = match output {
-                Output::Slopes { column } => regions.slopes + column,
+                Output::Rhs { column } => regions.rhs + column,
                 Output::Signals { index } => regions.signals + index,
             };
-            let formula = if values.len() > 1 {
+            let formula = if list.len() > 1 {
                 Formula::TrimmedCopy
             } else {
                 Formula::Copy
             };
             evaluate.push(Task {
                 formula,
-                ..Task::copy(evaluated.operand(&head, &values), first)
+                ..Task::copy(evaluated.operand(&values, &list), first)
             });
         }
         let mut weights = HashMap::new();
         for list in weight_lists {
-            let (operand, copy) = head.side_by_side(evaluated.operand(&head, &list));
+            let (operand, copy) = values.side_by_side(evaluated.operand(&values, &list));
             let is_fixed = list
                 .iter()
                 .all(|&id| graph.variation(id) == Variation::Fixed);
             if is_fixed {
-                &mut head.fixed_copies
+                &mut values.fixed_copies
             } else {
                 &mut evaluate
             }
             .extend(copy);
             weights.insert(list, operand);
         }
-        let react = reacted.place(graph, &mut head, Vec::new());
-        prepare.append(&mut head.fixed_copies);
+        let react = reacted.place(graph, &mut values, Vec::new());
+        prepare.append(&mut values.fixed_copies);
         OrderZero {
-            head,
+            values,
             regions,
             prepare,
             evaluate,
@@ -143,12 +143,12 @@ impl OrderZero {
 
     /// The cell of a value after `prepare` and `evaluate`.
     pub fn cell(&self, id: Id) -> usize {
-        self.evaluated.cell(&self.head, id)
+        self.evaluated.cell(&self.values, id)
     }
 
     /// The cell of a value after `react`.
     pub fn reaction_cell(&self, id: Id) -> usize {
-        self.reacted.cell(&self.head, id)
+        self.reacted.cell(&self.values, id)
     }
 }
 
@@ -162,34 +162,38 @@ fn place_inputs(
     variations: &Variations,
     expansion: &Expansion,
     params: usize,
-) -> (Head, Regions) {
-    let (mut head, directions) = (Head::default(), variations.directions.len());
-    head.region(expansion.width);
+) -> (Values, Regions) {
+    let (mut values, directions) = (Values::default(), variations.directions.len());
+    values.region(expansion.width);
     let regions = Regions {
-        slopes: head.region(expansion.width),
-        signals: head.region(guards.signals.len()),
-        sides: head.region(guards.signals.len()),
-        time: head.allocate(1),
-        shifts: head.allocate(directions),
-        params: head.allocate(params),
+        rhs: values.region(expansion.width),
+        signals: values.region(guards.signals.len()),
+        sides: values.region(guards.signals.len()),
+        time: values.allocate(1),
+        shifts: values.allocate(directions),
+        params: values.allocate(params),
     };
-    let states =
-        (0..variations.slopes.len()).map(|entry| (Input::State(entry), expansion.index_of(entry)));
-    let inputs = states
-        .chain((0..directions).map(Input::Shift).zip(regions.shifts..))
-        .chain((0..params).map(Input::Param).zip(regions.params..));
-    head.cells.extend(
-        inputs
-            .chain([(Input::Time, regions.time)])
-            .map(|(input, cell)| (graph.input(input), cell)),
-    );
-    (head, regions)
+    let inputs = ((0..variations.rhs.len()).map(Input::State))
+        .chain((0..directions).map(Input::Shift))
+        .chain((0..params).map(Input::Param))
+        .chain([Input::Time]);
+    for input in inputs {
+        let cell = match input {
+            Input::Time => regions.time,
+            Input::State(entry) => expansion.index_of(entry),
+            Input::Param(param) => regions.params + param,
+            Input::Shift(direction) => regions.shifts + direction,
+            Input::Placeholder(_) => unreachable!("the checker leaves none"),
+        };
+        values.cells.insert(graph.input(input), cell);
+    }
+    (values, regions)
 }
 
 /// The values that step control or the recurrences read.
 fn evaluated_roots(guards: &Guards, variations: &Variations, expansion: &Expansion) -> Vec<Id> {
     let recurrences = expansion.recurrences();
-    let mut roots = [&variations.slopes[..], &guards.signals].concat();
+    let mut roots = [&variations.rhs[..], &guards.signals].concat();
     for series in &recurrences.series {
         roots.extend(series.terms.iter().map(|&(_, weight)| weight));
         if let Finish::Scale(value) | Finish::Select(value) = series.finish {
@@ -239,7 +243,7 @@ fn weight_lists(expansion: &Expansion) -> Vec<Vec<Id>> {
 }
 
 enum Output {
-    Slopes { column: usize },
+    Rhs { column: usize },
     Signals { index: usize },
 }
 
@@ -252,11 +256,8 @@ fn outputs(
         .state_blocks()
         .map(|states| {
             (
-                states
-                    .iter()
-                    .map(|&entry| variations.slopes[entry])
-                    .collect(),
-                Output::Slopes {
+                states.iter().map(|&entry| variations.rhs[entry]).collect(),
+                Output::Rhs {
                     column: expansion.index_of(states[0]),
                 },
             )
@@ -277,24 +278,25 @@ fn outputs(
     outputs
 }
 
-/// The program that gives the parameters their stated values, in the first cells of its own head.
+/// The program that gives the parameters their stated values, in the first cells of its own values.
 pub struct Defaults {
-    pub head: Head,
+    pub values: Values,
     pub tasks: Vec<Task>,
 }
 
 impl Defaults {
-    pub fn new(graph: &mut Graph, values: &[Id]) -> Self {
-        let mut head = Head::default();
-        head.region(values.len());
-        head.cells
-            .extend((0..values.len()).map(|param| (graph.input(Input::Param(param)), param)));
-        let mut sheet = Sheet::new(graph, values.to_vec(), is_leaf);
-        head.place_literals(graph, sheet.inputs());
-        let mut tasks = sheet.place(graph, &mut head, Vec::new());
-        if !values.is_empty() {
-            tasks.push(Task::copy(sheet.operand(&head, values), 0));
+    pub fn new(graph: &mut Graph, stated: &[Id]) -> Self {
+        let mut values = Values::default();
+        values.region(stated.len());
+        values
+            .cells
+            .extend((0..stated.len()).map(|param| (graph.input(Input::Param(param)), param)));
+        let mut sheet = Sheet::new(graph, stated.to_vec(), is_leaf);
+        values.place_literals(graph, sheet.inputs());
+        let mut tasks = sheet.place(graph, &mut values, Vec::new());
+        if !stated.is_empty() {
+            tasks.push(Task::copy(sheet.operand(&values, stated), 0));
         }
-        Defaults { head, tasks }
+        Defaults { values, tasks }
     }
 }

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, HashMap, VecDeque};
 
 use super::formula::{Calculation, Formula, calculations};
-use super::head::{Head, Operand, Task};
+use super::values::{Operand, Task, Values};
 use super::{WIDE, are_distinct, partition};
 use crate::graph::{Graph, Id, Sign, Variation};
 
@@ -68,16 +68,16 @@ impl Sheet {
             .filter(|id| !self.levels.contains_key(id))
     }
 
-    pub fn cell(&self, head: &Head, id: Id) -> usize {
-        *self.cells.get(&id).unwrap_or_else(|| &head.cells[&id])
+    pub fn cell(&self, values: &Values, id: Id) -> usize {
+        *self.cells.get(&id).unwrap_or_else(|| &values.cells[&id])
     }
 
-    pub fn operand(&self, head: &Head, lanes: &[Id]) -> Operand {
-        Operand(lanes.iter().map(|&id| self.cell(head, id)).collect())
+    pub fn operand(&self, values: &Values, lanes: &[Id]) -> Operand {
+        Operand(lanes.iter().map(|&id| self.cell(values, id)).collect())
     }
 
     /// Gives every result a cell, where possible so that each list in `wanted` is side by side.
-    pub fn place(&mut self, graph: &Graph, head: &mut Head, wanted: Vec<Vec<Id>>) -> Vec<Task> {
+    pub fn place(&mut self, graph: &Graph, values: &mut Values, wanted: Vec<Vec<Id>>) -> Vec<Task> {
         let mut wanted = VecDeque::from(wanted);
         while let Some(list) = wanted.pop_front() {
             let list: Vec<Id> = list
@@ -89,7 +89,7 @@ impl Sheet {
                 wanted.extend(operands.filter(|lanes| {
                     lanes.len() >= WIDE || lanes.iter().all(|id| self.uses.get(id) == Some(&1))
                 }));
-                self.seat(head, list);
+                self.seat(values, list);
             }
         }
         let unseated = self
@@ -99,7 +99,7 @@ impl Sheet {
             .filter(|id| !self.cells.contains_key(id));
         for mut class in partition(unseated, |&id| self.class(id)) {
             if class.len() < LEAST_GROUP {
-                class.into_iter().for_each(|id| self.seat(head, vec![id]));
+                class.into_iter().for_each(|id| self.seat(values, vec![id]));
                 continue;
             }
             class.sort_by_cached_key(|id| {
@@ -108,16 +108,16 @@ impl Sheet {
                     .iter()
                     .filter(|&&operand| graph.variation(operand) > Variation::Fixed);
                 moving
-                    .map(|&operand| self.cell(head, operand))
+                    .map(|&operand| self.cell(values, operand))
                     .collect::<Vec<_>>()
             });
-            self.seat(head, class);
+            self.seat(values, class);
         }
         let mut blocks = std::mem::take(&mut self.blocks);
         blocks.sort_by_key(|block| self.levels[&block[0]]);
         blocks
             .iter()
-            .map(|block| self.task(graph, head, block))
+            .map(|block| self.task(graph, values, block))
             .collect()
     }
 
@@ -141,9 +141,9 @@ impl Sheet {
             && are_distinct(list)
     }
 
-    fn seat(&mut self, head: &mut Head, block: Vec<Id>) {
+    fn seat(&mut self, values: &mut Values, block: Vec<Id>) {
         self.cells
-            .extend(block.iter().copied().zip(head.allocate(block.len())..));
+            .extend(block.iter().copied().zip(values.allocate(block.len())..));
         let companions: Vec<Id> = block
             .iter()
             .filter_map(|id| self.calculations[id].companion)
@@ -152,17 +152,17 @@ impl Sheet {
             companions
                 .iter()
                 .copied()
-                .zip(head.allocate(companions.len())..),
+                .zip(values.allocate(companions.len())..),
         );
         self.blocks.push(block);
     }
 
-    fn task(&self, graph: &Graph, head: &mut Head, block: &[Id]) -> Task {
+    fn task(&self, graph: &Graph, values: &mut Values, block: &[Id]) -> Task {
         let (formula, operands) = self.lined_up(block);
         let is_repeated =
             graph.variation(block[0]) > Variation::Fixed && formula != Formula::LongDot;
         let operands = operands.iter().map(|lanes| {
-            let operand = self.operand(head, lanes);
+            let operand = self.operand(values, lanes);
             if !is_repeated
                 || lanes
                     .iter()
@@ -170,8 +170,8 @@ impl Sheet {
             {
                 return operand;
             }
-            let (operand, copy) = head.side_by_side(operand);
-            head.fixed_copies.extend(copy);
+            let (operand, copy) = values.side_by_side(operand);
+            values.fixed_copies.extend(copy);
             operand
         });
         let companion = self.calculations[&block[0]]

@@ -1,7 +1,8 @@
 //! Lines up the terms of a block's series, so that each slot is one vector operation.
 
 use super::LONGEST_WRITTEN_SUM;
-use super::expansion::{Expansion, Place};
+use super::groups::Seating;
+use super::memory::{Memory, Place};
 use crate::graph::Id;
 use crate::lower::{Finish, SeriesId, Term};
 
@@ -32,19 +33,20 @@ pub struct Group {
 }
 
 impl Group {
-    pub(super) fn new(expansion: &mut Expansion, members: Vec<SeriesId>) -> Self {
-        let finish = expansion.recurrences().series[members[0]].finish;
-        let controls = members.iter().filter_map(|&member| {
-            match expansion.recurrences().series[member].finish {
-                Finish::Scale(value) | Finish::Select(value) => Some(value),
-                _ => None,
-            }
-        });
+    pub(super) fn new(seating: &Seating, memory: &mut Memory, members: Vec<SeriesId>) -> Self {
+        let finish = seating.recurrences.series[members[0]].finish;
+        let controls =
+            members
+                .iter()
+                .filter_map(|&member| match seating.recurrences.series[member].finish {
+                    Finish::Scale(value) | Finish::Select(value) => Some(value),
+                    _ => None,
+                });
         let controls = controls.collect();
         let terms: Vec<_> = members
             .iter()
             .enumerate()
-            .map(|(lane, &member)| placed_terms(expansion, member, lane, members.len()))
+            .map(|(lane, &member)| placed_terms(seating, memory, member, lane, members.len()))
             .collect();
         let slot = |source: Source, lanes: Vec<Option<&(Source, usize, Id)>>| {
             // A weight of zero needs a finite term: the first state, or the cell that stays zero.
@@ -82,7 +84,7 @@ impl Group {
             }
         }
         Group {
-            first: expansion.read(Term::Series(members[0])),
+            first: memory.read(Term::Series(members[0])),
             members,
             finish,
             controls,
@@ -99,16 +101,17 @@ impl Group {
 /// Terms are ordered by their distance from the member's own lane, so that the slots of a lattice
 /// are its neighbours on each side.
 fn placed_terms(
-    expansion: &mut Expansion,
+    seating: &Seating,
+    memory: &mut Memory,
     member: SeriesId,
     lane: usize,
     lanes: usize,
 ) -> Vec<(Source, usize, Id)> {
-    let series = &expansion.recurrences().series[member];
+    let series = &seating.recurrences.series[member];
     let mut terms = series.terms.clone();
     if !matches!(series.finish, Finish::Select(_)) {
         terms.sort_by_key(|&(term, weight)| {
-            let seat = expansion.seating.seat_of(term);
+            let seat = seating.seat_of(term);
             let distance = seat.map(|(_, (_, other))| (other + lanes - lane) % lanes);
             (
                 seat.map(|(is_sum, (block, _))| (is_sum, block)),
@@ -120,8 +123,8 @@ fn placed_terms(
     }
     let place = |(term, weight): (Term, Id)| match term {
         Term::Time => (Source::Time, 0, weight),
-        Term::Mean(_) => (Source::Mean, expansion.read(term).index(), weight),
-        _ => match expansion.read(term) {
+        Term::Mean(_) => (Source::Mean, memory.read(term).index(), weight),
+        _ => match memory.read(term) {
             Place::Row(column) => (Source::Row, column, weight),
             Place::Now(cell) => (Source::Now, cell, weight),
         },

@@ -50,9 +50,12 @@ pub struct Composition {
     pub unit: Unit,
 }
 
+/// The lanes of the widest vector.
+const WIDEST: usize = 8;
+
 /// A row is padded so that a vector may start at any of its entries, and ends with 1/σ.
 const fn stride(order: usize) -> usize {
-    order.next_multiple_of(8) + 16
+    order.next_multiple_of(WIDEST) + 2 * WIDEST
 }
 
 /// The cells for `outers` rows of F and `tables` Bell tables.

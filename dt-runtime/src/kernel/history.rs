@@ -13,7 +13,7 @@ pub(super) type Site = (usize, usize, usize);
 #[inline(always)]
 pub(super) fn paired_sums<L: Lanes, const COLUMNS: usize, const N: usize>(
     lanes: L,
-    rows: &[[L::Cell; COLUMNS]],
+    coefficients: &[[L::Cell; COLUMNS]],
     now: &mut [L::Cell],
     k: usize,
     sites: [Site; N],
@@ -22,7 +22,7 @@ pub(super) fn paired_sums<L: Lanes, const COLUMNS: usize, const N: usize>(
     if k < 2 {
         return sums;
     }
-    let (first, newest) = (&rows[1], &rows[k - 1]);
+    let (first, newest) = (&coefficients[1], &coefficients[k - 1]);
     if k % 2 == 1 {
         for (sum, (left, right, carry)) in sums.iter_mut().zip(sites) {
             *sum = lanes.load(now, carry);
@@ -39,7 +39,10 @@ pub(super) fn paired_sums<L: Lanes, const COLUMNS: usize, const N: usize>(
     for n in 0..N {
         sums[n] = lanes.mul(&lanes.peek(first, sites[n].0), &later[n]);
     }
-    for (rising, falling) in rows[2..k].iter().zip(rows[1..k - 1].iter().rev()) {
+    for (rising, falling) in coefficients[2..k]
+        .iter()
+        .zip(coefficients[1..k - 1].iter().rev())
+    {
         for n in 0..N {
             let (left, right) = (
                 lanes.peek(rising, sites[n].0),
@@ -60,7 +63,7 @@ pub(super) fn paired_sums<L: Lanes, const COLUMNS: usize, const N: usize>(
 #[inline(always)]
 pub(super) fn symmetric_sums<L: Lanes, const COLUMNS: usize, const N: usize>(
     lanes: L,
-    rows: &[[L::Cell; COLUMNS]],
+    coefficients: &[[L::Cell; COLUMNS]],
     now: &mut [L::Cell],
     k: usize,
     sites: [Site; N],
@@ -69,7 +72,7 @@ pub(super) fn symmetric_sums<L: Lanes, const COLUMNS: usize, const N: usize>(
     if k < 2 {
         return sums;
     }
-    let (first, newest) = (&rows[1], &rows[k - 1]);
+    let (first, newest) = (&coefficients[1], &coefficients[k - 1]);
     if k % 2 == 1 {
         for (sum, (column, _, carry)) in sums.iter_mut().zip(sites) {
             let half = lanes.add_product(
@@ -82,12 +85,12 @@ pub(super) fn symmetric_sums<L: Lanes, const COLUMNS: usize, const N: usize>(
         return sums;
     }
     // From the middle outwards, so that the newest term comes last.
-    let (middle, mut carries) = (&rows[k / 2], sums.clone());
+    let (middle, mut carries) = (&coefficients[k / 2], sums.clone());
     let mut later: [L::Peek<'_>; N] = core::array::from_fn(
         #[inline(always)]
         |n| lanes.peek(middle, sites[n].0),
     );
-    let (low, high) = (&rows[1..k / 2], &rows[k / 2 + 1..k]);
+    let (low, high) = (&coefficients[1..k / 2], &coefficients[k / 2 + 1..k]);
     for (falling, rising) in low.iter().rev().zip(high) {
         for n in 0..N {
             let (low, high) = (
@@ -137,13 +140,20 @@ type GroupSite = [usize; 4];
 #[inline(always)]
 pub fn history_sums<L: Lanes, const COLUMNS: usize, const COUNT: usize, const SQUARES: bool>(
     lanes: L,
-    rows: &[[L::Cell; COLUMNS]],
+    coefficients: &[[L::Cell; COLUMNS]],
     now: &mut [L::Cell],
     k: usize,
     group: GroupSite,
 ) {
     in_blocks!(L, COUNT, |at, N| {
-        store_sums::<L, COLUMNS, N, SQUARES>(lanes, rows, now, k, [group; N], [at, L::WIDTH])
+        store_sums::<L, COLUMNS, N, SQUARES>(
+            lanes,
+            coefficients,
+            now,
+            k,
+            [group; N],
+            [at, L::WIDTH],
+        )
     });
 }
 
@@ -157,13 +167,20 @@ pub fn joint_sums<
     const N: usize,
 >(
     lanes: L,
-    rows: &[[L::Cell; COLUMNS]],
+    coefficients: &[[L::Cell; COLUMNS]],
     now: &mut [L::Cell],
     k: usize,
     groups: [GroupSite; N],
 ) {
     for vector in 0..COUNT.div_ceil(L::WIDTH) {
-        store_sums::<L, COLUMNS, N, SQUARES>(lanes, rows, now, k, groups, [vector * L::WIDTH, 0]);
+        store_sums::<L, COLUMNS, N, SQUARES>(
+            lanes,
+            coefficients,
+            now,
+            k,
+            groups,
+            [vector * L::WIDTH, 0],
+        );
     }
 }
 
@@ -171,7 +188,7 @@ pub fn joint_sums<
 #[inline(always)]
 fn store_sums<L: Lanes, const COLUMNS: usize, const N: usize, const SQUARES: bool>(
     lanes: L,
-    rows: &[[L::Cell; COLUMNS]],
+    coefficients: &[[L::Cell; COLUMNS]],
     now: &mut [L::Cell],
     k: usize,
     groups: [GroupSite; N],
@@ -183,9 +200,9 @@ fn store_sums<L: Lanes, const COLUMNS: usize, const N: usize, const SQUARES: boo
         sites[n] = (left + offset, right + offset, carry + offset);
     }
     let sums = if const { SQUARES } {
-        symmetric_sums(lanes, rows, now, k, sites)
+        symmetric_sums(lanes, coefficients, now, k, sites)
     } else {
-        paired_sums(lanes, rows, now, k, sites)
+        paired_sums(lanes, coefficients, now, k, sites)
     };
     for n in 0..N {
         lanes.store(now, groups[n][2] + at + n * stride, &sums[n]);
@@ -196,7 +213,7 @@ fn store_sums<L: Lanes, const COLUMNS: usize, const N: usize, const SQUARES: boo
 #[inline(always)]
 pub fn short_sum<L: Lanes, const COLUMNS: usize>(
     lanes: L,
-    rows: &[[L::Cell; COLUMNS]],
+    coefficients: &[[L::Cell; COLUMNS]],
     k: usize,
     [left, right]: [usize; 2],
     degree: usize,
@@ -205,14 +222,14 @@ pub fn short_sum<L: Lanes, const COLUMNS: usize>(
         return lanes.zero();
     }
     let mut sum = lanes.mul(
-        &lanes.peek(&rows[1], left),
-        &lanes.peek(&rows[k - 1], right),
+        &lanes.peek(&coefficients[1], left),
+        &lanes.peek(&coefficients[k - 1], right),
     );
     for j in 2..k.min(degree + 1) {
         lanes.accumulate(
             &mut sum,
-            &lanes.peek(&rows[j], left),
-            &lanes.peek(&rows[k - j], right),
+            &lanes.peek(&coefficients[j], left),
+            &lanes.peek(&coefficients[k - j], right),
         );
     }
     sum
@@ -227,7 +244,7 @@ type PowerSite = ([usize; 2], [usize; 3]);
 pub fn powers_at_zero<M: Backend, const COLUMNS: usize>(
     backend: M,
     values: &[M::Cell],
-    rows: &mut [[M::Cell; COLUMNS]],
+    coefficients: &mut [[M::Cell; COLUMNS]],
     k: usize,
     sites: &[PowerSite],
 ) {
@@ -235,13 +252,13 @@ pub fn powers_at_zero<M: Backend, const COLUMNS: usize>(
         for &site in sites {
             let value = power_at_zero(
                 backend,
-                backend.one().load(&rows[k], site.0[1]),
+                backend.one().load(&coefficients[k], site.0[1]),
                 values,
-                rows,
+                coefficients,
                 k,
                 site,
             );
-            backend.one().store(&mut rows[k], site.0[1], &value);
+            backend.one().store(&mut coefficients[k], site.0[1], &value);
         }
     }
 }
@@ -255,7 +272,7 @@ pub fn power_at_zero<M: Backend, const COLUMNS: usize>(
     backend: M,
     usual: Value<M>,
     values: &[M::Cell],
-    rows: &[[M::Cell; COLUMNS]],
+    coefficients: &[[M::Cell; COLUMNS]],
     k: usize,
     ([base, power], cells): PowerSite,
 ) -> Value<M> {
@@ -265,7 +282,7 @@ pub fn power_at_zero<M: Backend, const COLUMNS: usize>(
         return usual;
     }
     let (n, exponent) = (exponent.member(0).to_f64() as usize, exponent.member(0));
-    let g = |j: usize| rows[j][base].member(0);
+    let g = |j: usize| coefficients[j][base].member(0);
     let leading = (1..=k).find(|&j| *g(j) != int(0));
     let Some(m) = leading.filter(|m| *exponent == int(n) && n > 0 && m.saturating_mul(n) <= k)
     else {
@@ -282,7 +299,7 @@ pub fn power_at_zero<M: Backend, const COLUMNS: usize>(
         let weight = int(n * (index - j))
             .minus(&int(j))
             .times::<false>(g(m + index - j));
-        sum.add_product::<false>(&weight, rows[m * n + j][power].member(0));
+        sum.add_product::<false>(&weight, coefficients[m * n + j][power].member(0));
     }
     backend
         .one()

@@ -33,6 +33,9 @@ pub struct Frame<'a, M: Backend> {
     pub scale: Value<M>,
 }
 
+/// The most vectors of a group that are written out. More gain little, and slow the build.
+const MOST_UNROLLED: usize = 6;
+
 /// Calls `body` with the first column of each vector in a group of `N` columns.
 #[inline(always)]
 pub fn each_vector<L: Lanes, const N: usize>(_: L, mut body: impl FnMut(usize)) {
@@ -44,7 +47,7 @@ pub fn each_vector<L: Lanes, const N: usize>(_: L, mut body: impl FnMut(usize)) 
         )+}};
     }
     // Unrolling turns the gather tables into immediate permutations.
-    if const { L::WIDTH > 1 && N <= 6 * L::WIDTH && !cfg!(debug_assertions) } {
+    if const { L::WIDTH > 1 && N <= MOST_UNROLLED * L::WIDTH && !cfg!(debug_assertions) } {
         unrolled!(0 1 2 3 4 5)
     } else {
         for index in 0..N.div_ceil(L::WIDTH) {

@@ -3,7 +3,7 @@
 //! A small system is bound by the chain from one order to the next. So as soon as L(k) and R(k)
 //! are known, their terms are added to all later sums, and no sum waits on a long loop. The sooner
 //! a sum is needed, the nearer it is kept: S(k + 1) in scalars, as packing would take longer,
-//! S(k + 2) in a vector register, and the rest in a column of the rows.
+//! S(k + 2) in a vector register, and the rest in a column of the coefficients.
 
 use core::mem::swap;
 
@@ -49,7 +49,7 @@ impl<M: Backend, const N: usize, const PRODUCTS: usize, const SQUARES: usize>
     #[inline(always)]
     pub fn sums<const COLUMNS: usize>(
         &self,
-        rows: &[[M::Cell; COLUMNS]],
+        coefficients: &[[M::Cell; COLUMNS]],
         now: &mut [M::Cell],
         k: usize,
     ) -> [Value<M>; N] {
@@ -63,14 +63,14 @@ impl<M: Backend, const N: usize, const PRODUCTS: usize, const SQUARES: usize>
             let mut sums: [Value<M>; N] = repeated(&one.zero());
             if const { PRODUCTS > 0 } {
                 let sites = core::array::from_fn(|n| sites[n]);
-                let mut found = paired_sums::<_, _, PRODUCTS>(one, rows, now, k, sites);
+                let mut found = paired_sums::<_, _, PRODUCTS>(one, coefficients, now, k, sites);
                 for n in 0..PRODUCTS {
                     swap(&mut sums[n], &mut found[n]);
                 }
             }
             if const { SQUARES > 0 } {
                 let sites = core::array::from_fn(|n| sites[PRODUCTS + n]);
-                let mut found = symmetric_sums::<_, _, SQUARES>(one, rows, now, k, sites);
+                let mut found = symmetric_sums::<_, _, SQUARES>(one, coefficients, now, k, sites);
                 for n in 0..SQUARES {
                     swap(&mut sums[PRODUCTS + n], &mut found[n]);
                 }
@@ -84,7 +84,7 @@ impl<M: Backend, const N: usize, const PRODUCTS: usize, const SQUARES: usize>
     #[inline(always)]
     pub fn record<const COLUMNS: usize>(
         &mut self,
-        rows: &[[M::Cell; COLUMNS]],
+        coefficients: &[[M::Cell; COLUMNS]],
         k: usize,
         left: [&Value<M>; N],
         right: [&Value<M>; N],
@@ -97,26 +97,29 @@ impl<M: Backend, const N: usize, const PRODUCTS: usize, const SQUARES: usize>
         let (next, after) = self.coming.as_mut()?;
         let [l, r] = [backend.pack(left), backend.pack(right)];
         for n in 0..N {
-            let (older, first) = (backend.unpack(after, n), one.peek(&rows[1], lefts + n));
+            let (older, first) = (
+                backend.unpack(after, n),
+                one.peek(&coefficients[1], lefts + n),
+            );
             next[n] = if k == 1 {
                 one.mul(left[n], right[n])
             } else if n >= PRODUCTS {
                 one.add_product(older, &one.add(&first, &first), right[n])
             } else {
-                let sum = one.add_product(older, left[n], &one.peek(&rows[1], rights + n));
+                let sum = one.add_product(older, left[n], &one.peek(&coefficients[1], rights + n));
                 one.add_product(sum, &first, right[n])
             };
         }
         if k == 2 {
             *after = quad.mul(&l, &r);
-        } else if k > 2 && k + 2 < rows.len() {
-            let older = quad.load(&rows[k + 2], so_far);
+        } else if k > 2 && k + 2 < coefficients.len() {
+            let older = quad.load(&coefficients[k + 2], so_far);
             *after = add_terms(
                 quad,
                 PRODUCTS == 0,
                 older,
                 [&l, &r],
-                &rows[2],
+                &coefficients[2],
                 [lefts, rights],
             );
         }
@@ -147,12 +150,12 @@ fn add_terms<L: Lanes>(
 #[inline(always)]
 pub fn spread<M: Backend, const COLUMNS: usize, const PRODUCTS: usize, const N: usize>(
     backend: M,
-    rows: &mut [[M::Cell; COLUMNS]],
+    coefficients: &mut [[M::Cell; COLUMNS]],
     k: usize,
     packs: [Newest<M>; N],
 ) {
     if const { M::PACKS } {
-        let (quad, order) = (backend.quad(), rows.len() - 1);
+        let (quad, order) = (backend.quad(), coefficients.len() - 1);
         macro_rules! for_each_pack {
             (|$is_square:ident, $values:pat_param, $columns:pat_param| $body:expr) => {
                 for n in 0..N {
@@ -164,7 +167,7 @@ pub fn spread<M: Backend, const COLUMNS: usize, const PRODUCTS: usize, const N: 
         }
         let end = k.min(order - k);
         if end > 3 {
-            let (older, newer) = rows.split_at_mut(k);
+            let (older, newer) = coefficients.split_at_mut(k);
             let (early, late) = (&older[3..end], &mut newer[3..end]);
             for j in 0..end - 3 {
                 for_each_pack!(|is_square, [l, r], [lefts, rights, so_far]| {
@@ -177,12 +180,12 @@ pub fn spread<M: Backend, const COLUMNS: usize, const PRODUCTS: usize, const N: 
         }
         if 2 * k < order {
             for_each_pack!(|is_square, [l, r], [lefts, rights, so_far]| {
-                quad.store(&mut rows[k], *lefts, l);
+                quad.store(&mut coefficients[k], *lefts, l);
                 if !is_square {
-                    quad.store(&mut rows[k], *rights, r);
+                    quad.store(&mut coefficients[k], *rights, r);
                 }
-                quad.store(&mut rows[2 * k], *so_far, &quad.mul(l, r));
-                quad.store(&mut rows[2 * k + 1], *so_far, &quad.zero());
+                quad.store(&mut coefficients[2 * k], *so_far, &quad.mul(l, r));
+                quad.store(&mut coefficients[2 * k + 1], *so_far, &quad.zero());
             });
         }
     }

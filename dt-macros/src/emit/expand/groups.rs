@@ -1,8 +1,9 @@
 //! The statements for series that are computed together, in vectors or by the Bell kernel.
 
-use super::{Writer, finished, memory};
+use super::{Factor, Writer, memory};
+use crate::emit::expression::{Expr, Lanes, Total};
 use crate::emit::list;
-use crate::emit::loads::{Total, borrowed, for_each_vector, lanes, offset};
+use crate::emit::loads::{for_each_vector, offset};
 use crate::emit::tasks::long_sum;
 use crate::graph::Id;
 use crate::lower::{Finish, Outer, Term};
@@ -11,7 +12,7 @@ use crate::schedule::{BellGroup, Group, Operand, Slot, Source};
 impl Writer<'_> {
     pub(super) fn group(&mut self, group: &Group) {
         let (count, first) = (group.members.len(), group.first);
-        let l = lanes(count);
+        let l = Lanes::of(count);
         let parts = match group.finish {
             Finish::Select(_) => group
                 .slots
@@ -21,14 +22,13 @@ impl Writer<'_> {
             _ if group.is_long() => vec![self.long_slots(l, &group.slots)],
             _ => vec![self.slots(l, &group.slots)],
         };
-        let control = if group.controls.is_empty() {
-            String::new()
-        } else {
-            borrowed(&self.weights(&group.controls))
-        };
-        let (mut value, mut target) = (finished(l, group.finish, &control, &parts), memory(first));
+        let control = |writer: &mut Self, _| writer.weights(&group.controls);
+        let (mut value, mut target) = (
+            self.finished(l, group.finish, control, &parts),
+            memory(first),
+        );
         if group.finish == Finish::Advance {
-            target = "rows[k + 1]";
+            target = "coefficients[k + 1]";
             if count > 1 {
                 value = format!("trim({l}, {value}, at, {count})");
             }
@@ -47,21 +47,25 @@ impl Writer<'_> {
             .collect();
         if !powers.is_empty() {
             self.body += &format!(
-                "powers_at_zero(backend, head, rows, k, &[{}]);\n",
+                "powers_at_zero(backend, values, coefficients, k, &[{}]);\n",
                 list(powers)
             );
         }
     }
 
-    fn weights(&mut self, weights: &[Id]) -> String {
+    fn weights(&mut self, weights: &[Id]) -> Expr {
         let cells = &self.order_zero.weights[weights];
         if cells.0.len() > 1 && cells.is_run() {
-            return format!("{}.load(head, {} + at)", lanes(weights.len()), cells.0[0]);
+            return Expr::Load(
+                Lanes::of(weights.len()),
+                "values",
+                offset(cells.0[0], weights.len()),
+            );
         }
-        self.tables.load("head", cells, true)
+        self.tables.load("values", cells, true)
     }
 
-    fn slots(&mut self, l: &'static str, slots: &[Slot]) -> String {
+    fn slots(&mut self, l: Lanes, slots: &[Slot]) -> Expr {
         let mut total = Total::new(l);
         for Slot {
             source,
@@ -74,10 +78,12 @@ impl Writer<'_> {
             factors.extend(
                 (!all_are(Id::ONE) && !all_are(Id::MINUS_ONE)).then(|| self.weights(weights)),
             );
-            factors.extend((*source == Source::Mean).then(|| format!("{l}_average")));
+            factors.extend((*source == Source::Mean).then(|| self.factor(l, Factor::Average)));
             factors.push(match source {
-                Source::Time => format!("{l}_time"),
-                Source::Row => self.tables.load("&rows[k]", &Operand(cells.clone()), true),
+                Source::Time => self.factor(l, Factor::Time),
+                Source::Row => self
+                    .tables
+                    .load("&coefficients[k]", &Operand(cells.clone()), true),
                 Source::Now | Source::Mean => {
                     self.tables.load("now", &Operand(cells.clone()), true)
                 }
@@ -87,7 +93,7 @@ impl Writer<'_> {
         total.finish()
     }
 
-    fn long_slots(&mut self, l: &'static str, slots: &[Slot]) -> String {
+    fn long_slots(&mut self, l: Lanes, slots: &[Slot]) -> Expr {
         let mut total = Total::new(l);
         for slots in slots.chunk_by(|a, b| a.source == b.source) {
             let weights = slots.iter().map(|slot| match slot.weights[..] {
@@ -102,19 +108,22 @@ impl Writer<'_> {
                     .collect(),
             );
             let mut sum = |source: &str| {
-                long_sum(
+                Expr::Computed(long_sum(
                     self.tables,
                     &weights.iter().collect::<Vec<_>>(),
                     (source, &cells.iter().collect::<Vec<_>>()),
-                )
+                ))
             };
             let factors = match slots[0].source {
-                Source::Row => vec![sum("&rows[k]")],
+                Source::Row => vec![sum("&coefficients[k]")],
                 Source::Now => vec![sum("now")],
-                Source::Mean => vec![format!("{l}_average"), sum("now")],
+                Source::Mean => {
+                    let sum = sum("now");
+                    vec![self.factor(l, Factor::Average), sum]
+                }
                 Source::Time => vec![
-                    self.tables.load("head", &weights[0], true),
-                    format!("{l}_time"),
+                    self.tables.load("values", &weights[0], true),
+                    self.factor(l, Factor::Time),
                 ],
             };
             total.add(false, &factors);
@@ -126,21 +135,23 @@ impl Writer<'_> {
         let (expansion, all) = (self.expansion, &self.expansion.recurrences().compositions);
         let sites = group.sites.iter().map(|&(site, table, extends)| {
             let (origin, exponent) = (self.order_zero.cell(all[site].origin), self.order_zero.cell(all[site].exponent));
-            let (argument, result, unit) = (expansion.index_of(all[site].argument), expansion.places[&Term::Composed(site)].index(), all[site].unit);
-            format!("Composition {{ origin: {origin}, exponent: {exponent}, argument: {argument}, result: {result}, outer: {site}, table: {table}, extends: {extends}, unit: Unit::{unit} }}")
+            let (argument, result, unit) = (expansion.index_of(all[site].argument), expansion.memory.places[&Term::Composed(site)].index(), all[site].unit);
+            format!("Composition {{ origin: {origin}, exponent: {exponent}, argument: {argument}, result: {result}, outer: {site}, table: {table}, extends: {extends}, unit: Unit::{unit:?} }}")
         });
         let name = format!("SITES_{}", group.sites[0].0);
         self.tables.definitions += &format!("const {name}: &[Composition] = &[{}];\n", list(sites));
         let outer = match &group.outer {
-            Outer::Builtin(function) => format!("Builtin(Function::{function})"),
+            Outer::Builtin(function) => format!("Builtin(Function::{function:?})"),
+            Outer::Cos | Outer::Cosh => format!("Builtin(Function::{:?})", group.outer),
             Outer::Power => "Power".into(),
             Outer::External {
                 function,
                 derivative,
             } => format!("External(F{function}::transform, {derivative})"),
         };
-        self.setup +=
-            &format!("start_composition(head, tables, scratch, order, Outer::{outer}, {name});\n");
+        self.setup += &format!(
+            "start_composition(values, tables, scratch, order, Outer::{outer}, {name});\n"
+        );
         self.body += &format!(
             "compose(backend, tables, now, (k, order), {}, {name});\n",
             all.len()

@@ -1,14 +1,15 @@
 //! The body of `expand`: the recurrences, for each order in turn.
 //!
 //! In the code, `u3` is the newest coefficient of series 3, `s3` is history sum 3, and `w3` is the
-//! weight in cell 3 of the head.
+//! weight in cell 3 of the values.
 
 mod groups;
 
 use std::collections::{BTreeSet, HashSet};
 
+use super::expression::{Expr, Lanes, Total};
 use super::list;
-use super::loads::{Tables, Total, borrowed, for_each_vector, lanes, offset};
+use super::loads::{Tables, for_each_vector, offset};
 use crate::graph::Id;
 use crate::lower::{Finish, SeriesId, Term};
 use crate::schedule::{Expansion, OrderZero, Pack, Place, Schedule, Step};
@@ -19,7 +20,9 @@ struct Writer<'a> {
     tables: &'a mut Tables,
     /// The terms that live in variables.
     variables: HashSet<Term>,
+    /// The weights and factors that have been used, and so must be defined.
     weights: BTreeSet<usize>,
+    factors: BTreeSet<(Lanes, Factor)>,
     /// What comes before the loop over the orders, and what is in it.
     setup: String,
     body: String,
@@ -33,6 +36,7 @@ pub fn write(schedule: &Schedule, tables: &mut Tables) -> String {
         tables,
         variables: HashSet::new(),
         weights: BTreeSet::new(),
+        factors: BTreeSet::new(),
         setup: String::new(),
         body: String::new(),
     };
@@ -49,65 +53,78 @@ pub fn write(schedule: &Schedule, tables: &mut Tables) -> String {
     writer.record_packs();
     let Writer {
         weights,
+        factors,
         setup,
         body,
         ..
     } = writer;
-    let factors = factors(&body);
+    let factors: String = factors.into_iter().map(definition).collect();
     let weights: String = weights
         .iter()
-        .map(|cell| format!("let w{cell} = one.load(head, {cell});\n"))
+        .map(|cell| format!("let w{cell} = one.load(values, {cell});\n"))
         .collect();
     format!(
-        "let Frame {{ values: head, coefficients: rows, now, tables, scratch, scale }} = frame;
-        let (head, rows, now) = (&head[..{}], rows.as_chunks_mut::<{}>().0, &mut now[..{}]);
+        "let Frame {{ values, coefficients, now, tables, scratch, scale }} = frame;
+        let (values, coefficients, now) = (&values[..{}], coefficients.as_chunks_mut::<{}>().0, &mut now[..{}]);
         let (one, quad, wide) = (backend.one(), backend.quad(), backend.wide());
-        let (order, scale) = (rows.len() - 1, backend.cell(&scale));
+        let (order, scale) = (coefficients.len() - 1, backend.cell(&scale));
         {weights} {setup}
         for k in 1..order {{
             {factors} {body} {advances}
         }}",
-        order_zero.head.size(),
+        order_zero.values.size(),
         expansion.columns,
-        expansion.now_cells,
+        expansion.memory.now_cells,
     )
 }
 
-/// The factors that depend on the order alone, if `body` uses them: k, 1/k, the scale/(k + 1) of
-/// rule i of Lemma 1, and the transform of t.
-fn factors(body: &str) -> String {
-    let definitions = ["one", "quad", "wide"].into_iter().flat_map(|l| {
-        [
-            (format!("{l}_count"), format!("{l}.int(k as i64)")),
-            (format!("{l}_average"), format!("{l}.one_over(k)")),
-            (
-                format!("{l}_advance"),
-                format!("{l}.mul(&{l}.splat(&scale), &{l}.one_over(k + 1))"),
-            ),
-            (
-                format!("{l}_time"),
-                format!("if k == 1 {{ {l}.splat(&scale) }} else {{ {l}.zero() }}"),
-            ),
-        ]
-    });
-    definitions
-        .filter(|(name, _)| body.contains(name))
-        .map(|(name, value)| format!("let {name} = {value};\n"))
-        .collect()
+/// A factor that depends on the order alone.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Factor {
+    /// k.
+    Count,
+    /// 1/k.
+    Average,
+    /// The scale/(k + 1) of rule i of Lemma 1.
+    Advance,
+    /// The transform of t.
+    Time,
+}
+
+impl Factor {
+    fn variable(self, l: Lanes) -> String {
+        let name = match self {
+            Factor::Count => "count",
+            Factor::Average => "average",
+            Factor::Advance => "advance",
+            Factor::Time => "time",
+        };
+        format!("{l}_{name}")
+    }
+}
+
+fn definition((l, factor): (Lanes, Factor)) -> String {
+    let value = match factor {
+        Factor::Count => format!("{l}.int(k as i64)"),
+        Factor::Average => format!("{l}.one_over(k)"),
+        Factor::Advance => format!("{l}.mul(&{l}.splat(&scale), &{l}.one_over(k + 1))"),
+        Factor::Time => format!("if k == 1 {{ {l}.splat(&scale) }} else {{ {l}.zero() }}"),
+    };
+    format!("let {} = {value};\n", factor.variable(l))
 }
 
 fn memory(place: Place) -> &'static str {
     if matches!(place, Place::Row(_)) {
-        "rows[k]"
+        "coefficients[k]"
     } else {
         "now[..]"
     }
 }
 
 impl Writer<'_> {
-    /// U(1) is the slope, in the scaled time.
+    /// U(1) is the right-hand side, in the scaled time.
     fn first_order(&mut self) {
-        let slopes = self.order_zero.regions.slopes;
+        let rhs = self.order_zero.regions.rhs;
         let singles: HashSet<SeriesId> = self
             .expansion
             .steps
@@ -122,21 +139,21 @@ impl Writer<'_> {
             .collect();
         for states in self.expansion.state_blocks() {
             let (id, count) = (states[0], states.len());
-            let (l, column) = (lanes(count), self.expansion.index_of(id));
+            let (l, column) = (Lanes::of(count), self.expansion.index_of(id));
             let value = format!(
-                "{l}.mul(&{l}.peek(head, {}), &{l}.splat(&scale))",
-                offset(slopes + column, count)
+                "{l}.mul(&{l}.peek(values, {}), &{l}.splat(&scale))",
+                offset(rhs + column, count)
             );
             if singles.contains(&id) {
                 self.setup += &format!(
-                    "let mut u{id} = {value}; one.store(&mut rows[1], {column}, &u{id});\n"
+                    "let mut u{id} = {value}; one.store(&mut coefficients[1], {column}, &u{id});\n"
                 );
                 self.variables.insert(Term::Series(id));
             } else {
                 self.setup += &for_each_vector(
                     count,
                     &format!(
-                        "{l}.store(&mut rows[1], {}, &{value});",
+                        "{l}.store(&mut coefficients[1], {}, &{value});",
                         offset(column, count)
                     ),
                 );
@@ -154,10 +171,10 @@ impl Writer<'_> {
                     [group.sides[0], group.sides[1], group.out, group.carry]
                 )
             }));
-            let (shape, l) = (format!("_, _, {count}, {are_squares}"), lanes(count));
+            let (shape, l) = (format!("_, _, {count}, {are_squares}"), Lanes::of(count));
             self.body += &match groups.len() {
-                1 => format!("history_sums::<{shape}>({l}, rows, now, k, {sites});\n"),
-                _ => format!("joint_sums::<{shape}, _>({l}, rows, now, k, [{sites}]);\n"),
+                1 => format!("history_sums::<{shape}>({l}, coefficients, now, k, {sites});\n"),
+                _ => format!("joint_sums::<{shape}, _>({l}, coefficients, now, k, [{sites}]);\n"),
             };
         }
         for (
@@ -185,14 +202,14 @@ impl Writer<'_> {
                 list(own)
             );
             self.body += &format!(
-                "let [{}] = pack{index}.sums(rows, now, k);\n",
+                "let [{}] = pack{index}.sums(coefficients, now, k);\n",
                 list(sums.iter().map(|sum| format!("s{sum}")))
             );
             sums.iter().for_each(|&sum| self.publish(Term::Sum(sum)));
         }
         for short in &expansion.short_sums {
             self.body += &format!(
-                "let s{} = short_sum(one, rows, k, {:?}, {});\n",
+                "let s{} = short_sum(one, coefficients, k, {:?}, {});\n",
                 short.sum, short.sides, short.degree
             );
             self.publish(Term::Sum(short.sum));
@@ -202,14 +219,18 @@ impl Writer<'_> {
     fn record_packs(&mut self) {
         let (packs, sums) = (&self.expansion.packs, &self.expansion.recurrences().sums);
         let records = packs.iter().enumerate().map(|(index, pack)| {
-            let side = |side: usize| {
+            let mut side = |side: usize| {
                 list(
                     pack.sums
                         .iter()
-                        .map(|&sum| borrowed(&self.term(Term::Series(sums[sum][side])))),
+                        .map(|&sum| self.term(Term::Series(sums[sum][side])).borrowed()),
                 )
             };
-            format!("pack{index}.record(rows, k, [{}], [{}])", side(0), side(1))
+            format!(
+                "pack{index}.record(coefficients, k, [{}], [{}])",
+                side(0),
+                side(1)
+            )
         });
         let (records, products) = (
             list(records),
@@ -217,7 +238,7 @@ impl Writer<'_> {
         );
         if !packs.is_empty() {
             self.body += &format!(
-                "let newest = [{records}];\nspread::<M, _, {products}, _>(backend, rows, k, newest);\n"
+                "let newest = [{records}];\nspread::<M, _, {products}, _>(backend, coefficients, k, newest);\n"
             );
         }
     }
@@ -225,17 +246,17 @@ impl Writer<'_> {
     /// Notes a new variable, and stores it if anything reads it from memory.
     fn publish(&mut self, term: Term) {
         self.variables.insert(term);
-        let Some(place) = self.expansion.place_of(term) else {
+        let Some(place) = self.expansion.memory.place_of(term) else {
             return;
         };
         let store = format!(
-            "one.store(&mut {}, {}, &{});",
+            "one.store(&mut {}, {}, {});",
             memory(place),
             place.index(),
-            self.term(term)
+            self.term(term).borrowed()
         );
         self.body += &match term {
-            Term::Series(series) if !self.expansion.is_read[series] => {
+            Term::Series(series) if !self.expansion.memory.is_read[series] => {
                 format!("if const {{ !M::PACKS }} {{ {store} }}\n")
             }
             _ => store + "\n",
@@ -243,30 +264,62 @@ impl Writer<'_> {
     }
 
     /// An expression for one term, without the 1/k of a mean.
-    fn term(&self, term: Term) -> String {
-        match (term, self.expansion.place_of(term)) {
-            (Term::Time, _) => "one_time".into(),
-            (Term::Series(series), _) if self.variables.contains(&term) => format!("u{series}"),
-            (Term::Sum(sum) | Term::Mean(sum), _) if self.variables.contains(&Term::Sum(sum)) => {
-                format!("s{sum}")
+    fn term(&mut self, term: Term) -> Expr {
+        match (term, self.expansion.memory.place_of(term)) {
+            (Term::Time, _) => self.factor(Lanes::One, Factor::Time),
+            (Term::Series(series), _) if self.variables.contains(&term) => {
+                Expr::Variable(format!("u{series}"))
             }
-            (Term::Zero, _) | (_, None) => "one.zero()".into(),
-            (_, Some(place)) => format!("one.load(&{}, {})", memory(place), place.index()),
+            (Term::Sum(sum) | Term::Mean(sum), _) if self.variables.contains(&Term::Sum(sum)) => {
+                Expr::Variable(format!("s{sum}"))
+            }
+            (Term::Zero, _) => Expr::Computed("one.zero()".into()),
+            (_, Some(Place::Row(at))) => Expr::Load(Lanes::One, "&coefficients[k]", at.to_string()),
+            (_, Some(Place::Now(at))) => Expr::Load(Lanes::One, "&now[..]", at.to_string()),
+            (_, None) => unreachable!("a term is computed before it is used"),
         }
     }
 
-    fn weight(&mut self, value: Id) -> String {
+    fn weight(&mut self, value: Id) -> Expr {
         let cell = self.order_zero.cell(value);
         self.weights.insert(cell);
-        format!("w{cell}")
+        Expr::Variable(format!("w{cell}"))
     }
 
-    fn total(&mut self, terms: &[(Term, Id)]) -> String {
-        let mut total = Total::new("one");
+    fn factor(&mut self, l: Lanes, factor: Factor) -> Expr {
+        self.factors.insert((l, factor));
+        Expr::Variable(factor.variable(l))
+    }
+
+    /// What a series makes of its sum, or of its two branches. `control` loads the value in `finish`.
+    fn finished(
+        &mut self,
+        l: Lanes,
+        finish: Finish,
+        control: impl FnOnce(&mut Self, Id) -> Expr,
+        parts: &[Expr],
+    ) -> String {
+        let sum = parts[0].borrowed();
+        let factor = match finish {
+            Finish::Add => return parts[0].to_string(),
+            Finish::Scale(value) => control(self, value),
+            Finish::Ramp => self.factor(l, Factor::Count),
+            Finish::Advance => self.factor(l, Factor::Advance),
+            Finish::Select(value) => {
+                let (condition, other) = (control(self, value).borrowed(), parts[1].borrowed());
+                return format!("select({l}, {condition}, {sum}, {other})");
+            }
+        };
+        format!("{l}.mul({sum}, {})", factor.borrowed())
+    }
+
+    fn total(&mut self, terms: &[(Term, Id)]) -> Expr {
+        let mut total = Total::new(Lanes::One);
         for &(term, weight) in terms {
             let weight_factor =
                 (weight != Id::ONE && weight != Id::MINUS_ONE).then(|| self.weight(weight));
-            let average = matches!(term, Term::Mean(_)).then(|| "one_average".to_owned());
+            let average =
+                matches!(term, Term::Mean(_)).then(|| self.factor(Lanes::One, Factor::Average));
             total.add(
                 weight == Id::MINUS_ONE,
                 &weight_factor
@@ -299,18 +352,13 @@ impl Writer<'_> {
             });
             vec![self.total(&terms)]
         };
-        let control = if let Finish::Scale(value) | Finish::Select(value) = finish {
-            format!("&{}", self.weight(value))
-        } else {
-            String::new()
-        };
-        let mut value = finished("one", finish, &control, &parts);
+        let mut value = self.finished(Lanes::One, finish, Self::weight, &parts);
         if let Some(power) = self.whole_power(id) {
-            value = format!("power_at_zero(backend, {value}, head, rows, k, {power})");
+            value = format!("power_at_zero(backend, {value}, values, coefficients, k, {power})");
         }
         if finish == Finish::Advance {
             self.body += &format!(
-                "let next{id} = {value}; one.store(&mut rows[k + 1], {}, &next{id});\n",
+                "let next{id} = {value}; one.store(&mut coefficients[k + 1], {}, &next{id});\n",
                 self.expansion.index_of(id)
             );
             return format!("u{id} = next{id};\n");
@@ -328,17 +376,5 @@ impl Writer<'_> {
             "({columns:?}, {:?})",
             values.map(|value| self.order_zero.cell(value))
         ))
-    }
-}
-
-/// What a series makes of its sum, or of its two branches.
-fn finished(l: &str, finish: Finish, control: &str, parts: &[String]) -> String {
-    let sum = borrowed(&parts[0]);
-    match finish {
-        Finish::Add => parts[0].clone(),
-        Finish::Scale(_) => format!("{l}.mul({sum}, {control})"),
-        Finish::Ramp => format!("{l}.mul({sum}, &{l}_count)"),
-        Finish::Advance => format!("{l}.mul({sum}, &{l}_advance)"),
-        Finish::Select(_) => format!("select({l}, {control}, {sum}, {})", borrowed(&parts[1])),
     }
 }

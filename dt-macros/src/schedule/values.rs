@@ -1,4 +1,4 @@
-//! The cells of the head, and the tasks that fill them.
+//! The cells for values of order 0, and the tasks that fill them.
 
 use std::collections::HashMap;
 
@@ -47,7 +47,7 @@ impl Task {
 }
 
 #[derive(Default)]
-pub struct Head {
+pub struct Values {
     size: usize,
     /// The inputs, and all that depends only on the parameters.
     pub cells: HashMap<Id, usize>,
@@ -58,7 +58,7 @@ pub struct Head {
     copies: HashMap<Vec<usize>, usize>,
 }
 
-impl Head {
+impl Values {
     pub fn allocate(&mut self, count: usize) -> usize {
         allocate(&mut self.size, count)
     }

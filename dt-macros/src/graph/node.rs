@@ -1,0 +1,122 @@
+//! What a node of the graph can be.
+
+/// A node. Operands always have smaller numbers than their users.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Id(pub(super) u32);
+
+impl Id {
+    pub const ZERO: Id = Id(0);
+    pub const ONE: Id = Id(1);
+    pub const MINUS_ONE: Id = Id(2);
+
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Input {
+    Time,
+    State(usize),
+    Param(usize),
+    /// How far an event's time moves with the varied quantity of this number.
+    Shift(usize),
+    /// A stand-in for use while checking, such as the derivative that an equation is solved for.
+    Placeholder(usize),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Sign {
+    Plus,
+    Minus,
+}
+
+/// What a node does with its operands.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Op {
+    /// An index into the graph's constants.
+    Constant(usize),
+    Pi,
+    Input(Input),
+    /// Adds from left to right.
+    Sum(Vec<Sign>),
+    Mul,
+    Div,
+    /// A power whose exponent does not change with time.
+    Pow,
+    Call(Function),
+    /// The second result of its operand, a call: see [`Function::has_companion`].
+    Companion,
+    /// The angle of a point (operand 1, operand 0) in the right half-plane.
+    Angle,
+    /// A derivative of one of the user's Rust functions.
+    External {
+        function: usize,
+        derivative: usize,
+    },
+    /// −1, 0 or 1, held for a whole step.
+    Signum,
+    /// Operand 1 if operand 0 is positive, and operand 2 otherwise.
+    Select,
+    /// Its operand's value at the start of the step.
+    Frozen,
+    /// The value 1/x, or 0 for 0. It has no series.
+    ReciprocalOrZero,
+}
+
+/// How often a value changes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Variation {
+    /// Only with the parameters.
+    Fixed,
+    /// Between steps.
+    Stepwise,
+    Continuous,
+}
+
+/// The functions that are nodes. The names are those of the runtime's `Function`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Function {
+    Exp,
+    Expm1,
+    Ln,
+    Ln1p,
+    Log2,
+    Log10,
+    Sqrt,
+    Cbrt,
+    Sin,
+    Tan,
+    Asin,
+    Acos,
+    Atan,
+    Sinh,
+    Tanh,
+    Sech,
+    Asinh,
+    Acosh,
+    Atanh,
+    Erf,
+    Erfc,
+    Sigmoid,
+}
+
+impl Function {
+    /// Whether a second value comes from the same work: cos with sin, cosh with sinh, sech² with
+    /// tanh, and sigmoid(−x) with sigmoid(x).
+    pub fn has_companion(self) -> bool {
+        matches!(self, Self::Sin | Self::Sinh | Self::Tanh | Self::Sigmoid)
+    }
+
+    /// Whether it has a value at a point where its slope is infinite.
+    pub fn has_vertical_tangent(self) -> bool {
+        matches!(
+            self,
+            Self::Sqrt | Self::Cbrt | Self::Asin | Self::Acos | Self::Acosh
+        )
+    }
+
+    pub(super) fn is_odd_with_even_companion(self) -> bool {
+        matches!(self, Self::Sin | Self::Sinh | Self::Tanh)
+    }
+}
