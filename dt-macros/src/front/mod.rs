@@ -33,10 +33,11 @@ pub fn read(tokens: TokenStream) -> Reading {
     let mut errors = Vec::new();
     let (header, body) = header::split(tokens, &mut errors);
     let source = Source::new(body);
-    let (program, mut mistakes) = parse::parse(&source.text, lex::lex(&source.text));
+    let tokens = lex::lex(&source.text);
+    let (program, mut mistakes) = parse::parse(&source.text, tokens.clone());
     let mut model = check::check(&source, &program, header.is_some(), &mut mistakes);
     model.text_identity = identity::of_text(&source.text);
-    model.identity = model.text_identity;
+    model.identity = identity::of_tokens(&source.text, &tokens, &program.starts);
     errors.extend(source.errors(mistakes, &program.time));
     Reading {
         header,

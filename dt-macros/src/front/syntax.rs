@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use super::source::Place;
 use crate::graph::Sign;
-use crate::model::{Compose, Direction};
+use crate::model::{Compose, Direction, Method};
 
 pub struct Program {
     pub statements: Vec<Statement>,
@@ -13,6 +13,8 @@ pub struct Program {
     pub time: String,
     /// The names in text that could not be read. It may have declared them, so they raise no errors.
     pub doubtful: HashSet<String>,
+    /// Where each statement, and each action in braces, starts in the text. In ascending order.
+    pub starts: Vec<usize>,
 }
 
 pub enum Statement {
@@ -35,6 +37,7 @@ pub enum Statement {
     Event(Event),
     Vary(Reference),
     Compose(Compose, Place),
+    Method(Method, Place),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

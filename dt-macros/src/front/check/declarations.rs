@@ -21,6 +21,7 @@ pub struct Written<'a> {
     /// How many statements declare each name.
     declarations: HashMap<&'a str, usize>,
     has_compose: bool,
+    has_method: bool,
 }
 
 /// One number that a declaration names.
@@ -110,6 +111,12 @@ impl<'a> Checker<'a> {
                         self.report(*place, "`compose` is already set");
                     }
                     self.model.compose = *compose;
+                }
+                Statement::Method(method, place) => {
+                    if std::mem::replace(&mut written.has_method, true) {
+                        self.report(*place, "`method` is already set");
+                    }
+                    self.model.method = *method;
                 }
                 _ => {}
             }

@@ -89,6 +89,7 @@ impl Parser<'_> {
 
     fn action_block(&mut self, event: &mut Event) -> Parsed<()> {
         while !self.eat("}") {
+            self.starts.push(self.peek().place.start);
             self.action(event)?;
             self.finish()?;
             while self.eat(",") || self.eat(";") {}
@@ -133,7 +134,7 @@ impl Parser<'_> {
     fn at_another_action(&mut self) -> bool {
         let (comma, nesting) = (self.at, self.nesting);
         let is_action = self.eat(",")
-            && !self.at_compose()
+            && !self.at_setting()
             && (self.at_stop()
                 || self.reference().is_ok_and(|target| {
                     let highest = self.survey.highest_order(&target.name.text);

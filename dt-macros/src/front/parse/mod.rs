@@ -35,11 +35,13 @@ pub fn parse(text: &str, tokens: Vec<Token>) -> (Program, Vec<Mistake>) {
         setting: Setting::default(),
         mistakes: Vec::new(),
         doubtful: HashSet::new(),
+        starts: Vec::new(),
     };
     let program = Program {
         statements: parser.statements(),
         time: parser.survey.time.to_owned(),
         doubtful: parser.doubtful,
+        starts: parser.starts,
     };
     (program, parser.mistakes)
 }
@@ -55,6 +57,7 @@ struct Parser<'a> {
     setting: Setting,
     mistakes: Vec<Mistake>,
     doubtful: HashSet<String>,
+    starts: Vec<usize>,
 }
 
 /// What surrounds an expression, which decides where it ends.

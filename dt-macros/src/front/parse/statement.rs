@@ -8,11 +8,20 @@ use crate::front::lex::{Kind, NUMBER_TYPES};
 use crate::front::syntax::{
     Body, Declaration, Expr, Form, Function, Keyword, Name, Range, Statement,
 };
-use crate::model::Compose;
+use crate::model::{Compose, Method};
 
 const KEYWORDS: [&str; 9] = [
     "param", "unknown", "let", "const", "fn", "for", "event", "vary", "guess",
 ];
+
+fn method_named(word: &str) -> Option<Method> {
+    match word.to_lowercase().as_str() {
+        "auto" => Some(Method::Auto),
+        "taylor" => Some(Method::Taylor),
+        "radau" => Some(Method::Radau),
+        _ => None,
+    }
+}
 
 impl<'a> Parser<'a> {
     /// Reads to the end of the text, or of the enclosing block.
@@ -23,6 +32,7 @@ impl<'a> Parser<'a> {
             if self.peek().kind == Kind::End || (self.blocks > 0 && self.peek().symbol() == "}") {
                 return statements;
             }
+            self.starts.push(self.peek().place.start);
             let (start, nesting) = (self.at, self.nesting);
             if let Err(mistake) = self.statement(&mut statements) {
                 self.nesting = nesting;
@@ -55,6 +65,7 @@ impl<'a> Parser<'a> {
             "vary" => self.vary(into),
             "guess" => self.guess(into),
             _ if self.at_compose() => self.compose(into),
+            _ if self.at_method() || self.at_lone_method() => self.method_setting(into),
             _ => self.equation(into),
         }
     }
@@ -209,7 +220,7 @@ impl<'a> Parser<'a> {
         let ends = after.kind == Kind::End || (after.starts_line && after.symbol().is_empty());
         !self.peek().word().is_empty()
             && self.keyword().is_empty()
-            && !self.at_compose()
+            && !self.at_setting()
             && (ends || matches!(after.symbol(), "=" | "," | ";" | ":" | "}"))
     }
 
@@ -351,7 +362,42 @@ impl<'a> Parser<'a> {
         }
     }
 
-    pub(super) fn at_compose(&self) -> bool {
+    pub(super) fn at_setting(&self) -> bool {
+        self.at_compose() || self.at_method()
+    }
+
+    /// Whether `method = radau` comes next, and cannot be about the user's own names.
+    fn at_method(&self) -> bool {
+        let value = self.token(self.at + 2).word();
+        self.peek().word() == "method"
+            && self.token(self.at + 1).symbol() == "="
+            && method_named(value).is_some()
+            && !self.survey.is_variable(value)
+    }
+
+    /// Whether `method = word` is a whole statement, which as an equation would have no derivative.
+    fn at_lone_method(&self) -> bool {
+        let after = self.token(self.at + 3);
+        self.peek().word() == "method"
+            && self.token(self.at + 1).symbol() == "="
+            && !self.token(self.at + 2).word().is_empty()
+            && (after.kind == Kind::End
+                || matches!(after.symbol(), ";" | "," | "}")
+                || (after.starts_line && !after.word().is_empty()))
+    }
+
+    fn method_setting(&mut self, into: &mut Vec<Statement>) -> Parsed<()> {
+        let start = self.peek().place;
+        self.at += 2;
+        let Some(method) = method_named(self.peek().word()) else {
+            return self.expected("`auto`, `taylor` or `radau`");
+        };
+        self.at += 1;
+        into.push(Statement::Method(method, self.since(start)));
+        self.finish()
+    }
+
+    fn at_compose(&self) -> bool {
         self.peek().word() == "compose"
             && self.token(self.at + 1).symbol() == "="
             && !self.token(self.at + 2).word().is_empty()

@@ -157,6 +157,8 @@ fn faulty_declarations() {
         ("u; param t = 3", "independent variable"),
         ("a; param a = u", "depends on a state"),
         ("a; params a = 1", "did you mean `param`?"),
+        ("u; method = rk4", "`auto`, `taylor` or `radau`"),
+        ("u; method = auto; method = radau", "already set"),
         ("u; compose = fast", "`bell` or `auto`"),
         ("m[0]; param m[3] = [1, 2]", "needs 3"),
         ("m[0]; param m = [1; 3]", "`param m[3] = 1`"),

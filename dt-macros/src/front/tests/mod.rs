@@ -2,6 +2,7 @@
 
 mod arbitrary;
 mod evaluate;
+mod identity;
 mod limits;
 mod meaning;
 mod mistakes;

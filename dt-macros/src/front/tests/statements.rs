@@ -3,7 +3,7 @@
 use super::evaluate::at_sample;
 use super::{assert_same, model, state_names};
 use crate::graph::Id;
-use crate::model::{Compose, Direction, Quantity};
+use crate::model::{Compose, Direction, Method, Quantity};
 
 #[test]
 fn states_follow_their_equations() {
@@ -169,4 +169,21 @@ fn settings_and_rust_functions() {
         model.externals[0].to_string().replace(' ', ""),
         "crate::Bessel<0>"
     );
+}
+
+#[test]
+fn method_is_a_setting_unless_the_names_are_the_users() {
+    for (text, method) in [
+        ("u' = 1", Method::Auto),
+        ("u' = 1; method = taylor", Method::Taylor),
+        ("param k = 1, method = Radau; u' = k", Method::Radau),
+        (
+            "u' = 1; event a: u = 2 => u = 0, method = radau",
+            Method::Radau,
+        ),
+        ("param radau = 1, method = radau; u' = method", Method::Auto),
+        ("param method = 1; method = du/dt", Method::Auto),
+    ] {
+        assert_eq!(model(&format!("{text}; u(0) = 1")).method, method, "{text}");
+    }
 }
