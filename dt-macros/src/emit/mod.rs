@@ -9,6 +9,7 @@ pub mod expression;
 mod item;
 mod layout;
 pub mod loads;
+mod tabled;
 pub mod tasks;
 
 use proc_macro2::TokenStream;

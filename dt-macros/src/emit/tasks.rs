@@ -3,26 +3,60 @@
 use super::expression::{Expr, Lanes, Total};
 use super::list;
 use super::loads::{Tables, for_each_vector, offset};
+use super::tabled::{Table, push_instructions};
 use crate::graph::Sign;
-use crate::schedule::{Formula, Operand, Task};
+use crate::schedule::{Formula, Operand, Task, size};
 
 pub fn write(tasks: &[Task], tables: &mut Tables) -> String {
-    let statement = |task: &Task| {
-        let (l, value) = (Lanes::of(task.count), value(task, tables));
-        let store = |first: usize, name: &str| {
-            format!("{l}.store(values, {}, &{name});", offset(first, task.count))
-        };
-        let body = match task.companion {
-            Some(companion) => format!(
-                "let (value, companion) = {value}; {} {}",
-                store(task.result, "value"),
-                store(companion, "companion")
-            ),
-            None => format!("let value = {value}; {}", store(task.result, "value")),
-        };
-        for_each_vector(task.count, &body)
+    // Each part is some instructions, and the statements that follow them.
+    let (mut table, mut runs, mut parts) = (Table::default(), Vec::new(), Vec::new());
+    let (mut is_any_tabled, mut is_open) = (false, true);
+    for (task, is_tabled) in tasks.iter().zip(size::tabled_tasks(tasks)) {
+        if is_tabled && push_instructions(&mut table, task) {
+            (is_any_tabled, is_open) = (true, true);
+            continue;
+        }
+        if std::mem::take(&mut is_open) {
+            runs.push(table.take_rows());
+            parts.push(String::new());
+        }
+        parts[runs.len() - 1] += &statement(task, tables);
+    }
+    if !is_any_tabled {
+        return parts.concat();
+    }
+    runs.push(table.take_rows());
+    let arms: String = parts
+        .iter()
+        .enumerate()
+        .map(|(part, code)| format!("{part} => {{ {code} }}\n"))
+        .collect();
+    // One loop round all parts, so that the instructions' code is inlined only once.
+    format!(
+        "let runs: &[&[u8]] = &[{}];
+        for (part, run) in runs.iter().enumerate() {{
+            tabled::run_instructions(one, values, {}, run);
+            match part {{ {arms} _ => {{}} }}
+        }}\n",
+        list(runs),
+        table.kinds()
+    )
+}
+
+fn statement(task: &Task, tables: &mut Tables) -> String {
+    let (l, value) = (Lanes::of(task.count), value(task, tables));
+    let store = |first: usize, name: &str| {
+        format!("{l}.store(values, {}, &{name});", offset(first, task.count))
     };
-    tasks.iter().map(statement).collect()
+    let body = match task.companion {
+        Some(companion) => format!(
+            "let (value, companion) = {value}; {} {}",
+            store(task.result, "value"),
+            store(companion, "companion")
+        ),
+        None => format!("let value = {value}; {}", store(task.result, "value")),
+    };
+    for_each_vector(task.count, &body)
 }
 
 fn value(task: &Task, tables: &mut Tables) -> String {

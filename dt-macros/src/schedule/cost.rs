@@ -25,6 +25,8 @@ const STORED_LINK_CYCLES: f64 = 7.0;
 const LOOP_CYCLES: f64 = 5.0;
 /// A scalar term: half a cycle, and a little for loading its weight.
 const TERM_CYCLES: f64 = 0.6;
+/// A term from a table also loads its cells, and branches.
+const TABLED_TERM_CYCLES: f64 = 3.0;
 /// Two loads and a permutation.
 const BLEND_CYCLES: f64 = 3.0;
 /// Each use of the Bell kernel adds across a vector at each order.
@@ -119,6 +121,10 @@ fn tuned(expansion: &Expansion) -> Cost {
                 TERM_CYCLES * (recurrences.series[*series].terms.len() + 1) as f64
             }
             Step::Group(group) => group_cycles(group),
+            Step::Table(groups) => groups
+                .iter()
+                .map(|group| TABLED_TERM_CYCLES * (group.slots.len() + 1) as f64)
+                .sum(),
             Step::Bell(group) => COMPOSITION_CYCLES * group.sites.len() as f64,
         };
     }

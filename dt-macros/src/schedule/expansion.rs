@@ -2,10 +2,10 @@
 
 use std::collections::{BTreeMap, HashMap};
 
-use super::groups::Seating;
+use super::groups::{Seating, Shape};
 use super::memory::{Memory, Place};
 use super::slots::Group;
-use super::{LONGEST_WRITTEN_SUM, QUAD, WIDE, allocate, partition};
+use super::{LONGEST_TABLED, LONGEST_WRITTEN_SUM, QUAD, WIDE, allocate, partition};
 use crate::lower::{Outer, Recurrences, SeriesId, Term};
 
 /// The fewest groups that keep one loop busy, and the most that sixteen registers have room for.
@@ -54,6 +54,8 @@ pub enum Step {
     Single(SeriesId),
     Group(Group),
     Bell(BellGroup),
+    /// Groups of one series each, computed in turn by a loop over tables.
+    Table(Vec<Group>),
 }
 
 pub struct Expansion {
@@ -71,8 +73,8 @@ pub struct Expansion {
 }
 
 impl Expansion {
-    pub fn new(recurrences: Recurrences, least_group: usize) -> Self {
-        let seating = Seating::new(recurrences, least_group);
+    pub fn new(recurrences: Recurrences, shape: Shape) -> Self {
+        let seating = Seating::new(recurrences, shape);
         let mut expansion = Expansion {
             memory: Memory::new(&seating.recurrences),
             seating,
@@ -134,10 +136,11 @@ impl Expansion {
 
     /// The states, as they are advanced together.
     pub fn state_blocks(&self) -> impl Iterator<Item = &[SeriesId]> {
-        let blocks = self.steps.iter().filter_map(|step| match step {
-            Step::Single(series) => Some(std::slice::from_ref(series)),
-            Step::Group(group) => Some(&group.members[..]),
-            Step::Bell(_) => None,
+        let blocks = self.steps.iter().flat_map(|step| match step {
+            Step::Single(series) => vec![std::slice::from_ref(series)],
+            Step::Group(group) => vec![&group.members[..]],
+            Step::Table(groups) => groups.iter().map(|group| &group.members[..]).collect(),
+            Step::Bell(_) => Vec::new(),
         });
         blocks.filter(|block| block[0] < self.recurrences().entries)
     }
@@ -282,12 +285,20 @@ impl Expansion {
                 .map(|&member| series[member].level)
                 .max()
                 .filter(|&level| level > 0);
-            let is_single = self.seating.seats[members[0]].is_none()
-                && series[members[0]].terms.len() <= LONGEST_WRITTEN_SUM;
-            let step = if is_single {
+            let (is_alone, terms) = (
+                self.seating.seats[members[0]].is_none(),
+                series[members[0]].terms.len(),
+            );
+            let is_tabled = self.seating.shape.is_tabled;
+            let step = if is_alone && !is_tabled && terms <= LONGEST_WRITTEN_SUM {
                 Step::Single(members[0])
             } else {
-                Step::Group(Group::new(&self.seating, &mut self.memory, members))
+                let group = Group::new(&self.seating, &mut self.memory, members);
+                if is_alone && is_tabled && terms <= LONGEST_TABLED {
+                    Step::Table(vec![group])
+                } else {
+                    Step::Group(group)
+                }
             };
             steps
                 .entry((level.unwrap_or(usize::MAX), false))
@@ -317,6 +328,11 @@ impl Expansion {
                 .push(Step::Bell(group));
         }
         self.bell_tables = tables.len();
-        self.steps = steps.into_values().flatten().collect();
+        for step in steps.into_values().flatten() {
+            match (self.steps.last_mut(), step) {
+                (Some(Step::Table(table)), Step::Table(more)) => table.extend(more),
+                (_, step) => self.steps.push(step),
+            }
+        }
     }
 }

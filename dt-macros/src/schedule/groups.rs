@@ -6,7 +6,7 @@
 use std::cmp::Reverse;
 use std::collections::HashMap;
 
-use super::{LONGEST_WRITTEN_SUM, WIDE, are_distinct, padded, partition};
+use super::{LEAST_WIDE_GROUP, LONGEST_WRITTEN_SUM, WIDE, are_distinct, padded, partition};
 use crate::graph::Id;
 use crate::lower::{Finish, Recurrences, SeriesId, Term};
 
@@ -27,6 +27,15 @@ pub struct SumBlock {
     pub sides: [Seat; 2],
 }
 
+/// A way to write an expansion.
+#[derive(Clone, Copy)]
+pub struct Shape {
+    /// The smallest group.
+    pub least: usize,
+    /// Whether the series outside groups are computed from tables, not written out.
+    pub is_tabled: bool,
+}
+
 pub struct Seating {
     pub recurrences: Recurrences,
     pub blocks: Vec<Vec<SeriesId>>,
@@ -35,15 +44,14 @@ pub struct Seating {
     pub sum_seats: Vec<Option<Seat>>,
     /// Whether later orders or step control read each series.
     pub is_stored: Vec<bool>,
-    least: usize,
+    pub shape: Shape,
 }
 
 /// Series of one kind can be computed together.
 type Kind = (usize, u8, Vec<bool>);
 
 impl Seating {
-    /// Makes no group of fewer than `least`.
-    pub fn new(recurrences: Recurrences, least: usize) -> Self {
+    pub fn new(recurrences: Recurrences, shape: Shape) -> Self {
         let mut is_stored: Vec<bool> = recurrences
             .series
             .iter()
@@ -65,7 +73,7 @@ impl Seating {
             sum_blocks: Vec::new(),
             sum_seats,
             is_stored,
-            least,
+            shape,
         };
         seating.seat_sums();
         seating.seat_other_series();
@@ -123,9 +131,9 @@ impl Seating {
             let is_short = self.short_side(family[0]).is_some();
             if family.len()
                 >= if is_short {
-                    self.least.max(WIDE)
+                    self.shape.least.max(WIDE)
                 } else {
-                    self.least
+                    self.shape.least
                 }
             {
                 for part in self.split_family(family) {
@@ -136,7 +144,8 @@ impl Seating {
         let unseated: Vec<usize> = (0..self.sum_seats.len())
             .filter(|&sum| self.sum_seats[sum].is_none())
             .collect();
-        if unseated.len() > MOST_PACKED {
+        // Packs need their operands in variables to be quick.
+        if unseated.len() > MOST_PACKED || self.shape.is_tabled {
             for part in partition(unseated, |&sum| self.is_square(sum)) {
                 self.seat_sum_block(part);
             }
@@ -175,7 +184,7 @@ impl Seating {
         let parts = partition(whole.iter().copied(), key);
         let lanes: usize = parts.iter().map(|part| padded(part.len())).sum();
         let is_cheap = lanes as f64 <= MOST_PADDING * padded(whole.len()) as f64
-            && parts.iter().all(|part| part.len() >= self.least);
+            && parts.iter().all(|part| part.len() >= self.shape.least);
         if is_cheap { parts } else { vec![whole] }
     }
 
@@ -279,7 +288,13 @@ impl Seating {
             )
         });
         for class in classes {
-            if class.len() < self.least {
+            // Each state outside a group has code of its own for orders 0 and 1.
+            let least = if self.shape.is_tabled && class[0] < self.recurrences.entries {
+                LEAST_WIDE_GROUP
+            } else {
+                self.shape.least
+            };
+            if class.len() < least {
                 continue;
             }
             let blocks_read = |&id: &SeriesId| {

@@ -2,7 +2,7 @@
 //!
 //! 1. [`groups`] finds the repeated parts of the recurrences and seats them in lanes.
 //! 2. [`expansion`] gives them columns, packs the remaining sums, and orders the work.
-//! 3. [`cost`] estimates each candidate, and the cheapest is kept.
+//! 3. [`cost`] estimates each candidate, and the cheapest is kept, if its [`size`] allows.
 //! 4. [`order_zero`] lays out the values of order 0 to suit it, as [`sheet`]s of [`formula`]s.
 
 mod cost;
@@ -12,6 +12,7 @@ mod groups;
 mod memory;
 mod order_zero;
 pub mod sheet;
+pub mod size;
 mod slots;
 mod values;
 
@@ -20,6 +21,7 @@ use crate::model::Model;
 pub use cost::Cost;
 pub use expansion::{BellGroup, Expansion, Pack, Step};
 pub use formula::Formula;
+use groups::Shape;
 pub use memory::Place;
 pub use order_zero::{Defaults, OrderZero};
 pub use slots::{Group, Slot, Source};
@@ -32,6 +34,10 @@ pub const QUAD: usize = 4;
 pub const LONGEST_WRITTEN_SUM: usize = 16;
 /// The smallest groups to try. With the last, only the history sums share vectors.
 const LEAST_GROUPS: [usize; 4] = [QUAD - 1, LEAST_WIDE_GROUP, WIDE, usize::MAX];
+/// The same where the other series go into tables. The first whose code is small enough is taken.
+const LEAST_BESIDE_TABLES: [usize; 5] = [WIDE, 2 * WIDE, 8 * WIDE, 64 * WIDE, usize::MAX];
+/// Work on more operands than this is worth its own code, even where the rest is in tables.
+const LONGEST_TABLED: usize = 256;
 /// The smallest group that needs a wide vector. A large system tries this size alone.
 const LEAST_WIDE_GROUP: usize = QUAD + 1;
 /// With more series than this, code without groups takes too long to build.
@@ -57,10 +63,30 @@ pub fn schedule(model: &mut Model, lowered: Lowered) -> Schedule {
     let candidates = LEAST_GROUPS
         .into_iter()
         .filter(|&least| is_worth_trying(&recurrences, least));
-    let candidates = candidates.map(|least| Expansion::new(recurrences.clone(), least));
-    let expansion = candidates
-        .min_by_key(cost::to_compare)
-        .expect("some size of group is always tried");
+    let candidates = candidates.map(|least| Shape {
+        least,
+        is_tabled: false,
+    });
+    let expand = |shape| Expansion::new(recurrences.clone(), shape);
+    let fits = |expansion: &Expansion| size::of_expansion(expansion) <= size::MOST_CODE;
+    let written = candidates
+        .map(expand)
+        .filter(fits)
+        .min_by_key(cost::to_compare);
+    let expansion = written.unwrap_or_else(|| {
+        let mut tabled = LEAST_BESIDE_TABLES.into_iter().map(|least| {
+            expand(Shape {
+                least,
+                is_tabled: true,
+            })
+        });
+        tabled
+            .find(|expansion| {
+                size::of_expansion(expansion) <= size::MOST_BESIDE_TABLES
+                    || expansion.seating.shape.least == usize::MAX
+            })
+            .expect("the last is always taken")
+    });
     let order_zero = OrderZero::new(model, &guards, &variations, &expansion);
     let [tuned_cost, plain_cost] = cost::of_step(&expansion, &order_zero.evaluate);
     let defaults = Defaults::new(&mut model.graph, &defaults);

@@ -237,7 +237,7 @@ pub fn short_sum<L: Lanes, const COLUMNS: usize>(
 
 /// The columns of a base and its power, and the cells of G(0), of the factor that turns the
 /// base's column into G, and of the exponent.
-type PowerSite = ([usize; 2], [usize; 3]);
+pub type PowerSite = ([usize; 2], [usize; 3]);
 
 /// [`power_at_zero`] for powers whose usual H(k) is already in its row.
 #[inline(always)]

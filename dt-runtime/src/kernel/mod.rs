@@ -8,6 +8,7 @@
 mod bell;
 mod history;
 mod pack;
+pub mod tabled;
 mod value;
 
 use crate::backend::{Backend, Gather, Lanes, Value};

@@ -1,13 +1,14 @@
-//! The statements for series that are computed together, in vectors or by the Bell kernel.
+//! The statements for series that are computed together, in vectors, from tables or by the Bell kernel.
 
 use super::{Factor, Writer, memory};
 use crate::emit::expression::{Expr, Lanes, Total};
 use crate::emit::list;
 use crate::emit::loads::{for_each_vector, offset};
+use crate::emit::tabled::Table;
 use crate::emit::tasks::long_sum;
 use crate::graph::Id;
 use crate::lower::{Finish, Outer, Term};
-use crate::schedule::{BellGroup, Group, Operand, Slot, Source};
+use crate::schedule::{BellGroup, Group, Operand, Place, Slot, Source};
 
 impl Writer<'_> {
     pub(super) fn group(&mut self, group: &Group) {
@@ -129,6 +130,36 @@ impl Writer<'_> {
             total.add(false, &factors);
         }
         total.finish()
+    }
+
+    /// Series one after another, as the runtime's `Forms`.
+    pub(super) fn table(&mut self, groups: &[Group]) {
+        let cell = |value: Id| self.order_zero.cell(value);
+        let (mut forms, mut terms, mut powers) = (Table::default(), Table::default(), Vec::new());
+        for group in groups {
+            let (finish, control) = match group.finish {
+                Finish::Add => ("Add", 0),
+                Finish::Scale(value) => ("Scale", cell(value)),
+                Finish::Ramp => ("Ramp", 0),
+                Finish::Advance => ("Advance", 0),
+                Finish::Select(value) => ("Select", cell(value)),
+            };
+            let is_stored = matches!(group.first, Place::Row(_));
+            forms.push(
+                &format!("(tabled::Finish::{finish}, {is_stored})"),
+                &[group.slots.len(), control, group.first.index()],
+            );
+            for slot in &group.slots {
+                terms.push(
+                    &format!("tabled::Source::{:?}", slot.source),
+                    &[slot.cells[0], cell(slot.weights[0])],
+                );
+            }
+            powers.extend(self.whole_power(group.members[0]));
+        }
+        self.body += &format!(
+            "tabled::linear_forms(backend, values, coefficients, now, (k, &scale),
+                &tabled::Forms {{ kinds: {}, forms: {}, sources: {}, terms: {}, powers: &[{}] }});\n", forms.kinds(), forms.take_rows(), terms.kinds(), terms.take_rows(), list(powers));
     }
 
     pub(super) fn compositions(&mut self, group: &BellGroup) {

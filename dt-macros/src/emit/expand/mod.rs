@@ -47,6 +47,7 @@ pub fn write(schedule: &Schedule, tables: &mut Tables) -> String {
         match step {
             Step::Single(series) => advances += &writer.single(*series),
             Step::Group(group) => writer.group(group),
+            Step::Table(groups) => writer.table(groups),
             Step::Bell(group) => writer.compositions(group),
         }
     }
