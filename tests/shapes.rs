@@ -208,3 +208,30 @@ fn bell_tables_alone_and_in_groups() {
         })
     });
 }
+
+/// No two links of the chain can share a vector, so its code is too long to write out.
+#[test]
+fn a_long_chain_in_tables() {
+    let system = dt_ode!(
+        "const n = 48
+         param p = 1.5
+         let a[0] = x
+         for i in 1..n {
+             let b = sin(a[i - 1] - t)*y - a[i - 1]*cos(t*y)/(2 + a[i - 1]^2)
+             let c = if y > -9 - i { (1 + b^2)^p } else { b }
+             let a[i] = (ln(c + 1) - (2 + b^2)^(-3/2) + atan2(b, 2) + sqrt(3 + b) - exp(-c))/4
+         }
+         x' = a[n - 1] - x*y; y' = sum(i in 0..n, a[i])/n - y; x(0) = 0.3; y(0) = 0.8"
+    );
+    check(system, 1e-11, |t, u| {
+        let (mut a, y, mut total) = (u[0], u[1], u[0]);
+        for _ in 1..48 {
+            let b = (a - t).sin() * y - a * (t * y).cos() / (2.0 + a * a);
+            let c = (1.0 + b * b).powf(1.5);
+            let roots = (3.0 + b).sqrt() - (2.0 + b * b).powf(-1.5);
+            a = ((c + 1.0).ln() + roots + b.atan2(2.0) - (-c).exp()) / 4.0;
+            total += a;
+        }
+        vec![a - u[0] * y, total / 48.0 - y]
+    });
+}

@@ -1,5 +1,6 @@
 //! The equation compiler behind `dt-ode`'s macro. Depend on that crate, not on this one.
 
+mod dump;
 mod emit;
 mod front;
 mod graph;
@@ -7,6 +8,8 @@ mod implicit;
 mod lower;
 mod model;
 mod schedule;
+#[cfg(test)]
+mod verify;
 
 use proc_macro2::{Span, TokenStream};
 
@@ -29,6 +32,9 @@ pub fn compile(input: proc_macro::TokenStream) -> proc_macro::TokenStream {
         errors.push(syn::Error::new(Span::call_site(), message));
     }
     let lowered = lower::lower(&mut model);
+    if std::env::var_os(dump::VARIABLE).is_some() {
+        eprintln!("{}", dump::recurrences(&model, &lowered));
+    }
     let schedule = schedule::schedule(&mut model, lowered);
     let implicit = implicit::write(&mut model, &schedule);
     emit::emit(

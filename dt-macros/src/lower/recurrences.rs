@@ -38,6 +38,19 @@ pub enum Finish {
     Select(Id),
 }
 
+impl Finish {
+    /// A number for the variant, whatever value it holds.
+    pub fn kind(self) -> u8 {
+        match self {
+            Finish::Select(_) => 0,
+            Finish::Add => 1,
+            Finish::Scale(_) => 2,
+            Finish::Ramp => 3,
+            Finish::Advance => 4,
+        }
+    }
+}
+
 #[derive(Clone, Debug)]
 pub struct Series {
     /// Terms and their weights.
@@ -117,6 +130,24 @@ impl Recurrences {
             is_watched: false,
         });
         self.series.len() - 1
+    }
+
+    /// The values of order 0 that the recurrences read.
+    pub fn weights(&self) -> Vec<Id> {
+        let mut weights = Vec::new();
+        for series in &self.series {
+            weights.extend(series.terms.iter().map(|&(_, weight)| weight));
+            if let Finish::Scale(value) | Finish::Select(value) = series.finish {
+                weights.push(value);
+            }
+        }
+        weights.extend(
+            self.compositions
+                .iter()
+                .flat_map(|site| [site.origin, site.exponent]),
+        );
+        weights.extend(self.powers.values().flat_map(|(_, values)| values));
+        weights
     }
 
     pub fn level(&self, term: Term) -> usize {

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, HashMap};
 
 use super::groups::{Seating, Shape};
 use super::memory::{Memory, Place};
-use super::slots::Group;
+use super::slots::{Group, Source};
 use super::{LONGEST_TABLED, LONGEST_WRITTEN_SUM, QUAD, WIDE, allocate, partition};
 use crate::lower::{Outer, Recurrences, SeriesId, Term};
 
@@ -56,6 +56,17 @@ pub enum Step {
     Bell(BellGroup),
     /// Groups of one series each, computed in turn by a loop over tables.
     Table(Vec<Group>),
+}
+
+impl Step {
+    /// The branches that a table's loop takes. The CPU predicts them best with like series together.
+    fn branches(&self) -> Option<(Vec<Source>, u8)> {
+        let Step::Table(groups) = self else {
+            return None;
+        };
+        let sources = groups[0].slots.iter().map(|slot| slot.source);
+        Some((sources.collect(), groups[0].finish.kind()))
+    }
 }
 
 pub struct Expansion {
@@ -328,6 +339,9 @@ impl Expansion {
                 .push(Step::Bell(group));
         }
         self.bell_tables = tables.len();
+        steps
+            .values_mut()
+            .for_each(|level| level.sort_by_cached_key(Step::branches));
         for step in steps.into_values().flatten() {
             match (self.steps.last_mut(), step) {
                 (Some(Step::Table(table)), Step::Table(more)) => table.extend(more),

@@ -101,14 +101,11 @@ impl Seating {
     fn kind(&self, id: SeriesId) -> Kind {
         let series = &self.recurrences.series[id];
         let is_in_rows = |&(term, _): &(Term, Id)| matches!(term, Term::Series(series) if self.is_stored[series]);
-        let (finish, sources) = match series.finish {
-            Finish::Select(_) => (0, series.terms.iter().map(is_in_rows).collect()),
-            Finish::Add => (1, Vec::new()),
-            Finish::Scale(_) => (2, Vec::new()),
-            Finish::Ramp => (3, Vec::new()),
-            Finish::Advance => (4, Vec::new()),
+        let sources = match series.finish {
+            Finish::Select(_) => series.terms.iter().map(is_in_rows).collect(),
+            _ => Vec::new(),
         };
-        (series.level, finish, sources)
+        (series.level, series.finish.kind(), sources)
     }
 
     fn seat_sums(&mut self) {

@@ -7,7 +7,7 @@ use super::formula::Formula;
 use super::sheet::Sheet;
 use super::values::{Operand, Task, Values};
 use crate::graph::{Graph, Id, Input, Op, Variation};
-use crate::lower::{Finish, Guards, Role, Variations};
+use crate::lower::{Guards, Role, Variations};
 use crate::model::Model;
 
 /// Where each region of the values starts: see the runtime's `Cells`.
@@ -193,20 +193,7 @@ fn place_inputs(
 /// The values that step control or the recurrences read.
 fn evaluated_roots(guards: &Guards, variations: &Variations, expansion: &Expansion) -> Vec<Id> {
     let recurrences = expansion.recurrences();
-    let mut roots = [&variations.rhs[..], &guards.signals].concat();
-    for series in &recurrences.series {
-        roots.extend(series.terms.iter().map(|&(_, weight)| weight));
-        if let Finish::Scale(value) | Finish::Select(value) = series.finish {
-            roots.push(value);
-        }
-    }
-    roots.extend(
-        recurrences
-            .compositions
-            .iter()
-            .flat_map(|site| [site.origin, site.exponent]),
-    );
-    roots.extend(recurrences.powers.values().flat_map(|(_, values)| values));
+    let mut roots = [&variations.rhs[..], &guards.signals, &recurrences.weights()].concat();
     roots.extend(
         guards
             .suspects
