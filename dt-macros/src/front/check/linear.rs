@@ -3,7 +3,8 @@
 use std::collections::HashMap;
 
 use super::Checker;
-use super::equations::Sides;
+use super::evaluate::evaluate;
+use super::written::Sides;
 use crate::graph::{Graph, Id, Input, Op};
 
 /// coefficient · unknown + rest
@@ -13,50 +14,51 @@ struct Line {
     rest: Id,
 }
 
-impl Checker<'_> {
-    pub(super) fn solve(&mut self, number: usize) -> Option<Id> {
-        let Sides { left, right, scope } = self.variables[number].equation;
-        // A new node each time, so that nothing older can depend on it.
-        let graph = &mut self.model.graph;
-        let unknown = graph.input(Input::Placeholder(graph.len()));
-        self.solving = Some((number, unknown));
-        let sides = (self.number(left, scope), self.number(right, scope));
-        self.solving = None;
-        let sides = [sides.0?, sides.1?];
+pub fn solve(checker: &mut Checker, number: usize) -> Option<Id> {
+    let Sides { left, right, scope } = checker.variables[number].equation;
+    // A new node each time, so that nothing older can depend on it.
+    let graph = &mut checker.model.graph;
+    let unknown = graph.input(Input::Placeholder(graph.len()));
+    checker.solving = Some((number, unknown));
+    let sides = (
+        evaluate(checker, left, scope),
+        evaluate(checker, right, scope),
+    );
+    checker.solving = None;
+    let sides = [sides.0?, sides.1?];
 
-        let place = left.place.to(right.place);
-        let highest = |checker: &Self| {
-            let variable = &checker.variables[number];
-            variable.label(variable.order)
-        };
-        let Some([left, right]) = lines(&mut self.model.graph, sides, unknown) else {
-            let message = format!(
-                "this equation is not linear in its highest derivative: solve it for `{}`",
-                highest(self)
-            );
-            return self.refuse(place, message);
-        };
-        let graph = &mut self.model.graph;
-        let (coefficient, rest) = (
-            graph.sub(left.coefficient, right.coefficient),
-            graph.sub(right.rest, left.rest),
+    let place = left.place.to(right.place);
+    let highest = |checker: &Checker| {
+        let variable = &checker.variables[number];
+        variable.label(variable.order)
+    };
+    let Some([left, right]) = lines(&mut checker.model.graph, sides, unknown) else {
+        let message = format!(
+            "this equation is not linear in its highest derivative: solve it for `{}`",
+            highest(checker)
         );
-        let slope = match coefficient {
-            Id::ZERO => {
-                let message = format!(
-                    "`{}` drops out of this equation: its coefficient is zero",
-                    highest(self)
-                );
-                return self.refuse(place, message);
-            }
-            Id::ONE => rest,
-            _ => {
-                self.attribute(place, scope);
-                self.model.graph.div(rest, coefficient)
-            }
-        };
-        self.built(slope, place)
-    }
+        return checker.refuse(place, message);
+    };
+    let graph = &mut checker.model.graph;
+    let (coefficient, rest) = (
+        graph.sub(left.coefficient, right.coefficient),
+        graph.sub(right.rest, left.rest),
+    );
+    let slope = match coefficient {
+        Id::ZERO => {
+            let message = format!(
+                "`{}` drops out of this equation: its coefficient is zero",
+                highest(checker)
+            );
+            return checker.refuse(place, message);
+        }
+        Id::ONE => rest,
+        _ => {
+            checker.attribute(place, scope);
+            checker.model.graph.div(rest, coefficient)
+        }
+    };
+    checker.built(slope, place)
 }
 
 /// Each root as a line in `unknown`. Only newer nodes are visited, so a large `let` that all

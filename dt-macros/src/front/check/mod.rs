@@ -4,34 +4,38 @@
 //! A `None` from any step means that its mistake is already reported, or that a definition it
 //! needs is still to be worked out (see `definitions`). So one mistake gives one error.
 
-mod calls;
 mod conditions;
 mod declarations;
 mod definitions;
 mod equations;
+mod evaluate;
 mod events;
-mod expressions;
-mod integers;
-mod juxtaposition;
 mod linear;
-mod logic;
 mod names;
 mod parameters;
 mod strays;
 mod suggestions;
+mod written;
 
 use std::collections::{HashMap, HashSet};
 
-use super::limits::{MAX_NODES, MAX_WORK};
+use num_traits::{Signed, ToPrimitive};
+
+use super::limits::{MAX_ERRORS, MAX_NODES, MAX_WORK};
 use super::source::{Mistake, Place, Source};
 use super::syntax::Program;
 use crate::graph::{Fault, Id, MAX_CONSTANT_BITS};
 use crate::model::{Model, State};
-use calls::Callee;
-use definitions::Definition;
-use equations::Variable;
-use juxtaposition::TimeUse;
-use names::{Binding, Family};
+use conditions::check_conditions;
+use declarations::declare;
+use definitions::work_out_definitions;
+use equations::{declare_states, fill_slopes};
+use evaluate::calls::check_function_bodies;
+use evaluate::juxtaposition::TimeUse;
+use events::{check_events, check_varied};
+use names::{Definition, Names, Scope, Variable};
+use parameters::{declare_parameters, fill_parameters};
+use strays::find_missing_equations;
 
 pub fn check(
     source: &Source,
@@ -41,14 +45,14 @@ pub fn check(
 ) -> Model {
     let mut checker = Checker {
         source,
-        time: &program.time,
+        names: Names {
+            time: &program.time,
+            ..Names::default()
+        },
         model: Model::default(),
         mistakes,
         reported: HashSet::new(),
         doubtful: program.doubtful.iter().map(String::as_str).collect(),
-        families: HashMap::new(),
-        functions: HashMap::new(),
-        bindings: Vec::new(),
         definitions: Vec::new(),
         variables: Vec::new(),
         needed: Vec::new(),
@@ -61,18 +65,18 @@ pub fn check(
     };
     checker.model.time_name.clone_from(&program.time);
 
-    let written = checker.declare(&program.statements);
-    checker.declare_states(&written);
-    let parameters = checker.declare_parameters(&written.parameters, has_header);
+    let written = declare(&mut checker, &program.statements);
+    declare_states(&mut checker, &written);
+    let parameters = declare_parameters(&mut checker, &written.parameters, has_header);
     checker.constants_only = false;
-    checker.find_missing_equations(&written);
-    checker.work_out_definitions();
-    checker.check_function_bodies(&program.statements);
-    checker.fill_slopes();
-    checker.fill_parameters(&parameters);
-    checker.conditions(&written, &parameters);
-    checker.events(&written.events);
-    checker.varied(&written.varied);
+    find_missing_equations(&mut checker, &written);
+    work_out_definitions(&mut checker);
+    check_function_bodies(&mut checker, &program.statements);
+    fill_slopes(&mut checker);
+    fill_parameters(&mut checker, &parameters);
+    check_conditions(&mut checker, &written, &parameters);
+    check_events(&mut checker, &written.events);
+    check_varied(&mut checker, &written.varied);
 
     if checker.mistakes.is_empty() && checker.model.states.is_empty() {
         let message = "there is no differential equation: write one, as in `\"u' = -u; u(0) = 1\"`";
@@ -115,16 +119,13 @@ fn stub(mut faulty: Model) -> Model {
 
 struct Checker<'a> {
     source: &'a Source,
-    time: &'a str,
+    names: Names<'a>,
     model: Model,
     mistakes: &'a mut Vec<Mistake>,
     /// A loop meets the same mistake on every turn.
     reported: HashSet<Place>,
     /// Names that an earlier mistake involves, which therefore raise no more errors.
     doubtful: HashSet<&'a str>,
-    families: HashMap<&'a str, Family>,
-    functions: HashMap<&'a str, Callee<'a>>,
-    bindings: Vec<Binding<'a>>,
     definitions: Vec<Definition<'a>>,
     variables: Vec<Variable<'a>>,
     /// The definitions that the current expression is waiting for.
@@ -140,7 +141,7 @@ struct Checker<'a> {
     work: u64,
 }
 
-impl Checker<'_> {
+impl<'a> Checker<'a> {
     fn report(&mut self, place: Place, message: impl Into<String>) {
         if !self.is_exhausted() && self.reported.insert(place) {
             let message = message.into();
@@ -207,6 +208,35 @@ impl Checker<'_> {
             self.spend(2 * words * words, place)?;
         }
         Some(id)
+    }
+
+    /// Whether this is the first error about a name, and will be shown.
+    fn is_news(&mut self, name: &'a str) -> bool {
+        self.doubtful.insert(name) && !self.is_saturated()
+    }
+
+    /// Whether there are more mistakes than will be shown, so that advice is wasted work.
+    fn is_saturated(&self) -> bool {
+        self.mistakes.len() >= 2 * MAX_ERRORS
+    }
+
+    fn as_integer(&self, id: Id) -> Option<i64> {
+        let value = self.model.graph.as_constant(id)?;
+        value.is_integer().then(|| value.numer().to_i64())?
+    }
+
+    /// Makes run-time errors in the nodes built next quote the text at `place`.
+    fn attribute(&mut self, place: Place, scope: Scope) {
+        let words = self.quote(place) + &self.names.loop_indices(scope);
+        self.model.graph.set_source(&words);
+    }
+
+    /// Whether a condition holds, if that is known at compile time.
+    fn decided(&self, condition: Id) -> Option<bool> {
+        self.model
+            .graph
+            .as_constant(condition)
+            .map(Signed::is_positive)
     }
 }
 

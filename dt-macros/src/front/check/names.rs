@@ -1,14 +1,13 @@
-//! What names mean: loop indices and arguments first, then declarations, then `t`, `pi` and `e`.
+//! What names mean: locals, states, parameters, definitions and functions.
 
 use std::collections::HashMap;
 use std::fmt::Write;
 
-use super::{Checker, counted};
-use crate::front::source::Place;
-use crate::front::syntax::Reference;
-use crate::graph::{Id, Input};
+use super::written::Sides;
+use crate::front::syntax::{Expr, Name, Reference};
+use crate::graph::{Builtin, Id};
 
-/// The innermost local name, as a position in `Checker::bindings`.
+/// The innermost local name, as a position in `Names::bindings`.
 pub type Scope = Option<usize>;
 
 pub struct Binding<'a> {
@@ -53,6 +52,63 @@ pub struct Family {
     pub elements: HashMap<Vec<i64>, usize>,
 }
 
+#[derive(Clone, Copy)]
+pub enum Callee<'a> {
+    Builtin(&'static Builtin),
+    Formula(&'a [Name], &'a Expr),
+    /// A position in `Model::externals`.
+    External(usize),
+}
+
+/// What one equation is for. Of order n, it gives n states.
+pub struct Variable<'a> {
+    pub subject: &'a Reference,
+    pub indices: Vec<i64>,
+    pub order: usize,
+    pub first_state: usize,
+    pub equation: Sides<'a>,
+    /// The definition of its highest derivative.
+    pub slope: usize,
+}
+
+impl Variable<'_> {
+    pub fn label(&self, order: usize) -> String {
+        label(&self.subject.name.text, &self.indices, order)
+    }
+}
+
+pub struct Definition<'a> {
+    pub name: &'a str,
+    pub indices: Vec<i64>,
+    pub formula: Formula<'a>,
+    pub progress: Progress,
+}
+
+#[derive(Clone, Copy)]
+pub enum Formula<'a> {
+    Let(&'a Expr, Scope),
+    Const(&'a Expr, Scope),
+    /// The highest derivative of this variable.
+    Slope(usize),
+}
+
+#[derive(Clone, Copy)]
+pub enum Progress {
+    Untried,
+    /// Being tried, or waiting for what it needs.
+    Open,
+    Done(Option<Id>),
+}
+
+impl Definition<'_> {
+    pub fn value(&self) -> Option<Id> {
+        match self.progress {
+            Progress::Done(value) => value,
+            _ => None,
+        }
+    }
+}
+
 /// `u[3][4]'`
 pub fn label(name: &str, indices: &[i64], order: usize) -> String {
     let mut label = name.to_owned();
@@ -62,8 +118,18 @@ pub fn label(name: &str, indices: &[i64], order: usize) -> String {
     label + &"'".repeat(order)
 }
 
-impl<'a> Checker<'a> {
-    pub(super) fn bind(&mut self, outer: Scope, name: &'a str, meaning: Local) -> Scope {
+/// Every name in the system, and the local names of all scopes.
+#[derive(Default)]
+pub struct Names<'a> {
+    /// The independent variable.
+    pub time: &'a str,
+    pub families: HashMap<&'a str, Family>,
+    pub functions: HashMap<&'a str, Callee<'a>>,
+    pub bindings: Vec<Binding<'a>>,
+}
+
+impl<'a> Names<'a> {
+    pub fn bind(&mut self, outer: Scope, name: &'a str, meaning: Local) -> Scope {
         self.bindings.push(Binding {
             outer,
             name,
@@ -72,12 +138,12 @@ impl<'a> Checker<'a> {
         Some(self.bindings.len() - 1)
     }
 
-    pub(super) fn locals(&self, scope: Scope) -> impl Iterator<Item = &Binding<'a>> {
+    pub fn locals(&self, scope: Scope) -> impl Iterator<Item = &Binding<'a>> {
         let binding = |scope: Scope| scope.map(|at| &self.bindings[at]);
         std::iter::successors(binding(scope), move |inner| binding(inner.outer))
     }
 
-    pub(super) fn local(&self, name: &str, mut scope: Scope) -> Option<Local> {
+    pub fn local(&self, name: &str, mut scope: Scope) -> Option<Local> {
         while let Some(at) = scope {
             let binding = &self.bindings[at];
             if binding.name == name {
@@ -88,12 +154,12 @@ impl<'a> Checker<'a> {
         None
     }
 
-    pub(super) fn role(&self, name: &str) -> Option<Role> {
+    pub fn role(&self, name: &str) -> Option<Role> {
         self.families.get(name).map(|family| family.role)
     }
 
     /// Whether a name has a value here.
-    pub(super) fn is_value(&self, name: &str, scope: Scope) -> bool {
+    pub fn is_value(&self, name: &str, scope: Scope) -> bool {
         self.local(name, scope).is_some()
             || self.families.contains_key(name)
             || name == self.time
@@ -102,7 +168,7 @@ impl<'a> Checker<'a> {
     }
 
     /// ` (i = 3, j = 4)`, or nothing outside loops.
-    pub(super) fn loop_indices(&self, scope: Scope) -> String {
+    pub fn loop_indices(&self, scope: Scope) -> String {
         let mut indices: Vec<String> = self
             .locals(scope)
             .filter_map(|binding| match binding.meaning {
@@ -116,143 +182,8 @@ impl<'a> Checker<'a> {
         indices.reverse();
         format!(" ({})", indices.join(", "))
     }
-
-    pub(super) fn reference(&mut self, reference: &'a Reference, scope: Scope) -> Option<Id> {
-        let name = reference.name.text.as_str();
-        if let Some(local) = self.local(name, scope) {
-            self.require_plain(reference, "a local name")?;
-            return match local {
-                Local::Index(value) => Some(self.model.graph.integer(value)),
-                Local::Argument(value) => value,
-                Local::Definition(definition) => self.definition(definition, reference.place),
-            };
-        }
-        let Some(role) = self.role(name) else {
-            return self.predefined(reference, scope);
-        };
-        if self.constants_only && role != Role::Const {
-            return self.not_constant(reference, role.described());
-        }
-        if reference.order > 0 && role != Role::State {
-            return self.no_derivative(reference, role.described());
-        }
-        let element = self.element(reference, scope)?;
-        match role {
-            Role::State => self.derivative(element, reference),
-            Role::Param => Some(self.model.graph.input(Input::Param(element))),
-            Role::Let | Role::Const => self.definition(element, reference.place),
-        }
-    }
-
-    fn predefined(&mut self, reference: &'a Reference, scope: Scope) -> Option<Id> {
-        let name = reference.name.text.as_str();
-        if !self.is_value(name, None) {
-            return self.unknown_name(reference, scope);
-        }
-        if name == self.time {
-            self.require_plain(reference, "the independent variable")?;
-            if self.constants_only {
-                return self.not_constant(reference, "the independent variable");
-            }
-            return Some(self.model.graph.input(Input::Time));
-        }
-        self.require_plain(reference, "a constant")?;
-        let graph = &mut self.model.graph;
-        Some(if is_pi(name) { graph.pi() } else { graph.e() })
-    }
-
-    fn require_plain(&mut self, reference: &Reference, kind: &str) -> Option<()> {
-        if reference.order > 0 {
-            return self.no_derivative(reference, kind);
-        }
-        if !reference.indices.is_empty() {
-            return self.wrong_rank(reference, 0);
-        }
-        Some(())
-    }
-
-    fn no_derivative<T>(&mut self, reference: &Reference, kind: &str) -> Option<T> {
-        let name = reference.name.text.as_str();
-        if self.doubtful.contains(name) {
-            return None;
-        }
-        self.refuse(
-            reference.place,
-            format!("`{name}` is {kind}, and only states have derivatives"),
-        )
-    }
-
-    fn not_constant<T>(&mut self, reference: &Reference, kind: &str) -> Option<T> {
-        let message = format!(
-            "`{}` is {kind}, but this must be known at compile time: use numbers, indices and `const`s",
-            reference.name.text
-        );
-        self.refuse(reference.place, message)
-    }
-
-    pub(super) fn wrong_rank<T>(&mut self, reference: &Reference, rank: usize) -> Option<T> {
-        let name = reference.name.text.as_str();
-        if self.doubtful.contains(name) {
-            return None;
-        }
-        let message = match rank {
-            0 => format!("`{name}` has no index: for a product, write `{name}*[…]`"),
-            _ => format!(
-                "`{name}` takes {}, as in `{name}{}`",
-                counted(rank, "index"),
-                &"[i][j]"[..3 * rank]
-            ),
-        };
-        self.refuse(reference.place, message)
-    }
-
-    /// The number of the family's element that a reference picks.
-    pub(super) fn element(&mut self, reference: &'a Reference, scope: Scope) -> Option<usize> {
-        let name = reference.name.text.as_str();
-        let rank = self.families.get(name)?.rank;
-        if reference.indices.len() != rank {
-            return self.wrong_rank(reference, rank);
-        }
-        let indices = self.indices(reference, scope)?;
-        match self.families[name].elements.get(&indices) {
-            Some(&element) => Some(element),
-            None => self.out_of_range(name, &indices, reference.place, scope),
-        }
-    }
-
-    fn out_of_range<T>(
-        &mut self,
-        name: &str,
-        indices: &[i64],
-        place: Place,
-        scope: Scope,
-    ) -> Option<T> {
-        if self.doubtful.contains(name) || self.reported.contains(&place) {
-            return None;
-        }
-        let family = &self.families[name];
-        let known = || family.elements.keys();
-        let extent = match (known().min(), known().max()) {
-            (Some(first), Some(last)) => format!(
-                "{} `{}` to `{}`",
-                if (first.as_slice()..last.as_slice()).contains(&indices) {
-                    "it is left out from"
-                } else {
-                    "there are"
-                },
-                label(name, first, 0),
-                label(name, last, 0)
-            ),
-            _ => format!("`{name}` has no elements"),
-        };
-        let (element, indices) = (label(name, indices, 0), self.loop_indices(scope));
-        self.refuse(
-            place,
-            format!("`{element}` is out of range{indices}: {extent}"),
-        )
-    }
 }
 
-fn is_pi(name: &str) -> bool {
+pub fn is_pi(name: &str) -> bool {
     matches!(name, "pi" | "π" | "Pi" | "PI")
 }

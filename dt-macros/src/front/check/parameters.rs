@@ -3,12 +3,13 @@
 use std::collections::HashMap;
 
 use super::Checker;
-use super::declarations::Element;
-use super::names::{Scope, label};
+use super::evaluate::fixed;
+use super::names::label;
+use super::written::Element;
 use crate::front::limits::MAX_ELEMENTS;
 use crate::front::source::is_identifier;
-use crate::front::syntax::{Declaration, Expr, Keyword};
-use crate::graph::{Id, Input, Op, Variation};
+use crate::front::syntax::{Declaration, Keyword};
+use crate::graph::{Id, Input, Op};
 use crate::model::Param;
 
 impl Element<'_> {
@@ -22,187 +23,171 @@ fn is_captured(declaration: &Declaration) -> bool {
     declaration.value.is_none() && declaration.keyword == Keyword::Param
 }
 
-impl<'a> Checker<'a> {
-    /// Returns the elements in the order of `Input::Param`.
-    pub(super) fn declare_parameters<'w>(
-        &mut self,
-        elements: &'w [Element<'a>],
-        has_header: bool,
-    ) -> Vec<&'w Element<'a>> {
-        let mut groups: Vec<Vec<&Element>> = Vec::new();
-        let mut positions = HashMap::new();
-        for element in elements {
-            let name = element.declaration.target.name.text.as_str();
-            let position = *positions.entry(name).or_insert(groups.len());
-            groups.resize_with(groups.len().max(position + 1), Vec::new);
-            groups[position].push(element);
-        }
-        let mut ordered = Vec::new();
-        for mut group in groups {
-            group.sort_by(|a, b| a.indices.cmp(&b.indices));
-            let target = &group[0].declaration.target;
-            if let Some(family) = self.families.get_mut(target.name.text.as_str()) {
-                let indices = group.iter().map(|element| element.indices.clone());
-                family.elements = indices.zip(ordered.len()..).collect();
-            }
-            let param = self.parameter(&group, has_header);
-            self.model.params.push(param);
-            ordered.extend(group);
-        }
-        if let Some(element) = ordered.get(MAX_ELEMENTS) {
-            let message = format!("there are too many parameters: the limit is {MAX_ELEMENTS}");
-            self.report(element.declaration.target.place, message);
-        }
-        ordered
+/// Returns the elements in the order of `Input::Param`.
+pub fn declare_parameters<'a, 'w>(
+    checker: &mut Checker<'a>,
+    elements: &'w [Element<'a>],
+    has_header: bool,
+) -> Vec<&'w Element<'a>> {
+    let mut groups: Vec<Vec<&Element>> = Vec::new();
+    let mut positions = HashMap::new();
+    for element in elements {
+        let name = element.declaration.target.name.text.as_str();
+        let position = *positions.entry(name).or_insert(groups.len());
+        groups.resize_with(groups.len().max(position + 1), Vec::new);
+        groups[position].push(element);
     }
-
-    fn parameter(&mut self, group: &[&Element<'a>], has_header: bool) -> Param {
-        let declaration = group[0].declaration;
-        let name = &declaration.target.name;
-        let captured = group
-            .iter()
-            .map(|element| element.declaration)
-            .find(|it| is_captured(it));
-        if let Some(Declaration { target, .. }) = captured {
-            let text = self.quote(target.place);
-            if has_header {
-                let message = format!(
-                    "in a `struct`, a parameter needs a value for `Default`: `param {text} = …`"
-                );
-                self.report(target.place, message);
-            } else if group
-                .iter()
-                .any(|element| !is_captured(element.declaration))
-            {
-                self.report(
-                    target.place,
-                    format!("`{text}` needs a value, as the other elements have"),
-                );
-            }
-        }
-        // Rust tells `µ` from `μ`, so the field keeps the spelling that the user chose.
-        let typed = &self.source.text[name.place.start..name.place.end];
-        Param {
-            name: if is_identifier(typed) {
-                typed.to_owned()
-            } else {
-                name.text.clone()
-            },
-            span: self.source.span(name.place),
-            shape: self.shape(group),
-            values: (has_header || captured.is_none()).then(|| vec![Id::ZERO; group.len()]),
-        }
-    }
-
-    /// The lengths of a Rust array that holds exactly these sorted elements.
-    fn shape(&mut self, group: &[&Element<'a>]) -> Vec<usize> {
-        let rank = group[0].indices.len();
-        let length = |axis: usize| {
-            let last = group.iter().map(|element| element.indices[axis]).max();
-            last.unwrap_or(0).clamp(0, MAX_ELEMENTS as i64) as usize + 1
-        };
-        let shape: Vec<usize> = (0..rank).map(length).collect();
-        let expected = |position: usize| match shape[..] {
-            [_, columns] => vec![(position / columns) as i64, (position % columns) as i64],
-            _ => vec![position as i64; rank],
-        };
-        let size = shape.iter().product::<usize>().max(group.len());
-        let is_gap = |&at: &usize| {
-            group
-                .get(at)
-                .is_none_or(|element| element.indices != expected(at))
-        };
-        let Some(gap) = (0..size).find(is_gap) else {
-            return shape;
-        };
+    let mut ordered = Vec::new();
+    for mut group in groups {
+        group.sort_by(|a, b| a.indices.cmp(&b.indices));
         let target = &group[0].declaration.target;
-        if self.is_news(&target.name.text) {
-            let problem = match group
-                .iter()
-                .find(|element| element.indices.iter().any(|&index| index < 0))
-            {
-                Some(element) => format!("`{}` has a negative index", element.label()),
-                None => format!(
-                    "`{}` is not declared",
-                    label(&target.name.text, &expected(gap), 0)
-                ),
-            };
-            self.report(
-                target.place,
-                format!("{problem}: a parameter is a Rust array, filled from index 0"),
-            );
+        if let Some(family) = checker.names.families.get_mut(target.name.text.as_str()) {
+            let indices = group.iter().map(|element| element.indices.clone());
+            family.elements = indices.zip(ordered.len()..).collect();
         }
-        // Any shape of the right size serves the stub.
-        [group.len(), 1][..rank].to_vec()
+        let param = parameter(checker, &group, has_header);
+        checker.model.params.push(param);
+        ordered.extend(group);
     }
+    if let Some(element) = ordered.get(MAX_ELEMENTS) {
+        let message = format!("there are too many parameters: the limit is {MAX_ELEMENTS}");
+        checker.report(element.declaration.target.place, message);
+    }
+    ordered
+}
 
-    pub(super) fn fill_parameters(&mut self, elements: &[&Element<'a>]) {
-        let stated = |element: &&Element<'a>| {
-            let value = element
-                .value
-                .and_then(|value| self.fixed(value, element.scope, "a parameter's value"));
-            value.unwrap_or(Id::ZERO)
-        };
-        let values: Vec<Id> = elements.iter().map(stated).collect();
-        if let Some(number) = self.find_cycle(&values) {
-            let element = elements[number];
+fn parameter<'a>(checker: &mut Checker<'a>, group: &[&Element<'a>], has_header: bool) -> Param {
+    let declaration = group[0].declaration;
+    let name = &declaration.target.name;
+    let captured = group
+        .iter()
+        .map(|element| element.declaration)
+        .find(|it| is_captured(it));
+    if let Some(Declaration { target, .. }) = captured {
+        let text = checker.quote(target.place);
+        if has_header {
             let message = format!(
-                "`{}` is defined in terms of itself, in a cycle",
-                element.label()
+                "in a `struct`, a parameter needs a value for `Default`: `param {text} = …`"
             );
-            self.report(element.declaration.target.place, message);
-        }
-        let mut rest = &values[..];
-        for param in &mut self.model.params {
-            let (own, later) = rest.split_at(param.shape.iter().product());
-            if let Some(values) = &mut param.values {
-                values.copy_from_slice(own);
-            }
-            rest = later;
+            checker.report(target.place, message);
+        } else if group
+            .iter()
+            .any(|element| !is_captured(element.declaration))
+        {
+            checker.report(
+                target.place,
+                format!("`{text}` needs a value, as the other elements have"),
+            );
         }
     }
+    // Rust tells `µ` from `μ`, so the field keeps the spelling that the user chose.
+    let typed = &checker.source.text[name.place.start..name.place.end];
+    Param {
+        name: if is_identifier(typed) {
+            typed.to_owned()
+        } else {
+            name.text.clone()
+        },
+        span: checker.source.span(name.place),
+        shape: array_lengths(checker, group),
+        values: (has_header || captured.is_none()).then(|| vec![Id::ZERO; group.len()]),
+    }
+}
 
-    /// An expression that may use parameters, but neither states nor time.
-    pub(super) fn fixed(&mut self, expr: &'a Expr, scope: Scope, what: &str) -> Option<Id> {
-        let id = self.number(expr, scope)?;
-        if self.model.graph.variation(id) == Variation::Fixed {
-            return Some(id);
-        }
-        let message = format!(
-            "{what} can use numbers and parameters, but `{}` depends on a state or on `{}`",
-            self.quote(expr.place),
-            self.time
+/// The lengths of a Rust array that holds exactly these sorted elements.
+fn array_lengths<'a>(checker: &mut Checker<'a>, group: &[&Element<'a>]) -> Vec<usize> {
+    let rank = group[0].indices.len();
+    let length = |axis: usize| {
+        let last = group.iter().map(|element| element.indices[axis]).max();
+        last.unwrap_or(0).clamp(0, MAX_ELEMENTS as i64) as usize + 1
+    };
+    let shape: Vec<usize> = (0..rank).map(length).collect();
+    let expected = |position: usize| match shape[..] {
+        [_, columns] => vec![(position / columns) as i64, (position % columns) as i64],
+        _ => vec![position as i64; rank],
+    };
+    let size = shape.iter().product::<usize>().max(group.len());
+    let is_gap = |&at: &usize| {
+        group
+            .get(at)
+            .is_none_or(|element| element.indices != expected(at))
+    };
+    let Some(gap) = (0..size).find(is_gap) else {
+        return shape;
+    };
+    let target = &group[0].declaration.target;
+    if checker.is_news(&target.name.text) {
+        let problem = match group
+            .iter()
+            .find(|element| element.indices.iter().any(|&index| index < 0))
+        {
+            Some(element) => format!("`{}` has a negative index", element.label()),
+            None => format!(
+                "`{}` is not declared",
+                label(&target.name.text, &expected(gap), 0)
+            ),
+        };
+        checker.report(
+            target.place,
+            format!("{problem}: a parameter is a Rust array, filled from index 0"),
         );
-        self.refuse(expr.place, message)
     }
+    // Any shape of the right size serves the stub.
+    [group.len(), 1][..rank].to_vec()
+}
 
-    /// A parameter whose stated value leads back to it.
-    fn find_cycle(&self, values: &[Id]) -> Option<usize> {
-        let graph = &self.model.graph;
-        let (mut is_seen, mut is_open) = (vec![false; graph.len()], vec![false; graph.len()]);
-        let mut stack: Vec<(Id, bool)> = values.iter().rev().map(|&id| (id, false)).collect();
-        let mut open_parameters = Vec::new();
-        while let Some((id, is_leaving)) = stack.pop() {
-            let parameter = match *graph.op(id) {
-                Op::Input(Input::Param(number)) => Some(number),
-                _ => None,
-            };
-            if is_leaving {
-                is_open[id.index()] = false;
-                open_parameters.truncate(open_parameters.len() - usize::from(parameter.is_some()));
-            } else if is_open[id.index()] {
-                return open_parameters.pop();
-            } else if !std::mem::replace(&mut is_seen[id.index()], true) {
-                is_open[id.index()] = true;
-                open_parameters.extend(parameter);
-                stack.push((id, true));
-                let needs = graph
-                    .operands(id)
-                    .iter()
-                    .chain(parameter.map(|number| &values[number]));
-                stack.extend(needs.map(|&need| (need, false)));
-            }
-        }
-        None
+pub fn fill_parameters<'a>(checker: &mut Checker<'a>, elements: &[&Element<'a>]) {
+    let stated = |element: &&Element<'a>| {
+        let value = element
+            .value
+            .and_then(|value| fixed(checker, value, element.scope, "a parameter's value"));
+        value.unwrap_or(Id::ZERO)
+    };
+    let values: Vec<Id> = elements.iter().map(stated).collect();
+    if let Some(number) = find_cycle(checker, &values) {
+        let element = elements[number];
+        let message = format!(
+            "`{}` is defined in terms of itself, in a cycle",
+            element.label()
+        );
+        checker.report(element.declaration.target.place, message);
     }
+    let mut rest = &values[..];
+    for param in &mut checker.model.params {
+        let (own, later) = rest.split_at(param.shape.iter().product());
+        if let Some(values) = &mut param.values {
+            values.copy_from_slice(own);
+        }
+        rest = later;
+    }
+}
+
+/// A parameter whose stated value leads back to it.
+fn find_cycle(checker: &Checker, values: &[Id]) -> Option<usize> {
+    let graph = &checker.model.graph;
+    let (mut is_seen, mut is_open) = (vec![false; graph.len()], vec![false; graph.len()]);
+    let mut stack: Vec<(Id, bool)> = values.iter().rev().map(|&id| (id, false)).collect();
+    let mut open_parameters = Vec::new();
+    while let Some((id, is_leaving)) = stack.pop() {
+        let parameter = match *graph.op(id) {
+            Op::Input(Input::Param(number)) => Some(number),
+            _ => None,
+        };
+        if is_leaving {
+            is_open[id.index()] = false;
+            open_parameters.truncate(open_parameters.len() - usize::from(parameter.is_some()));
+        } else if is_open[id.index()] {
+            return open_parameters.pop();
+        } else if !std::mem::replace(&mut is_seen[id.index()], true) {
+            is_open[id.index()] = true;
+            open_parameters.extend(parameter);
+            stack.push((id, true));
+            let needs = graph
+                .operands(id)
+                .iter()
+                .chain(parameter.map(|number| &values[number]));
+            stack.extend(needs.map(|&need| (need, false)));
+        }
+    }
+    None
 }

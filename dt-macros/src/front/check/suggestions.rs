@@ -2,7 +2,6 @@
 
 use super::Checker;
 use super::names::Scope;
-use crate::front::limits::MAX_ERRORS;
 use crate::front::syntax::{Name, Reference};
 use crate::front::vocabulary::{builtin, builtin_names};
 
@@ -74,122 +73,122 @@ pub fn nearest<'n>(name: &str, candidates: impl Iterator<Item = &'n str>) -> Opt
         .map(|(_, candidate)| candidate)
 }
 
-impl<'a> Checker<'a> {
-    /// Whether this is the first error about a name, and will be shown.
-    pub(super) fn is_news(&mut self, name: &'a str) -> bool {
-        self.doubtful.insert(name) && !self.is_saturated()
-    }
+fn nearest_value<'a>(checker: &Checker<'a>, name: &str, scope: Scope) -> Option<&'a str> {
+    let locals = checker.names.locals(scope).map(|binding| binding.name);
+    let predefined = [checker.names.time, "pi", "e"]
+        .into_iter()
+        .filter(|known| outline(name) == *known);
+    nearest(
+        name,
+        locals
+            .chain(checker.names.families.keys().copied())
+            .chain(predefined),
+    )
+}
 
-    /// Whether there are more mistakes than will be shown, so that advice is wasted work.
-    pub(super) fn is_saturated(&self) -> bool {
-        self.mistakes.len() >= 2 * MAX_ERRORS
+pub fn unknown_name<'a, T>(
+    checker: &mut Checker<'a>,
+    reference: &'a Reference,
+    scope: Scope,
+) -> Option<T> {
+    let name = reference.name.text.as_str();
+    if !checker.is_news(name) {
+        return None;
     }
-
-    pub(super) fn nearest_value(&self, name: &str, scope: Scope) -> Option<&'a str> {
-        let locals = self.locals(scope).map(|binding| binding.name);
-        let predefined = [self.time, "pi", "e"]
-            .into_iter()
-            .filter(|known| outline(name) == *known);
-        nearest(
-            name,
-            locals
-                .chain(self.families.keys().copied())
-                .chain(predefined),
-        )
+    if checker.names.functions.contains_key(name) || builtin(name).is_some() {
+        let message = format!("`{name}` is a function: give it an argument, as in `{name}(x)`");
+        return checker.refuse(reference.place, message);
     }
-
-    pub(super) fn unknown_name<T>(&mut self, reference: &'a Reference, scope: Scope) -> Option<T> {
-        let name = reference.name.text.as_str();
-        if !self.is_news(name) {
-            return None;
+    let time = checker.names.time;
+    let advice = match (
+        as_factors(checker, name, scope, true)
+            .map(|product| product + &"'".repeat(reference.order)),
+        nearest_value(checker, name, scope),
+    ) {
+        (_, Some(near)) if name.chars().any(|c| latin_twin(c) != c) && near.is_ascii() => {
+            format!("it has a Cyrillic letter. Did you mean `{near}`?")
         }
-        if self.functions.contains_key(name) || builtin(name).is_some() {
-            let message = format!("`{name}` is a function: give it an argument, as in `{name}(x)`");
-            return self.refuse(reference.place, message);
+        (Some(product), Some(near)) if near.len() > 2 => {
+            format!("did you mean `{near}`, or `{product}`?")
         }
-        let time = self.time;
-        let advice = match (
-            self.factors(name, scope, true)
-                .map(|product| product + &"'".repeat(reference.order)),
-            self.nearest_value(name, scope),
-        ) {
-            (_, Some(near)) if name.chars().any(|c| latin_twin(c) != c) && near.is_ascii() => {
-                format!("it has a Cyrillic letter. Did you mean `{near}`?")
-            }
-            (Some(product), Some(near)) if near.len() > 2 => {
-                format!("did you mean `{near}`, or `{product}`?")
-            }
-            (Some(product), _) => format!("did you mean `{product}`?"),
-            (None, Some(near)) => format!("did you mean `{near}`?"),
-            _ if reference.order > 0 => "it has no equation of its own".to_owned(),
-            _ if name == "t" => format!("the independent variable is `{time}`"),
-            _ if self.constants_only => format!("declare it, as in `const {name} = 4`"),
-            _ if matches!(name, "x" | "time") && time == "t" => format!(
-                "declare it with `param` or `let`, or give it an equation. The independent \
-                 variable is `t`, unless an equation such as `dy/d{name} = …` names another"
-            ),
-            _ => format!(
-                "declare it with `param {name} = …` or `let`, or give it an equation. \
-                 `param {name};` takes a Rust variable"
-            ),
-        };
-        self.refuse(
-            reference.name.place,
-            format!("unknown name `{name}`: {advice}"),
-        )
-    }
+        (Some(product), _) => format!("did you mean `{product}`?"),
+        (None, Some(near)) => format!("did you mean `{near}`?"),
+        _ if reference.order > 0 => "it has no equation of its own".to_owned(),
+        _ if name == "t" => format!("the independent variable is `{time}`"),
+        _ if checker.constants_only => format!("declare it, as in `const {name} = 4`"),
+        _ if matches!(name, "x" | "time") && time == "t" => format!(
+            "declare it with `param` or `let`, or give it an equation. The independent \
+             variable is `t`, unless an equation such as `dy/d{name} = …` names another"
+        ),
+        _ => format!(
+            "declare it with `param {name} = …` or `let`, or give it an equation. \
+             `param {name};` takes a Rust variable"
+        ),
+    };
+    checker.refuse(
+        reference.name.place,
+        format!("unknown name `{name}`: {advice}"),
+    )
+}
 
-    pub(super) fn unknown_function<T>(&mut self, function: &'a Name, scope: Scope) -> Option<T> {
-        let name = function.text.as_str();
-        if !self.is_news(name) {
-            return None;
-        }
-        let functions = builtin_names().chain(self.functions.keys().copied());
-        let product = self.factors(name, scope, true);
-        // Any two letters are near `ln`, so `rN(1 - N)` is more likely a product.
-        let near = nearest(name, functions).filter(|near| near.len() > 2 || product.is_none());
-        let advice = if let Some(advice) = substitute(name) {
-            advice.to_owned()
-        } else if let Some(near) = near {
-            format!("did you mean `{near}`?")
-        } else if let Some(product) = product {
-            format!("did you mean `{product}(…)`?")
-        } else if let Some(near) = self.nearest_value(name, scope) {
-            format!("did you mean `{near}`?")
-        } else if name == "H" {
-            STEP.to_owned()
+pub fn unknown_function<'a, T>(
+    checker: &mut Checker<'a>,
+    function: &'a Name,
+    scope: Scope,
+) -> Option<T> {
+    let name = function.text.as_str();
+    if !checker.is_news(name) {
+        return None;
+    }
+    let functions = builtin_names().chain(checker.names.functions.keys().copied());
+    let product = as_factors(checker, name, scope, true);
+    // Any two letters are near `ln`, so `rN(1 - N)` is more likely a product.
+    let near = nearest(name, functions).filter(|near| near.len() > 2 || product.is_none());
+    let advice = if let Some(advice) = substitute(name) {
+        advice.to_owned()
+    } else if let Some(near) = near {
+        format!("did you mean `{near}`?")
+    } else if let Some(product) = product {
+        format!("did you mean `{product}(…)`?")
+    } else if let Some(near) = nearest_value(checker, name, scope) {
+        format!("did you mean `{near}`?")
+    } else if name == "H" {
+        STEP.to_owned()
+    } else {
+        format!("define it with `fn {name}(x) = …`, or with `param {name} = …` if it is a factor")
+    };
+    checker.refuse(
+        function.place,
+        format!("unknown function `{name}`: {advice}"),
+    )
+}
+
+/// `name` as known names run together: `k*x` for `kx`, and `sin(x)` for `sinx`.
+pub fn as_factors(checker: &Checker, name: &str, scope: Scope, is_whole: bool) -> Option<String> {
+    const LONGEST_SPLIT: usize = 16;
+    if name.len() > LONGEST_SPLIT {
+        return None;
+    }
+    // A state whose equation has a mistake is still a likely factor.
+    let is_factor = |name: &str| {
+        checker.names.is_value(name, scope) || (name.len() == 1 && checker.doubtful.contains(name))
+    };
+    if !is_whole && (is_factor(name) || builtin(name).is_some()) {
+        return Some(name.to_owned());
+    }
+    name.char_indices().rev().find_map(|(cut, _)| {
+        let (head, tail) = name.split_at(cut);
+        if is_factor(head) {
+            Some(format!(
+                "{head}*{}",
+                as_factors(checker, tail, scope, false)?
+            ))
         } else {
-            format!(
-                "define it with `fn {name}(x) = …`, or with `param {name} = …` if it is a factor"
-            )
-        };
-        self.refuse(
-            function.place,
-            format!("unknown function `{name}`: {advice}"),
-        )
-    }
-
-    /// `name` as known names run together: `k*x` for `kx`, and `sin(x)` for `sinx`.
-    pub(super) fn factors(&self, name: &str, scope: Scope, is_whole: bool) -> Option<String> {
-        const LONGEST_SPLIT: usize = 16;
-        if name.len() > LONGEST_SPLIT {
-            return None;
+            builtin(head)?;
+            Some(format!(
+                "{head}({})",
+                as_factors(checker, tail, scope, false)?
+            ))
         }
-        // A state whose equation has a mistake is still a likely factor.
-        let is_factor = |name: &str| {
-            self.is_value(name, scope) || (name.len() == 1 && self.doubtful.contains(name))
-        };
-        if !is_whole && (is_factor(name) || builtin(name).is_some()) {
-            return Some(name.to_owned());
-        }
-        name.char_indices().rev().find_map(|(cut, _)| {
-            let (head, tail) = name.split_at(cut);
-            if is_factor(head) {
-                Some(format!("{head}*{}", self.factors(tail, scope, false)?))
-            } else {
-                builtin(head)?;
-                Some(format!("{head}({})", self.factors(tail, scope, false)?))
-            }
-        })
-    }
+    })
 }

@@ -3,10 +3,9 @@
 mod event;
 mod expression;
 mod leibniz;
-mod operand;
+mod options;
 mod products;
 mod prose;
-mod reference;
 mod statement;
 mod survey;
 
@@ -15,14 +14,16 @@ use std::collections::HashSet;
 use super::lex::{Kind, Token, closer_of};
 use super::limits::MAX_NESTING;
 use super::source::{Mistake, Place};
-use super::syntax::{Expr, Form, Name, Program};
+use super::syntax::{Name, Program};
+use products::separate;
+use statement::statements;
 use survey::Survey;
 
 /// Boxed, to keep the frames of the recursion small.
 type Parsed<T> = Result<T, Box<Mistake>>;
 
 pub fn parse(text: &str, tokens: Vec<Token>) -> (Program, Vec<Mistake>) {
-    let tokens = &products::separate(text, tokens);
+    let tokens = &separate(text, tokens);
     // Braces around the whole text change nothing.
     let is_braced = tokens[0].symbol() == "{" && tokens[0].closer == Some(tokens.len() - 2);
     let mut parser = Parser {
@@ -38,7 +39,7 @@ pub fn parse(text: &str, tokens: Vec<Token>) -> (Program, Vec<Mistake>) {
         starts: Vec::new(),
     };
     let program = Program {
-        statements: parser.statements(),
+        statements: statements(&mut parser),
         time: parser.survey.time.to_owned(),
         doubtful: parser.doubtful,
         starts: parser.starts,
@@ -280,54 +281,6 @@ impl<'a> Parser<'a> {
                 "a condition comes before its value: write `if a < b { … } else { … }`",
             ),
             _ => self.expected("an operator or the end of the statement"),
-        }
-    }
-
-    /// A right side. Its statement still counts if it is faulty, so that uses of it raise no errors.
-    fn value(&mut self) -> Expr {
-        let (start, nesting) = (self.at, self.nesting);
-        let value = self.expression();
-        value
-            .and_then(|value| self.finish().map(|()| value))
-            .unwrap_or_else(|mistake| {
-                let place = mistake.place;
-                self.nesting = nesting;
-                self.recover(*mistake, start, true);
-                Expr::new(Form::Invalid, place)
-            })
-    }
-
-    /// Records a mistake in the text that began at `start`, and skips the rest of it.
-    fn recover(&mut self, mistake: Mistake, start: usize, is_value: bool) {
-        self.mistakes.push(mistake);
-        let failed_at = self.at;
-        self.at = start;
-        let mut stop_at_comma = is_value;
-        loop {
-            let token = self.peek();
-            let ends = match token.symbol() {
-                ";" => true,
-                "}" => self.blocks > 0,
-                "," => stop_at_comma && !self.at_decimal_comma(),
-                _ => token.starts_line && self.at > start && self.starts_statement(),
-            };
-            if token.kind == Kind::End || (ends && self.at >= failed_at) {
-                break;
-            }
-            stop_at_comma &= token.closer.is_some() || closer_of(token.symbol()).is_none();
-            self.at = token.closer.unwrap_or(self.at) + 1;
-        }
-        let skipped = &self.tokens[start..self.at];
-        // A value declares nothing, unless it swallowed a statement.
-        if is_value && skipped.iter().all(|token| token.symbol() != "=") {
-            return;
-        }
-        for token in skipped {
-            let word = token.word();
-            let differentiated = word.strip_prefix('d').unwrap_or(word);
-            let differentiated = differentiated.trim_start_matches(|c: char| c.is_ascii_digit());
-            self.doubtful
-                .extend([word, differentiated].map(str::to_owned));
         }
     }
 }

@@ -5,7 +5,7 @@ use crate::front::lex::Kind;
 use crate::front::syntax::{Expr, Form, Number};
 use crate::front::vocabulary::builtin;
 
-impl Parser<'_> {
+impl<'a> Parser<'a> {
     /// Whether the `with` of `u' = -u with u(0) = 1` comes next.
     pub(super) fn at_connective(&self) -> bool {
         let word = self.peek().word();
@@ -128,5 +128,16 @@ impl Parser<'_> {
             }
             at += 2;
         }
+    }
+
+    /// Whether the next word is meant to follow an event's equation, and is no factor in it.
+    pub(super) fn at_event_word(&self) -> bool {
+        let (token, word) = (self.peek(), self.peek().word().to_ascii_lowercase());
+        let is_slip = |known| strsim::osa_distance(&word, known) <= 2;
+        matches!(word.as_str(), "rising" | "falling" | "stop")
+            || (!self.survey.is_variable(token.word())
+                && self.token(self.at + 1).symbol() != "("
+                && (matches!(word.as_str(), "up" | "down" | "increasing" | "decreasing")
+                    || ["rising", "falling"].into_iter().any(is_slip)))
     }
 }

@@ -2,417 +2,373 @@
 
 use std::rc::Rc;
 
+use super::event::event;
+use super::expression::reference::{plain_reference, reference};
+use super::expression::{expression, range, sum};
+use super::options::{
+    at_compose, at_lone_method, at_method, at_setting, compose_setting, method_setting,
+};
 use super::survey::{after_indices, is_condition};
 use super::{Parsed, Parser, Setting, fail, unclosed};
-use crate::front::lex::{Kind, NUMBER_TYPES};
-use crate::front::syntax::{
-    Body, Declaration, Expr, Form, Function, Keyword, Name, Range, Statement,
-};
-use crate::model::{Compose, Method};
+use crate::front::lex::{Kind, NUMBER_TYPES, closer_of};
+use crate::front::source::Mistake;
+use crate::front::syntax::{Body, Declaration, Expr, Form, Function, Keyword, Name, Statement};
 
 const KEYWORDS: [&str; 9] = [
     "param", "unknown", "let", "const", "fn", "for", "event", "vary", "guess",
 ];
 
-fn method_named(word: &str) -> Option<Method> {
-    match word.to_lowercase().as_str() {
-        "auto" => Some(Method::Auto),
-        "taylor" => Some(Method::Taylor),
-        "radau" => Some(Method::Radau),
-        _ => None,
+/// Reads to the end of the text, or of the enclosing block.
+pub fn statements(parser: &mut Parser) -> Vec<Statement> {
+    let mut statements = Vec::new();
+    loop {
+        parser.skip_between_statements();
+        if parser.peek().kind == Kind::End || (parser.blocks > 0 && parser.peek().symbol() == "}") {
+            return statements;
+        }
+        parser.starts.push(parser.peek().place.start);
+        let (start, nesting) = (parser.at, parser.nesting);
+        if let Err(mistake) = statement(parser, &mut statements) {
+            parser.nesting = nesting;
+            recover(parser, *mistake, start, false);
+        }
     }
 }
 
-impl<'a> Parser<'a> {
-    /// Reads to the end of the text, or of the enclosing block.
-    pub(super) fn statements(&mut self) -> Vec<Statement> {
-        let mut statements = Vec::new();
-        loop {
-            self.skip_between_statements();
-            if self.peek().kind == Kind::End || (self.blocks > 0 && self.peek().symbol() == "}") {
-                return statements;
-            }
-            self.starts.push(self.peek().place.start);
-            let (start, nesting) = (self.at, self.nesting);
-            if let Err(mistake) = self.statement(&mut statements) {
-                self.nesting = nesting;
-                self.recover(*mistake, start, false);
-            }
-        }
-    }
+fn starts_statement(parser: &Parser) -> bool {
+    !next_keyword(parser).is_empty() || parser.line_has_equals(parser.at)
+}
 
-    pub(super) fn starts_statement(&self) -> bool {
-        !self.keyword().is_empty() || self.line_has_equals(self.at)
-    }
+fn next_keyword<'a>(parser: &Parser<'a>) -> &'a str {
+    let word = parser.peek().word();
+    let is_keyword = !parser.token(parser.at + 1).word().is_empty() && KEYWORDS.contains(&word);
+    if is_keyword { word } else { "" }
+}
 
-    fn keyword(&self) -> &'a str {
-        let word = self.peek().word();
-        let is_keyword = !self.token(self.at + 1).word().is_empty() && KEYWORDS.contains(&word);
-        if is_keyword { word } else { "" }
+fn statement(parser: &mut Parser, into: &mut Vec<Statement>) -> Parsed<()> {
+    let keyword = next_keyword(parser);
+    parser.at += usize::from(!keyword.is_empty());
+    match keyword {
+        "param" => declarations(parser, Keyword::Param, into),
+        "unknown" => declarations(parser, Keyword::Unknown, into),
+        "let" => declarations(parser, Keyword::Let, into),
+        "const" => declarations(parser, Keyword::Const, into),
+        "fn" => function(parser, into),
+        "for" => for_loop(parser, into),
+        "event" => event(parser, into),
+        "vary" => vary(parser, into),
+        "guess" => guess(parser, into),
+        _ if at_compose(parser) => compose_setting(parser, into),
+        _ if at_method(parser) || at_lone_method(parser) => method_setting(parser, into),
+        _ => equation(parser, into),
     }
+}
 
-    fn statement(&mut self, into: &mut Vec<Statement>) -> Parsed<()> {
-        let keyword = self.keyword();
-        self.at += usize::from(!keyword.is_empty());
-        match keyword {
-            "param" => self.declarations(Keyword::Param, into),
-            "unknown" => self.declarations(Keyword::Unknown, into),
-            "let" => self.declarations(Keyword::Let, into),
-            "const" => self.declarations(Keyword::Const, into),
-            "fn" => self.function(into),
-            "for" => self.for_loop(into),
-            "event" => self.event(into),
-            "vary" => self.vary(into),
-            "guess" => self.guess(into),
-            _ if self.at_compose() => self.compose(into),
-            _ if self.at_method() || self.at_lone_method() => self.method_setting(into),
-            _ => self.equation(into),
-        }
+fn left_side(parser: &mut Parser) -> Parsed<Expr> {
+    let setting = Setting {
+        on_left: true,
+        ..Setting::default()
+    };
+    let left = parser.within(setting, sum)?;
+    if parser.eat("=") || parser.eat("==") {
+        return Ok(left);
     }
-
-    pub(super) fn left_side(&mut self) -> Parsed<Expr> {
-        let setting = Setting {
-            on_left: true,
-            ..Setting::default()
-        };
-        let left = self.within(setting, Self::sum)?;
-        if self.eat("=") || self.eat("==") {
-            return Ok(left);
-        }
-        if self.at_statement_end() && !self.at_decimal_comma() {
-            let message = format!(
-                "`{}` is not a statement: it has no `=`. To continue a line, put an operator at \
-                 the break",
-                self.quote(left.place)
-            );
-            return fail(left.place, message);
-        }
-        if self.peek().symbol() == ":" {
-            return fail(
-                left.place,
-                "a title or a label must be a comment: start it with `//`",
-            );
-        }
-        self.expected("`=`")
+    if parser.at_statement_end() && !parser.at_decimal_comma() {
+        let message = format!(
+            "`{}` is not a statement: it has no `=`. To continue a line, put an operator at \
+             the break",
+            parser.quote(left.place)
+        );
+        return fail(left.place, message);
     }
-
-    fn equation(&mut self, into: &mut Vec<Statement>) -> Parsed<()> {
-        self.refuse_prose()?;
-        self.refuse_foreign_statement()?;
-        let mut lefts = vec![self.left_side()?];
-        // `y(0) = y(1) = 0`
-        while matches!(*lefts[0].form, Form::Apply(..))
-            && !self.peek().starts_line
-            && is_condition(self.tokens, self.at)
-        {
-            lefts.push(self.left_side()?);
-        }
-        let right = Rc::new(self.value());
-        into.extend(lefts.into_iter().map(|left| Statement::Equation {
-            left,
-            right: Rc::clone(&right),
-        }));
-        Ok(())
+    if parser.peek().symbol() == ":" {
+        return fail(
+            left.place,
+            "a title or a label must be a comment: start it with `//`",
+        );
     }
+    parser.expected("`=`")
+}
 
-    /// Explains statements that users bring from Rust or from other tools.
-    fn refuse_foreign_statement(&self) -> Parsed<()> {
-        let (first, second) = (self.peek(), self.token(self.at + 1));
-        let word = first.word();
-        let is_followed = !second.word().is_empty() && !second.starts_line;
-        if word.is_empty()
-            || !(is_followed || matches!(second.symbol(), "!" | ":"))
-            || self.survey.is_variable(word)
-        {
-            return Ok(());
+fn equation(parser: &mut Parser, into: &mut Vec<Statement>) -> Parsed<()> {
+    parser.refuse_prose()?;
+    refuse_foreign_statement(parser)?;
+    let mut lefts = vec![left_side(parser)?];
+    // `y(0) = y(1) = 0`
+    while matches!(*lefts[0].form, Form::Apply(..))
+        && !parser.peek().starts_line
+        && is_condition(parser.tokens, parser.at)
+    {
+        lefts.push(left_side(parser)?);
+    }
+    let right = Rc::new(right_side(parser));
+    into.extend(lefts.into_iter().map(|left| Statement::Equation {
+        left,
+        right: Rc::clone(&right),
+    }));
+    Ok(())
+}
+
+/// Explains statements that users bring from Rust or from other tools.
+fn refuse_foreign_statement(parser: &Parser) -> Parsed<()> {
+    let (first, second) = (parser.peek(), parser.token(parser.at + 1));
+    let word = first.word();
+    let is_followed = !second.word().is_empty() && !second.starts_line;
+    if word.is_empty()
+        || !(is_followed || matches!(second.symbol(), "!" | ":"))
+        || parser.survey.is_variable(word)
+    {
+        return Ok(());
+    }
+    let lower = word.to_lowercase();
+    let is_near = |keyword: &&str| {
+        lower.starts_with(keyword) || (lower.len() > 2 && strsim::osa_distance(&lower, keyword) < 2)
+    };
+    let message = match word {
+        _ if second.symbol() == "!" => {
+            format!(
+                "`{word}!` cannot be expanded here: write the equations themselves in the macro"
+            )
         }
-        let lower = word.to_lowercase();
-        let is_near = |keyword: &&str| {
-            lower.starts_with(keyword)
-                || (lower.len() > 2 && strsim::osa_distance(&lower, keyword) < 2)
-        };
-        let message = match word {
-            _ if second.symbol() == "!" => {
+        "event" => "an event needs a name: `event floor: y = 0`".to_owned(),
+        "struct" | "pub" => {
+            "the header comes first, outside any string: `dt_ode!(struct Name; \"…\")`".to_owned()
+        }
+        "if" => "`if` chooses a value, not a statement: write `x' = if a < b { … } else { … }`, \
+                 or `for i in 0..n if … { … }`"
+            .to_owned(),
+        _ => match KEYWORDS.into_iter().find(is_near) {
+            Some(keyword) if keyword != word => {
                 format!(
-                    "`{word}!` cannot be expanded here: write the equations themselves in the macro"
+                    "unknown keyword `{}`: did you mean `{keyword}`?",
+                    parser.quote(first.place)
                 )
             }
-            "event" => "an event needs a name: `event floor: y = 0`".to_owned(),
-            "struct" | "pub" => {
-                "the header comes first, outside any string: `dt_ode!(struct Name; \"…\")`"
-                    .to_owned()
-            }
-            "if" => {
-                "`if` chooses a value, not a statement: write `x' = if a < b { … } else { … }`, \
-                     or `for i in 0..n if … { … }`"
-                    .to_owned()
-            }
-            _ => match KEYWORDS.into_iter().find(is_near) {
-                Some(keyword) if keyword != word => {
-                    format!(
-                        "unknown keyword `{}`: did you mean `{keyword}`?",
-                        self.quote(first.place)
-                    )
-                }
-                _ => return Ok(()),
-            },
-        };
-        fail(first.place, message)
-    }
+            _ => return Ok(()),
+        },
+    };
+    fail(first.place, message)
+}
 
-    fn guess(&mut self, into: &mut Vec<Statement>) -> Parsed<()> {
-        let (left, right) = (self.left_side()?, self.value());
-        into.push(Statement::Guess { left, right });
-        Ok(())
-    }
+fn guess(parser: &mut Parser, into: &mut Vec<Statement>) -> Parsed<()> {
+    let (left, right) = (left_side(parser)?, right_side(parser));
+    into.push(Statement::Guess { left, right });
+    Ok(())
+}
 
-    fn declarations(&mut self, keyword: Keyword, into: &mut Vec<Statement>) -> Parsed<()> {
-        loop {
-            if keyword == Keyword::Let && self.token(self.at + 1).symbol() == "(" {
-                return self.function(into);
-            }
-            let target = self.plain_reference()?;
-            if target.order > 0 {
-                let message = "a derivative is not declared: write its equation with no keyword";
-                return fail(target.place, message);
-            }
-            self.skip_annotation()?;
-            let value = if self.eat("=") {
-                let value = self.value();
-                if matches!(*value.form, Form::Invalid) {
-                    self.doubtful.insert(target.name.text.clone());
-                }
-                Some(value)
-            } else if matches!(keyword, Keyword::Param | Keyword::Unknown)
-                && self.at_statement_end()
-            {
-                None
-            } else {
-                return self.expected("`=` and a value");
-            };
-            into.push(Statement::Declaration(Declaration {
-                keyword,
-                target,
-                value,
-            }));
-            if !(self.eat(",") && self.at_list_item()) {
-                return Ok(());
-            }
+fn declarations(parser: &mut Parser, keyword: Keyword, into: &mut Vec<Statement>) -> Parsed<()> {
+    loop {
+        if keyword == Keyword::Let && parser.token(parser.at + 1).symbol() == "(" {
+            return function(parser, into);
         }
-    }
-
-    /// Rust's habit: `const n: usize = 4`.
-    fn skip_annotation(&mut self) -> Parsed<()> {
-        if !self.eat(":") {
+        let target = plain_reference(parser)?;
+        if target.order > 0 {
+            let message = "a derivative is not declared: write its equation with no keyword";
+            return fail(target.place, message);
+        }
+        skip_annotation(parser)?;
+        let value = if parser.eat("=") {
+            let value = right_side(parser);
+            if matches!(*value.form, Form::Invalid) {
+                parser.doubtful.insert(target.name.text.clone());
+            }
+            Some(value)
+        } else if matches!(keyword, Keyword::Param | Keyword::Unknown) && parser.at_statement_end()
+        {
+            None
+        } else {
+            return parser.expected("`=` and a value");
+        };
+        into.push(Statement::Declaration(Declaration {
+            keyword,
+            target,
+            value,
+        }));
+        if !(parser.eat(",") && at_list_item(parser)) {
             return Ok(());
         }
-        let word = self.peek().word();
-        if !NUMBER_TYPES.contains(&word) && word != "T" {
-            return fail(self.previous().place, "a value follows `=`, not `:`");
+    }
+}
+
+/// Rust's habit: `const n: usize = 4`.
+fn skip_annotation(parser: &mut Parser) -> Parsed<()> {
+    if !parser.eat(":") {
+        return Ok(());
+    }
+    let word = parser.peek().word();
+    if !NUMBER_TYPES.contains(&word) && word != "T" {
+        return fail(parser.previous().place, "a value follows `=`, not `:`");
+    }
+    parser.at += 1;
+    Ok(())
+}
+
+/// After a comma, whether the list of declarations goes on, or another statement begins.
+fn at_list_item(parser: &Parser) -> bool {
+    let after = parser.token(after_indices(parser.tokens, parser.at + 1));
+    let ends = after.kind == Kind::End || (after.starts_line && after.symbol().is_empty());
+    !parser.peek().word().is_empty()
+        && next_keyword(parser).is_empty()
+        && !at_setting(parser)
+        && (ends || matches!(after.symbol(), "=" | "," | ";" | ":" | "}"))
+}
+
+fn function(parser: &mut Parser, into: &mut Vec<Statement>) -> Parsed<()> {
+    let name = parser.name("the function's name")?;
+    let body = if parser.peek().symbol() == "(" {
+        let arguments = parser.bracketed(argument_names)?;
+        // Rust's habit: `-> f64 { … }`.
+        if parser.eat("=>") {
+            parser.name("a type")?;
         }
-        self.at += 1;
-        Ok(())
-    }
+        if parser.peek().symbol() != "{" && !parser.eat("=") {
+            return parser.expected("`=` and a formula");
+        }
+        let value = right_side(parser);
+        Body::Formula { arguments, value }
+    } else if parser.eat("=") {
+        rust_path(parser)?
+    } else {
+        return parser.expected("`(x) = …`, or `=` and a Rust type");
+    };
+    into.push(Statement::Function(Function { name, body }));
+    Ok(())
+}
 
-    /// After a comma, whether the list of declarations goes on, or another statement begins.
-    fn at_list_item(&self) -> bool {
-        let after = self.token(after_indices(self.tokens, self.at + 1));
-        let ends = after.kind == Kind::End || (after.starts_line && after.symbol().is_empty());
-        !self.peek().word().is_empty()
-            && self.keyword().is_empty()
-            && !self.at_setting()
-            && (ends || matches!(after.symbol(), "=" | "," | ";" | ":" | "}"))
+fn argument_names(parser: &mut Parser) -> Parsed<Vec<Name>> {
+    let mut names: Vec<Name> = Vec::new();
+    let mut seen = std::collections::HashSet::new();
+    while parser.peek().symbol() != ")" {
+        let name = parser.name("an argument's name")?;
+        if !seen.insert(name.text.clone()) {
+            return fail(
+                name.place,
+                format!("the argument `{}` is named twice", name.text),
+            );
+        }
+        names.push(name);
+        skip_annotation(parser)?;
+        if !parser.eat(",") {
+            break;
+        }
     }
+    Ok(names)
+}
 
-    fn function(&mut self, into: &mut Vec<Statement>) -> Parsed<()> {
-        let name = self.name("the function's name")?;
-        let body = if self.peek().symbol() == "(" {
-            let arguments = self.bracketed(Self::argument_names)?;
-            // Rust's habit: `-> f64 { … }`.
-            if self.eat("=>") {
-                self.name("a type")?;
-            }
-            if self.peek().symbol() != "{" && !self.eat("=") {
-                return self.expected("`=` and a formula");
-            }
-            let value = self.value();
-            Body::Formula { arguments, value }
-        } else if self.eat("=") {
-            self.rust_path()?
-        } else {
-            return self.expected("`(x) = …`, or `=` and a Rust type");
+fn rust_path(parser: &mut Parser) -> Parsed<Body> {
+    /// syn reads the path recursively.
+    const MOST_TOKENS: usize = 48;
+    let (first, start) = (parser.at, parser.peek().place);
+    let mut open_angles = 0;
+    loop {
+        let token = parser.peek();
+        let goes_on = parser.at == first
+            || parser.previous().symbol() == "::"
+            || token.symbol() == "::"
+            || (open_angles > 0 && token.symbol() == ",");
+        if token.kind == Kind::End || (parser.at_statement_end() && !goes_on) {
+            break;
+        }
+        open_angles += i32::from(token.symbol() == "<") - i32::from(token.symbol() == ">");
+        if token.closer.is_some() || token.symbol() == ";" || parser.at - first > MOST_TOKENS {
+            return parser
+                .expected("the path of a Rust type (a formula needs arguments: `fn f(x) = …`)");
+        }
+        parser.at += 1;
+    }
+    if parser.at == first {
+        return parser.expected("the path of a Rust type");
+    }
+    Ok(Body::Rust(parser.since(start)))
+}
+
+fn for_loop(parser: &mut Parser, into: &mut Vec<Statement>) -> Parsed<()> {
+    let setting = Setting {
+        in_brackets: true,
+        before_block: true,
+        ..Setting::default()
+    };
+    let range = *parser.within(setting, range)?;
+    let opener = parser.peek();
+    if opener.symbol() != "{" {
+        return parser.expected("`{`");
+    }
+    if opener.closer.is_none() {
+        return unclosed(opener, "}");
+    }
+    parser.deepen()?;
+    parser.at += 1;
+    parser.blocks += 1;
+    let body = statements(parser);
+    parser.blocks -= 1;
+    parser.nesting -= 1;
+    parser.eat("}");
+    into.push(Statement::Loop { range, body });
+    Ok(())
+}
+
+fn vary(parser: &mut Parser, into: &mut Vec<Statement>) -> Parsed<()> {
+    loop {
+        let reference = reference(parser)?;
+        if parser.peek().symbol() == "(" && !parser.peek().starts_line {
+            let name = parser.quote(reference.place);
+            let message =
+                format!("write `vary {name}`: a state's name stands for its initial value");
+            return fail(reference.place, message);
+        }
+        parser.finish()?;
+        into.push(Statement::Vary(reference));
+        if !parser.eat(",") || parser.peek().word().is_empty() || starts_statement(parser) {
+            return Ok(());
+        }
+    }
+}
+
+/// A right side. Its statement still counts if it is faulty, so that uses of it raise no errors.
+fn right_side(parser: &mut Parser) -> Expr {
+    let (start, nesting) = (parser.at, parser.nesting);
+    let value = expression(parser);
+    value
+        .and_then(|value| parser.finish().map(|()| value))
+        .unwrap_or_else(|mistake| {
+            let place = mistake.place;
+            parser.nesting = nesting;
+            recover(parser, *mistake, start, true);
+            Expr::new(Form::Invalid, place)
+        })
+}
+
+/// Records a mistake in the text that began at `start`, and skips the rest of it.
+fn recover(parser: &mut Parser, mistake: Mistake, start: usize, is_value: bool) {
+    parser.mistakes.push(mistake);
+    let failed_at = parser.at;
+    parser.at = start;
+    let mut stop_at_comma = is_value;
+    loop {
+        let token = parser.peek();
+        let ends = match token.symbol() {
+            ";" => true,
+            "}" => parser.blocks > 0,
+            "," => stop_at_comma && !parser.at_decimal_comma(),
+            _ => token.starts_line && parser.at > start && starts_statement(parser),
         };
-        into.push(Statement::Function(Function { name, body }));
-        Ok(())
-    }
-
-    fn argument_names(&mut self) -> Parsed<Vec<Name>> {
-        let mut names: Vec<Name> = Vec::new();
-        let mut seen = std::collections::HashSet::new();
-        while self.peek().symbol() != ")" {
-            let name = self.name("an argument's name")?;
-            if !seen.insert(name.text.clone()) {
-                return fail(
-                    name.place,
-                    format!("the argument `{}` is named twice", name.text),
-                );
-            }
-            names.push(name);
-            self.skip_annotation()?;
-            if !self.eat(",") {
-                break;
-            }
+        if token.kind == Kind::End || (ends && parser.at >= failed_at) {
+            break;
         }
-        Ok(names)
+        stop_at_comma &= token.closer.is_some() || closer_of(token.symbol()).is_none();
+        parser.at = token.closer.unwrap_or(parser.at) + 1;
     }
-
-    fn rust_path(&mut self) -> Parsed<Body> {
-        /// syn reads the path recursively.
-        const MOST_TOKENS: usize = 48;
-        let (first, start) = (self.at, self.peek().place);
-        let mut open_angles = 0;
-        loop {
-            let token = self.peek();
-            let goes_on = self.at == first
-                || self.previous().symbol() == "::"
-                || token.symbol() == "::"
-                || (open_angles > 0 && token.symbol() == ",");
-            if token.kind == Kind::End || (self.at_statement_end() && !goes_on) {
-                break;
-            }
-            open_angles += i32::from(token.symbol() == "<") - i32::from(token.symbol() == ">");
-            if token.closer.is_some() || token.symbol() == ";" || self.at - first > MOST_TOKENS {
-                return self.expected(
-                    "the path of a Rust type (a formula needs arguments: `fn f(x) = …`)",
-                );
-            }
-            self.at += 1;
-        }
-        if self.at == first {
-            return self.expected("the path of a Rust type");
-        }
-        Ok(Body::Rust(self.since(start)))
+    let skipped = &parser.tokens[start..parser.at];
+    // A value declares nothing, unless it swallowed a statement.
+    if is_value && skipped.iter().all(|token| token.symbol() != "=") {
+        return;
     }
-
-    fn for_loop(&mut self, into: &mut Vec<Statement>) -> Parsed<()> {
-        let setting = Setting {
-            in_brackets: true,
-            before_block: true,
-            ..Setting::default()
-        };
-        let range = *self.within(setting, Self::range)?;
-        let opener = self.peek();
-        if opener.symbol() != "{" {
-            return self.expected("`{`");
-        }
-        if opener.closer.is_none() {
-            return unclosed(opener, "}");
-        }
-        self.deepen()?;
-        self.at += 1;
-        self.blocks += 1;
-        let body = self.statements();
-        self.blocks -= 1;
-        self.nesting -= 1;
-        self.eat("}");
-        into.push(Statement::Loop { range, body });
-        Ok(())
-    }
-
-    /// `i in 0..n if i != j`
-    pub(super) fn range(&mut self) -> Parsed<Box<Range>> {
-        let index = self.name("an index")?;
-        if !self.eat_word("in") {
-            return self.expected("`in`, as in `i in 0..n`");
-        }
-        let from = self.sum()?;
-        let inclusive = self.eat("..=");
-        if !inclusive && !self.eat("..") {
-            return self.expected("`..` or `..=`, as in `i in 0..n`");
-        }
-        let to = self.sum()?;
-        let filter = self.eat_word("if").then(|| self.condition()).transpose()?;
-        if self.peek().symbol() == "," && self.token(self.at + 2).word() == "in" {
-            let message = "each `for` or `sum` has one index: put one inside another";
-            return fail(self.token(self.at + 1).place, message);
-        }
-        Ok(Box::new(Range {
-            index,
-            from,
-            to,
-            inclusive,
-            filter,
-        }))
-    }
-
-    fn vary(&mut self, into: &mut Vec<Statement>) -> Parsed<()> {
-        loop {
-            let reference = self.reference()?;
-            if self.peek().symbol() == "(" && !self.peek().starts_line {
-                let name = self.quote(reference.place);
-                let message =
-                    format!("write `vary {name}`: a state's name stands for its initial value");
-                return fail(reference.place, message);
-            }
-            self.finish()?;
-            into.push(Statement::Vary(reference));
-            if !self.eat(",") || self.peek().word().is_empty() || self.starts_statement() {
-                return Ok(());
-            }
-        }
-    }
-
-    pub(super) fn at_setting(&self) -> bool {
-        self.at_compose() || self.at_method()
-    }
-
-    /// Whether `method = radau` comes next, and cannot be about the user's own names.
-    fn at_method(&self) -> bool {
-        let value = self.token(self.at + 2).word();
-        self.peek().word() == "method"
-            && self.token(self.at + 1).symbol() == "="
-            && method_named(value).is_some()
-            && !self.survey.is_variable(value)
-    }
-
-    /// Whether `method = word` is a whole statement, which as an equation would have no derivative.
-    fn at_lone_method(&self) -> bool {
-        let after = self.token(self.at + 3);
-        self.peek().word() == "method"
-            && self.token(self.at + 1).symbol() == "="
-            && !self.token(self.at + 2).word().is_empty()
-            && (after.kind == Kind::End
-                || matches!(after.symbol(), ";" | "," | "}")
-                || (after.starts_line && !after.word().is_empty()))
-    }
-
-    fn method_setting(&mut self, into: &mut Vec<Statement>) -> Parsed<()> {
-        let start = self.peek().place;
-        self.at += 2;
-        let Some(method) = method_named(self.peek().word()) else {
-            return self.expected("`auto`, `taylor` or `radau`");
-        };
-        self.at += 1;
-        into.push(Statement::Method(method, self.since(start)));
-        self.finish()
-    }
-
-    fn at_compose(&self) -> bool {
-        self.peek().word() == "compose"
-            && self.token(self.at + 1).symbol() == "="
-            && !self.token(self.at + 2).word().is_empty()
-    }
-
-    fn compose(&mut self, into: &mut Vec<Statement>) -> Parsed<()> {
-        let start = self.peek().place;
-        self.at += 2;
-        let compose = match self.peek().word().to_lowercase().as_str() {
-            "bell" => Compose::Bell,
-            "auto" => Compose::Auto,
-            _ => return self.expected("`bell` or `auto`"),
-        };
-        self.at += 1;
-        into.push(Statement::Compose(compose, self.since(start)));
-        self.finish()
+    for token in skipped {
+        let word = token.word();
+        let differentiated = word.strip_prefix('d').unwrap_or(word);
+        let differentiated = differentiated.trim_start_matches(|c: char| c.is_ascii_digit());
+        parser
+            .doubtful
+            .extend([word, differentiated].map(str::to_owned));
     }
 }

@@ -1,0 +1,134 @@
+//! A value before brackets: `u(t)` is the value itself, `u(1 - u)` a product and `u(t - 1)` a delay.
+
+use super::references::look_up;
+use super::{Operand, evaluate};
+use crate::front::check::Checker;
+use crate::front::check::names::{Role, Scope};
+use crate::front::source::Place;
+use crate::front::syntax::{Expr, Form, Reference};
+use crate::graph::{Id, Input, Op, Variation};
+
+/// How an expression depends on the independent variable, apart from through the states.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum TimeUse {
+    None,
+    /// Only inside functions and products, as in `1 + sin(t)`.
+    Inner,
+    /// As a term or a multiple, as in `t/2 - 1`.
+    Linear,
+}
+
+enum Meaning {
+    Itself,
+    Product,
+    /// A product or a call.
+    Doubtful,
+    AtOtherTime,
+    AtFixedTime,
+}
+
+pub fn juxtaposed<'a>(
+    checker: &mut Checker<'a>,
+    head: &'a Reference,
+    arguments: &'a [Expr],
+    place: Place,
+    scope: Scope,
+) -> Option<Operand> {
+    let factor = look_up(checker, head, scope);
+    let [argument] = arguments else {
+        factor?;
+        return not_a_function(checker, head, place);
+    };
+    let value = evaluate(checker, argument, scope);
+    let (factor, value) = (factor?, value?);
+    match meaning_of(checker, head, factor, argument, value) {
+        Meaning::Itself => Some(factor.into()),
+        Meaning::Product => {
+            let factor = Some(factor);
+            Some(Operand { factor, value })
+        }
+        other => not_a_product(checker, other, head, argument, place),
+    }
+}
+
+fn meaning_of(
+    checker: &mut Checker,
+    head: &Reference,
+    factor: Id,
+    argument: &Expr,
+    value: Id,
+) -> Meaning {
+    let graph = &checker.model.graph;
+    let is_time = |id: Id| *graph.op(id) == Op::Input(Input::Time);
+    let is_state = checker.names.role(&head.name.text) == Some(Role::State);
+    let varies = is_state || (graph.variation(factor) != Variation::Fixed && !is_time(factor));
+    let is_name = argument.as_name().is_some();
+    match (varies, is_name && is_time(value)) {
+        (true, true) => return Meaning::Itself,
+        (false, true) => return Meaning::Doubtful,
+        (false, false) => return Meaning::Product,
+        (true, false) => {}
+    }
+    let is_fixed = graph.variation(value) == Variation::Fixed;
+    let is_sum = matches!(&*argument.form, Form::Sum(terms) if terms.len() > 1)
+        && graph.as_constant(value).is_none();
+    let is_number = matches!(*argument.form, Form::Number(_));
+    match time_use(checker, value) {
+        TimeUse::Linear => Meaning::AtOtherTime,
+        _ if is_sum => Meaning::Product,
+        TimeUse::Inner => Meaning::AtOtherTime,
+        // A `let` such as `f(x)` could be a function as well as a factor.
+        _ if is_name && !is_state => Meaning::Doubtful,
+        _ if is_fixed && (is_state || is_number) => Meaning::AtFixedTime,
+        _ => Meaning::Product,
+    }
+}
+
+/// Remembers its answers, because many equations may share one large `let`.
+fn time_use(checker: &mut Checker, root: Id) -> TimeUse {
+    let (graph, known) = (&checker.model.graph, &mut checker.time_uses);
+    for id in graph.reachable_until([root], |id| known.contains_key(&id)) {
+        let operands = graph.operands(id);
+        let most = operands.iter().map(|operand| known[operand]).max();
+        let most = most.unwrap_or(TimeUse::None);
+        let found = match graph.op(id) {
+            Op::Input(Input::Time) => TimeUse::Linear,
+            Op::Sum(_) => most,
+            Op::Mul if graph.variation(operands[0]) == Variation::Fixed => most,
+            _ => most.min(TimeUse::Inner),
+        };
+        known.insert(id, found);
+    }
+    known[&root]
+}
+
+fn not_a_function(checker: &mut Checker, head: &Reference, place: Place) -> Option<Operand> {
+    let name = checker.quote(head.place);
+    let message =
+        format!("`{name}` is not a function. If the comma is a decimal one, write a point");
+    checker.refuse(place, message)
+}
+
+fn not_a_product(
+    checker: &mut Checker,
+    meaning: Meaning,
+    head: &Reference,
+    argument: &Expr,
+    place: Place,
+) -> Option<Operand> {
+    let [text, name, inner] = [place, head.place, argument.place].map(|it| checker.quote(it));
+    let problem = match meaning {
+        Meaning::AtOtherTime => {
+            "reads as a value at another time, and delay equations are not supported".to_owned()
+        }
+        Meaning::AtFixedTime => format!(
+            "reads as a value at a fixed time, which can only stand alone, as in `{text} = …`. \
+             To use it elsewhere, make it a `param`"
+        ),
+        _ => {
+            format!("is ambiguous: `{name}` is not a function, so write `{name}` for its value")
+        }
+    };
+    let message = format!("`{text}` {problem}. For a product, write `{name}*({inner})`");
+    checker.refuse(place, message)
+}

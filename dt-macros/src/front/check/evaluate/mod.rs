@@ -1,0 +1,347 @@
+//! Arithmetic to nodes. Every part is visited even after a mistake, so that all are reported.
+
+pub mod calls;
+pub mod integers;
+pub mod juxtaposition;
+mod logic;
+pub mod references;
+
+use num_bigint::BigInt;
+use num_rational::BigRational;
+
+use super::Checker;
+use super::names::Scope;
+use crate::front::limits::MAX_DEPTH;
+use crate::front::source::Place;
+use crate::front::syntax::{Expr, Factor, Fold, Form, Number, Range};
+use crate::graph::{Id, Sign, Variation};
+use calls::{apply, method, notation};
+use integers::loop_turns;
+use logic::choice;
+use references::look_up;
+
+/// The value of an operand. `k(x + 1)` is two, because a power after it takes only the second.
+#[derive(Clone, Copy)]
+pub struct Operand {
+    pub factor: Option<Id>,
+    pub value: Id,
+}
+
+impl From<Id> for Operand {
+    fn from(value: Id) -> Self {
+        Operand {
+            factor: None,
+            value,
+        }
+    }
+}
+
+pub fn evaluate<'a>(checker: &mut Checker<'a>, expr: &'a Expr, scope: Scope) -> Option<Id> {
+    let Operand { factor, value } = operand_of(checker, expr, scope)?;
+    match factor {
+        Some(factor) => multiply(checker, factor, value, expr.place),
+        None => Some(value),
+    }
+}
+
+fn descend(checker: &mut Checker, place: Place) -> Option<()> {
+    checker.spend(1, place)?;
+    if checker.depth >= MAX_DEPTH {
+        let message = format!(
+            "this is nested too deeply: with functions written out, the limit is {MAX_DEPTH} \
+             operations. Name a part with `let`"
+        );
+        checker.report(place, message);
+        checker.work = u64::MAX;
+        return None;
+    }
+    checker.depth += 1;
+    Some(())
+}
+
+fn operand_of<'a>(checker: &mut Checker<'a>, expr: &'a Expr, scope: Scope) -> Option<Operand> {
+    descend(checker, expr.place)?;
+    let operand = match &*expr.form {
+        Form::Apply(head, arguments) => apply(checker, head, arguments, expr.place, scope),
+        Form::Method(name, arguments) => method(checker, name, arguments, expr.place, scope),
+        Form::Power(base, exponent) => raise(checker, base, exponent, expr.place, scope),
+        _ => simple(checker, expr, scope).map(Operand::from),
+    };
+    checker.depth -= 1;
+    operand
+}
+
+fn simple<'a>(checker: &mut Checker<'a>, expr: &'a Expr, scope: Scope) -> Option<Id> {
+    let place = expr.place;
+    match &*expr.form {
+        Form::Number(number) => literal(checker, number, place),
+        Form::Reference(reference) => look_up(checker, reference, scope),
+        Form::Notation(function, inner) => notation(checker, function, inner, place, scope),
+        Form::Group(inner) => evaluate(checker, inner, scope),
+        Form::List(items) if items.len() == 1 => evaluate(checker, &items[0], scope),
+        Form::List(_) => checker.refuse(
+            place,
+            "a list can only give the values of an array, as in `param m[2] = [1, 2]`",
+        ),
+        Form::Sum(terms) => chain(checker, terms, place, scope),
+        Form::Product(first, rest) => product_of(checker, first, rest, scope),
+        Form::Fold(fold, range, term) => fold_over(checker, *fold, range, term, place, scope),
+        Form::If(branches, otherwise) => choice(checker, branches, otherwise, scope),
+        Form::Compare(..) | Form::Logic(..) | Form::Not(_) => not_a_number(checker, place),
+        Form::Apply(..) | Form::Method(..) | Form::Power(..) => evaluate(checker, expr, scope),
+        Form::Invalid => None,
+    }
+}
+
+fn not_a_number(checker: &mut Checker, place: Place) -> Option<Id> {
+    let text = checker.quote(place);
+    checker.refuse(
+        place,
+        format!("a condition is not a number: write `if {text} {{ 1 }} else {{ 0 }}`"),
+    )
+}
+
+fn literal(checker: &mut Checker, number: &Number, place: Place) -> Option<Id> {
+    let (digits, exponent) = match number {
+        Number::Whole(value) => return Some(checker.model.graph.integer(*value)),
+        Number::Decimal { digits, exponent } => (digits.parse::<BigInt>().ok()?, *exponent),
+    };
+    checker.spend(u64::from(exponent.unsigned_abs()) / 16, place)?;
+    let scale = BigInt::from(10).pow(exponent.unsigned_abs());
+    let value = if exponent < 0 {
+        BigRational::new(digits, scale)
+    } else {
+        BigRational::from_integer(digits * scale)
+    };
+    let id = checker.model.graph.constant(value);
+    checker.built(id, place)
+}
+
+fn chain<'a>(
+    checker: &mut Checker<'a>,
+    terms: &'a [(Sign, Expr)],
+    place: Place,
+    scope: Scope,
+) -> Option<Id> {
+    let mut values = Vec::with_capacity(terms.len());
+    for (sign, term) in terms {
+        if let Some(value) = evaluate(checker, term, scope) {
+            values.push((*sign, value));
+        }
+    }
+    (values.len() == terms.len()).then(|| add_up(checker, &values, place))?
+}
+
+fn add_up(checker: &mut Checker, terms: &[(Sign, Id)], place: Place) -> Option<Id> {
+    // Leading constants are folded one by one, so that the limits can stop a sum that swells.
+    let is_constant = |(_, term): &&(Sign, Id)| checker.model.graph.as_constant(*term).is_some();
+    let leading = terms.iter().take_while(is_constant).count();
+    let (constants, rest) = terms.split_at(if leading > 2 { leading } else { 0 });
+    let mut total = None;
+    for &term in constants {
+        let sum = checker.model.graph.sum(total.into_iter().chain([term]));
+        total = Some((Sign::Plus, checker.built(sum, place)?));
+    }
+    let sum = checker
+        .model
+        .graph
+        .sum(total.into_iter().chain(rest.iter().copied()));
+    checker.built(sum, place)
+}
+
+fn multiply(checker: &mut Checker, a: Id, b: Id, place: Place) -> Option<Id> {
+    let product = checker.model.graph.mul(a, b);
+    checker.built(product, place)
+}
+
+fn product_of<'a>(
+    checker: &mut Checker<'a>,
+    first: &'a Expr,
+    rest: &'a [(Factor, Expr)],
+    scope: Scope,
+) -> Option<Id> {
+    let mut product = evaluate(checker, first, scope);
+    for (factor, expr) in rest {
+        let operand = match factor {
+            // What follows may be a comment in MATLAB's style, whose words mean nothing.
+            Factor::Remainder if product.is_some_and(|id| checker.as_integer(id).is_none()) => {
+                return no_remainder(checker, first.place.to(expr.place));
+            }
+            Factor::Times => evaluate(checker, expr, scope),
+            _ => bound_operand(checker, expr, first.place, scope),
+        };
+        product = match (product, operand) {
+            (Some(a), Some(b)) => {
+                combine(checker, a, *factor, b, first.place.to(expr.place), scope)
+            }
+            _ => None,
+        };
+    }
+    product
+}
+
+fn combine(
+    checker: &mut Checker,
+    a: Id,
+    factor: Factor,
+    b: Id,
+    place: Place,
+    scope: Scope,
+) -> Option<Id> {
+    match factor {
+        Factor::Times => multiply(checker, a, b, place),
+        Factor::Over if b == Id::ZERO => {
+            let message = format!(
+                "`{}` divides by zero{}",
+                checker.quote(place),
+                checker.names.loop_indices(scope)
+            );
+            checker.refuse(place, message)
+        }
+        Factor::Over => {
+            checker.attribute(place, scope);
+            let quotient = checker.model.graph.div(a, b);
+            checker.built(quotient, place)
+        }
+        Factor::Remainder => {
+            let Some((a, b)) = checker.as_integer(a).zip(checker.as_integer(b)) else {
+                return no_remainder(checker, place);
+            };
+            match a.checked_rem_euclid(b) {
+                Some(remainder) => Some(checker.model.graph.integer(remainder)),
+                None => {
+                    checker.refuse(place, format!("`{}` divides by zero", checker.quote(place)))
+                }
+            }
+        }
+    }
+}
+
+fn no_remainder(checker: &mut Checker, place: Place) -> Option<Id> {
+    let message = "`%` takes whole numbers known at compile time: indices and `const`s. \
+                   For a sawtooth, reset a state with an event. A comment starts with `//` or `#`";
+    checker.refuse(place, message)
+}
+
+/// A divisor, an exponent or a radicand, where `k(x + 1)` would have two readings. The
+/// operation begins at `start`.
+fn bound_operand<'a>(
+    checker: &mut Checker<'a>,
+    expr: &'a Expr,
+    start: Place,
+    scope: Scope,
+) -> Option<Id> {
+    let mut unsigned = expr;
+    while let Form::Sum(terms) = &*unsigned.form
+        && let [(_, inner)] = &terms[..]
+    {
+        unsigned = inner;
+    }
+    let operand = operand_of(checker, unsigned, scope)?;
+    if operand.factor.is_some() {
+        return ambiguous_reach(checker, start, expr, unsigned);
+    }
+    let (mut value, mut signed) = (operand.value, expr);
+    while let Form::Sum(terms) = &*signed.form
+        && let [(sign, inner)] = &terms[..]
+    {
+        (value, signed) = (checker.model.graph.sum([(*sign, value)]), inner);
+    }
+    Some(value)
+}
+
+fn ambiguous_reach(
+    checker: &mut Checker,
+    start: Place,
+    whole: &Expr,
+    mut product: &Expr,
+) -> Option<Id> {
+    let name_end = loop {
+        match &*product.form {
+            Form::Power(base, _) => product = base,
+            Form::Method(_, arguments) => product = &arguments[0],
+            Form::Apply(head, _) => break head.place.end,
+            _ => break product.place.end,
+        }
+    };
+    let part = |start: usize, end: usize| {
+        checker.quote(Place {
+            start,
+            end: end.max(start),
+        })
+    };
+    let head = part(start.start, whole.place.start);
+    let (a, b) = (
+        part(whole.place.start, name_end),
+        part(name_end, whole.place.end),
+    );
+    let place = start.to(whole.place);
+    let text = checker.quote(place);
+    checker.refuse(
+        place,
+        format!("`{text}` is ambiguous: write `{head}({a}*{b})` or `({head}{a})*{b}`"),
+    )
+}
+
+fn raise<'a>(
+    checker: &mut Checker<'a>,
+    base: &'a Expr,
+    exponent: &'a Expr,
+    place: Place,
+    scope: Scope,
+) -> Option<Operand> {
+    let (base, exponent) = (
+        operand_of(checker, base, scope),
+        bound_operand(checker, exponent, place, scope),
+    );
+    let (Operand { factor, value }, exponent) = (base?, exponent?);
+    checker.attribute(place, scope);
+    let power = checker.model.graph.pow(value, exponent);
+    let value = checker.built(power, place)?;
+    Some(Operand { factor, value })
+}
+
+fn fold_over<'a>(
+    checker: &mut Checker<'a>,
+    fold: Fold,
+    range: &'a Range,
+    term: &'a Expr,
+    place: Place,
+    scope: Scope,
+) -> Option<Id> {
+    let turns = loop_turns(checker, range, scope)?;
+    let (mut terms, mut product) = (Vec::new(), Id::ONE);
+    for &turn in &turns {
+        let Some(value) = evaluate(checker, term, turn) else {
+            continue;
+        };
+        terms.push((Sign::Plus, value));
+        if fold == Fold::Product {
+            product = multiply(checker, product, value, place)?;
+        }
+    }
+    match fold {
+        _ if terms.len() < turns.len() => None,
+        Fold::Sum => add_up(checker, &terms, place),
+        Fold::Product => Some(product),
+    }
+}
+
+/// An expression that may use parameters, but neither states nor time.
+pub fn fixed<'a>(
+    checker: &mut Checker<'a>,
+    expr: &'a Expr,
+    scope: Scope,
+    what: &str,
+) -> Option<Id> {
+    let id = evaluate(checker, expr, scope)?;
+    if checker.model.graph.variation(id) == Variation::Fixed {
+        return Some(id);
+    }
+    let message = format!(
+        "{what} can use numbers and parameters, but `{}` depends on a state or on `{}`",
+        checker.quote(expr.place),
+        checker.names.time
+    );
+    checker.refuse(expr.place, message)
+}

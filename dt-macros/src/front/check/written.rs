@@ -1,0 +1,77 @@
+//! The statements with their loops written out, and what their form alone tells.
+
+use std::collections::HashMap;
+
+use super::names::Scope;
+use crate::front::syntax::{Declaration, Event, Expr, Form, Reference};
+
+/// The statements that wait until all names are known, once for each turn of their loops.
+#[derive(Default)]
+pub struct Written<'a> {
+    pub equations: Vec<Sides<'a>>,
+    pub conditions: Vec<Sides<'a>>,
+    pub guesses: Vec<Sides<'a>>,
+    pub parameters: Vec<Element<'a>>,
+    pub events: Vec<(&'a Event, Scope)>,
+    pub varied: Vec<(&'a Reference, Scope)>,
+    /// How many statements declare each name.
+    pub declarations: HashMap<&'a str, usize>,
+    pub has_compose: bool,
+    pub has_method: bool,
+}
+
+/// One number that a declaration names.
+pub struct Element<'a> {
+    pub declaration: &'a Declaration,
+    pub indices: Vec<i64>,
+    pub value: Option<&'a Expr>,
+    pub scope: Scope,
+}
+
+#[derive(Clone, Copy)]
+pub struct Sides<'a> {
+    pub left: &'a Expr,
+    pub right: &'a Expr,
+    pub scope: Scope,
+}
+
+/// The derivatives in an expression, apart from those in conditions and sums, or at a fixed time.
+pub fn derivatives(expr: &Expr) -> Vec<&Reference> {
+    let (mut found, mut pending) = (Vec::new(), vec![expr]);
+    while let Some(expr) = pending.pop() {
+        match &*expr.form {
+            Form::Reference(reference) => found.push(reference),
+            Form::Apply(reference, arguments) => {
+                let is_now = |argument: &Expr| !matches!(*argument.form, Form::Number(_));
+                found.extend(arguments.iter().all(is_now).then_some(reference));
+                pending.extend(arguments);
+            }
+            Form::Method(_, items) | Form::List(items) => pending.extend(items),
+            Form::Notation(_, inner) | Form::Group(inner) => pending.push(inner),
+            Form::Sum(terms) => pending.extend(terms.iter().map(|(_, term)| term)),
+            Form::Product(first, rest) => {
+                pending.extend(rest.iter().map(|(_, factor)| factor).chain([first]))
+            }
+            Form::Power(base, exponent) => pending.extend([base, exponent]),
+            Form::If(branches, last) => {
+                pending.extend(branches.iter().map(|(_, value)| value).chain([last]))
+            }
+            _ => {}
+        }
+    }
+    found.retain(|reference| reference.order > 0);
+    found.sort_by_key(|reference| reference.place.start);
+    found
+}
+
+/// The `x'` and the `0` of `x'(0)`.
+pub fn as_point(left: &Expr) -> Option<(&Reference, &Expr)> {
+    match &*left.ungrouped().form {
+        Form::Apply(subject, arguments) if arguments.len() == 1 => Some((subject, &arguments[0])),
+        _ => None,
+    }
+}
+
+pub fn is_condition(left: &Expr, time: &str) -> bool {
+    as_point(left).is_some_and(|(_, at)| at.as_name() != Some(time) && derivatives(at).is_empty())
+}
