@@ -35,7 +35,7 @@ pub const LONGEST_WRITTEN_SUM: usize = 16;
 /// The smallest groups to try. With the last, only the history sums share vectors.
 const LEAST_GROUPS: [usize; 4] = [QUAD - 1, LEAST_WIDE_GROUP, WIDE, usize::MAX];
 /// The same where the other series go into tables. The first whose code is small enough is taken.
-const LEAST_BESIDE_TABLES: [usize; 5] = [WIDE, 2 * WIDE, 8 * WIDE, 64 * WIDE, usize::MAX];
+const LEAST_BESIDE_TABLES: [usize; 4] = [WIDE, 2 * WIDE, 8 * WIDE, 64 * WIDE];
 /// Work on more operands than this is worth its own code, even where the rest is in tables.
 const LONGEST_TABLED: usize = 256;
 /// The smallest group that needs a wide vector. A large system tries this size alone.
@@ -60,33 +60,7 @@ pub fn schedule(model: &mut Model, lowered: Lowered) -> Schedule {
         variations,
         recurrences,
     } = lowered;
-    let candidates = LEAST_GROUPS
-        .into_iter()
-        .filter(|&least| is_worth_trying(&recurrences, least));
-    let candidates = candidates.map(|least| Shape {
-        least,
-        is_tabled: false,
-    });
-    let expand = |shape| Expansion::new(recurrences.clone(), shape);
-    let fits = |expansion: &Expansion| size::of_expansion(expansion) <= size::MOST_CODE;
-    let written = candidates
-        .map(expand)
-        .filter(fits)
-        .min_by_key(cost::to_compare);
-    let expansion = written.unwrap_or_else(|| {
-        let mut tabled = LEAST_BESIDE_TABLES.into_iter().map(|least| {
-            expand(Shape {
-                least,
-                is_tabled: true,
-            })
-        });
-        tabled
-            .find(|expansion| {
-                size::of_expansion(expansion) <= size::MOST_BESIDE_TABLES
-                    || expansion.seating.shape.least == usize::MAX
-            })
-            .expect("the last is always taken")
-    });
+    let expansion = choose_expansion(&recurrences);
     let order_zero = OrderZero::new(model, &guards, &variations, &expansion);
     let [tuned_cost, plain_cost] = cost::of_step(&expansion, &order_zero.evaluate);
     let defaults = Defaults::new(&mut model.graph, &defaults);
@@ -99,6 +73,24 @@ pub fn schedule(model: &mut Model, lowered: Lowered) -> Schedule {
         tuned_cost,
         plain_cost,
     }
+}
+
+/// The cheapest expansion whose code is short enough. Tables come second, as they run more slowly.
+fn choose_expansion(recurrences: &Recurrences) -> Expansion {
+    let expand = |least, is_tabled| Expansion::new(recurrences.clone(), Shape { least, is_tabled });
+    let fits = |expansion: &Expansion, most| size::of_expansion(expansion) <= most;
+    let written = LEAST_GROUPS
+        .into_iter()
+        .filter(|&least| is_worth_trying(recurrences, least))
+        .map(|least| expand(least, false))
+        .filter(|expansion| fits(expansion, size::MOST_CODE))
+        .min_by_key(cost::to_compare);
+    let mut tabled = LEAST_BESIDE_TABLES
+        .into_iter()
+        .map(|least| expand(least, true));
+    written
+        .or_else(|| tabled.find(|expansion| fits(expansion, size::MOST_BESIDE_TABLES)))
+        .unwrap_or_else(|| expand(usize::MAX, true))
 }
 
 fn is_worth_trying(recurrences: &Recurrences, least_group: usize) -> bool {

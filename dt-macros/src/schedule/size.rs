@@ -1,7 +1,8 @@
 //! Estimates of how much code a schedule is, which bound the time that it takes to build.
 //!
 //! The unit is one scalar operand. A step is one function, with all its kernels inlined, and the
-//! optimiser's time grows faster than a function's length.
+//! optimiser's time grows faster than a function's length. Not unrolling groups is no cure: a
+//! gather whose columns are unknown keeps the code of all its patterns.
 
 use std::cmp::Reverse;
 
@@ -51,7 +52,7 @@ pub fn tabled_tasks(tasks: &[Task]) -> Vec<bool> {
     is_tabled
 }
 
-pub fn of_task(task: &Task) -> usize {
+fn of_task(task: &Task) -> usize {
     match task.formula {
         Formula::LongDot | Formula::Call(_) => KERNEL * copies(task.count),
         _ => operands(task.operands.len(), task.count),
