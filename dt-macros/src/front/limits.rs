@@ -10,6 +10,8 @@ pub const MAX_WORK: u64 = 2_000_000;
 pub const MAX_NODES: usize = 400_000;
 /// States, and likewise parameters.
 pub const MAX_ELEMENTS: usize = 50_000;
+/// The indices that a name is declared with.
+pub const MAX_RANK: usize = 2;
 /// The order of one equation.
 pub const MAX_ORDER: usize = 64;
 /// The digits of a number, and the size of its decimal exponent.

@@ -121,8 +121,7 @@ pub enum Form {
     Apply(Reference, Vec<Expr>),
     /// `x.f(…)`, with `x` as the first argument.
     Method(Name, Vec<Expr>),
-    /// `√x` or `|x|`, with the name of the function.
-    Notation(&'static str, Expr),
+    Notation(Notation, Expr),
     Group(Expr),
     List(Vec<Expr>),
     Sum(Vec<(Sign, Expr)>),
@@ -137,6 +136,14 @@ pub enum Form {
     Not(Expr),
     /// Text whose mistake is already reported.
     Invalid,
+}
+
+/// `|x|`, `√x` or `∛x`.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Notation {
+    Bars,
+    SquareRoot,
+    CubeRoot,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]

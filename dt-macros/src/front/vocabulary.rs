@@ -96,6 +96,27 @@ pub const LOG_METHOD: Builtin = Builtin {
     },
 };
 
+/// The functions of whole vectors and matrices. Any name of the user's hides them.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Algebra {
+    Dot,
+    Cross,
+    Norm,
+    Transpose,
+}
+
+const ALGEBRA: [(&str, Algebra); 4] = [
+    ("dot", Algebra::Dot),
+    ("cross", Algebra::Cross),
+    ("norm", Algebra::Norm),
+    ("transpose", Algebra::Transpose),
+];
+
+pub fn algebra(name: &str) -> Option<Algebra> {
+    let found = ALGEBRA.iter().find(|it| it.0.eq_ignore_ascii_case(name));
+    found.map(|(_, function)| *function)
+}
+
 fn degree(graph: &mut Graph) -> Id {
     let (pi, share) = (graph.pi(), graph.ratio(1, 180));
     graph.mul(share, pi)
@@ -122,5 +143,6 @@ pub fn builtin(name: &str) -> Option<&'static Builtin> {
 
 pub fn builtin_names<'a>() -> impl Iterator<Item = &'a str> {
     let proper = BUILTINS.iter().chain(DERIVED).map(|builtin| builtin.name);
-    proper.chain(ALIASES.iter().map(|(alias, _)| *alias))
+    let aliases = ALIASES.iter().map(|(alias, _)| *alias);
+    proper.chain(aliases).chain(ALGEBRA.map(|(name, _)| name))
 }

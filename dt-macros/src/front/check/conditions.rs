@@ -4,10 +4,13 @@ use std::collections::HashSet;
 
 use num_traits::ToPrimitive;
 
-use super::evaluate::fixed;
-use super::evaluate::references::find_state;
+use super::evaluate::arrays::assign;
+use super::evaluate::references::find_states;
+use super::evaluate::{fixed, require_number};
 use super::names::Role;
-use super::written::{Element, Sides, Written, as_point};
+use super::shape::{Shape, Value};
+use super::state_shapes::note_shape;
+use super::written::{Element, Sides, Written, as_point, list_shape};
 use super::{Checker, counted};
 use crate::front::source::Place;
 use crate::front::syntax::Keyword;
@@ -139,25 +142,37 @@ fn read_conditions<'a>(
         if checker.names.role(&subject.name.text) != Some(Role::State) {
             continue;
         }
-        let state = find_state(checker, subject, scope, takes);
+        let states = find_states(checker, subject, scope, takes);
         let time = fixed(checker, at, scope, "the time of a condition");
-        let value = fixed(checker, right, scope, "a condition").unwrap_or(Id::ZERO);
-        let Some((state, time)) = state.zip(time) else {
+        let time = time.and_then(|time| require_number(checker, &time, at.place));
+        let value = fixed(checker, right, scope, "a condition");
+        let listed = || Shape::with_lengths(&list_shape(Some(right)));
+        note_shape(
+            checker,
+            subject,
+            value.as_ref().map_or_else(listed, Value::shape),
+            scope,
+        );
+        let term = (value.unwrap_or(Value::One(Id::ZERO)), right.place);
+        let pairs = states.and_then(|states| assign(checker, &states, subject.place, &term));
+        let Some((pairs, time)) = pairs.zip(time) else {
             checker.doubtful.insert(&subject.name.text);
             continue;
         };
-        if seen.insert((state, time)) {
-            conditions.push(Condition {
-                state,
-                time,
-                value,
-                place: left.place,
-                time_place: at.place,
-                end: right.place.end,
-            });
-        } else if checker.doubtful.insert(&subject.name.text) {
-            let (name, at) = (&checker.model.states[state].name, checker.quote(at.place));
-            checker.report(left.place, format!("`{name}({at})` is given twice"));
+        for (state, value) in pairs {
+            if seen.insert((state, time)) {
+                conditions.push(Condition {
+                    state,
+                    time,
+                    value,
+                    place: left.place,
+                    time_place: at.place,
+                    end: right.place.end,
+                });
+            } else if checker.doubtful.insert(&subject.name.text) {
+                let (name, at) = (&checker.model.states[state].name, checker.quote(at.place));
+                checker.report(left.place, format!("`{name}({at})` is given twice"));
+            }
         }
     }
     conditions
@@ -181,10 +196,15 @@ fn one_point(checker: &mut Checker, conditions: &[Condition], point: Option<&Con
     let at = point.map_or("0".to_owned(), |point| checker.quote(point.time_place));
     for number in 0..checker.variables.len() {
         let variable = &checker.variables[number];
-        let missing: Vec<String> = (0..variable.order)
-            .filter(|order| !is_set[variable.first_state + order])
-            .map(|order| variable.label(order))
-            .collect();
+        let mut missing = Vec::new();
+        for order in 0..variable.order {
+            let mut states = variable.state(order)..variable.state(order + 1);
+            if states.clone().all(|state| !is_set[state]) {
+                missing.push(variable.label(order));
+            } else if let Some(state) = states.find(|&state| !is_set[state]) {
+                missing.push(checker.model.states[state].name.clone());
+            }
+        }
         if missing.is_empty()
             || checker
                 .doubtful

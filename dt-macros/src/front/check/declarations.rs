@@ -1,66 +1,38 @@
 //! Writes out the loops, and learns every `let`, `const` and function.
 
-use std::collections::HashMap;
-
+use super::Checker;
 use super::definitions::{define, settled};
-use super::evaluate::integers::{index_values, loop_turns};
-use super::names::{Callee, Family, Formula, Local, Role, Scope, label};
-use super::written::{Element, Sides, Written, derivatives, is_condition};
-use super::{Checker, counted};
-use crate::front::limits::MAX_ELEMENTS;
-use crate::front::syntax::{Body, Declaration, Expr, Form, Function, Keyword, Name, Statement};
+use super::elements::{declare_elements, formula, name_family, role_of};
+use super::evaluate::integers::loop_turns;
+use super::names::{Callee, Local, Role, Scope};
+use super::written::{Sides, Written, derivatives, is_condition, list_shape};
+use crate::front::syntax::{Body, Declaration, Form, Function, Statement};
 
-fn role_of(keyword: Keyword) -> Role {
-    match keyword {
-        Keyword::Param | Keyword::Unknown => Role::Param,
-        Keyword::Let => Role::Let,
-        Keyword::Const => Role::Const,
-    }
-}
-
-/// The lengths of nested lists. `[x]` is only a pair of brackets.
-fn list_shape(mut value: Option<&Expr>) -> Vec<i64> {
-    let mut shape = Vec::new();
-    while let Some(Form::List(items)) = value.map(|value| &*value.form) {
-        shape.push(items.len() as i64);
-        value = items.first();
-    }
-    if shape.iter().all(|&length| length == 1) {
-        shape.clear();
-    }
-    shape.truncate(2);
-    shape
-}
-
-/// Whether this is `let a = …` or `const a = …`, for one number.
-fn is_single(declaration: &Declaration) -> bool {
+/// Whether this is `let a = …` or `const a = …`, for one definition. Outside loops, a list is one
+/// for each element, so that they can use one another.
+fn is_single(declaration: &Declaration, in_loop: bool) -> bool {
     role_of(declaration.keyword) != Role::Param
         && declaration.target.is_plain()
-        && list_shape(declaration.value.as_ref()).is_empty()
+        && (in_loop || list_shape(declaration.value.as_ref()).is_empty())
 }
 
-fn single(statement: &Statement) -> Option<&Declaration> {
-    match statement {
-        Statement::Declaration(declaration) if is_single(declaration) => Some(declaration),
-        _ => None,
-    }
-}
-
-fn formula<'a>(keyword: Keyword, value: &'a Expr, scope: Scope) -> Formula<'a> {
-    match keyword {
-        Keyword::Const => Formula::Const(value, scope),
-        _ => Formula::Let(value, scope),
-    }
+fn singles(statements: &[Statement], in_loop: bool) -> impl Iterator<Item = &Declaration> {
+    statements
+        .iter()
+        .filter_map(move |statement| match statement {
+            Statement::Declaration(it) if is_single(it, in_loop) => Some(it),
+            _ => None,
+        })
 }
 
 pub fn declare<'a>(checker: &mut Checker<'a>, statements: &'a [Statement]) -> Written<'a> {
     let mut written = Written::default();
     name_families(checker, statements, false, &mut written);
     // These first, because a range may use a `const` from further down.
-    for declaration in statements.iter().filter_map(single) {
+    for declaration in singles(statements, false) {
         declare_elements(checker, declaration, None, &mut written);
     }
-    write_out(checker, statements, None, &mut written);
+    write_out(checker, statements, None, true, &mut written);
     written
 }
 
@@ -72,7 +44,7 @@ fn name_families<'a>(
 ) {
     for statement in statements {
         match statement {
-            Statement::Declaration(declaration) if !(in_loop && is_single(declaration)) => {
+            Statement::Declaration(declaration) if !(in_loop && is_single(declaration, true)) => {
                 let target = &declaration.target;
                 let rank = match target.indices.len() {
                     0 => list_shape(declaration.value.as_ref()).len(),
@@ -100,52 +72,12 @@ fn name_families<'a>(
     }
 }
 
-/// Gives a name its role, unless it has another.
-pub fn name_family<'a>(
-    checker: &mut Checker<'a>,
-    name: &'a Name,
-    role: Role,
-    rank: usize,
-) -> Option<()> {
-    let text = name.text.as_str();
-    let message = match checker.names.families.get(text) {
-        _ if text == checker.names.time => format!(
-            "`{text}` is the independent variable, so it cannot also be {}: choose another name",
-            role.described()
-        ),
-        Some(family) if family.role != role => format!(
-            "`{text}` is already {}, so it cannot also be {}",
-            family.role.described(),
-            role.described()
-        ),
-        Some(family) if family.rank != rank => {
-            format!(
-                "`{text}` is already declared with {}",
-                counted(family.rank, "index")
-            )
-        }
-        Some(_) => return Some(()),
-        None => {
-            let elements = HashMap::new();
-            checker.names.families.insert(
-                text,
-                Family {
-                    role,
-                    rank,
-                    elements,
-                },
-            );
-            return Some(());
-        }
-    };
-    checker.doubtful.insert(text);
-    checker.refuse(name.place, message)
-}
-
+/// `is_once` says that every loop round the statements has just one turn.
 fn write_out<'a>(
     checker: &mut Checker<'a>,
     statements: &'a [Statement],
     scope: Scope,
+    is_once: bool,
     written: &mut Written<'a>,
 ) {
     for statement in statements {
@@ -157,8 +89,18 @@ fn write_out<'a>(
                 written.equations.push(Sides { left, right, scope })
             }
             Statement::Guess { left, right } => written.guesses.push(Sides { left, right, scope }),
-            Statement::Declaration(declaration) if !is_single(declaration) => {
+            Statement::Declaration(declaration) if !is_single(declaration, scope.is_some()) => {
                 declare_elements(checker, declaration, scope, written);
+            }
+            // A list that is declared only once can also be used outside its loop.
+            Statement::Declaration(it)
+                if is_once
+                    && !is_single(it, false)
+                    && checker.names.role(&it.target.name.text).is_none() =>
+            {
+                let rank = list_shape(it.value.as_ref()).len();
+                name_family(checker, &it.target.name, role_of(it.keyword), rank);
+                declare_elements(checker, it, scope, written);
             }
             Statement::Event(event) => written.events.push((event, scope)),
             Statement::Vary(reference) => written.varied.push((reference, scope)),
@@ -168,9 +110,10 @@ fn write_out<'a>(
                 match turns.filter(|turns| checker.spend(work(turns), range.index.place).is_some())
                 {
                     Some(turns) => {
+                        let is_once = is_once && turns.len() == 1;
                         for turn in turns {
                             let turn = bind_singles(checker, body, turn);
-                            write_out(checker, body, turn, written);
+                            write_out(checker, body, turn, is_once, written);
                         }
                     }
                     None => doubt(checker, body),
@@ -183,8 +126,7 @@ fn write_out<'a>(
 
 /// Declares the `let`s and `const`s of one turn of a loop, which all see one another.
 fn bind_singles<'a>(checker: &mut Checker<'a>, body: &'a [Statement], outer: Scope) -> Scope {
-    let singles = || body.iter().filter_map(single);
-    let (first, count) = (checker.names.bindings.len(), singles().count());
+    let (first, count) = (checker.names.bindings.len(), singles(body, true).count());
     let inner = if count == 0 {
         outer
     } else {
@@ -195,7 +137,7 @@ fn bind_singles<'a>(checker: &mut Checker<'a>, body: &'a [Statement], outer: Sco
         keyword,
         target,
         value,
-    } in singles()
+    } in singles(body, true)
     {
         let name = target.name.text.as_str();
         if checker.names.bindings[first..]
@@ -249,112 +191,6 @@ fn doubt<'a>(checker: &mut Checker<'a>, statements: &'a [Statement]) {
             _ => {}
         }
     }
-}
-
-fn declare_elements<'a>(
-    checker: &mut Checker<'a>,
-    declaration: &'a Declaration,
-    scope: Scope,
-    written: &mut Written<'a>,
-) {
-    let name = declaration.target.name.text.as_str();
-    let is_only = written.declarations.get(name) == Some(&1) && scope.is_none();
-    let Some(elements) = elements_of(checker, declaration, scope, is_only) else {
-        checker.doubtful.insert(name);
-        return;
-    };
-    let role = role_of(declaration.keyword);
-    for element in elements {
-        let fits = |family: &&Family| family.role == role && family.rank == element.indices.len();
-        let Some(family) = checker.names.families.get(name).filter(fits) else {
-            return;
-        };
-        if family.elements.contains_key(&element.indices) {
-            let element = label(name, &element.indices, 0);
-            return checker.report(
-                declaration.target.place,
-                format!("`{element}` is declared twice"),
-            );
-        }
-        let indices = element.indices.clone();
-        let number = match element.value {
-            Some(value) if role != Role::Param => define(
-                checker,
-                name,
-                element.indices,
-                formula(declaration.keyword, value, scope),
-            ),
-            // Renumbered once the shapes of all parameters are known.
-            _ => {
-                written.parameters.push(element);
-                0
-            }
-        };
-        if let Some(family) = checker.names.families.get_mut(name) {
-            family.elements.insert(indices, number);
-        }
-    }
-}
-
-/// What a declaration names. `m[3]` is three numbers where a list follows, or where it is a
-/// parameter's only declaration. Elsewhere it is one element.
-fn elements_of<'a>(
-    checker: &mut Checker<'a>,
-    declaration: &'a Declaration,
-    scope: Scope,
-    is_only: bool,
-) -> Option<Vec<Element<'a>>> {
-    let Declaration {
-        keyword,
-        target,
-        value,
-    } = declaration;
-    let element = |(indices, value)| Element {
-        declaration,
-        indices,
-        value,
-        scope,
-    };
-    let indices = settled(checker, |checker| index_values(checker, target, scope))?;
-    let listed = list_shape(value.as_ref());
-    if listed.is_empty() && !(is_only && role_of(*keyword) == Role::Param) {
-        return Some(vec![element((indices, value.as_ref()))]);
-    }
-    let shape = if indices.is_empty() { listed } else { indices };
-    let size = shape
-        .iter()
-        .fold(1, |size: i64, &length| size.saturating_mul(length.max(0)));
-    if !(1..=MAX_ELEMENTS as i64).contains(&size) {
-        let name = label(&target.name.text, &shape, 0);
-        let message =
-            format!("`{name}` gives a length, which must be from 1 to the limit of {MAX_ELEMENTS}");
-        return checker.refuse(target.place, message);
-    }
-    checker.spend(size as u64, target.place)?;
-    let mut parts = vec![(Vec::new(), value.as_ref())];
-    for length in shape {
-        let mut finer = Vec::new();
-        for (indices, value) in parts {
-            let items = match value.map(|value| (value.place, &*value.form)) {
-                Some((place, Form::List(items))) if items.len() as i64 != length => {
-                    let (found, name) =
-                        (counted(items.len(), "value"), checker.quote(target.place));
-                    return checker.refuse(
-                        place,
-                        format!("this list has {found}, but `{name}` needs {length}"),
-                    );
-                }
-                Some((_, Form::List(items))) => Some(items),
-                _ => None,
-            };
-            finer.extend((0..length).map(|index| {
-                let item = items.map(|items| &items[index as usize]);
-                ([&indices[..], &[index]].concat(), item.or(value))
-            }));
-        }
-        parts = finer;
-    }
-    Some(parts.into_iter().map(element).collect())
 }
 
 fn declare_function<'a>(

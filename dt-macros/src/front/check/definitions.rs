@@ -46,10 +46,8 @@ pub fn work_out_definitions(checker: &mut Checker) {
 fn work_out(checker: &mut Checker, mut stack: Vec<usize>) {
     let constants_only = checker.constants_only;
     while let Some(&number) = stack.last() {
-        let Definition {
-            formula, progress, ..
-        } = checker.definitions[number];
-        if let Progress::Done(_) = progress {
+        let formula = checker.definitions[number].formula;
+        if let Progress::Done(_) = checker.definitions[number].progress {
             stack.pop();
             continue;
         }

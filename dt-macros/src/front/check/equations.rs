@@ -3,16 +3,17 @@
 use std::collections::HashSet;
 
 use super::Checker;
-use super::declarations::name_family;
 use super::definitions::{define, settled};
+use super::elements::name_family;
 use super::evaluate::integers::index_values;
-use super::names::{Formula, Role, Variable};
+use super::names::{Formula, Role, Variable, label};
+use super::shape::{Shape, Value};
 use super::strays::not_differential;
 use super::written::{Sides, Written, derivatives};
 use crate::front::limits::MAX_ELEMENTS;
 use crate::front::syntax::Reference;
 use crate::graph::{Id, Input};
-use crate::model::State;
+use crate::model::{Model, State};
 
 /// A derivative in an equation, with the values of its indices.
 type Candidate<'a> = (&'a Reference, Vec<i64>);
@@ -124,7 +125,9 @@ fn declare_variable<'a>(
         return;
     }
     let (number, first_state) = (checker.variables.len(), checker.model.states.len());
-    if first_state + subject.order > MAX_ELEMENTS {
+    let shape = checker.shapes.get(&(name, indices.clone()));
+    let shape = shape.copied().unwrap_or(Shape::NUMBER);
+    if shape.len().saturating_mul(subject.order) > MAX_ELEMENTS - first_state {
         checker.report(
             subject.place,
             format!("there are too many states: the limit is {MAX_ELEMENTS}"),
@@ -150,34 +153,46 @@ fn declare_variable<'a>(
         checker.doubtful.insert(name);
         return checker.report(subject.place, message);
     }
-    family.elements.insert(indices.clone(), number);
+    family.insert(indices.clone(), number);
     let variable = Variable {
         slope: define(checker, name, indices.clone(), Formula::Slope(number)),
         order: subject.order,
         subject,
         indices,
+        shape,
         first_state,
         equation,
     };
-    checker
-        .model
-        .states
-        .extend((0..variable.order).map(|order| State {
-            name: variable.label(order),
-            slope: Id::ZERO,
-            initial: Id::ZERO,
-        }));
+    for order in 0..variable.order {
+        checker
+            .model
+            .states
+            .extend((0..shape.len()).map(|position| State {
+                name: label(
+                    name,
+                    &[variable.indices.clone(), shape.indices(position)].concat(),
+                    order,
+                ),
+                slope: Id::ZERO,
+                initial: Id::ZERO,
+            }));
+    }
     checker.variables.push(variable);
 }
 
 pub fn fill_slopes(checker: &mut Checker) {
+    let Model { graph, states, .. } = &mut checker.model;
     for variable in &checker.variables {
-        let last = variable.first_state + variable.order - 1;
-        for state in variable.first_state..last {
-            checker.model.states[state].slope = checker.model.graph.input(Input::State(state + 1));
+        let last = variable.state(variable.order - 1);
+        for (number, state) in (variable.state(1)..).zip(&mut states[variable.first_state..last]) {
+            state.slope = graph.input(Input::State(number));
         }
-        checker.model.states[last].slope = checker.definitions[variable.slope]
-            .value()
-            .unwrap_or(Id::ZERO);
+        let highest = checker.definitions[variable.slope].value();
+        for (state, &slope) in states[last..]
+            .iter_mut()
+            .zip(highest.map_or(&[][..], Value::elements))
+        {
+            state.slope = slope;
+        }
     }
 }

@@ -3,11 +3,15 @@
 use std::collections::HashSet;
 
 use super::Checker;
-use super::evaluate::evaluate;
+use super::evaluate::arrays::assign;
+use super::evaluate::indexing::{gather, pick};
 use super::evaluate::integers::index_values;
-use super::evaluate::references::{find_element, find_state, state_of};
+use super::evaluate::references::{find_states, states_of};
+use super::evaluate::{evaluate, scalar};
 use super::names::{Role, Scope, label};
+use super::shape::Shaped;
 use super::suggestions::unknown_name;
+use super::written::Element;
 use crate::front::syntax::{Event, Reference};
 use crate::graph::Variation;
 use crate::model::{self, Quantity, Varied};
@@ -39,23 +43,27 @@ fn check_event<'a>(
     let place = event.left.place.to(event.right.place);
     checker.spend(event.resets.len() as u64, place)?;
     let sides = (
-        evaluate(checker, &event.left, scope),
-        evaluate(checker, &event.right, scope),
+        scalar(checker, &event.left, scope),
+        scalar(checker, &event.right, scope),
     );
     let (mut resets, mut assigned) = (Vec::new(), HashSet::new());
-    for (target, value) in &event.resets {
-        let (state, value) = (
-            assigned_state(checker, target, scope),
-            evaluate(checker, value, scope),
+    for (target, expr) in &event.resets {
+        let (states, value) = (
+            assigned_states(checker, target, scope),
+            evaluate(checker, expr, scope),
         );
-        if let Some(state) = state.filter(|&state| !assigned.insert(state)) {
+        let Some(states) = states else {
+            continue;
+        };
+        if let Some(&state) = states.elements().iter().find(|&&it| !assigned.insert(it)) {
             let name = &checker.model.states[state].name;
             checker.report(
                 target.place,
                 format!("`{name}` is assigned twice in this event"),
             );
         }
-        resets.extend(state.zip(value));
+        let pairs = value.and_then(|it| assign(checker, &states, target.place, &(it, expr.place)));
+        resets.extend(pairs.unwrap_or_default());
     }
     checker.attribute(place, scope);
     let signal = checker.model.graph.sub(sides.0?, sides.1?);
@@ -80,14 +88,14 @@ fn check_event<'a>(
     })
 }
 
-fn assigned_state<'a>(
+fn assigned_states<'a>(
     checker: &mut Checker<'a>,
     target: &'a Reference,
     scope: Scope,
-) -> Option<usize> {
+) -> Option<Shaped<usize>> {
     let name = &target.name.text;
     let message = match checker.names.role(name) {
-        Some(Role::State) => return find_state(checker, target, scope, "be assigned"),
+        Some(Role::State) => return find_states(checker, target, scope, "be assigned"),
         Some(Role::Param) => format!(
             "`{name}` is a parameter, and an event can only assign states: make it one, with \
              `{name}' = 0` and an initial condition"
@@ -100,10 +108,19 @@ fn assigned_state<'a>(
     checker.refuse(target.place, message)
 }
 
-pub fn check_varied<'a>(checker: &mut Checker<'a>, references: &[(&'a Reference, Scope)]) {
+pub fn check_varied<'a>(
+    checker: &mut Checker<'a>,
+    references: &[(&'a Reference, Scope)],
+    parameters: &[&Element],
+) {
     let mut names = HashSet::new();
     for &(reference, scope) in references {
-        for varied in quantities(checker, reference, scope).unwrap_or_default() {
+        for quantity in quantities(checker, reference, scope).unwrap_or_default() {
+            let name = match quantity {
+                Quantity::InitialValue(state) => checker.model.states[state].name.clone(),
+                Quantity::Param(number) => parameters[number].label(),
+            };
+            let varied = Varied { name, quantity };
             if names.insert(varied.name.clone()) {
                 checker.model.varied.push(varied);
             } else {
@@ -121,7 +138,7 @@ fn quantities<'a>(
     checker: &mut Checker<'a>,
     reference: &'a Reference,
     scope: Scope,
-) -> Option<Vec<Varied>> {
+) -> Option<Vec<Quantity>> {
     let name = reference.name.text.as_str();
     let role = match checker.names.role(name) {
         Some(Role::State) => Role::State,
@@ -133,29 +150,31 @@ fn quantities<'a>(
         }
         _ => return unknown_name(checker, reference, scope),
     };
-    let elements = if reference.indices.is_empty() {
-        checker.spend(
-            checker.names.families[name].elements.len() as u64 * 8,
-            reference.place,
-        )?;
-        let all = checker.names.families[name].elements.iter();
-        let mut all: Vec<(Vec<i64>, usize)> =
-            all.map(|(at, &number)| (at.clone(), number)).collect();
+    let fetch = |checker: &mut Checker<'a>, number, inner: &[i64]| match role {
+        Role::State => states_of(checker, number, reference, inner, "be varied"),
+        _ => pick(checker, Shaped::One(number), reference, inner),
+    };
+    let parts = if reference.indices.is_empty() {
+        let all = checker.names.families[name].elements.clone();
+        checker.spend(all.len() as u64 * 8, reference.place)?;
+        let mut all = Vec::from_iter(all);
         all.sort();
-        all
+        let parts = all
+            .into_iter()
+            .map(|(_, number)| fetch(checker, number, &[]));
+        parts.collect::<Option<_>>()?
     } else {
-        let number = find_element(checker, reference, scope)?;
-        vec![(index_values(checker, reference, scope)?, number)]
+        vec![gather(checker, reference, scope, &fetch)?]
     };
-    let varied = |(indices, number): (Vec<i64>, usize)| {
-        let quantity = match role {
-            Role::State => {
-                Quantity::InitialValue(state_of(checker, number, reference, "be varied")?)
-            }
-            _ => Quantity::Param(number),
-        };
-        let name = label(name, &indices, reference.order);
-        Some(Varied { name, quantity })
+    let quantity = |&number: &usize| match role {
+        Role::State => Quantity::InitialValue(number),
+        _ => Quantity::Param(number),
     };
-    elements.into_iter().map(varied).collect()
+    Some(
+        parts
+            .iter()
+            .flat_map(Shaped::elements)
+            .map(quantity)
+            .collect(),
+    )
 }

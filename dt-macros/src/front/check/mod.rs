@@ -7,12 +7,15 @@
 mod conditions;
 mod declarations;
 mod definitions;
+mod elements;
 mod equations;
 mod evaluate;
 mod events;
 mod linear;
 mod names;
 mod parameters;
+mod shape;
+mod state_shapes;
 mod strays;
 mod suggestions;
 mod written;
@@ -35,6 +38,7 @@ use evaluate::juxtaposition::TimeUse;
 use events::{check_events, check_varied};
 use names::{Definition, Names, Scope, Variable};
 use parameters::{declare_parameters, fill_parameters};
+use shape::{StateShapes, Value};
 use strays::find_missing_equations;
 
 pub fn check(
@@ -43,6 +47,24 @@ pub fn check(
     has_header: bool,
     mistakes: &mut Vec<Mistake>,
 ) -> Model {
+    // Conditions give states their shapes, but are read last. If they show that not every state
+    // is a number, all starts again, so the graph keeps no trace of the first reading.
+    let (mut shapes, earlier) = (StateShapes::new(), mistakes.len());
+    let model = check_with(source, program, has_header, mistakes, &mut shapes);
+    if shapes.is_empty() {
+        return model;
+    }
+    mistakes.truncate(earlier);
+    check_with(source, program, has_header, mistakes, &mut shapes)
+}
+
+fn check_with<'a>(
+    source: &'a Source,
+    program: &'a Program,
+    has_header: bool,
+    mistakes: &mut Vec<Mistake>,
+    shapes: &mut StateShapes<'a>,
+) -> Model {
     let mut checker = Checker {
         source,
         names: Names {
@@ -50,7 +72,7 @@ pub fn check(
             ..Names::default()
         },
         model: Model::default(),
-        mistakes,
+        mistakes: std::mem::take(mistakes),
         reported: HashSet::new(),
         doubtful: program.doubtful.iter().map(String::as_str).collect(),
         definitions: Vec::new(),
@@ -58,6 +80,8 @@ pub fn check(
         needed: Vec::new(),
         solving: None,
         inlining: Vec::new(),
+        trial: Trial::default(),
+        shapes: std::mem::take(shapes),
         time_uses: HashMap::new(),
         constants_only: true,
         depth: 0,
@@ -76,13 +100,14 @@ pub fn check(
     fill_parameters(&mut checker, &parameters);
     check_conditions(&mut checker, &written, &parameters);
     check_events(&mut checker, &written.events);
-    check_varied(&mut checker, &written.varied);
+    check_varied(&mut checker, &written.varied, &parameters);
 
     if checker.mistakes.is_empty() && checker.model.states.is_empty() {
         let message = "there is no differential equation: write one, as in `\"u' = -u; u(0) = 1\"`";
         checker.report(Place::default(), message);
     }
-    if checker.mistakes.is_empty() {
+    (*mistakes, *shapes) = (checker.mistakes, checker.shapes);
+    if mistakes.is_empty() {
         debug_assert!(checker.doubtful.is_empty(), "a mistake went unreported");
         debug_assert!(checker.definitions.iter().all(|it| it.value().is_some()));
         checker.model
@@ -121,7 +146,7 @@ struct Checker<'a> {
     source: &'a Source,
     names: Names<'a>,
     model: Model,
-    mistakes: &'a mut Vec<Mistake>,
+    mistakes: Vec<Mistake>,
     /// A loop meets the same mistake on every turn.
     reported: HashSet<Place>,
     /// Names that an earlier mistake involves, which therefore raise no more errors.
@@ -130,15 +155,27 @@ struct Checker<'a> {
     variables: Vec<Variable<'a>>,
     /// The definitions that the current expression is waiting for.
     needed: Vec<usize>,
-    /// The equation being solved, and the placeholder for its highest derivative.
-    solving: Option<(usize, Id)>,
+    /// The equation being solved, and the placeholders for its highest derivative.
+    solving: Option<(usize, Value)>,
     /// The user's functions being written out, outermost first.
     inlining: Vec<&'a str>,
+    trial: Trial,
+    /// The shapes that states are declared with, and those that their conditions add.
+    shapes: StateShapes<'a>,
     time_uses: HashMap<Id, TimeUse>,
     /// Whether the current expression may use only `const`s and indices.
     constants_only: bool,
     depth: usize,
     work: u64,
+}
+
+/// An attempt at one reading of a formula's call, which another may follow.
+#[derive(Default)]
+struct Trial {
+    /// Mistakes of shape, held back until no reading is left.
+    misfits: Option<Vec<Mistake>>,
+    /// Whether any vector or matrix ends the attempt.
+    numbers_only: bool,
 }
 
 impl<'a> Checker<'a> {
@@ -151,6 +188,15 @@ impl<'a> Checker<'a> {
 
     fn refuse<T>(&mut self, place: Place, message: impl Into<String>) -> Option<T> {
         self.report(place, message);
+        None
+    }
+
+    /// Refuses a value for its shape.
+    fn misfit<T>(&mut self, place: Place, message: String) -> Option<T> {
+        match &mut self.trial.misfits {
+            Some(held) => held.push(Mistake { place, message }),
+            None => self.report(place, message),
+        }
         None
     }
 

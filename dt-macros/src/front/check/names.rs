@@ -3,9 +3,11 @@
 use std::collections::HashMap;
 use std::fmt::Write;
 
+use super::shape::{Shape, Value};
 use super::written::Sides;
 use crate::front::syntax::{Expr, Name, Reference};
-use crate::graph::{Builtin, Id};
+use crate::front::vocabulary::Algebra;
+use crate::graph::Builtin;
 
 /// The innermost local name, as a position in `Names::bindings`.
 pub type Scope = Option<usize>;
@@ -16,11 +18,11 @@ pub struct Binding<'a> {
     pub meaning: Local,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 pub enum Local {
     Index(i64),
     /// A function's argument, which has no value while the body is merely checked.
-    Argument(Option<Id>),
+    Argument(Option<Value>),
     /// A `let` or `const` that belongs to one turn of a loop.
     Definition(usize),
 }
@@ -47,24 +49,58 @@ impl Role {
 /// All that shares one name: `k`, or every `u[i][j]`.
 pub struct Family {
     pub role: Role,
-    pub rank: usize,
+    /// For each index, one more than the largest. A negative index counts as the largest of all.
+    bounds: Vec<i64>,
     /// By role, a number in `Checker::variables`, `Input::Param` or `Checker::definitions`.
     pub elements: HashMap<Vec<i64>, usize>,
+}
+
+impl Family {
+    pub fn new(role: Role, rank: usize) -> Family {
+        Family {
+            role,
+            bounds: vec![0; rank],
+            elements: HashMap::new(),
+        }
+    }
+
+    pub fn rank(&self) -> usize {
+        self.bounds.len()
+    }
+
+    pub fn insert(&mut self, indices: Vec<i64>, number: usize) {
+        for (bound, &index) in self.bounds.iter_mut().zip(&indices) {
+            *bound = if index < 0 {
+                i64::MAX
+            } else {
+                index.saturating_add(1).max(*bound)
+            };
+        }
+        self.elements.insert(indices, number);
+    }
+
+    /// The lengths of the array that the elements fill, if they fill one.
+    pub fn lengths(&self) -> Option<&[i64]> {
+        let size = self.bounds.iter().copied().fold(1, i64::saturating_mul);
+        (size > 0 && size == self.elements.len() as i64).then_some(&self.bounds)
+    }
 }
 
 #[derive(Clone, Copy)]
 pub enum Callee<'a> {
     Builtin(&'static Builtin),
+    Algebra(Algebra),
     Formula(&'a [Name], &'a Expr),
     /// A position in `Model::externals`.
     External(usize),
 }
 
-/// What one equation is for. Of order n, it gives n states.
+/// What one equation is for. Of order n, it gives n states for each element.
 pub struct Variable<'a> {
     pub subject: &'a Reference,
     pub indices: Vec<i64>,
     pub order: usize,
+    pub shape: Shape,
     pub first_state: usize,
     pub equation: Sides<'a>,
     /// The definition of its highest derivative.
@@ -72,6 +108,11 @@ pub struct Variable<'a> {
 }
 
 impl Variable<'_> {
+    /// The number of the first state of a derivative, whose elements stay together.
+    pub fn state(&self, order: usize) -> usize {
+        self.first_state + order * self.shape.len()
+    }
+
     pub fn label(&self, order: usize) -> String {
         label(&self.subject.name.text, &self.indices, order)
     }
@@ -92,18 +133,17 @@ pub enum Formula<'a> {
     Slope(usize),
 }
 
-#[derive(Clone, Copy)]
 pub enum Progress {
     Untried,
     /// Being tried, or waiting for what it needs.
     Open,
-    Done(Option<Id>),
+    Done(Option<Value>),
 }
 
 impl Definition<'_> {
-    pub fn value(&self) -> Option<Id> {
-        match self.progress {
-            Progress::Done(value) => value,
+    pub fn value(&self) -> Option<&Value> {
+        match &self.progress {
+            Progress::Done(value) => value.as_ref(),
             _ => None,
         }
     }
@@ -147,7 +187,7 @@ impl<'a> Names<'a> {
         while let Some(at) = scope {
             let binding = &self.bindings[at];
             if binding.name == name {
-                return Some(binding.meaning);
+                return Some(binding.meaning.clone());
             }
             scope = binding.outer;
         }

@@ -3,8 +3,10 @@
 use std::collections::HashMap;
 
 use super::Checker;
+use super::evaluate::arrays::mismatch;
 use super::evaluate::fixed;
 use super::names::label;
+use super::shape::{Shape, Value};
 use super::written::Element;
 use crate::front::limits::MAX_ELEMENTS;
 use crate::front::source::is_identifier;
@@ -137,13 +139,11 @@ fn array_lengths<'a>(checker: &mut Checker<'a>, group: &[&Element<'a>]) -> Vec<u
 }
 
 pub fn fill_parameters<'a>(checker: &mut Checker<'a>, elements: &[&Element<'a>]) {
-    let stated = |element: &&Element<'a>| {
-        let value = element
-            .value
-            .and_then(|value| fixed(checker, value, element.scope, "a parameter's value"));
-        value.unwrap_or(Id::ZERO)
-    };
-    let values: Vec<Id> = elements.iter().map(stated).collect();
+    let mut values = Vec::new();
+    for group in elements.chunk_by(|a, b| shares_value(a, b)) {
+        let stated = stated_value(checker, group[0]).unwrap_or(Value::One(Id::ZERO));
+        values.extend((0..group.len()).map(|position| stated.at(position)));
+    }
     if let Some(number) = find_cycle(checker, &values) {
         let element = elements[number];
         let message = format!(
@@ -160,6 +160,29 @@ pub fn fill_parameters<'a>(checker: &mut Checker<'a>, elements: &[&Element<'a>])
         }
         rest = later;
     }
+}
+
+fn shares_value(a: &Element, b: &Element) -> bool {
+    let both = a.value.zip(b.value);
+    a.scope == b.scope && both.is_some_and(|(a, b)| std::ptr::eq(a, b))
+}
+
+/// The value of all the elements that share one expression: a number, or an array of their shape.
+fn stated_value<'a>(checker: &mut Checker<'a>, first: &Element<'a>) -> Option<Value> {
+    let expr = first.value?;
+    let value = fixed(checker, expr, first.scope, "a parameter's value")?;
+    let shape = Shape::with_lengths(&first.spread);
+    if value.as_one().is_some() || value.shape() == shape {
+        return Some(value);
+    }
+    let target = &first.declaration.target;
+    checker.doubtful.insert(&target.name.text);
+    let advice = ". A parameter states its lengths, as in `param v[3] = …`";
+    mismatch(
+        checker,
+        [(shape, target.place), (value.shape(), expr.place)],
+        advice,
+    )
 }
 
 /// A parameter whose stated value leads back to it.

@@ -25,6 +25,8 @@ pub struct Element<'a> {
     pub declaration: &'a Declaration,
     pub indices: Vec<i64>,
     pub value: Option<&'a Expr>,
+    /// The last lengths of the array, over which `value` is spread.
+    pub spread: Vec<i64>,
     pub scope: Scope,
 }
 
@@ -74,4 +76,18 @@ pub fn as_point(left: &Expr) -> Option<(&Reference, &Expr)> {
 
 pub fn is_condition(left: &Expr, time: &str) -> bool {
     as_point(left).is_some_and(|(_, at)| at.as_name() != Some(time) && derivatives(at).is_empty())
+}
+
+/// The lengths of nested lists. `[x]` is only a pair of brackets.
+pub fn list_shape(mut value: Option<&Expr>) -> Vec<i64> {
+    let mut shape = Vec::new();
+    while let Some(Form::List(items)) = value.map(|value| &*value.form) {
+        shape.push(items.len() as i64);
+        value = items.first();
+    }
+    if shape.iter().all(|&length| length == 1) {
+        shape.clear();
+    }
+    shape.truncate(2);
+    shape
 }

@@ -177,7 +177,7 @@ fn faulty_indices() {
             "for i in 0..9 { x[i]' = x[i/2]; x[i](0) = 0 }",
             "not a whole number",
         ),
-        ("for i in 0..9 { x[i]' = x; x[i](0) = 0 }", "takes 1 index"),
+        ("for i in 1..9 { x[i]' = x; x[i](0) = 0 }", "takes 1 index"),
         ("for i in 0..9 { x' = 1; x(0) = 0 }", "the loop's index"),
         ("for i in 0..9 { x[i]' = 1 } x[0](0) = 0", "`x[1](0) = …`"),
         ("for i in 0..n { x[i]' = 1; x[i](0) = 0 }", "const n"),

@@ -9,6 +9,7 @@ mod mistakes;
 mod spellings;
 mod statements;
 mod tokens;
+mod vectors;
 
 use proc_macro2::{Literal, TokenStream, TokenTree};
 

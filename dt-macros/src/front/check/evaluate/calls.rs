@@ -1,14 +1,16 @@
 //! Calls of built-in functions and of the user's own.
 
+use super::arrays::{Stretch, Term, apply_algebra, elementwise};
 use super::juxtaposition::juxtaposed;
-use super::{Operand, bound_operand, evaluate, operand_of};
+use super::{Operand, bound_operand, evaluate, evaluate_all, operand_of};
 use crate::front::check::names::{Callee, Local, Role, Scope};
+use crate::front::check::shape::{Shape, Value};
 use crate::front::check::suggestions::unknown_function;
 use crate::front::check::{Checker, counted};
-use crate::front::source::Place;
-use crate::front::syntax::{Body, Expr, Function, Name, Reference, Statement};
-use crate::front::vocabulary::{LOG_METHOD, builtin};
-use crate::graph::{Builtin, Id};
+use crate::front::source::{Mistake, Place};
+use crate::front::syntax::{Body, Expr, Function, Name, Notation, Reference, Statement};
+use crate::front::vocabulary::{Algebra, LOG_METHOD, algebra, builtin};
+use crate::graph::Builtin;
 
 /// Finds the mistakes in functions that nothing calls.
 pub fn check_function_bodies<'a>(checker: &mut Checker<'a>, statements: &'a [Statement]) {
@@ -18,24 +20,15 @@ pub fn check_function_bodies<'a>(checker: &mut Checker<'a>, statements: &'a [Sta
             body: Body::Formula { arguments, value },
         }) = statement
         {
-            inline(
-                checker,
-                name,
-                arguments,
-                value,
-                &vec![None; arguments.len()],
-            );
+            inline(checker, name, arguments, value, std::iter::repeat(None));
         }
     }
 }
 
-fn find_callee<'a>(checker: &Checker<'a>, name: &str) -> Option<Callee<'a>> {
-    checker
-        .names
-        .functions
-        .get(name)
-        .copied()
-        .or_else(|| builtin(name).map(Callee::Builtin))
+fn find_callee<'a>(checker: &Checker<'a>, name: &str, is_value: bool) -> Option<Callee<'a>> {
+    let own = checker.names.functions.get(name).copied();
+    own.or_else(|| builtin(name).map(Callee::Builtin))
+        .or_else(|| algebra(name).filter(|_| !is_value).map(Callee::Algebra))
 }
 
 pub fn apply<'a>(
@@ -47,16 +40,19 @@ pub fn apply<'a>(
 ) -> Option<Operand> {
     let name = head.name.text.as_str();
     let is_value = checker.names.is_value(name, scope);
-    let Some(callee) = find_callee(checker, name).filter(|_| head.is_plain() || !is_value) else {
+    let Some(callee) =
+        find_callee(checker, name, is_value).filter(|_| head.is_plain() || !is_value)
+    else {
         if is_value || !head.is_plain() {
             return juxtaposed(checker, head, arguments, place, scope);
         }
-        argument_values(checker, arguments, scope);
+        evaluate_all(checker, arguments, scope);
         return unknown_function(checker, &head.name, scope);
     };
-    let values = argument_values(checker, arguments, scope);
+    let terms = evaluate_all(checker, arguments, scope);
     check_call(checker, head, arguments, place)?;
-    call(checker, &head.name, callee, &values, place, scope).map(Operand::from)
+    check_arity(checker, &head.name, callee, arguments.len(), place)?;
+    call(checker, &head.name, callee, &terms?, place, scope).map(Operand::from)
 }
 
 /// Refuses what only looks like a call.
@@ -84,18 +80,6 @@ fn check_call(
     Some(())
 }
 
-fn argument_values<'a>(
-    checker: &mut Checker<'a>,
-    arguments: &'a [Expr],
-    scope: Scope,
-) -> Vec<Option<Id>> {
-    let mut values = Vec::with_capacity(arguments.len());
-    for argument in arguments {
-        values.push(evaluate(checker, argument, scope));
-    }
-    values
-}
-
 pub fn method<'a>(
     checker: &mut Checker<'a>,
     name: &'a Name,
@@ -104,63 +88,128 @@ pub fn method<'a>(
     scope: Scope,
 ) -> Option<Operand> {
     let receiver = operand_of(checker, &arguments[0], scope);
-    let mut values = argument_values(checker, &arguments[1..], scope);
-    values.insert(0, receiver.map(|receiver| receiver.value));
-    let callee = match find_callee(checker, &name.text) {
-        Some(Callee::Builtin(Builtin { name: "log", .. })) if values.len() == 2 => {
+    let others = evaluate_all(checker, &arguments[1..], scope);
+    let callee = match find_callee(checker, &name.text, false) {
+        Some(Callee::Builtin(Builtin { name: "log", .. })) if arguments.len() == 2 => {
             Callee::Builtin(&LOG_METHOD)
         }
         Some(callee) => callee,
         None => return unknown_function(checker, name, scope),
     };
-    let value = call(checker, name, callee, &values, place, scope)?;
-    Some(Operand { value, ..receiver? })
+    check_arity(checker, name, callee, arguments.len(), place)?;
+    let (Operand { factor, value }, mut terms) = (receiver?, others?);
+    terms.insert(0, (value, arguments[0].place));
+    let value = call(checker, name, callee, &terms, place, scope)?;
+    Some(Operand { factor, value })
 }
 
 pub fn notation<'a>(
     checker: &mut Checker<'a>,
-    function: &str,
+    notation: Notation,
     inner: &'a Expr,
     place: Place,
     scope: Scope,
-) -> Option<Id> {
-    let argument = match function {
-        "abs" => evaluate(checker, inner, scope)?,
+) -> Option<Value> {
+    let argument = match notation {
+        Notation::Bars => evaluate(checker, inner, scope)?,
         _ => bound_operand(checker, inner, place, scope)?,
     };
     checker.attribute(place, scope);
-    let value = (builtin(function)?.build)(&mut checker.model.graph, &[argument]);
-    checker.built(value, place)
+    let (shape, terms) = (argument.shape(), [(argument, inner.place)]);
+    let function = match notation {
+        Notation::SquareRoot => "sqrt",
+        Notation::CubeRoot => "cbrt",
+        Notation::Bars if shape == Shape::NUMBER => "abs",
+        Notation::Bars if shape.columns == 1 => {
+            return apply_algebra(checker, Algebra::Norm, &terms, place);
+        }
+        Notation::Bars => {
+            let message = format!("bars round {shape} are ambiguous: write `norm(…)` or `abs(…)`");
+            return checker.misfit(place, message);
+        }
+    };
+    call_builtin(checker, builtin(function)?, &terms, place)
 }
 
 fn call<'a>(
     checker: &mut Checker<'a>,
     name: &'a Name,
     callee: Callee<'a>,
-    values: &[Option<Id>],
+    terms: &[Term],
     place: Place,
     scope: Scope,
-) -> Option<Id> {
-    check_arity(checker, name, callee, values.len(), place)?;
-    let known: Vec<Id> = values.iter().copied().collect::<Option<_>>()?;
-    let value = match callee {
-        Callee::Formula(arguments, value) => {
-            return inline(checker, name, arguments, value, values);
+) -> Option<Value> {
+    if !matches!(callee, Callee::Formula(..)) {
+        checker.attribute(place, scope);
+    }
+    match callee {
+        Callee::Formula(arguments, body) if terms.iter().all(|it| it.0.as_one().is_some()) => {
+            inline(
+                checker,
+                name,
+                arguments,
+                body,
+                terms.iter().map(|it| Some(it.0.clone())),
+            )
         }
-        Callee::External(number) => {
-            checker.attribute(place, scope);
-            checker.model.graph.external(number, known[0])
+        Callee::Formula(arguments, body) => inline_arrays(checker, name, arguments, body, terms),
+        Callee::Builtin(function) => call_builtin(checker, function, terms, place),
+        Callee::Algebra(function) => apply_algebra(checker, function, terms, place),
+        Callee::External(number) => elementwise(checker, terms, Stretch::Any, |checker, x| {
+            Some(checker.model.graph.external(number, x[0]))
+        }),
+    }
+}
+
+fn call_builtin(
+    checker: &mut Checker,
+    function: &Builtin,
+    terms: &[Term],
+    place: Place,
+) -> Option<Value> {
+    elementwise(checker, terms, Stretch::Any, |checker, arguments| {
+        let graph = &mut checker.model.graph;
+        let (first, rest) = arguments.split_at(function.arity);
+        let value = (function.build)(graph, first);
+        let value = (rest.iter()).fold(value, |value, &next| {
+            (function.build)(graph, &[value, next])
+        });
+        checker.built(value, place)
+    })
+}
+
+/// A formula takes arrays whole. If their shapes do not fit it and it is about numbers alone, as
+/// `x/(1 + x)` is, it applies to each element.
+fn inline_arrays<'a>(
+    checker: &mut Checker<'a>,
+    name: &'a Name,
+    arguments: &'a [Name],
+    body: &'a Expr,
+    terms: &[Term],
+) -> Option<Value> {
+    let outer = checker.trial.misfits.replace(Vec::new());
+    let values = terms.iter().map(|(value, _)| Some(value.clone()));
+    let mut value = inline(checker, name, arguments, body, values);
+    let misfits = checker
+        .trial
+        .misfits
+        .replace(Vec::new())
+        .unwrap_or_default();
+    if !misfits.is_empty() {
+        checker.trial.numbers_only = true;
+        value = elementwise(checker, terms, Stretch::Any, |checker, x| {
+            let values = x.iter().map(|&id| Some(Value::One(id)));
+            inline(checker, name, arguments, body, values)?.as_one()
+        });
+        checker.trial.numbers_only = false;
+    }
+    checker.trial.misfits = outer;
+    if value.is_none() && checker.needed.is_empty() {
+        for Mistake { place, message } in misfits {
+            checker.misfit::<()>(place, message);
         }
-        Callee::Builtin(builtin) => {
-            checker.attribute(place, scope);
-            let graph = &mut checker.model.graph;
-            let (first, rest) = known.split_at(builtin.arity);
-            let value = (builtin.build)(graph, first);
-            rest.iter()
-                .fold(value, |value, &next| (builtin.build)(graph, &[value, next]))
-        }
-    };
-    checker.built(value, place)
+    }
+    value
 }
 
 fn check_arity(
@@ -173,7 +222,8 @@ fn check_arity(
     let (arity, proper) = match callee {
         Callee::Builtin(builtin) => (builtin.arity, builtin.name),
         Callee::Formula(arguments, _) => (arguments.len(), ""),
-        Callee::External(_) => (1, ""),
+        Callee::Algebra(Algebra::Dot | Algebra::Cross) => (2, ""),
+        Callee::Algebra(_) | Callee::External(_) => (1, ""),
     };
     if given == arity || (given > arity && matches!(proper, "min" | "max" | "hypot")) {
         return Some(());
@@ -202,13 +252,13 @@ fn inline<'a>(
     name: &'a Name,
     arguments: &'a [Name],
     body: &'a Expr,
-    values: &[Option<Id>],
-) -> Option<Id> {
+    values: impl Iterator<Item = Option<Value>>,
+) -> Option<Value> {
     if checker.inlining.contains(&name.text.as_str()) {
         return recursive(checker, name);
     }
     let mut scope = None;
-    for (argument, &value) in arguments.iter().zip(values) {
+    for (argument, value) in arguments.iter().zip(values) {
         scope = checker
             .names
             .bind(scope, &argument.text, Local::Argument(value));
@@ -219,7 +269,7 @@ fn inline<'a>(
     value
 }
 
-fn recursive<'a>(checker: &mut Checker<'a>, name: &'a Name) -> Option<Id> {
+fn recursive<'a>(checker: &mut Checker<'a>, name: &'a Name) -> Option<Value> {
     if checker.is_news(&name.text) {
         let message = format!(
             "`{}` is defined in terms of itself: functions cannot recurse",

@@ -1,7 +1,7 @@
 //! Compile-time integers: indices, ranges and lengths.
 
-use super::evaluate;
 use super::logic::truth_of;
+use super::scalar;
 use crate::front::check::Checker;
 use crate::front::check::names::{Local, Role, Scope};
 use crate::front::syntax::{Expr, Factor, Form, Number, Range, Reference};
@@ -11,7 +11,7 @@ fn integer<'a>(checker: &mut Checker<'a>, expr: &'a Expr, scope: Scope) -> Optio
     if let Some(value) = simple_integer(checker, expr, scope) {
         return Some(value);
     }
-    let id = evaluate(checker, expr, scope)?;
+    let id = scalar(checker, expr, scope)?;
     checker.as_integer(id).or_else(|| {
         let (text, indices) = (checker.quote(expr.place), checker.names.loop_indices(scope));
         let message = match checker.model.graph.as_constant(id) {
@@ -30,7 +30,7 @@ fn integer<'a>(checker: &mut Checker<'a>, expr: &'a Expr, scope: Scope) -> Optio
 }
 
 /// The usual index, such as `(i + 1) % n`, without the cost of exact fractions.
-fn simple_integer(checker: &mut Checker, expr: &Expr, scope: Scope) -> Option<i64> {
+pub fn simple_integer(checker: &mut Checker, expr: &Expr, scope: Scope) -> Option<i64> {
     checker.spend(1, expr.place)?;
     match &*expr.form {
         Form::Number(Number::Whole(value)) => Some(*value),
@@ -41,7 +41,7 @@ fn simple_integer(checker: &mut Checker, expr: &Expr, scope: Scope) -> Option<i6
                 Some(_) => return None,
                 None => constant_named(checker, &reference.name.text)?,
             };
-            checker.as_integer(checker.definitions[definition].value()?)
+            checker.as_integer(checker.definitions[definition].value()?.as_one()?)
         }
         Form::Sum(terms) => {
             let mut total: i64 = 0;

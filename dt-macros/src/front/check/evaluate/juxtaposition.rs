@@ -41,10 +41,16 @@ pub fn juxtaposed<'a>(
     };
     let value = evaluate(checker, argument, scope);
     let (factor, value) = (factor?, value?);
-    match meaning_of(checker, head, factor, argument, value) {
+    // The element that varies most speaks for an array.
+    let [lead, inner] = [&factor, &value].map(|array| {
+        let elements = array.elements().iter().copied();
+        let most = elements.max_by_key(|&id| checker.model.graph.variation(id));
+        most.unwrap_or(Id::ZERO)
+    });
+    match meaning_of(checker, head, lead, argument, inner) {
         Meaning::Itself => Some(factor.into()),
         Meaning::Product => {
-            let factor = Some(factor);
+            let factor = Some((factor, head.place));
             Some(Operand { factor, value })
         }
         other => not_a_product(checker, other, head, argument, place),

@@ -1,8 +1,10 @@
 //! Conditions and `if`. What the indices rule out is never looked at, so it may be out of range.
 
-use super::{descend, evaluate};
+use super::arrays::{Stretch, elementwise};
+use super::{descend, evaluate, scalar};
 use crate::front::check::Checker;
 use crate::front::check::names::Scope;
+use crate::front::check::shape::Value;
 use crate::front::source::Place;
 use crate::front::syntax::{Comparison, Expr, Form, Logic};
 use crate::graph::Id;
@@ -12,7 +14,7 @@ pub fn choice<'a>(
     branches: &'a [(Expr, Expr)],
     otherwise: &'a Expr,
     scope: Scope,
-) -> Option<Id> {
+) -> Option<Value> {
     let (mut live, mut last) = (Vec::new(), otherwise);
     for (condition, value) in branches {
         let condition = truth_of(checker, condition, scope)?;
@@ -22,12 +24,20 @@ pub fn choice<'a>(
                 break;
             }
             Some(false) => {}
-            None => live.push((condition, evaluate(checker, value, scope))),
+            None => live.push((condition, evaluate(checker, value, scope), value.place)),
         }
     }
-    let mut chosen = evaluate(checker, last, scope)?;
-    for (condition, value) in live.into_iter().rev() {
-        chosen = checker.model.graph.select(condition, value?, chosen);
+    let (mut chosen, mut after) = (evaluate(checker, last, scope)?, last.place);
+    for (condition, value, place) in live.into_iter().rev() {
+        let terms = [(value?, place), (chosen, after)];
+        chosen = elementwise(checker, &terms, Stretch::Zero, |checker, x| {
+            Some(checker.model.graph.select(condition, x[0], x[1]))
+        })?;
+        after = if terms[0].0.as_one().is_none() {
+            place
+        } else {
+            after
+        };
     }
     Some(chosen)
 }
@@ -85,9 +95,9 @@ fn compared<'a>(
     scope: Scope,
 ) -> Option<Id> {
     let (mut left, mut start, mut all) =
-        (evaluate(checker, first, scope), first.place, Some(Id::ONE));
+        (scalar(checker, first, scope), first.place, Some(Id::ONE));
     for (comparison, expr) in rest {
-        let right = evaluate(checker, expr, scope);
+        let right = scalar(checker, expr, scope);
         all = match (all, left, right) {
             (Some(all), Some(a), Some(b)) => {
                 compare(checker, a, *comparison, b, start.to(expr.place), scope)

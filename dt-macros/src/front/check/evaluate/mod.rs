@@ -1,6 +1,9 @@
-//! Arithmetic to nodes. Every part is visited even after a mistake, so that all are reported.
+//! Expressions to nodes. Every part is visited even after a mistake, so that all are reported.
 
+mod arithmetic;
+pub mod arrays;
 pub mod calls;
+pub mod indexing;
 pub mod integers;
 pub mod juxtaposition;
 mod logic;
@@ -11,24 +14,26 @@ use num_rational::BigRational;
 
 use super::Checker;
 use super::names::Scope;
+use super::shape::Value;
 use crate::front::limits::MAX_DEPTH;
 use crate::front::source::Place;
 use crate::front::syntax::{Expr, Factor, Fold, Form, Number, Range};
 use crate::graph::{Id, Sign, Variation};
+use arithmetic::{combine, no_remainder, power_of, sum_of};
+use arrays::{Term, list};
 use calls::{apply, method, notation};
 use integers::loop_turns;
 use logic::choice;
 use references::look_up;
 
 /// The value of an operand. `k(x + 1)` is two, because a power after it takes only the second.
-#[derive(Clone, Copy)]
 pub struct Operand {
-    pub factor: Option<Id>,
-    pub value: Id,
+    pub factor: Option<Term>,
+    pub value: Value,
 }
 
-impl From<Id> for Operand {
-    fn from(value: Id) -> Self {
+impl From<Value> for Operand {
+    fn from(value: Value) -> Self {
         Operand {
             factor: None,
             value,
@@ -36,12 +41,44 @@ impl From<Id> for Operand {
     }
 }
 
-pub fn evaluate<'a>(checker: &mut Checker<'a>, expr: &'a Expr, scope: Scope) -> Option<Id> {
+pub fn evaluate<'a>(checker: &mut Checker<'a>, expr: &'a Expr, scope: Scope) -> Option<Value> {
     let Operand { factor, value } = operand_of(checker, expr, scope)?;
-    match factor {
-        Some(factor) => multiply(checker, factor, value, expr.place),
-        None => Some(value),
+    let Some(factor) = factor else {
+        return Some(value);
+    };
+    let rest = Place {
+        start: factor.1.end,
+        ..expr.place
+    };
+    combine(checker, Factor::Times, &[factor, (value, rest)], scope)
+}
+
+/// An expression that must be neither a vector nor a matrix.
+pub fn scalar<'a>(checker: &mut Checker<'a>, expr: &'a Expr, scope: Scope) -> Option<Id> {
+    let value = evaluate(checker, expr, scope)?;
+    require_number(checker, &value, expr.place)
+}
+
+pub fn require_number(checker: &mut Checker, value: &Value, place: Place) -> Option<Id> {
+    value.as_one().or_else(|| {
+        let (text, shape) = (checker.quote(place), value.shape());
+        checker.misfit(
+            place,
+            format!("`{text}` is {shape}, but a number is needed here"),
+        )
+    })
+}
+
+fn evaluate_all<'a>(
+    checker: &mut Checker<'a>,
+    exprs: impl IntoIterator<Item = &'a Expr>,
+    scope: Scope,
+) -> Option<Vec<Term>> {
+    let mut terms = Vec::new();
+    for expr in exprs {
+        terms.push(evaluate(checker, expr, scope).map(|value| (value, expr.place)));
     }
+    terms.into_iter().collect()
 }
 
 fn descend(checker: &mut Checker, place: Place) -> Option<()> {
@@ -68,21 +105,17 @@ fn operand_of<'a>(checker: &mut Checker<'a>, expr: &'a Expr, scope: Scope) -> Op
         _ => simple(checker, expr, scope).map(Operand::from),
     };
     checker.depth -= 1;
-    operand
+    operand.filter(|it| !checker.trial.numbers_only || it.value.as_one().is_some())
 }
 
-fn simple<'a>(checker: &mut Checker<'a>, expr: &'a Expr, scope: Scope) -> Option<Id> {
+fn simple<'a>(checker: &mut Checker<'a>, expr: &'a Expr, scope: Scope) -> Option<Value> {
     let place = expr.place;
     match &*expr.form {
-        Form::Number(number) => literal(checker, number, place),
+        Form::Number(number) => literal(checker, number, place).map(Value::One),
         Form::Reference(reference) => look_up(checker, reference, scope),
-        Form::Notation(function, inner) => notation(checker, function, inner, place, scope),
+        Form::Notation(function, inner) => notation(checker, *function, inner, place, scope),
         Form::Group(inner) => evaluate(checker, inner, scope),
-        Form::List(items) if items.len() == 1 => evaluate(checker, &items[0], scope),
-        Form::List(_) => checker.refuse(
-            place,
-            "a list can only give the values of an array, as in `param m[2] = [1, 2]`",
-        ),
+        Form::List(items) => list(checker, items, place, scope),
         Form::Sum(terms) => chain(checker, terms, place, scope),
         Form::Product(first, rest) => product_of(checker, first, rest, scope),
         Form::Fold(fold, range, term) => fold_over(checker, *fold, range, term, place, scope),
@@ -93,7 +126,7 @@ fn simple<'a>(checker: &mut Checker<'a>, expr: &'a Expr, scope: Scope) -> Option
     }
 }
 
-fn not_a_number(checker: &mut Checker, place: Place) -> Option<Id> {
+fn not_a_number(checker: &mut Checker, place: Place) -> Option<Value> {
     let text = checker.quote(place);
     checker.refuse(
         place,
@@ -122,14 +155,9 @@ fn chain<'a>(
     terms: &'a [(Sign, Expr)],
     place: Place,
     scope: Scope,
-) -> Option<Id> {
-    let mut values = Vec::with_capacity(terms.len());
-    for (sign, term) in terms {
-        if let Some(value) = evaluate(checker, term, scope) {
-            values.push((*sign, value));
-        }
-    }
-    (values.len() == terms.len()).then(|| add_up(checker, &values, place))?
+) -> Option<Value> {
+    let values = evaluate_all(checker, terms.iter().map(|(_, term)| term), scope)?;
+    sum_of(checker, terms.iter().map(|(sign, _)| *sign), &values, place)
 }
 
 fn add_up(checker: &mut Checker, terms: &[(Sign, Id)], place: Place) -> Option<Id> {
@@ -159,68 +187,25 @@ fn product_of<'a>(
     first: &'a Expr,
     rest: &'a [(Factor, Expr)],
     scope: Scope,
-) -> Option<Id> {
-    let mut product = evaluate(checker, first, scope);
+) -> Option<Value> {
+    let (mut product, mut place) = (evaluate(checker, first, scope), first.place);
     for (factor, expr) in rest {
+        let is_whole = |it: &Value| checker.as_integer(it.at(0)).is_some();
         let operand = match factor {
             // What follows may be a comment in MATLAB's style, whose words mean nothing.
-            Factor::Remainder if product.is_some_and(|id| checker.as_integer(id).is_none()) => {
-                return no_remainder(checker, first.place.to(expr.place));
+            Factor::Remainder if !product.as_ref().is_none_or(is_whole) => {
+                return no_remainder(checker, place.to(expr.place));
             }
             Factor::Times => evaluate(checker, expr, scope),
             _ => bound_operand(checker, expr, first.place, scope),
         };
         product = match (product, operand) {
-            (Some(a), Some(b)) => {
-                combine(checker, a, *factor, b, first.place.to(expr.place), scope)
-            }
+            (Some(a), Some(b)) => combine(checker, *factor, &[(a, place), (b, expr.place)], scope),
             _ => None,
         };
+        place = place.to(expr.place);
     }
     product
-}
-
-fn combine(
-    checker: &mut Checker,
-    a: Id,
-    factor: Factor,
-    b: Id,
-    place: Place,
-    scope: Scope,
-) -> Option<Id> {
-    match factor {
-        Factor::Times => multiply(checker, a, b, place),
-        Factor::Over if b == Id::ZERO => {
-            let message = format!(
-                "`{}` divides by zero{}",
-                checker.quote(place),
-                checker.names.loop_indices(scope)
-            );
-            checker.refuse(place, message)
-        }
-        Factor::Over => {
-            checker.attribute(place, scope);
-            let quotient = checker.model.graph.div(a, b);
-            checker.built(quotient, place)
-        }
-        Factor::Remainder => {
-            let Some((a, b)) = checker.as_integer(a).zip(checker.as_integer(b)) else {
-                return no_remainder(checker, place);
-            };
-            match a.checked_rem_euclid(b) {
-                Some(remainder) => Some(checker.model.graph.integer(remainder)),
-                None => {
-                    checker.refuse(place, format!("`{}` divides by zero", checker.quote(place)))
-                }
-            }
-        }
-    }
-}
-
-fn no_remainder(checker: &mut Checker, place: Place) -> Option<Id> {
-    let message = "`%` takes whole numbers known at compile time: indices and `const`s. \
-                   For a sawtooth, reset a state with an event. A comment starts with `//` or `#`";
-    checker.refuse(place, message)
 }
 
 /// A divisor, an exponent or a radicand, where `k(x + 1)` would have two readings. The
@@ -230,7 +215,7 @@ fn bound_operand<'a>(
     expr: &'a Expr,
     start: Place,
     scope: Scope,
-) -> Option<Id> {
+) -> Option<Value> {
     let mut unsigned = expr;
     while let Form::Sum(terms) = &*unsigned.form
         && let [(_, inner)] = &terms[..]
@@ -245,7 +230,13 @@ fn bound_operand<'a>(
     while let Form::Sum(terms) = &*signed.form
         && let [(sign, inner)] = &terms[..]
     {
-        (value, signed) = (checker.model.graph.sum([(*sign, value)]), inner);
+        value = sum_of(
+            checker,
+            [*sign].into_iter(),
+            &[(value, inner.place)],
+            signed.place,
+        )?;
+        signed = inner;
     }
     Some(value)
 }
@@ -255,7 +246,7 @@ fn ambiguous_reach(
     start: Place,
     whole: &Expr,
     mut product: &Expr,
-) -> Option<Id> {
+) -> Option<Value> {
     let name_end = loop {
         match &*product.form {
             Form::Power(base, _) => product = base,
@@ -290,14 +281,17 @@ fn raise<'a>(
     place: Place,
     scope: Scope,
 ) -> Option<Operand> {
-    let (base, exponent) = (
+    let (below, above) = (
         operand_of(checker, base, scope),
         bound_operand(checker, exponent, place, scope),
     );
-    let (Operand { factor, value }, exponent) = (base?, exponent?);
+    let (Operand { factor, value }, above) = (below?, above?);
     checker.attribute(place, scope);
-    let power = checker.model.graph.pow(value, exponent);
-    let value = checker.built(power, place)?;
+    let value = power_of(
+        checker,
+        &[(value, base.place), (above, exponent.place)],
+        place,
+    )?;
     Some(Operand { factor, value })
 }
 
@@ -308,21 +302,26 @@ fn fold_over<'a>(
     term: &'a Expr,
     place: Place,
     scope: Scope,
-) -> Option<Id> {
+) -> Option<Value> {
     let turns = loop_turns(checker, range, scope)?;
-    let (mut terms, mut product) = (Vec::new(), Id::ONE);
+    let (mut terms, mut product) = (Vec::new(), Value::One(Id::ONE));
     for &turn in &turns {
         let Some(value) = evaluate(checker, term, turn) else {
             continue;
         };
-        terms.push((Sign::Plus, value));
+        terms.push((value.clone(), term.place));
         if fold == Fold::Product {
-            product = multiply(checker, product, value, place)?;
+            product = combine(
+                checker,
+                Factor::Times,
+                &[(product, place), (value, place)],
+                scope,
+            )?;
         }
     }
     match fold {
         _ if terms.len() < turns.len() => None,
-        Fold::Sum => add_up(checker, &terms, place),
+        Fold::Sum => sum_of(checker, std::iter::repeat(Sign::Plus), &terms, place),
         Fold::Product => Some(product),
     }
 }
@@ -333,10 +332,11 @@ pub fn fixed<'a>(
     expr: &'a Expr,
     scope: Scope,
     what: &str,
-) -> Option<Id> {
-    let id = evaluate(checker, expr, scope)?;
-    if checker.model.graph.variation(id) == Variation::Fixed {
-        return Some(id);
+) -> Option<Value> {
+    let value = evaluate(checker, expr, scope)?;
+    let is_fixed = |&id: &Id| checker.model.graph.variation(id) == Variation::Fixed;
+    if value.elements().iter().all(is_fixed) {
+        return Some(value);
     }
     let message = format!(
         "{what} can use numbers and parameters, but `{}` depends on a state or on `{}`",

@@ -1,15 +1,17 @@
 //! The value of a name: loop indices and arguments first, then declarations, then `t`, `pi` and `e`.
 
+use super::indexing::{gather, part_of, pick, wrong_rank};
 use super::integers::index_values;
+use crate::front::check::Checker;
 use crate::front::check::names::{Formula, Local, Progress, Role, Scope, is_pi, label};
+use crate::front::check::shape::{Shaped, Value};
 use crate::front::check::suggestions::unknown_name;
-use crate::front::check::{Checker, counted};
 use crate::front::source::Place;
 use crate::front::syntax::Reference;
 use crate::graph::{Id, Input};
 
 /// The value of a definition that is used at `place`.
-fn defined_value(checker: &mut Checker, number: usize, place: Place) -> Option<Id> {
+fn defined_value(checker: &mut Checker, number: usize, place: Place) -> Option<Value> {
     let definition = &checker.definitions[number];
     if checker.constants_only && matches!(definition.formula, Formula::Let(..)) {
         let message = format!(
@@ -19,7 +21,7 @@ fn defined_value(checker: &mut Checker, number: usize, place: Place) -> Option<I
         return checker.refuse(place, message);
     }
     match definition.progress {
-        Progress::Done(value) => value,
+        Progress::Done(ref value) => value.clone(),
         Progress::Untried => {
             checker.needed.push(number);
             None
@@ -42,15 +44,19 @@ fn defined_value(checker: &mut Checker, number: usize, place: Place) -> Option<I
 }
 
 /// A variable's value or one of its derivatives, up to the highest.
-fn derivative(checker: &mut Checker, number: usize, reference: &Reference) -> Option<Id> {
+fn derivative(
+    checker: &mut Checker,
+    number: usize,
+    reference: &Reference,
+    inner: &[i64],
+) -> Option<Value> {
     let variable = &checker.variables[number];
     if reference.order < variable.order {
-        return Some(
-            checker
-                .model
-                .graph
-                .input(Input::State(variable.first_state + reference.order)),
-        );
+        let (first, shape) = (variable.state(reference.order), variable.shape);
+        let (shape, offset) = part_of(checker, shape, reference, inner)?;
+        checker.spend(shape.len() as u64 - 1, reference.place)?;
+        let input = |state| checker.model.graph.input(Input::State(state));
+        return Some(Value::new(shape, (first + offset..).map(input)));
     }
     if reference.order > variable.order {
         if checker.doubtful.contains(reference.name.text.as_str()) {
@@ -65,32 +71,37 @@ fn derivative(checker: &mut Checker, number: usize, reference: &Reference) -> Op
             format!("`{wanted}` is not known: the equation is for `{highest}`"),
         );
     }
-    match checker.solving {
-        Some((solved, placeholder)) if solved == number => Some(placeholder),
-        _ => defined_value(checker, variable.slope, reference.place),
-    }
+    let whole = match &checker.solving {
+        Some((solved, placeholders)) if *solved == number => placeholders.clone(),
+        _ => defined_value(checker, variable.slope, reference.place)?,
+    };
+    pick(checker, whole, reference, inner)
 }
 
-/// The number of the state that a condition, an action or `vary` names.
-pub fn find_state<'a>(
+/// The numbers of the states that a condition, an action or `vary` names.
+pub fn find_states<'a>(
     checker: &mut Checker<'a>,
     reference: &'a Reference,
     scope: Scope,
     takes: &str,
-) -> Option<usize> {
-    let number = find_element(checker, reference, scope)?;
-    state_of(checker, number, reference, takes)
+) -> Option<Shaped<usize>> {
+    gather(checker, reference, scope, &|checker, number, inner| {
+        states_of(checker, number, reference, inner, takes)
+    })
 }
 
-pub fn state_of<'a>(
+pub fn states_of<'a>(
     checker: &mut Checker<'a>,
     number: usize,
     reference: &'a Reference,
+    inner: &[i64],
     takes: &str,
-) -> Option<usize> {
+) -> Option<Shaped<usize>> {
     let variable = &checker.variables[number];
     if reference.order < variable.order {
-        return Some(variable.first_state + reference.order);
+        let (first, shape) = (variable.state(reference.order), variable.shape);
+        let (shape, offset) = part_of(checker, shape, reference, inner)?;
+        return Some(Shaped::new(shape, first + offset..));
     }
     let states: Vec<String> = (0..variable.order)
         .map(|order| format!("`{}`", variable.label(order)))
@@ -111,18 +122,22 @@ pub fn look_up<'a>(
     checker: &mut Checker<'a>,
     reference: &'a Reference,
     scope: Scope,
-) -> Option<Id> {
+) -> Option<Value> {
     let name = reference.name.text.as_str();
     if let Some(local) = checker.names.local(name, scope) {
-        require_plain(checker, reference, "a local name")?;
-        return match local {
-            Local::Index(value) => Some(checker.model.graph.integer(value)),
-            Local::Argument(value) => value,
-            Local::Definition(definition) => defined_value(checker, definition, reference.place),
+        if reference.order > 0 {
+            return no_derivative(checker, reference, "a local name");
+        }
+        let whole = match local {
+            Local::Index(value) => Value::One(checker.model.graph.integer(value)),
+            Local::Argument(value) => value?,
+            Local::Definition(definition) => defined_value(checker, definition, reference.place)?,
         };
+        let inner = index_values(checker, reference, scope)?;
+        return pick(checker, whole, reference, &inner);
     }
     let Some(role) = checker.names.role(name) else {
-        return predefined(checker, reference, scope);
+        return predefined(checker, reference, scope).map(Value::One);
     };
     if checker.constants_only && role != Role::Const {
         return not_constant(checker, reference, role.described());
@@ -130,12 +145,14 @@ pub fn look_up<'a>(
     if reference.order > 0 && role != Role::State {
         return no_derivative(checker, reference, role.described());
     }
-    let element = find_element(checker, reference, scope)?;
-    match role {
-        Role::State => derivative(checker, element, reference),
-        Role::Param => Some(checker.model.graph.input(Input::Param(element))),
-        Role::Let | Role::Const => defined_value(checker, element, reference.place),
-    }
+    gather(checker, reference, scope, &|checker, element, inner| {
+        let whole = match role {
+            Role::State => return derivative(checker, element, reference, inner),
+            Role::Param => Value::One(checker.model.graph.input(Input::Param(element))),
+            Role::Let | Role::Const => defined_value(checker, element, reference.place)?,
+        };
+        pick(checker, whole, reference, inner)
+    })
 }
 
 fn predefined<'a>(checker: &mut Checker<'a>, reference: &'a Reference, scope: Scope) -> Option<Id> {
@@ -182,70 +199,4 @@ fn not_constant<T>(checker: &mut Checker, reference: &Reference, kind: &str) -> 
         reference.name.text
     );
     checker.refuse(reference.place, message)
-}
-
-fn wrong_rank<T>(checker: &mut Checker, reference: &Reference, rank: usize) -> Option<T> {
-    let name = reference.name.text.as_str();
-    if checker.doubtful.contains(name) {
-        return None;
-    }
-    let message = match rank {
-        0 => format!("`{name}` has no index: for a product, write `{name}*[…]`"),
-        _ => format!(
-            "`{name}` takes {}, as in `{name}{}`",
-            counted(rank, "index"),
-            &"[i][j]"[..3 * rank]
-        ),
-    };
-    checker.refuse(reference.place, message)
-}
-
-/// The number of the family's element that a reference picks.
-pub fn find_element<'a>(
-    checker: &mut Checker<'a>,
-    reference: &'a Reference,
-    scope: Scope,
-) -> Option<usize> {
-    let name = reference.name.text.as_str();
-    let rank = checker.names.families.get(name)?.rank;
-    if reference.indices.len() != rank {
-        return wrong_rank(checker, reference, rank);
-    }
-    let indices = index_values(checker, reference, scope)?;
-    match checker.names.families[name].elements.get(&indices) {
-        Some(&element) => Some(element),
-        None => out_of_range(checker, name, &indices, reference.place, scope),
-    }
-}
-
-fn out_of_range<T>(
-    checker: &mut Checker,
-    name: &str,
-    indices: &[i64],
-    place: Place,
-    scope: Scope,
-) -> Option<T> {
-    if checker.doubtful.contains(name) || checker.reported.contains(&place) {
-        return None;
-    }
-    let family = &checker.names.families[name];
-    let known = || family.elements.keys();
-    let extent = match (known().min(), known().max()) {
-        (Some(first), Some(last)) => format!(
-            "{} `{}` to `{}`",
-            if (first.as_slice()..last.as_slice()).contains(&indices) {
-                "it is left out from"
-            } else {
-                "there are"
-            },
-            label(name, first, 0),
-            label(name, last, 0)
-        ),
-        _ => format!("`{name}` has no elements"),
-    };
-    let (element, indices) = (label(name, indices, 0), checker.names.loop_indices(scope));
-    checker.refuse(
-        place,
-        format!("`{element}` is out of range{indices}: {extent}"),
-    )
 }

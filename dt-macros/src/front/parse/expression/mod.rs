@@ -6,7 +6,7 @@ pub mod reference;
 use super::{Parsed, Parser, fail};
 use crate::front::lex::{Kind, RAISE};
 use crate::front::source::Place;
-use crate::front::syntax::{Comparison, Expr, Factor, Form, Logic, Range};
+use crate::front::syntax::{Comparison, Expr, Factor, Form, Logic, Notation, Range};
 use crate::front::vocabulary::builtin;
 use crate::graph::Sign;
 use operand::operand;
@@ -213,7 +213,9 @@ fn implied_factor(parser: &mut Parser, first: &Expr, rest: &[(Factor, Expr)]) ->
                 return ambiguous(parser, base.place, &head, exponent.place, factor.place);
             }
         }
-        Form::Notation("sqrt" | "cbrt", inner) if !matches!(*inner.form, Form::Group(_)) => {
+        Form::Notation(Notation::SquareRoot | Notation::CubeRoot, inner)
+            if !matches!(*inner.form, Form::Group(_)) =>
+        {
             let head = parser.quote(Place {
                 start: last.place.start,
                 end: inner.place.start,

@@ -6,7 +6,7 @@ use super::{
 };
 use crate::front::lex::{Kind, RAISE};
 use crate::front::parse::{Parsed, Parser, Setting, fail};
-use crate::front::syntax::{Expr, Factor, Fold, Form, Number, Reference};
+use crate::front::syntax::{Expr, Factor, Fold, Form, Notation, Number, Reference};
 use crate::front::vocabulary::builtin;
 
 pub fn operand(parser: &mut Parser) -> Parsed<Expr> {
@@ -20,8 +20,8 @@ pub fn operand(parser: &mut Parser) -> Parsed<Expr> {
         Kind::Symbol("(" | "{") => group(parser),
         Kind::Symbol("[") => parser.bracketed(list).map(Form::List),
         Kind::Symbol("|") => bars(parser),
-        Kind::Symbol("√") => root(parser, "sqrt"),
-        Kind::Symbol("∛") => root(parser, "cbrt"),
+        Kind::Symbol("√") => root(parser, Notation::SquareRoot),
+        Kind::Symbol("∛") => root(parser, Notation::CubeRoot),
         _ => parser.expected("a value"),
     };
     Ok(Expr::new(form?, parser.since(token.place)))
@@ -55,10 +55,10 @@ fn bars(parser: &mut Parser) -> Parsed<Form> {
     if !parser.eat("|") {
         return fail(opener.place, "this `|` is never closed");
     }
-    Ok(Form::Notation("abs", inner))
+    Ok(Form::Notation(Notation::Bars, inner))
 }
 
-fn root(parser: &mut Parser, function: &'static str) -> Parsed<Form> {
+fn root(parser: &mut Parser, function: Notation) -> Parsed<Form> {
     let sign = parser.advance();
     parser.deepen()?;
     let inner = operand(parser)?;

@@ -2,7 +2,7 @@
 
 use super::{at_suffix, expression, list};
 use crate::front::lex::Kind;
-use crate::front::limits::MAX_ORDER;
+use crate::front::limits::{MAX_ORDER, MAX_RANK};
 use crate::front::parse::leibniz::{self, Leibniz};
 use crate::front::parse::{Parsed, Parser, fail};
 use crate::front::syntax::{Expr, Form, Name, Reference};
@@ -54,8 +54,11 @@ fn within_limits(reference: Reference) -> Parsed<Reference> {
         let message = format!("this derivative is too high: the limit is order {MAX_ORDER}");
         return fail(reference.place, message);
     }
-    if reference.indices.len() > 2 {
-        return fail(reference.place, "a name can have two indices at most");
+    if reference.indices.len() > 2 * MAX_RANK {
+        return fail(
+            reference.place,
+            "a name can have two indices at most, and two more for an element of a matrix",
+        );
     }
     Ok(reference)
 }
