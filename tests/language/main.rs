@@ -20,6 +20,7 @@ fn assert_close<const N: usize>(found: [f64; N], expected: [f64; N]) {
 mod large;
 mod meaning;
 mod spellings;
+mod vectors;
 
 /// Compile errors as users see them: one file for each mistake.
 #[test]

@@ -3,6 +3,7 @@
 //! Both spellings become one text first, so they cannot drift apart.
 
 mod check;
+mod estimate;
 mod header;
 mod identity;
 mod lex;
@@ -13,6 +14,7 @@ mod syntax;
 #[cfg(test)]
 mod tests;
 mod vocabulary;
+mod warnings;
 
 use proc_macro2::TokenStream;
 
@@ -39,10 +41,14 @@ pub fn read(tokens: TokenStream) -> Reading {
     model.text_identity = identity::of_text(&source.text);
     model.identity = identity::of_tokens(&source.text, &tokens, &program.starts);
     errors.extend(source.errors(mistakes, &program.time));
+    let mut warnings = warnings::floor_divisions(&source.text, &tokens, &model);
+    warnings.extend(warnings::starting_events(&model, &program.statements));
+    let mut notices = warnings::notices(&source, &warnings, &program.time);
+    notices.extend(source.watches);
     Reading {
         header,
         model,
         errors,
-        notices: TokenStream::new(),
+        notices,
     }
 }

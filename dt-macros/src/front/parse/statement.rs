@@ -127,7 +127,7 @@ fn refuse_foreign_statement(parser: &Parser) -> Parsed<()> {
     let message = match word {
         _ if second.symbol() == "!" => {
             format!(
-                "`{word}!` cannot be expanded here: write the equations themselves in the macro"
+                "`{word}!` cannot be expanded here: write the equations in the macro, or in a file for `include_str!`"
             )
         }
         "event" => "an event needs a name: `event floor: y = 0`".to_owned(),

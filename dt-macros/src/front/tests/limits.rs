@@ -47,7 +47,7 @@ fn long_chains_are_not_nesting() {
         .collect();
     let terms = " + u*u".repeat(3000);
     let model = model(&format!("{lets} let a3000 = u{terms}; u' = a0; u(0) = 1"));
-    let slope = super::evaluate::evaluate(&model, &[model.states[0].slope], 0.0, &[2.0]);
+    let slope = crate::front::estimate::estimate(&model, &[model.states[0].slope], 0.0, &[2.0]);
     assert_eq!(slope, [3001.0 * 2.0 + 3000.0 * 4.0]);
 }
 

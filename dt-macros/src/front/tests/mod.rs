@@ -2,6 +2,7 @@
 
 mod arbitrary;
 mod evaluate;
+mod files;
 mod identity;
 mod limits;
 mod meaning;
@@ -10,6 +11,7 @@ mod spellings;
 mod statements;
 mod tokens;
 mod vectors;
+mod warnings;
 
 use proc_macro2::{Literal, TokenStream, TokenTree};
 

@@ -1,10 +1,12 @@
 //! The equations as one text, and the way back from a place in it to the user's code.
 
-use proc_macro2::{Delimiter, Group, LineColumn, Spacing, Span, TokenStream, TokenTree};
-use quote::ToTokens;
-use unicode_width::UnicodeWidthStr;
+mod file;
+mod report;
 
-use super::limits::MAX_ERRORS;
+use proc_macro2::{Delimiter, Group, LineColumn, Spacing, Span, TokenStream, TokenTree};
+use quote::{ToTokens, quote};
+
+use file::{File, included};
 
 /// A range of bytes in [`Source::text`].
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -47,7 +49,8 @@ struct Piece {
 }
 
 enum Origin {
-    String,
+    /// A literal, or the file of this name.
+    String(Option<String>),
     Token(TokenTree),
     Bracket,
 }
@@ -55,6 +58,10 @@ enum Origin {
 #[derive(Default)]
 pub struct Source {
     pub text: String,
+    /// Items that make the compiler build again when a file changes.
+    pub watches: TokenStream,
+    /// The files that could not be read.
+    failures: Vec<syn::Error>,
     pieces: Vec<Piece>,
     /// Where the last token began and ended in the user's file.
     last: Option<(LineColumn, LineColumn)>,
@@ -68,6 +75,11 @@ impl Source {
         // An explicit stack, because brackets can nest to any depth.
         let mut open = vec![(trees.into_iter(), None::<(&str, Span)>)];
         while let Some((trees, closer)) = open.last_mut() {
+            if let Some((length, file)) = included(trees.as_slice()) {
+                trees.nth(length - 1);
+                source.push_file(file);
+                continue;
+            }
             match trees.next() {
                 None => {
                     if let Some((bracket, span)) = *closer {
@@ -101,13 +113,37 @@ impl Source {
         if text.ends_with(['"', '#'])
             && let Ok(string) = syn::parse2::<syn::LitStr>(leaf.to_token_stream())
         {
-            self.text.push('\n');
-            self.append(&string.value(), span, Origin::String);
-            self.text.push('\n');
+            self.push_string(&string.value(), span, None);
         } else {
             let text = text.strip_prefix("r#").unwrap_or(&text);
             self.push(text, span, Origin::Token(leaf));
         }
+    }
+
+    fn push_file(&mut self, file: syn::Result<File>) {
+        match file {
+            Ok(File {
+                name,
+                span,
+                path,
+                text,
+            }) => {
+                let path = path.to_string_lossy();
+                self.watches.extend(quote!(
+                    const _: () = {
+                        let _ = ::core::include_bytes!(#path);
+                    };
+                ));
+                self.push_string(&text, span, Some(name));
+            }
+            Err(failure) => self.failures.push(failure),
+        }
+    }
+
+    fn push_string(&mut self, text: &str, span: Span, file: Option<String>) {
+        self.text.push('\n');
+        self.append(text, span, Origin::String(file));
+        self.text.push('\n');
     }
 
     /// Adds a token, spaced as the user spaced it.
@@ -198,7 +234,7 @@ impl Source {
     /// The Rust path written at `place`, with spans that resolve in the user's scope.
     pub fn rust_path(&self, place: Place) -> Option<TokenStream> {
         let first = self.piece_at(place.start)?;
-        let path: TokenStream = if let Origin::String = first.origin {
+        let path: TokenStream = if let Origin::String(_) = first.origin {
             let text = &self.text[place.start..place.end];
             // The compiler's lexer reports bad text itself, so it gets only what is surely good.
             let is_plain =
@@ -227,86 +263,6 @@ impl Source {
         };
         syn::parse2::<syn::Path>(path.clone()).ok().map(|_| path)
     }
-
-    /// Compile errors, in the order of the text. `time` names the independent variable.
-    pub fn errors(&self, mut mistakes: Vec<Mistake>, time: &str) -> Vec<syn::Error> {
-        mistakes.sort_by_key(|mistake| mistake.place.start);
-        mistakes.truncate(MAX_ERRORS);
-        mistakes
-            .iter()
-            .map(|mistake| self.error(mistake, time))
-            .collect()
-    }
-
-    fn error(&self, Mistake { place, message }: &Mistake, time: &str) -> syn::Error {
-        let Some(first) = self.piece_at(place.start) else {
-            return syn::Error::new(Span::call_site(), message);
-        };
-        if let Origin::String = first.origin {
-            let excerpt = self.excerpt(first.place, *place);
-            return syn::Error::new(first.span, format!("{message}{excerpt}"));
-        }
-        // Stable Rust cannot join spans, but an error can run from one token to another.
-        let last = self.piece_at(place.end.saturating_sub(1).max(place.start));
-        let ends = [first, last.unwrap_or(first)].map(|piece| {
-            let mut token = proc_macro2::Punct::new('.', Spacing::Alone);
-            token.set_span(piece.span);
-            TokenTree::from(token)
-        });
-        let note = leibniz_note(message, time).unwrap_or_default();
-        syn::Error::new_spanned(TokenStream::from_iter(ends), format!("{message}{note}"))
-    }
-
-    /// The line of a string with carets under `place`: stable Rust cannot underline part of one.
-    fn excerpt(&self, string: Place, place: Place) -> String {
-        const CONTEXT: usize = 40;
-        let start = place.start.clamp(string.start, string.end);
-        let end = place.end.clamp(start, string.end);
-        let before = self.text[string.start..start].rsplit(['\n', '\r']).next();
-        let before = before.unwrap_or_default().trim_start();
-        let rest = self.text[start..string.end].split(['\n', '\r']).next();
-        let rest = rest.unwrap_or_default();
-        let (marked, after) = rest.split_at(rest.len().min(end - start));
-
-        let printable = |text: &str| text.replace(|c: char| c.is_control(), " ");
-        let head = |text: &str| match text.char_indices().nth(CONTEXT) {
-            Some((cut, _)) => printable(&text[..cut]) + "…",
-            None => printable(text),
-        };
-        let before = match before.char_indices().nth_back(CONTEXT) {
-            Some((cut, _)) if cut > 0 => format!("…{}", printable(&before[cut..])),
-            _ => printable(before),
-        };
-        let (marked, after) = (head(marked), head(after.trim_end()));
-        if before.is_empty() && marked.is_empty() && after.is_empty() {
-            return String::new();
-        }
-        let (indent, carets) = (
-            " ".repeat(before.width()),
-            "^".repeat(marked.width().max(1)),
-        );
-        format!("\n  {before}{marked}{after}\n  {indent}{carets}")
-    }
-}
-
-/// How to write the first derivative that a message names with primes, which tokens cannot have.
-fn leibniz_note(message: &str, time: &str) -> Option<String> {
-    let mut quoted = message.split('`').skip(1).step_by(2);
-    let (before, after) = quoted.find_map(|code| code.split_once('\''))?;
-    let state = before.rsplit([' ', '*']).next()?;
-    if !state.starts_with(is_identifier_start) || message.contains(&format!("/d{time}")) {
-        return None;
-    }
-    let order = 1 + after.bytes().take_while(|&byte| byte == b'\'').count();
-    let power = if order > 1 {
-        order.to_string()
-    } else {
-        String::new()
-    };
-    Some(format!(
-        "\noutside a string, `{state}{}` is written `d{power}{state}/d{time}{power}`",
-        "'".repeat(order)
-    ))
 }
 
 fn is_identifier_start(c: char) -> bool {
@@ -334,7 +290,11 @@ fn brackets(group: &Group, inner: &[TokenTree]) -> (&'static str, &'static str) 
     match group.delimiter() {
         Delimiter::Bracket => ("[", "]"),
         Delimiter::Brace => ("{", "}"),
-        Delimiter::None if inner.len() < 2 || is_statement || is_path => ("", ""),
+        Delimiter::None
+            if inner.len() < 2 || is_statement || is_path || included(inner).is_some() =>
+        {
+            ("", "")
+        }
         Delimiter::None | Delimiter::Parenthesis => ("(", ")"),
     }
 }
