@@ -17,7 +17,8 @@ fn with_slope(slope: &str) -> String {
 fn floor_division_is_pointed_out() {
     for (slope, advice) in [
         ("t // 24", "floor(t/24)"),
-        ("-u + k*t // 0.5 - u # days", "floor(t/0.5)"),
+        ("-u + k*t // 0.5 - u # days", "floor(k*t/0.5)"),
+        ("sin(u)*t/60 // 24", "floor(t/60/24)"),
         ("(t - 1) // (2*k) % 2", "floor((t - 1)/(2*k))"),
         ("t // k; v' = 1", "floor(t/k)"),
         ("u//2", "floor(u/2)"),

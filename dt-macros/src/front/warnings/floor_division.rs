@@ -48,17 +48,22 @@ pub fn floor_divisions(text: &str, tokens: &[Token], model: &Model) -> Vec<Mista
     (0..tokens.len() - 1).filter_map(warning).collect()
 }
 
-/// The first token of the name or bracket that ends at `last`, unless that is a call.
-fn dividend(tokens: &[Token], last: usize) -> Option<usize> {
-    if !tokens[last].word().is_empty() {
-        return Some(last);
+/// The first token of the product that ends at `last`, back to any call or index.
+fn dividend(tokens: &[Token], mut last: usize) -> Option<usize> {
+    let mut start = None;
+    loop {
+        let first = match tokens[last].kind {
+            Kind::Name(_) | Kind::Number(_) => last,
+            Kind::Symbol(")") => (0..last).rfind(|&at| tokens[at].closer == Some(last))?,
+            _ => return start,
+        };
+        let before = first.checked_sub(1)?;
+        match tokens[before].symbol() {
+            "*" | "/" | "^" | "%" => (start, last) = (Some(first), before.checked_sub(1)?),
+            "" if first < last => return start,
+            _ => return Some(first),
+        }
     }
-    if tokens[last].symbol() != ")" {
-        return None;
-    }
-    let opener = (0..last).rfind(|&at| tokens[at].closer == Some(last))?;
-    let before = &tokens[opener.checked_sub(1)?];
-    (!before.symbol().is_empty()).then_some(opener)
 }
 
 /// The operand that a comment starts with, if the comment reads as the rest of an expression.
