@@ -4,8 +4,8 @@ use super::Checker;
 use super::definitions::{define, settled};
 use super::elements::{declare_elements, formula, name_family, role_of};
 use super::evaluate::integers::loop_turns;
-use super::names::{Callee, Local, Role, Scope};
-use super::written::{Sides, Written, derivatives, is_condition, list_shape};
+use super::names::{Callee, Local, Role, Scope, Sides};
+use super::written::{Written, derivatives, is_condition, list_shape};
 use crate::front::syntax::{Body, Declaration, Form, Function, Statement};
 
 /// Whether this is `let a = …` or `const a = …`, for one definition. Outside loops, a list is one

@@ -5,9 +5,8 @@ use std::collections::HashMap;
 use super::Checker;
 use super::evaluate::arrays::{Stretch, common_shape, mismatch};
 use super::evaluate::evaluate;
-use super::names::{Variable, label};
+use super::names::{Sides, Variable, label};
 use super::shape::Value;
-use super::written::Sides;
 use crate::graph::{Graph, Id, Input, Op};
 
 /// coefficient · unknown + rest

@@ -4,7 +4,6 @@ use std::collections::HashMap;
 use std::fmt::Write;
 
 use super::shape::{Shape, Value};
-use super::written::Sides;
 use crate::front::syntax::{Expr, Name, Reference};
 use crate::front::vocabulary::Algebra;
 use crate::graph::Builtin;
@@ -93,6 +92,14 @@ pub enum Callee<'a> {
     Formula(&'a [Name], &'a Expr),
     /// A position in `Model::externals`.
     External(usize),
+}
+
+/// An equation or a condition, on one turn of its loops.
+#[derive(Clone, Copy)]
+pub struct Sides<'a> {
+    pub left: &'a Expr,
+    pub right: &'a Expr,
+    pub scope: Scope,
 }
 
 /// What one equation is for. Of order n, it gives n states for each element.

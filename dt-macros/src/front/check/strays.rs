@@ -1,9 +1,9 @@
 //! Errors for statements that have an `=`, but are neither an equation nor a condition of a state.
 
 use super::Checker;
-use super::names::Role;
+use super::names::{Role, Sides};
 use super::suggestions::{as_factors, nearest};
-use super::written::{Sides, Written, as_point};
+use super::written::{Written, as_point};
 use crate::front::syntax::{Expr, Form, Reference};
 
 /// The `x` of `dxdt`, `dx`, `xdot`, `D(x)` or `diff(x, t)`, as programs name derivatives.

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::names::Scope;
+use super::names::{Scope, Sides};
 use crate::front::syntax::{Declaration, Event, Expr, Form, Reference};
 
 /// The statements that wait until all names are known, once for each turn of their loops.
@@ -27,13 +27,6 @@ pub struct Element<'a> {
     pub value: Option<&'a Expr>,
     /// The last lengths of the array, over which `value` is spread.
     pub spread: Vec<i64>,
-    pub scope: Scope,
-}
-
-#[derive(Clone, Copy)]
-pub struct Sides<'a> {
-    pub left: &'a Expr,
-    pub right: &'a Expr,
     pub scope: Scope,
 }
 
