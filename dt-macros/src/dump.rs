@@ -140,7 +140,9 @@ impl Names<'_> {
             Op::Input(Input::Time) => self.model.time_name.clone(),
             Op::Input(Input::State(entry)) => self.entry(*entry),
             Op::Input(Input::Param(index)) => self.param(*index),
-            Op::Input(input @ (Input::Shift(_) | Input::Placeholder(_))) => lowercase(input),
+            Op::Input(input @ (Input::Held(_) | Input::Shift(_) | Input::Placeholder(_))) => {
+                lowercase(input)
+            }
             Op::Sum(signs) => signed_sum(signs.iter().copied().zip(x)),
             Op::Mul => x.join("·"),
             Op::Div => x.join("/"),

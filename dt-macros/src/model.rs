@@ -17,6 +17,8 @@ pub struct Model {
     /// The initial time, which depends on parameters at most.
     pub start: Id,
     pub events: Vec<Event>,
+    /// The number of `Input::Held`.
+    pub held: usize,
     /// The Rust types that implement `Transform`, indexed by `Op::External`.
     pub externals: Vec<TokenStream>,
     pub varied: Vec<Varied>,

@@ -86,6 +86,7 @@ pub fn write(model: &Model, schedule: &Schedule, tables: &mut Tables) -> String 
         ),
         ("directions", slice(directions)),
         ("varied", model.varied.len().to_string()),
+        ("held", model.held.to_string()),
         ("width", expansion.width.to_string()),
         ("columns", expansion.columns.to_string()),
         ("value_cells", order_zero.values.size().to_string()),
@@ -95,10 +96,11 @@ pub fn write(model: &Model, schedule: &Schedule, tables: &mut Tables) -> String 
         (
             "cells",
             format!(
-                "Cells {{ rhs: {}, signals: {}, sides: {}, time: {}, time_shifts: {}, params: {}, literals: {}, start: {} }}",
+                "Cells {{ rhs: {}, signals: {}, sides: {}, held: {}, time: {}, time_shifts: {}, params: {}, literals: {}, start: {} }}",
                 regions.rhs,
                 regions.signals,
                 regions.sides,
+                regions.held,
                 regions.time,
                 regions.shifts,
                 regions.params,
@@ -155,7 +157,11 @@ fn follows_time(op: &Op) -> bool {
     let Op::Input(input) = op else { return false };
     match input {
         Input::Time => true,
-        Input::State(_) | Input::Param(_) | Input::Shift(_) | Input::Placeholder(_) => false,
+        Input::State(_)
+        | Input::Param(_)
+        | Input::Held(_)
+        | Input::Shift(_)
+        | Input::Placeholder(_) => false,
     }
 }
 
@@ -224,8 +230,14 @@ fn signals(model: &Model, schedule: &Schedule) -> String {
         ..
     } = schedule;
     let switches = guards.switches.iter().map(|&switch| {
+        let sliding = guards.contacts.get(&switch).map_or("None".into(), |contact| {
+            format!("Some(Sliding {{ mode: {}, surface: {}, rates: {:?} }})",
+                order_zero.cell(contact.mode),
+                order_zero.cell(model.graph.operands(switch)[0]),
+                contact.rates.map(|rate| order_zero.cell(rate)))
+        });
         format!(
-            "text: {:?}, is_switch: true, direction: 0, stops: false, resets: &[]",
+            "text: {:?}, is_switch: true, direction: 0, stops: false, resets: &[], sliding: {sliding}",
             model.graph.source(switch)
         )
     });
@@ -247,7 +259,7 @@ fn signals(model: &Model, schedule: &Schedule) -> String {
                 )
             }));
             format!(
-                "text: {:?}, is_switch: false, direction: {direction}, stops: {}, resets: {resets}",
+                "text: {:?}, is_switch: false, direction: {direction}, stops: {}, resets: {resets}, sliding: None",
                 event.name, event.stops
             )
         });

@@ -255,6 +255,16 @@ impl Graph {
         self.mul(sign, sign)
     }
 
+    /// The condition that a node is not zero at the start of the step. It is no switch.
+    pub fn is_nonzero(&mut self, id: Id) -> Id {
+        let value = if self.is_continuous(id) {
+            self.frozen(id)
+        } else {
+            id
+        };
+        self.unequal(value, Id::ZERO)
+    }
+
     pub fn not(&mut self, condition: Id) -> Id {
         self.select(condition, Id::ZERO, Id::ONE)
     }

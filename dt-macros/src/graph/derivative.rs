@@ -53,7 +53,7 @@ fn tangent(graph: &mut Graph, id: Id, d: &[Id]) -> Id {
         Op::Call(function) => match graph.slope(function, x[0]) {
             Slope::Is(slope) => graph.mul(slope, d[0]),
             Slope::IsOneOver(divisor) if function.has_vertical_tangent() => {
-                let off_zero = is_nonzero(graph, divisor);
+                let off_zero = graph.is_nonzero(divisor);
                 let moved = zero_unless(graph, off_zero, d[0]);
                 let divisor = graph.select(off_zero, divisor, Id::ONE);
                 graph.div(moved, divisor)
@@ -89,7 +89,7 @@ fn power_tangent(graph: &mut Graph, power: Id, x: &[Id], d: &[Id]) -> Id {
     let constant = graph.as_constant(exponent).cloned();
     let off_zero = match &constant {
         Some(value) if value.is_negative() => Id::ONE,
-        _ => is_nonzero(graph, base),
+        _ => graph.is_nonzero(base),
     };
     let is_steep = graph.less(exponent, Id::ONE);
     let is_gentle = graph.not(is_steep);
@@ -112,12 +112,6 @@ fn power_tangent(graph: &mut Graph, power: Id, x: &[Id], d: &[Id]) -> Id {
     graph.add(by_base, by_exponent)
 }
 
-/// The condition that a node is not zero at the start of the step.
-fn is_nonzero(graph: &mut Graph, id: Id) -> Id {
-    let value = graph.frozen(id);
-    graph.unequal(value, Id::ZERO)
-}
-
 /// `tangent`, which has no value unless it is zero or the condition holds.
 fn zero_unless(graph: &mut Graph, condition: Id, tangent: Id) -> Id {
     if graph
@@ -126,7 +120,7 @@ fn zero_unless(graph: &mut Graph, condition: Id, tangent: Id) -> Id {
     {
         return tangent;
     }
-    let is_moving = is_nonzero(graph, tangent);
+    let is_moving = graph.is_nonzero(tangent);
     let is_still = graph.not(is_moving);
     let is_allowed = graph.or(condition, is_still);
     let one_or_zero = graph.select(is_allowed, Id::ONE, Id::ZERO);

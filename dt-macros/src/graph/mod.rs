@@ -5,16 +5,20 @@
 
 mod arithmetic;
 mod derivative;
+mod fingerprint;
 mod functions;
 mod node;
 mod overflow;
+mod rewrite;
 
 use std::collections::HashMap;
 
 use num_rational::BigRational;
 
+pub use fingerprint::{Point, Residue};
 pub use functions::{BUILTINS, Builtin, Hazard, Slope};
 pub use node::{Function, Id, Input, Op, Sign, Variation};
+pub use rewrite::{Rewritten, linear_terms, rewrite};
 
 /// The most bits in the numerator or denominator of a constant: about 4,900 digits.
 pub const MAX_CONSTANT_BITS: u64 = 16_384;
@@ -191,24 +195,7 @@ impl Graph {
 
     /// Rebuilds `roots` with some inputs replaced.
     pub fn substitute(&mut self, roots: &[Id], replace: impl Fn(Input) -> Option<Id>) -> Vec<Id> {
-        let mut rebuilt: HashMap<Id, Id> = HashMap::new();
-        for id in self.reachable(roots.iter().copied()) {
-            let operands: Vec<Id> = self.operands(id).iter().map(|old| rebuilt[old]).collect();
-            self.share_source(id);
-            let new = match self.op(id).clone() {
-                Op::Input(input) => replace(input).unwrap_or(id),
-                _ if operands == self.operands(id) => id,
-                Op::Sum(signs) => self.sum(signs.into_iter().zip(operands)),
-                Op::Mul => self.mul(operands[0], operands[1]),
-                Op::Div => self.div(operands[0], operands[1]),
-                Op::Pow => self.pow(operands[0], operands[1]),
-                Op::Signum => self.signum(operands[0]),
-                Op::Select => self.select(operands[0], operands[1], operands[2]),
-                op => self.node(op, &operands),
-            };
-            rebuilt.insert(id, new);
-        }
-        roots.iter().map(|root| rebuilt[root]).collect()
+        rewrite::substitute(self, roots, replace)
     }
 
     /// The derivatives of `roots`, given that of each input. Switches count as constant.
@@ -230,6 +217,7 @@ impl Graph {
         let inherited = inherited.unwrap_or(Variation::Fixed);
         let variation = match key.0 {
             Op::Input(Input::Param(_)) => Variation::Fixed,
+            Op::Input(Input::Held(_)) => Variation::Stepwise,
             Op::Input(Input::Time | Input::State(_) | Input::Shift(_) | Input::Placeholder(_)) => {
                 Variation::Continuous
             }

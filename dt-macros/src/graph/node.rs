@@ -19,6 +19,8 @@ pub enum Input {
     Time,
     State(usize),
     Param(usize),
+    /// A value that the runtime sets between steps. Its derivatives are zero.
+    Held(usize),
     /// How far an event's time moves with the varied quantity of this number.
     Shift(usize),
     /// A stand-in for use while checking, such as the derivative that an equation is solved for.
@@ -113,6 +115,27 @@ impl Function {
         matches!(
             self,
             Self::Sqrt | Self::Cbrt | Self::Asin | Self::Acos | Self::Acosh
+        )
+    }
+
+    /// Whether f(0) = 0.
+    pub fn keeps_zero(self) -> bool {
+        use Function::*;
+        matches!(
+            self,
+            Expm1
+                | Ln1p
+                | Sqrt
+                | Cbrt
+                | Sin
+                | Tan
+                | Asin
+                | Atan
+                | Sinh
+                | Tanh
+                | Asinh
+                | Atanh
+                | Erf
         )
     }
 

@@ -18,7 +18,11 @@ pub fn stated_values(model: &mut Model) -> Vec<Id> {
     loop {
         let substituted = model.graph.substitute(&values, |input| match input {
             Input::Param(index) => Some(values[index]),
-            Input::Time | Input::State(_) | Input::Shift(_) | Input::Placeholder(_) => None,
+            Input::Time
+            | Input::State(_)
+            | Input::Held(_)
+            | Input::Shift(_)
+            | Input::Placeholder(_) => None,
         });
         if substituted == values {
             return values;

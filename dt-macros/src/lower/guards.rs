@@ -1,10 +1,11 @@
 //! What step control must keep an eye on. Equations with no dangers get no guards.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::{BTreeMap, HashMap, HashSet};
 
 use num_traits::Signed;
 
 use super::activity::Activity;
+use super::sliding::Contact;
 use crate::graph::{Function, Graph, Hazard, Id, Op};
 use crate::model::Model;
 
@@ -16,6 +17,8 @@ const HIGH_POWER: u32 = 12;
 pub struct Guards {
     /// The `Signum` nodes whose arguments move.
     pub switches: Vec<Id>,
+    /// The switches that can slide.
+    pub contacts: BTreeMap<Id, Contact>,
     /// One for each switch, then for each event.
     pub signals: Vec<Id>,
     pub edges: Vec<Watch>,
@@ -65,14 +68,19 @@ impl Guards {
     }
 }
 
-pub fn find(model: &mut Model) -> Guards {
+pub fn find(model: &mut Model, contacts: &[Contact]) -> Guards {
     let graph = &mut model.graph;
     let events = model.events.iter().map(|event| event.signal);
     let states = model
         .states
         .iter()
         .flat_map(|state| [state.slope, state.initial]);
-    let roots: Vec<Id> = states.chain(events.clone()).chain([model.start]).collect();
+    let mut roots: Vec<Id> = states.chain(events.clone()).chain([model.start]).collect();
+    roots.extend(
+        contacts
+            .iter()
+            .map(|contact| contact.signal(graph, Id::ONE)),
+    );
     let nodes = graph.reachable(roots.iter().copied());
     let activity = Activity::of(graph, &roots, &nodes);
 
@@ -81,7 +89,13 @@ pub fn find(model: &mut Model) -> Guards {
         .filter(|&&id| *graph.op(id) == Op::Div)
         .flat_map(|&id| factors(graph, graph.operands(id)[1]))
         .collect();
-    let mut guards = Guards::default();
+    let mut guards = Guards {
+        contacts: contacts
+            .iter()
+            .map(|&contact| (contact.switch, contact))
+            .collect(),
+        ..Guards::default()
+    };
     for site in nodes {
         let mut dangers = Dangers::of(graph, site);
         let high_power = powers.get(&site).filter(|power| power.1 >= HIGH_POWER);
@@ -95,9 +109,11 @@ pub fn find(model: &mut Model) -> Guards {
         let active = activity.condition(graph, site);
         if is_switch {
             guards.switches.push(site);
+            let surface = graph.select(active, graph.operands(site)[0], Id::ONE);
+            let contact = guards.contacts.get(&site);
             guards
                 .signals
-                .push(graph.select(active, graph.operands(site)[0], Id::ONE));
+                .push(contact.map_or(surface, |contact| contact.signal(graph, surface)));
         }
         guards
             .suspects

@@ -1,4 +1,4 @@
-//! From equations to recurrences: guards → variational equations → linear forms.
+//! From equations to recurrences: sliding → guards → variational equations → linear forms.
 
 mod activity;
 mod defaults;
@@ -7,6 +7,7 @@ mod guards;
 mod merge;
 mod recurrences;
 mod rules;
+mod sliding;
 mod vary;
 
 use crate::graph::{Graph, Id};
@@ -27,7 +28,8 @@ pub struct Lowered {
 
 pub fn lower(model: &mut Model) -> Lowered {
     let defaults = defaults::stated_values(model);
-    let guards = guards::find(model);
+    let contacts = sliding::add_mixtures(model);
+    let guards = guards::find(model, &contacts);
     let variations = vary::differentiate(model, &guards.signals);
     let recurrences = derive(&mut model.graph, model.compose, &variations.rhs, &guards);
     Lowered {

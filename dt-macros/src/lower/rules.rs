@@ -161,7 +161,7 @@ impl<'a> Rules<'a> {
             Op::Input(Input::State(_) | Input::Shift(_) | Input::Placeholder(_)) => {
                 unreachable!("the equations give a state's series, and use neither of the others")
             }
-            Op::Input(Input::Param(_))
+            Op::Input(Input::Param(_) | Input::Held(_))
             | Op::Constant(_)
             | Op::Pi
             | Op::Signum

@@ -148,7 +148,7 @@ impl Seed {
             Input::State(state) => self.states[state],
             Input::Param(param) if self.quantity == Quantity::Param(param) => Id::ONE,
             Input::Time => time,
-            Input::Param(_) | Input::Shift(_) | Input::Placeholder(_) => Id::ZERO,
+            Input::Param(_) | Input::Held(_) | Input::Shift(_) | Input::Placeholder(_) => Id::ZERO,
         })
     }
 }

@@ -15,6 +15,7 @@ pub struct Regions {
     pub rhs: usize,
     pub signals: usize,
     pub sides: usize,
+    pub held: usize,
     pub time: usize,
     pub shifts: usize,
     pub params: usize,
@@ -47,11 +48,10 @@ impl OrderZero {
         let is_switch: std::collections::HashSet<Id> = guards.switches.iter().copied().collect();
         let is_prepared =
             |graph: &Graph, id| graph.variation(id) == Variation::Fixed || is_leaf(graph, id);
-        let mut evaluated = Sheet::new(
-            graph,
-            evaluated_roots(guards, variations, expansion),
-            |graph, id| is_prepared(graph, id) || is_switch.contains(&id),
-        );
+        let roots = evaluated_roots(graph, guards, variations, expansion);
+        let mut evaluated = Sheet::new(graph, roots, |graph, id| {
+            is_prepared(graph, id) || is_switch.contains(&id)
+        });
         let resets = variations.resets.iter().flatten().map(|&(_, value)| value);
         let mut reacted = Sheet::new(
             graph,
@@ -84,7 +84,8 @@ impl OrderZero {
             .iter()
             .map(|param| param.shape.iter().product::<usize>())
             .sum();
-        let (mut values, regions) = place_inputs(graph, guards, variations, expansion, params);
+        let (mut values, regions) =
+            place_inputs(graph, guards, variations, expansion, [params, model.held]);
         values.place_literals(graph, prepared.inputs());
         let mut prepare = prepared.place(graph, &mut values, Vec::new());
         values.cells.extend(prepared.cells);
@@ -161,7 +162,7 @@ fn place_inputs(
     guards: &Guards,
     variations: &Variations,
     expansion: &Expansion,
-    params: usize,
+    [params, held]: [usize; 2],
 ) -> (Values, Regions) {
     let (mut values, directions) = (Values::default(), variations.directions.len());
     values.region(expansion.width);
@@ -169,6 +170,7 @@ fn place_inputs(
         rhs: values.region(expansion.width),
         signals: values.region(guards.signals.len()),
         sides: values.region(guards.signals.len()),
+        held: values.allocate(held),
         time: values.allocate(1),
         shifts: values.allocate(directions),
         params: values.allocate(params),
@@ -176,12 +178,14 @@ fn place_inputs(
     let inputs = ((0..variations.rhs.len()).map(Input::State))
         .chain((0..directions).map(Input::Shift))
         .chain((0..params).map(Input::Param))
+        .chain((0..held).map(Input::Held))
         .chain([Input::Time]);
     for input in inputs {
         let cell = match input {
             Input::Time => regions.time,
             Input::State(entry) => expansion.index_of(entry),
             Input::Param(param) => regions.params + param,
+            Input::Held(index) => regions.held + index,
             Input::Shift(direction) => regions.shifts + direction,
             Input::Placeholder(_) => unreachable!("the checker leaves none"),
         };
@@ -191,7 +195,12 @@ fn place_inputs(
 }
 
 /// The values that step control or the recurrences read.
-fn evaluated_roots(guards: &Guards, variations: &Variations, expansion: &Expansion) -> Vec<Id> {
+fn evaluated_roots(
+    graph: &Graph,
+    guards: &Guards,
+    variations: &Variations,
+    expansion: &Expansion,
+) -> Vec<Id> {
     let recurrences = expansion.recurrences();
     let mut roots = [&variations.rhs[..], &guards.signals, &recurrences.weights()].concat();
     roots.extend(
@@ -200,6 +209,10 @@ fn evaluated_roots(guards: &Guards, variations: &Variations, expansion: &Expansi
             .iter()
             .flat_map(|suspect| [suspect.site, suspect.active]),
     );
+    for contact in guards.contacts.values() {
+        roots.push(graph.operands(contact.switch)[0]);
+        roots.extend(contact.rates);
+    }
     for (watch, &(_, factor, _)) in guards.watches().zip(&recurrences.watches) {
         roots.extend([watch.value, factor]);
         if let Role::Base { exponent } = watch.role {

@@ -24,6 +24,7 @@ pub fn check_structure(graph: &Graph, roots: &[Id], entries: usize) {
         let inherited = inherited.unwrap_or(Variation::Fixed);
         let (arity, variation, is_sound) = match op {
             Op::Constant(_) | Op::Pi | Op::Input(Input::Param(_)) => (0, Variation::Fixed, true),
+            Op::Input(Input::Held(_)) => (0, Variation::Stepwise, true),
             Op::Input(Input::Time) => (0, Variation::Continuous, true),
             Op::Input(Input::State(entry)) => (0, Variation::Continuous, *entry < entries),
             Op::Input(Input::Shift(_) | Input::Placeholder(_)) => {
@@ -76,6 +77,8 @@ fn evaluate(graph: &Graph, roots: &[Id], states: &[Series]) -> HashMap<Id, Serie
             match graph.op(id) {
                 Op::Constant(_) => constant(graph.as_constant(id).unwrap().to_f64().unwrap()),
                 Op::Pi => constant(std::f64::consts::PI),
+                // Every contact slides.
+                Op::Input(Input::Held(_)) => constant(1.0),
                 Op::Input(Input::Time) => line(START, 1.0),
                 Op::Input(Input::State(entry)) => states[*entry],
                 Op::Input(Input::Param(index)) => constant(sample(states.len() + index)),

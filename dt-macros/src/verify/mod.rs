@@ -4,6 +4,7 @@
 mod graph;
 mod recurrences;
 mod series;
+mod sliding;
 
 use fastrand::Rng;
 use proc_macro2::{Literal, TokenTree};

@@ -38,6 +38,8 @@ pub struct Layout {
     pub bell_outers: usize,
     pub bell_tables: usize,
 
+    /// The number of values that the runtime sets between steps. They are zero at first.
+    pub held: usize,
     pub cells: Cells,
     pub literals: &'static [Literal],
     /// The cell with the initial value of each entry of `state_columns`.
@@ -71,6 +73,7 @@ pub struct Cells {
     pub signals: usize,
     /// The side of zero that each signal is on: −1, 0 or 1.
     pub sides: usize,
+    pub held: usize,
     pub time: usize,
     /// For each direction, the derivative of the time of the event at hand.
     pub time_shifts: usize,
@@ -102,6 +105,19 @@ pub struct Signal {
     pub resets: &'static [(u32, u32)],
     /// The cell where `react` leaves the signal's derivative in each direction.
     pub gradient: &'static [u32],
+    pub sliding: Option<Sliding>,
+}
+
+/// The cells of a switch that the solution can slide along. `evaluate` fills them in either mode.
+#[derive(Clone, Copy, Debug)]
+pub struct Sliding {
+    /// A held cell. While it is 1 and not 0, the right-hand sides are Filippov's mixture of the two
+    /// sides, and the signal is minus the product of the `rates`.
+    pub mode: usize,
+    /// The expression that is zero on the surface.
+    pub surface: usize,
+    /// Its derivative in time on its negative side, and on its positive side.
+    pub rates: [usize; 2],
 }
 
 /// Series that step control looks at: `factors` times `columns`, starting from `origins`.

@@ -1,0 +1,136 @@
+//! Exact evaluation at a random point, modulo a prime. Expressions that are equal by the rules of
+//! arithmetic get equal values, however they are written, and others almost surely do not.
+
+use std::collections::HashMap;
+use std::hash::{DefaultHasher, Hash, Hasher};
+use std::ops::{Add, Div, Mul, Neg, Sub};
+
+use num_bigint::BigInt;
+use num_rational::BigRational;
+use num_traits::ToPrimitive;
+
+use super::{Graph, Id, Op, Sign, Variation};
+
+/// A safe prime, so that no small number has a short cycle of powers.
+const PRIME: u64 = (1 << 63) - 4569;
+
+/// A number modulo the prime. Division by zero gives zero.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Residue(u64);
+
+impl Residue {
+    pub const ZERO: Self = Residue(0);
+    pub const ONE: Self = Residue(1);
+
+    pub fn of(value: &BigRational) -> Self {
+        let reduce = |whole: &BigInt| {
+            let size = Residue((whole.magnitude() % PRIME).to_u64().unwrap_or(0));
+            if *whole < BigInt::ZERO { -size } else { size }
+        };
+        reduce(value.numer()) / reduce(value.denom())
+    }
+
+    /// The same in every build.
+    pub fn random(seed: impl Hash) -> Self {
+        let mut hasher = DefaultHasher::new();
+        seed.hash(&mut hasher);
+        Residue(hasher.finish() % PRIME)
+    }
+}
+
+impl Add for Residue {
+    type Output = Self;
+    fn add(self, other: Self) -> Self {
+        Residue((self.0 + other.0) % PRIME)
+    }
+}
+
+impl Neg for Residue {
+    type Output = Self;
+    fn neg(self) -> Self {
+        Residue((PRIME - self.0) % PRIME)
+    }
+}
+
+impl Sub for Residue {
+    type Output = Self;
+    fn sub(self, other: Self) -> Self {
+        self + -other
+    }
+}
+
+impl Mul for Residue {
+    type Output = Self;
+    fn mul(self, other: Self) -> Self {
+        Residue((u128::from(self.0) * u128::from(other.0) % u128::from(PRIME)) as u64)
+    }
+}
+
+impl Div for Residue {
+    type Output = Self;
+    /// By Fermat's little theorem.
+    fn div(mut self, mut other: Self) -> Self {
+        let mut exponent = PRIME - 2;
+        while exponent > 0 && other != Self::ONE {
+            if exponent & 1 == 1 {
+                self = self * other;
+            }
+            (other, exponent) = (other * other, exponent >> 1);
+        }
+        self
+    }
+}
+
+/// The values of nodes at one point. A function's value is a random number for each argument.
+#[derive(Default)]
+pub struct Point {
+    values: HashMap<Id, Residue>,
+}
+
+impl Point {
+    /// A point at which these nodes have these values, whatever their operands say.
+    pub fn with(values: impl IntoIterator<Item = (Id, Residue)>) -> Self {
+        let values = values.into_iter().collect();
+        Point { values }
+    }
+
+    pub fn nodes_evaluated(&self) -> usize {
+        self.values.len()
+    }
+
+    pub fn value(&mut self, graph: &Graph, root: Id) -> Residue {
+        for id in graph.reachable_until([root], |id| self.values.contains_key(&id)) {
+            let x: Vec<Residue> = graph.operands(id).iter().map(|x| self.values[x]).collect();
+            self.values.insert(id, operation(graph, id, &x));
+        }
+        self.values[&root]
+    }
+}
+
+/// Its two formulas make one function, and its cut is no place to slide.
+fn is_atan2(graph: &Graph, select: Id) -> bool {
+    let right = graph.operands(select)[2];
+    *graph.op(right) == Op::Angle && graph.variation(right) > Variation::Fixed
+}
+
+fn operation(graph: &Graph, id: Id, x: &[Residue]) -> Residue {
+    let zero = Residue::ZERO;
+    match graph.op(id) {
+        Op::Constant(_) => graph.as_constant(id).map_or(zero, Residue::of),
+        Op::Sum(signs) => (signs.iter().zip(x)).fold(zero, |sum, (sign, &term)| match sign {
+            Sign::Plus => sum + term,
+            Sign::Minus => sum - term,
+        }),
+        Op::Mul => x[0] * x[1],
+        Op::Div => x[0] / x[1],
+        Op::Frozen => x[0],
+        Op::Select if is_atan2(graph, id) => x[2],
+        Op::Select if x[0] == Residue::ONE => x[1],
+        Op::Select if x[0] == zero || x[0] == -Residue::ONE => x[2],
+        // Either branch may be taken, so both count.
+        Op::Select => x[2] + Residue::random(x[0]) * (x[1] - x[2]),
+        Op::Pow | Op::Signum if x[0] == zero => zero,
+        Op::Call(function) if x[0] == zero && function.keeps_zero() => zero,
+        op => Residue::random((op, x)),
+    }
+}
