@@ -41,13 +41,13 @@ pub use dt_runtime::Cluster;
 pub use dt_runtime::number::Mpfr;
 #[cfg(feature = "exact")]
 pub use dt_runtime::number::Rational;
-pub use dt_runtime::number::{DoubleDouble, Function, ParseNumberError, Real, Scalar};
+pub use dt_runtime::number::{DoubleDouble, Function, ParseNumberError, Scalar};
 #[doc(inline)]
 pub use dt_runtime::paper;
 pub use dt_runtime::paper::Transform;
 #[cfg(feature = "std")]
 pub use dt_runtime::{Ensemble, Event, Member, Series, Solution, SolveError};
-pub use dt_runtime::{Error, ErrorKind, Integrator, Ode, Outcome};
+pub use dt_runtime::{Error, ErrorKind, Integrator, Ode, Outcome, Real};
 #[cfg(feature = "plot")]
 pub use dt_runtime::{Plot, PlotError};
 

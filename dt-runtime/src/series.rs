@@ -4,11 +4,10 @@ use core::fmt;
 use std::vec::Vec;
 
 use crate::backend::{Gather, Plain};
+use crate::context::DEFAULT_MEMORY_LIMIT;
 use crate::kernel::Frame;
 use crate::number::Scalar;
-use crate::solution::DEFAULT_MEMORY_LIMIT;
-use crate::step::memory::{Hot, scratch_size};
-use crate::step::undefined_operation;
+use crate::system::memory::{Workspace, scratch_size};
 use crate::system::{Layout, Role, System};
 use crate::{Error, ErrorKind};
 
@@ -48,46 +47,46 @@ impl<T: Scalar> Series<T> {
                 "is too high for the series to fit in memory",
             ));
         }
-        let mut buffer = std::vec![T::from_int(0); Hot::<T>::size(layout, expanded)];
+        let mut buffer = std::vec![T::from_int(0); Workspace::<T>::size(layout, expanded)];
         let mut scratch = std::vec![T::from_int(0); scratch_size(expanded)];
-        let mut hot = Hot::new(&mut buffer, layout, expanded);
-        layout.prepare(system, hot.head)?;
-        let origin = hot.head[layout.cells.start].clone();
-        hot.head[layout.cells.time] = origin.clone();
+        let mut work = Workspace::cut(&mut &mut buffer[..], layout, expanded);
+        layout.prepare(system, work.values)?;
+        let origin = work.values[layout.cells.start].clone();
+        work.values[layout.cells.time] = origin.clone();
         for (&column, &cell) in layout.state_columns.iter().zip(layout.initial) {
-            hot.head[column as usize] = hot.head[cell as usize].clone();
+            work.values[column as usize] = work.values[cell as usize].clone();
         }
-        hot.rows[..layout.width].clone_from_slice(&hot.head[..layout.width]);
+        work.coefficients[..layout.width].clone_from_slice(&work.values[..layout.width]);
 
         let mut restless = None;
         for _ in 0..2 * layout.signals.len() + 2 {
-            S::evaluate(Plain::<T>::NEW, hot.head);
-            let Hot {
-                head,
-                rows,
+            S::evaluate(Plain::<T>::NEW, work.values);
+            let Workspace {
+                values,
+                coefficients,
                 now,
                 tables,
                 ..
-            } = &mut hot;
+            } = &mut work;
             S::expand(
                 Plain::<T>::NEW,
                 Frame {
-                    values: head,
-                    coefficients: rows,
+                    values,
+                    coefficients,
                     now,
                     tables,
                     scratch: &mut scratch,
                     scale: T::from_int(1),
                 },
             );
-            restless = take_sides(layout, &mut hot);
+            restless = take_sides(layout, &mut work);
             if restless.is_none() {
                 break;
             }
         }
         let sliding = restless.map(|switch| Error::new(ErrorKind::Sliding, switch));
         let of_state = |state: usize| {
-            hot.rows
+            work.coefficients
                 .chunks_exact(layout.columns)
                 .take(order + 1)
                 .map(move |row| row[layout.column(state, 0)].clone())
@@ -104,11 +103,12 @@ impl<T: Scalar> Series<T> {
                 } else {
                     ErrorKind::BlowUp
                 };
-                undefined_operation(layout, hot.head)
+                layout
+                    .undefined_operation(work.values)
                     .unwrap_or(Error::new(kind, layout.state_names[state]))
             });
         match undefined
-            .or_else(|| branch_point(layout, &hot).filter(|_| order > 1))
+            .or_else(|| branch_point(layout, &work).filter(|_| order > 1))
             .or(sliding)
         {
             Some(error) => Err(error.at(layout.time_name, origin.to_f64())),
@@ -125,16 +125,16 @@ impl<T: Scalar> Series<T> {
 /// The coefficients from order 1 on in a column that is not a state.
 fn later_terms<'a, T>(
     layout: &Layout,
-    hot: &'a Hot<'_, T>,
+    work: &'a Workspace<'_, T>,
     column: usize,
 ) -> impl Iterator<Item = &'a T> {
-    let rows = &hot.rows[layout.columns..hot.rows.len() - layout.columns];
+    let rows = &work.coefficients[layout.columns..work.coefficients.len() - layout.columns];
     rows.chunks_exact(layout.columns)
         .map(move |row| &row[column])
 }
 
 /// Puts each switch on the side that it is on just after the origin, and names one that changed.
-fn take_sides<T: Scalar>(layout: &Layout, hot: &mut Hot<'_, T>) -> Option<&'static str> {
+fn take_sides<T: Scalar>(layout: &Layout, work: &mut Workspace<'_, T>) -> Option<&'static str> {
     let (zero, mut changed) = (T::from_int(0), None);
     for (at, signal) in layout
         .signals
@@ -142,31 +142,32 @@ fn take_sides<T: Scalar>(layout: &Layout, hot: &mut Hot<'_, T>) -> Option<&'stat
         .enumerate()
         .filter(|(_, signal)| signal.is_switch)
     {
-        let later = later_terms(layout, hot, Gather::column(layout.signal_columns, at));
-        let leading = core::iter::once(&hot.head[layout.cells.signals + at])
+        let later = later_terms(layout, work, layout.signal_column(at));
+        let leading = core::iter::once(&work.values[layout.cells.signals + at])
             .chain(later)
             .find(|term| **term != zero);
         let side = T::from_int(
             leading.map_or(0, |term| i64::from(*term > zero) - i64::from(*term < zero)),
         );
-        if side != hot.head[layout.cells.sides + at] {
-            (hot.head[layout.cells.sides + at], changed) = (side, Some(signal.text));
+        if side != work.values[layout.cells.sides + at] {
+            (work.values[layout.cells.sides + at], changed) = (side, Some(signal.text));
         }
     }
     changed
 }
 
 /// A root whose argument leaves zero at the origin, which the recurrences give the series 0.
-fn branch_point<T: Scalar>(layout: &Layout, hot: &Hot<'_, T>) -> Option<Error> {
+fn branch_point<T: Scalar>(layout: &Layout, work: &Workspace<'_, T>) -> Option<Error> {
     let (edges, zero) = (&layout.edges, T::from_int(0));
     let (_, watch) = edges.sites.iter().enumerate().find(|&(at, watch)| {
         let is_whole_power = matches!(watch.role, Role::Base { exponent }
-            if hot.head[exponent] == T::from_int(hot.head[exponent].to_f64() as i64));
-        let is_at_zero = hot.head[Gather::column(edges.origins, at)] == zero
-            && hot.head[Gather::column(edges.factors, at)] != zero;
+            if work.values[exponent] == T::from_int(work.values[exponent].to_f64() as i64));
+        let is_at_zero = work.values[Gather::column(edges.origins, at)] == zero
+            && work.values[Gather::column(edges.factors, at)] != zero;
         is_at_zero
             && !is_whole_power
-            && later_terms(layout, hot, Gather::column(edges.columns, at)).any(|term| *term != zero)
+            && later_terms(layout, work, Gather::column(edges.columns, at))
+                .any(|term| *term != zero)
     })?;
     Some(Error::new(ErrorKind::Domain, watch.text))
 }

@@ -3,7 +3,8 @@
 
 mod tables;
 
-use dt_runtime::number::{Float, Function, Literal, Mpfr, Number, Real, Scalar};
+use dt_runtime::Real;
+use dt_runtime::number::{Float, Function, Literal, Mpfr, Number, Scalar};
 use fastrand::Rng;
 
 type Wide = Mpfr<256>;

@@ -1,7 +1,8 @@
 //! The number types through a text format and a binary one.
 #![cfg(feature = "serde")]
 
-use dt_runtime::number::{DoubleDouble, Function, Real};
+use dt_runtime::Real;
+use dt_runtime::number::{DoubleDouble, Function};
 use fastrand::Rng;
 use serde::Serialize;
 use serde::de::DeserializeOwned;

@@ -2,7 +2,8 @@
 
 mod tables;
 
-use dt_runtime::number::{DoubleDouble, Function, Real};
+use dt_runtime::Real;
+use dt_runtime::number::{DoubleDouble, Function};
 use dt_runtime::paper;
 
 /// A term that happens to be near a change of sign is judged against its neighbours.

@@ -1,4 +1,6 @@
 //! Every crossing is found once, in the order of travel.
+// `periodic_dose` starts on its event, which the compiler warns of.
+#![allow(deprecated)]
 
 use std::f64::consts::{FRAC_PI_2, LN_2, PI};
 

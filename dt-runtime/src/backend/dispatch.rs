@@ -2,11 +2,9 @@
 
 use fearless_simd::{Level, Simd};
 
+use super::Real;
 use super::vector::{Batch, Tuned};
 use super::{Backend, Plain, Stepping};
-use crate::error::Error;
-use crate::number::Real;
-use crate::step::{Goal, Observer, Outcome, Stepper, Until};
 
 /// The members of an ensemble that step together.
 pub const BATCH: usize = 8;
@@ -63,6 +61,8 @@ pub trait Job<T, C> {
 pub trait Dispatch: Sized {
     /// Whether it has backends with vectors.
     const VECTORS: bool = false;
+    /// Whether it is `f64`, for which this crate compiles the solver in advance.
+    const IS_F64: bool = false;
 
     /// Runs a job on one system.
     #[inline(always)]
@@ -71,19 +71,6 @@ pub trait Dispatch: Sized {
         Self: Real,
     {
         job.run(Plain::<Self>::NEW);
-    }
-
-    /// [`Stepper::drive`]. For `f64` it is compiled with this crate, once for all users' systems.
-    fn drive(
-        stepper: &mut Stepper<'_, Self>,
-        goal: &Goal<Self>,
-        until: Until,
-        observer: &mut dyn Observer<Self>,
-    ) -> Result<Outcome, Error>
-    where
-        Self: Real,
-    {
-        stepper.drive(goal, until, observer)
     }
 
     /// Runs a job on a batch of systems. It needs [`Dispatch::VECTORS`], and more than
@@ -124,16 +111,7 @@ fn run_portable<T: Real>(job: impl Job<T, T>) {
 
 impl Dispatch for f64 {
     const VECTORS: bool = cfg!(feature = "std");
-
-    #[inline(never)]
-    fn drive(
-        stepper: &mut Stepper<'_, f64>,
-        goal: &Goal<f64>,
-        until: Until,
-        observer: &mut dyn Observer<f64>,
-    ) -> Result<Outcome, Error> {
-        stepper.drive(goal, until, observer)
-    }
+    const IS_F64: bool = true;
 
     #[inline(always)]
     fn dispatch(allowed: InstructionSet, job: impl Job<f64, f64>) {

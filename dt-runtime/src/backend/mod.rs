@@ -11,7 +11,7 @@ pub mod vector;
 
 use core::ops::Deref;
 
-use crate::number::{Function, Number, Scalar};
+use crate::number::{DoubleDouble, Float, Function, Number, Scalar, Sendable};
 
 #[cfg(feature = "std")]
 pub use dispatch::BATCH;
@@ -20,6 +20,39 @@ pub use gather::Gather;
 pub use noisy::Noisy;
 pub use plain::Plain;
 
+/// A floating-point [`Scalar`], in which equations can also be integrated.
+pub trait Real: Scalar + Float + Sendable + Dispatch {
+    /// The value nearest to an `f64`.
+    fn from_f64(value: f64) -> Self;
+
+    /// The distance from 1 to the next larger number.
+    fn epsilon() -> Self;
+}
+
+macro_rules! reals {
+    ($([$($generics:tt)*] $number:ty: |$value:ident| $nearest:expr;)+) => {$(
+        impl<$($generics)*> Real for $number {
+            #[inline(always)]
+            fn from_f64($value: f64) -> Self {
+                $nearest
+            }
+
+            #[inline(always)]
+            fn epsilon() -> Self {
+                Self::two_to_the(1 - Self::PRECISION as i32)
+            }
+        }
+    )+};
+}
+
+reals! {
+    [] f32: |value| value as f32;
+    [] f64: |value| value;
+    [] DoubleDouble: |value| value.into();
+}
+#[cfg(feature = "mpfr")]
+reals!([const BITS: u32] crate::number::Mpfr<BITS>: |value| value.into(););
+
 /// What memory holds for one quantity: a number, or one for each of several members.
 pub trait Cell<T>: Clone + 'static {
     /// How many numbers there are.
@@ -27,6 +60,8 @@ pub trait Cell<T>: Clone + 'static {
 
     /// Views a buffer of numbers as cells.
     fn view(numbers: &mut [T]) -> &mut [Self];
+    /// The reverse.
+    fn numbers(cells: &[Self]) -> &[T];
     /// The number of one member.
     fn member(&self, index: usize) -> &T;
     /// The number of one member.
@@ -39,6 +74,11 @@ impl<T: Scalar> Cell<T> for T {
     #[inline(always)]
     fn view(numbers: &mut [T]) -> &mut [T] {
         numbers
+    }
+
+    #[inline(always)]
+    fn numbers(cells: &[T]) -> &[T] {
+        cells
     }
 
     #[inline(always)]
@@ -58,6 +98,11 @@ impl<T: Scalar, const N: usize> Cell<T> for [T; N] {
     #[inline(always)]
     fn view(numbers: &mut [T]) -> &mut [Self] {
         numbers.as_chunks_mut().0
+    }
+
+    #[inline(always)]
+    fn numbers(cells: &[Self]) -> &[T] {
+        cells.as_flattened()
     }
 
     #[inline(always)]
@@ -202,8 +247,8 @@ pub trait Steering: Lanes {
     fn largest(self, value: &Self::Vector) -> Self::Cell;
     /// Whether any number in a vector is positive.
     fn any_positive(self, value: &Self::Vector) -> bool;
-    /// `offset + slope·log₂ x` for x ≥ 0, with the logarithm up to 0.09 too low.
-    fn rough_log2(self, x: &Self::Vector, slope: f64, offset: f64) -> Self::Vector;
+    /// offset + slope·log₂ x for x ≥ 0 and a `line` of (slope, offset), with the logarithm up to 0.09 too low.
+    fn rough_log2(self, x: &Self::Vector, line: (f64, f64)) -> Self::Vector;
     /// About 2ˣ for |x| ≤ 16, with eight significant bits, so that steps add up without rounding.
     fn rough_exp2(self, x: &Self::Vector) -> Self::Vector;
     /// The largest power of two not above a positive x.
@@ -251,15 +296,9 @@ pub trait Backend: Copy {
 }
 
 /// A backend that can also control steps.
-pub trait Stepping:
-    Backend<Scalar: crate::number::Real, One: Steering, Quad: Steering, Wide: Steering>
-{
-}
+pub trait Stepping: Backend<Scalar: Real, One: Steering, Quad: Steering, Wide: Steering> {}
 
-impl<M> Stepping for M where
-    M: Backend<Scalar: crate::number::Real, One: Steering, Quad: Steering, Wide: Steering>
-{
-}
+impl<M> Stepping for M where M: Backend<Scalar: Real, One: Steering, Quad: Steering, Wide: Steering> {}
 
 /// Implements [`Backend`] for lanes that hold one cell.
 macro_rules! single_cell_backend {

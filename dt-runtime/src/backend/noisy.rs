@@ -3,8 +3,7 @@
 
 use core::marker::PhantomData;
 
-use super::{Gather, Lanes, single_cell_backend};
-use crate::number::Real;
+use super::{Gather, Lanes, Real, single_cell_backend};
 
 /// Its cells are `[value, bound]`.
 pub struct Noisy<T>(PhantomData<T>);

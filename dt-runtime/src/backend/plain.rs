@@ -2,8 +2,8 @@
 
 use core::marker::PhantomData;
 
-use super::{Gather, Lanes, Steering, single_cell_backend};
-use crate::number::{Real, Scalar};
+use super::{Gather, Lanes, Real, Steering, single_cell_backend};
+use crate::number::Scalar;
 
 /// `FUSED` may be set only inside code compiled for a CPU with FMA.
 pub struct Plain<T, const FUSED: bool = false>(PhantomData<T>);
@@ -126,7 +126,7 @@ impl<T: Real, const FUSED: bool> Steering for Plain<T, FUSED> {
     }
 
     #[inline(always)]
-    fn rough_log2(self, x: &T, slope: f64, offset: f64) -> T {
+    fn rough_log2(self, x: &T, (slope, offset): (f64, f64)) -> T {
         T::from_f64(offset + slope * x.rough_log2().max(-1e9))
     }
 

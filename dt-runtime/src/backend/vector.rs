@@ -244,7 +244,7 @@ impl<R: Register, C: Fills<R>> Steering for Vectors<R, C> {
     }
 
     #[inline(always)]
-    fn rough_log2(self, x: &R, slope: f64, offset: f64) -> R {
+    fn rough_log2(self, x: &R, (slope, offset): (f64, f64)) -> R {
         let packed = x.shr_bits(11).add_bits(1f64.to_bits());
         packed.fma(x.like(2048.0 * slope), x.like(offset - 3071.0 * slope))
     }

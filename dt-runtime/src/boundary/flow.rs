@@ -2,11 +2,12 @@
 
 use std::vec::Vec;
 
+use crate::Ode;
+use crate::backend::Real;
+use crate::driver::{Observer, Outcome, Until};
 use crate::error::Error;
 use crate::integrator::Integrator;
-use crate::number::{Number, Real, Scalar};
-use crate::ode::Ode;
-use crate::step::{Observer, Outcome, Until};
+use crate::number::{Number, Scalar};
 use crate::system::{Array, Boundary};
 
 /// The problem as the user posed it.
@@ -44,27 +45,27 @@ pub trait Flow<T> {
     fn position(&self) -> (&T, &[T]);
 }
 
-impl<S: Ode<Number: Real>> Integrator<S> {
-    /// Reads the problem from a run that is at its initial conditions.
-    pub(super) fn guess(&mut self, boundary: &Boundary) -> Result<Guess<S::Number>, Error> {
-        let (start, state) = (self.time(), self.state.as_ref().to_vec());
-        let mut stepper = self.stepper();
-        let head = stepper.head();
-        let end = head[boundary.end].clone();
-        if end == start || !end.minus(&start).is_defined() {
-            return Err(Error::invalid(
-                S::LAYOUT.time_name,
-                "must have different, finite values at the two ends",
-            ));
-        }
-        let param = |&index: &u32| head[S::LAYOUT.cells.params + index as usize].clone();
-        Ok(Guess {
-            start,
-            end,
-            state,
-            params: boundary.unknown_params.iter().map(param).collect(),
-        })
+/// Reads the problem from a run that is at its initial conditions.
+pub fn guess<S: Ode<Number: Real>>(
+    run: &Integrator<S>,
+    boundary: &Boundary,
+) -> Result<Guess<S::Number>, Error> {
+    let (start, state) = (run.time(), run.state().as_ref().to_vec());
+    let cells = run.values();
+    let end = cells[boundary.end].clone();
+    if end == start || !end.minus(&start).is_defined() {
+        return Err(Error::invalid(
+            S::LAYOUT.time_name,
+            "must have different, finite values at the two ends",
+        ));
     }
+    let param = |&index: &u32| cells[S::LAYOUT.cells.params + index as usize].clone();
+    Ok(Guess {
+        start,
+        end,
+        state,
+        params: boundary.unknown_params.iter().map(param).collect(),
+    })
 }
 
 impl<S: Ode<Number: Real>> Flow<S::Number> for Integrator<S> {
@@ -82,15 +83,14 @@ impl<S: Ode<Number: Real>> Flow<S::Number> for Integrator<S> {
         self.system = S::from_params(&params);
         self.prepare()?;
 
-        let mut stepper = self.stepper();
-        let head = &*stepper.head();
+        let cells = self.values();
         let pin = |state: usize, value: usize, gradient: &dyn Fn(usize) -> u32| {
             let directions = states..layout.directions.len();
             let pin = Pin {
                 state,
-                value: head[value].clone(),
+                value: cells[value].clone(),
                 gradient: directions
-                    .map(|direction| head[gradient(direction) as usize].to_f64())
+                    .map(|direction| cells[gradient(direction) as usize].to_f64())
                     .collect(),
             };
             if pin.value.is_defined() && pin.gradient.iter().all(|slope| slope.is_finite()) {
@@ -135,6 +135,6 @@ impl<S: Ode<Number: Real>> Flow<S::Number> for Integrator<S> {
     }
 
     fn position(&self) -> (&S::Number, &[S::Number]) {
-        (&self.course.helm.time, self.columns())
+        (&self.run.position.time.high, self.columns())
     }
 }

@@ -12,10 +12,11 @@ mod scales;
 mod search;
 mod segment;
 
+use crate::Ode;
+use crate::backend::Real;
 use crate::error::{Error, ErrorKind};
 use crate::integrator::Integrator;
-use crate::number::{Number, Real};
-use crate::ode::Ode;
+use crate::number::Number;
 use crate::solution::Solution;
 use crate::system::Boundary;
 use flow::Flow;
@@ -70,21 +71,22 @@ impl<S: Ode<Number: Real>> Integrator<S> {
         run.shoot_in_place(boundary).or_else(|error| {
             use ErrorKind::{NoConvergence, SingularJacobian};
             if !matches!(error.kind(), NoConvergence | SingularJacobian)
-                || run.limits.tol == Real::epsilon()
+                || run.run.tolerance.relative == Real::epsilon()
             {
                 return Err(error);
             }
             // A sensitive problem may only need more accurate runs.
             let mut precise = self.clone();
             precise.settings.tol = None;
-            precise.with_new_limits().shoot_in_place(boundary)
+            precise.run.configure(&precise.settings);
+            precise.shoot_in_place(boundary)
         })
     }
 
     fn shoot_in_place(&mut self, boundary: &'static Boundary) -> Result<Solution<S>, Error> {
         self.restart_from_conditions()?;
-        let (tol, max_steps) = (self.limits.tol.clone(), self.settings.max_steps);
-        let guess = self.guess(boundary)?;
+        let (tol, max_steps) = (self.run.tolerance.relative.clone(), self.settings.max_steps);
+        let guess = flow::guess(self, boundary)?;
         let mut shooter = Shooter::new(self, S::LAYOUT, boundary, tol, max_steps);
         let path = search::find(&mut shooter, &guess)?;
         self.record(boundary, &path)
@@ -103,7 +105,7 @@ impl<S: Ode<Number: Real>> Integrator<S> {
             self.start(&segment.start, &segment.initial);
             self.extend(&mut solution, segment.end.clone())?;
             for (state, (found, wanted)) in self
-                .state
+                .state()
                 .as_ref()
                 .iter()
                 .zip(path.node(index + 1))

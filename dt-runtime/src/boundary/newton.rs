@@ -10,7 +10,7 @@ use super::linear::Jacobian;
 use super::path::{Correction, Path};
 use super::scales::Scales;
 use super::segment::{Shooter, raise};
-use crate::number::Real;
+use crate::backend::Real;
 
 /// A wide type gets more, since each iteration gains at most the digits of an `f64`.
 const MOST_ITERATIONS: u32 = 200;

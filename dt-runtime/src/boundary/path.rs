@@ -4,8 +4,8 @@ use std::vec::Vec;
 
 use super::flow::{Pin, Pins};
 use super::segment::{Ending, Segment, Shooter};
+use crate::backend::Real;
 use crate::error::Error;
-use crate::number::Real;
 
 /// A sum that cancels to this fraction of its terms is only the linear solver's rounding.
 const CANCELLED: f64 = 1e-12;

@@ -4,8 +4,8 @@ use std::vec::Vec;
 
 use super::path::Path;
 use super::segment::raise;
-use crate::number::Real;
-use crate::step::sign;
+use crate::backend::Real;
+use crate::number::sign;
 
 pub struct Scales {
     /// For each segment and state, the size of all that its arrival is computed from.

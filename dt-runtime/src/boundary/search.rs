@@ -6,9 +6,9 @@ use super::flow::Guess;
 use super::newton::{self, Damping, Setback};
 use super::path::{Path, impose};
 use super::segment::{Ending, Segment, Shooter};
+use crate::backend::Real;
 use crate::error::{Error, ErrorKind};
-use crate::number::Real;
-use crate::step::sign;
+use crate::number::sign;
 
 /// The longest segment that does not follow on from the last, as a fraction of the interval. It is
 /// no round number, so that no node falls on a switch at a round time.

@@ -3,9 +3,10 @@
 use std::vec::Vec;
 
 use super::flow::{Flow, Pins};
+use crate::backend::Real;
+use crate::driver::{Observer, Outcome, Taken};
 use crate::error::{Error, ErrorKind};
-use crate::number::Real;
-use crate::step::{Observer, Outcome, Stepper, sign};
+use crate::number::sign;
 use crate::system::{Boundary, Layout};
 
 const DEFAULT_MAX_STEPS: u64 = 200_000;
@@ -210,16 +211,21 @@ struct Watcher {
 }
 
 impl<T: Real> Observer<T> for Watcher {
-    fn observe(&mut self, stepper: &Stepper<'_, T>) -> Result<(), Error> {
-        let (helm, columns) = (&stepper.course.helm, stepper.layout.state_columns);
-        let (origin, inside) = (stepper.rows(), helm.reach.clone() * T::from_f64(INTERIOR));
+    fn observe(&mut self, step: &Taken<'_, '_, T>) -> Result<(), Error> {
+        let (position, polynomial) = (&*step.cx.position, step.cx.polynomial());
+        let inside = position.reach.clone() * T::from_f64(INTERIOR);
         let size = |&column: &u32| {
-            let value = stepper.polynomial_at(column as usize, &inside).to_f64();
-            value.abs().max(origin[column as usize].to_f64().abs())
+            let value = polynomial.value(column as usize, &inside).to_f64();
+            value
+                .abs()
+                .max(polynomial.term(0, column as usize).to_f64().abs())
         };
-        raise(&mut self.peaks, columns.iter().map(size));
+        raise(
+            &mut self.peaks,
+            step.cx.layout.state_columns.iter().map(size),
+        );
         self.may_cut =
-            sign(&helm.time_low) == 0 && stepper.cold.fired.iter().all(|flag| sign(flag) == 0);
+            sign(&position.time.low) == 0 && step.fired.iter().all(|flag| sign(flag) == 0);
         Ok(())
     }
 }

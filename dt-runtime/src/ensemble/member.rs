@@ -3,11 +3,13 @@
 use core::fmt;
 use std::vec::Vec;
 
+use crate::Ode;
+use crate::backend::Real;
+use crate::driver::Outcome;
 use crate::error::Error;
 use crate::integrator::Integrator;
-use crate::number::{Number, Real};
-use crate::ode::Ode;
-use crate::step::Outcome;
+use crate::number::Number;
+use crate::system::Array;
 
 /// A member of an [`Ensemble`](super::Ensemble), after its run.
 #[derive(Clone)]
@@ -20,25 +22,27 @@ pub struct Member<S: Ode> {
 pub(super) struct Ending<S: Ode> {
     pub outcome: Result<Outcome, Error>,
     pub time: S::Number,
-    pub state: S::State,
+    /// On the heap, as a large one would fill the stack on its way here.
+    pub state: Vec<S::Number>,
     pub steps: u64,
     /// State by state.
     pub sensitivities: Vec<S::Number>,
-    pub samples: Vec<S::State>,
+    /// States, end to end.
+    pub samples: Vec<S::Number>,
 }
 
 impl<S: Ode<Number: Real>> Ending<S> {
     pub fn of(
         run: &Integrator<S>,
         outcome: Result<Outcome, Error>,
-        samples: Vec<S::State>,
+        samples: Vec<S::Number>,
     ) -> Self {
         let varied = S::LAYOUT.varied;
         let entries = 0..S::LAYOUT.states() * varied;
         Ending {
             outcome,
             time: run.time(),
-            state: run.state().clone(),
+            state: run.state().as_ref().to_vec(),
             steps: run.steps(),
             sensitivities: entries
                 .map(|entry| run.sensitivity(entry / varied, entry % varied))
@@ -69,12 +73,12 @@ impl<S: Ode<Number: Real>> Member<S> {
     ///
     /// If the run failed or was cancelled. See [`last_good_state`](Self::last_good_state).
     pub fn final_state(&self) -> Result<&S::State, Error> {
-        self.outcome().map(|_| &self.ending.state)
+        self.outcome().map(|_| self.last_good_state())
     }
 
     /// The state at [`time`](Self::time), even after an error.
     pub fn last_good_state(&self) -> &S::State {
-        &self.ending.state
+        Array::view(&self.ending.state)
     }
 
     /// The time that the run reached.
@@ -89,7 +93,7 @@ impl<S: Ode<Number: Real>> Member<S> {
 
     /// The state at each of the times asked for, as far as the run got.
     pub fn samples(&self) -> &[S::State] {
-        &self.ending.samples
+        Array::view_all(&self.ending.samples)
     }
 
     /// As [`Integrator::sensitivity`], at [`time`](Self::time).
@@ -110,7 +114,7 @@ impl<S: Ode<Number: Real>> Member<S> {
     }
 
     pub(super) fn into_state(self) -> Result<S::State, Error> {
-        self.ending.outcome.map(|_| self.ending.state)
+        self.final_state().cloned()
     }
 }
 

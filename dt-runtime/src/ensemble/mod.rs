@@ -1,35 +1,35 @@
 //! Many runs of one system type.
 //!
 //! Members are taken from the iterator a block at a time. The block is shared out among ranks
-//! ([`cluster`]), threads ([`block`]) and lanes ([`crew`], [`lanes`]), and handed over in order.
+//! ([`cluster`]), threads ([`worker`]) and [`lanes`], and handed over in order.
 
-mod block;
 #[cfg(feature = "mpi")]
 mod cluster;
-mod crew;
 mod lanes;
 mod member;
+mod plan;
+mod progress;
 #[cfg(feature = "mpi")]
 mod wire;
+mod worker;
 
 use core::fmt;
 use core::ops::ControlFlow;
 use std::boxed::Box;
 use std::vec::Vec;
 
+use crate::Ode;
 use crate::backend::InstructionSet;
+use crate::backend::Real;
+use crate::context::Settings;
 use crate::error::Error;
-use crate::number::Real;
-use crate::ode::Ode;
-use crate::step::limits::Settings;
-use block::{Lookout, Plan};
 #[cfg(feature = "mpi")]
 pub use cluster::Cluster;
 use lanes::Engine;
 use member::Ending;
 pub use member::Member;
-
-type Hook<'a> = Box<dyn FnMut(u64) -> ControlFlow<()> + Send + 'a>;
+use plan::Plan;
+use progress::{Hook, Progress};
 
 /// Runs of one system with different parameters or initial values: a sweep, or Monte Carlo.
 ///
@@ -179,23 +179,23 @@ impl<'a, S: Ode<Number: Real>> Ensemble<'a, S> {
     ) {
         let plan = Plan {
             settings: self.settings,
-            engine: self.engine,
+            engine: self.engine.clone(),
             threads: self.threads,
             times,
             is_sampled,
         };
-        let (lookout, mut systems) = (Lookout::new(self.hook.take()), Vec::new());
+        let (progress, mut systems) = (Progress::new(self.hook.take()), Vec::new());
         let length = plan.block_length::<S>();
         #[cfg(feature = "mpi")]
         let length = length * self.cluster.map_or(1, Cluster::size);
         loop {
             systems.extend(self.systems.by_ref().take(length));
             let is_last = systems.len() < length;
-            let endings = self.run_block(&plan, &systems, &lookout);
+            let endings = self.run_block(&plan, &systems, &progress);
             for (params, ending) in systems.drain(..).zip(endings) {
                 take(Member { params, ending });
             }
-            if is_last || (rest == Rest::Dropped && lookout.refusal().is_some()) {
+            if is_last || (rest == Rest::Dropped && progress.refusal().is_some()) {
                 return;
             }
         }
@@ -205,13 +205,13 @@ impl<'a, S: Ode<Number: Real>> Ensemble<'a, S> {
         &self,
         plan: &Plan<'_, S::Number>,
         systems: &[S],
-        lookout: &Lookout<'_>,
+        progress: &Progress<'_>,
     ) -> Vec<Ending<S>> {
         #[cfg(feature = "mpi")]
         if let Some(cluster) = self.cluster {
-            return cluster.run_block(plan, systems, lookout);
+            return cluster.run_block(plan, systems, progress);
         }
-        plan.run(systems, lookout)
+        worker::run_block(plan, systems, progress)
     }
 }
 

@@ -9,14 +9,14 @@ use std::vec::Vec;
 
 use serde::{Deserialize, Serialize};
 
-use super::block::Plan;
 use super::member::Ending;
+use super::plan::Plan;
+use crate::Ode;
+use crate::backend::Real;
+use crate::driver::Outcome;
 use crate::error::{Error, ErrorKind};
-use crate::number::{Real, Scalar, Sendable};
-use crate::ode::Ode;
-use crate::step::Outcome;
+use crate::number::{Scalar, Sendable};
 use crate::stored::StoredKind;
-use crate::system::Array;
 
 #[derive(Serialize, Deserialize)]
 struct Sent {
@@ -41,14 +41,11 @@ enum Verdict {
 
 pub fn write<S: Ode<Number: Real>>(endings: Vec<Ending<S>>) -> Vec<u8> {
     let send = |ending: Ending<S>| {
-        let states = [&ending.state]
-            .into_iter()
-            .chain(&ending.samples)
-            .flat_map(|state| state.as_ref());
         let numbers = [&ending.time]
             .into_iter()
             .chain(&ending.sensitivities)
-            .chain(states);
+            .chain(&ending.state)
+            .chain(&ending.samples);
         Sent {
             numbers: Sendable::to_message(&numbers.cloned().collect::<Vec<_>>()),
             steps: ending.steps,
@@ -77,9 +74,7 @@ pub fn read<S: Ode<Number: Real>>(message: &[u8]) -> Option<Vec<Ending<S>>> {
         let (time, rest) = numbers.split_first()?;
         let (sensitivities, states) =
             rest.split_at_checked(S::LAYOUT.states() * S::LAYOUT.varied)?;
-        let mut states = states
-            .chunks_exact(S::LAYOUT.states())
-            .map(|state| Array::from_fn(|at| state[at].clone()));
+        let (state, samples) = states.split_at_checked(S::LAYOUT.states())?;
         let outcome = match verdict {
             Verdict::Reached => Ok(Outcome::Reached),
             Verdict::Stopped(event) => Ok(Outcome::Stopped(intern(event))),
@@ -101,8 +96,8 @@ pub fn read<S: Ode<Number: Real>>(message: &[u8]) -> Option<Vec<Ending<S>>> {
             steps,
             time: time.clone(),
             sensitivities: sensitivities.to_vec(),
-            state: states.next()?,
-            samples: states.collect(),
+            state: state.to_vec(),
+            samples: samples.to_vec(),
         })
     };
     postcard::from_bytes::<Vec<_>>(message)

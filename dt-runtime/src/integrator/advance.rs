@@ -1,11 +1,12 @@
 //! The calls that move an integrator.
 
 use super::Integrator;
-use crate::backend::Dispatch;
+use crate::Ode;
+use crate::backend::Real;
+use crate::context::Goal;
+use crate::driver::{Grid, Observer, Outcome, Sampler, Taken, Until, entries};
 use crate::error::Error;
-use crate::number::{Number, Real};
-use crate::ode::Ode;
-use crate::step::{Goal, Observer, Outcome, Until};
+use crate::number::Number;
 
 impl<S: Ode<Number: Real>> Integrator<S> {
     /// Advances to `time`, forward or backward, or to an earlier event whose action is `stop`.
@@ -39,6 +40,37 @@ impl<S: Ode<Number: Real>> Integrator<S> {
         self.drive(time, Until::Step, &mut ())
     }
 
+    /// Advances to the last of `times`, and gives `row` the state at each on the way.
+    ///
+    /// Steps are not cut short at these times, so a fine grid costs little. After a `stop` or an
+    /// error, `row` has seen every time up to it.
+    ///
+    /// # Errors
+    ///
+    /// If the times do not lead away from the current one in order, and as for
+    /// [`advance_to`](Self::advance_to).
+    pub fn sample(
+        &mut self,
+        times: &[S::Number],
+        mut row: impl FnMut(S::Number, &S::State),
+    ) -> Result<Outcome, Error> {
+        let start = self.time();
+        let (grid, target) = (
+            &mut Grid::new(times, &start)?,
+            times.last().unwrap_or(&start),
+        );
+        self.aim(target.clone(), Until::Target)?;
+        while let Some(time) = grid.pop_if(|time| *time == start) {
+            row(time.clone(), self.state());
+        }
+        let mut state = self.state().clone();
+        let row = |time: &S::Number, step: &Taken<'_, '_, S::Number>| {
+            step.write_state::<S>(time, state.as_mut());
+            row(time.clone(), &state);
+        };
+        self.drive(target.clone(), Until::Target, &mut Sampler { grid, row })
+    }
+
     pub(crate) fn drive(
         &mut self,
         target: S::Number,
@@ -46,9 +78,17 @@ impl<S: Ode<Number: Real>> Integrator<S> {
         observer: &mut dyn Observer<S::Number>,
     ) -> Result<Outcome, Error> {
         let goal = self.aim(target, until)?;
-        let outcome = S::Number::drive(&mut self.stepper(), &goal, until, observer);
+        let outcome = (entries().drive)(&mut self.driver(), &goal, until, observer);
         self.publish_state();
         outcome
+    }
+
+    /// Brings the derivatives from an event's moving time to the fixed one that users ask about.
+    pub(crate) fn complete_derivatives(&mut self) -> Result<(), Error> {
+        if const { S::LAYOUT.directions.is_empty() } {
+            return Ok(());
+        }
+        (entries().complete_derivatives)(&mut self.driver())
     }
 
     /// Checks all that the user gave, and takes in their changes.
@@ -65,7 +105,7 @@ impl<S: Ode<Number: Real>> Integrator<S> {
         if let Some(error) = &self.unstarted {
             return Err(error.clone());
         }
-        if !target.minus(&self.course.helm.time).is_defined() {
+        if !target.minus(&self.run.position.time.high).is_defined() {
             return Err(Error::invalid(
                 "time",
                 "must be finite, and so must its distance from the current time",
@@ -74,7 +114,7 @@ impl<S: Ode<Number: Real>> Integrator<S> {
         if self.is_edited {
             self.take_edits()?;
         }
-        if let Some(failure) = &self.course.failure {
+        if let Some(failure) = &self.run.failure {
             return Err(failure.clone());
         }
         Ok(Goal {
@@ -82,7 +122,7 @@ impl<S: Ode<Number: Real>> Integrator<S> {
             last_step: self
                 .settings
                 .max_steps
-                .map(|budget| self.course.steps.saturating_add(budget)),
+                .map(|budget| self.steps().saturating_add(budget)),
             may_end_early: until != Until::Target
                 || S::LAYOUT.signals.iter().any(|signal| signal.stops),
         })
@@ -93,14 +133,14 @@ impl<S: Ode<Number: Real>> Integrator<S> {
         let layout = S::LAYOUT;
         let mut derivatives = layout.state_columns[layout.states()..].iter();
         layout.boundary.is_none()
-            && self.course.start.is_defined()
+            && self.run.position.start.is_defined()
             && derivatives.all(|&column| self.columns()[column as usize].is_defined())
     }
 
     fn take_edits(&mut self) -> Result<(), Error> {
         let layout = S::LAYOUT;
         if let Some(state) = self
-            .state
+            .state()
             .as_ref()
             .iter()
             .position(|value| !value.is_defined())
@@ -108,15 +148,10 @@ impl<S: Ode<Number: Real>> Integrator<S> {
             return Err(Error::invalid(layout.state_names[state], "must be finite"));
         }
         self.prepare()?;
-        let first = crate::step::memory::Cold::<()>::size(layout, 0) + layout.value_cells;
-        for (value, &column) in self.state.as_ref().iter().zip(layout.state_columns) {
-            self.buffer.as_mut_slice()[first + column as usize].clone_from(value);
+        for (state, &column) in layout.state_columns[..layout.states()].iter().enumerate() {
+            self.columns_mut()[column as usize] = self.state()[state].clone();
         }
-        (
-            self.course.is_unsettled,
-            self.course.failure,
-            self.is_edited,
-        ) = (true, None, false);
+        (self.run.pending.sides, self.run.failure, self.is_edited) = (true, None, false);
         Ok(())
     }
 }

@@ -1,20 +1,20 @@
 //! A run in constant memory.
 
 mod advance;
-mod sample;
 
 use core::fmt;
 
-use crate::backend::InstructionSet;
+use crate::Ode;
+use crate::backend::{InstructionSet, Real};
+use crate::context::Settings;
+use crate::driver::{Driver, Run, buffer_size};
 use crate::error::Error;
-use crate::number::{Number, Real, Scalar};
-use crate::ode::Ode;
-use crate::step::limits::{Limits, Settings};
-use crate::step::memory::{Buffer, Cold, Hot, run_size};
-use crate::step::{Code, Course, Stepper};
+use crate::method::auto::Methods;
+use crate::method::taylor::Taylor;
+use crate::number::{Number, Scalar, sign};
 use crate::system::Array;
-#[cfg(feature = "std")]
-pub(crate) use sample::{Grid, Sampler};
+use crate::system::equations::Code;
+use crate::system::memory::Buffer;
 
 /// A system on its way through time, made by [`Ode::integrator`].
 ///
@@ -23,31 +23,36 @@ pub(crate) use sample::{Grid, Sampler};
 #[derive(Clone)]
 pub struct Integrator<S: Ode> {
     pub(crate) system: S,
-    /// The state in the user's order. The buffer has it by column.
-    pub(crate) state: S::State,
     pub(crate) settings: Settings,
-    pub(crate) limits: Limits<S::Number>,
-    pub(crate) code: Code<S::Number>,
-    pub(crate) course: Course<S::Number>,
-    pub(crate) buffer: Buffer<S::Number, S::Inline>,
-    /// The user may have changed `system` or `state` since the buffer last saw them.
+    pub(crate) run: Run<S::Number>,
+    /// The state in the user's order, and then the run's buffer.
+    buffer: Buffer<S::Number, S::Inline>,
+    /// The user may have changed the parameters or the state since the run last saw them.
     pub(crate) is_edited: bool,
     /// Why there is no state to start from, until the user gives one.
     pub(crate) unstarted: Option<Error>,
 }
 
 impl<S: Ode<Number: Real>> Integrator<S> {
+    /// Where the run's buffer starts, and its workspace.
+    const RUN: usize = S::LAYOUT.states().next_multiple_of(8);
+    const WORKSPACE: usize = Self::RUN + Run::<S::Number>::workspace_start(S::LAYOUT);
+
     pub(crate) fn new(system: S) -> Self {
-        let (code, settings, zero) = (Code::of::<S>(), Settings::default(), S::Number::from_int(0));
-        let limits = Limits::new(&settings, S::LAYOUT, code.has_vectors());
+        Self::with(system, Taylor::of::<S>(), Settings::default())
+    }
+
+    pub(crate) fn with(
+        system: S,
+        code: (Taylor<S::Number>, Code<S::Number>),
+        settings: Settings,
+    ) -> Self {
+        let size = Self::RUN + buffer_size(S::LAYOUT, Methods::<S::Number>::highest_degree());
         let mut run = Integrator {
             system,
-            state: Array::from_fn(|_| zero.clone()),
-            buffer: Buffer::zeroed(run_size(S::LAYOUT, limits.order)),
-            course: Course::new(zero),
+            run: Run::new::<S>(code, &settings),
             settings,
-            limits,
-            code,
+            buffer: Buffer::zeroed(size),
             is_edited: false,
             unstarted: None,
         };
@@ -61,21 +66,24 @@ impl<S: Ode<Number: Real>> Integrator<S> {
     #[must_use]
     pub fn tol(mut self, tol: f64) -> Self {
         self.settings.tol = Some(tol);
-        self.with_new_limits()
+        self.run.configure(&self.settings);
+        self
     }
 
     /// Also allows an error of this size in each step, however small the state. The default is 0.
     #[must_use]
     pub fn abs_tol(mut self, abs_tol: f64) -> Self {
         self.settings.abs_tol = Some(abs_tol);
-        self.with_new_limits()
+        self.run.configure(&self.settings);
+        self
     }
 
     /// Limits the length of a step. By default there is no limit.
     #[must_use]
     pub fn max_step(mut self, max_step: f64) -> Self {
         self.settings.max_step = Some(max_step);
-        self.with_new_limits()
+        self.run.configure(&self.settings);
+        self
     }
 
     /// Limits the number of steps in each call.
@@ -108,27 +116,29 @@ impl<S: Ode<Number: Real>> Integrator<S> {
     #[doc(hidden)]
     #[must_use]
     pub fn instruction_set(mut self, most: InstructionSet) -> Self {
-        self.code = Code::limited_to::<S>(most);
-        self.with_new_limits()
+        let (taylor, code) = Taylor::limited_to::<S>(most);
+        (self.run.methods, self.run.code) = (Methods::new::<S>(taylor), code);
+        self.run.configure(&self.settings);
+        self
     }
 
     /// For benchmarks: turns off the checks of ordinary steps, to measure their cost.
     #[doc(hidden)]
     #[must_use]
     pub fn unchecked(mut self) -> Self {
-        self.limits.unchecked = true;
+        self.run.tolerance.unchecked = true;
         self
     }
 
     /// The current state.
     pub fn state(&self) -> &S::State {
-        &self.state
+        Array::view(self.buffer.as_slice())
     }
 
     /// The current state, to change between calls. Sensitivities take the change to be a constant.
     pub fn state_mut(&mut self) -> &mut S::State {
         self.is_edited = true;
-        &mut self.state
+        Array::view_mut(self.buffer.as_mut_slice())
     }
 
     /// The system, whose fields are the parameters.
@@ -154,17 +164,17 @@ impl<S: Ode<Number: Real>> Integrator<S> {
 
     /// The current time.
     pub fn time(&self) -> S::Number {
-        self.course.helm.time.clone()
+        self.run.position.time.high.clone()
     }
 
     /// The steps taken since the start.
     pub fn steps(&self) -> u64 {
-        self.course.steps
+        self.run.position.steps
     }
 
     /// The names of the events at which the last call ended, in the order written.
     pub fn fired(&self) -> impl Iterator<Item = &'static str> {
-        S::LAYOUT.events_among(self.buffer.as_slice())
+        S::LAYOUT.events_among(&self.buffer.as_slice()[Self::RUN..])
     }
 
     /// The derivative of a state with respect to a name after `vary`, both counted from 0.
@@ -201,76 +211,102 @@ impl<S: Ode<Number: Real>> Integrator<S> {
     pub fn restart_at(&mut self, time: S::Number, state: impl Into<S::State>) {
         let layout = S::LAYOUT;
         self.unstarted = (!time.is_defined()).then(|| Error::invalid("time", "must be finite"));
-        (self.state, self.is_edited) = (state.into(), true);
-        let mut stepper = self.stepper();
-        stepper.start_over(time);
+        *self.state_mut() = state.into();
+        self.start_over(time);
         for (index, direction) in layout.directions.iter().enumerate() {
             if let Some(state) = direction.state {
-                stepper.state()[layout.column(state, index + 1)] = Scalar::from_int(1);
+                self.columns_mut()[layout.column(state, index + 1)] = Scalar::from_int(1);
             }
         }
     }
 
     /// Loads the initial conditions, or for a boundary value problem the guesses.
     pub(crate) fn restart_from_conditions(&mut self) -> Result<(), Error> {
-        let layout = S::LAYOUT;
-        let prepared = self.prepare();
-        let mut stepper = self.stepper();
-        let start = stepper.head()[layout.cells.start].clone();
-        stepper.start_over(start);
-        let loaded = stepper.load_initial_values();
+        let (layout, prepared) = (S::LAYOUT, self.prepare());
+        self.start_over(self.values()[layout.cells.start].clone());
+        let (values, state) = self.workspace().split_at_mut(layout.value_cells);
+        for (&column, &cell) in layout.state_columns.iter().zip(layout.initial) {
+            state[column as usize].clone_from(&values[cell as usize]);
+        }
+        let mut is_shifted = false;
+        for (index, direction) in layout.directions.iter().enumerate() {
+            is_shifted |= sign(&values[direction.start_shift]) != 0;
+            values[layout.cells.time_shifts + index] = values[direction.start_shift].clone();
+        }
+        let undefined = (self.columns().iter().position(|value| !value.is_defined()))
+            .map(|column| layout.column_name(column))
+            .or((!self.time().is_defined()).then_some(layout.time_name));
+        let mut loaded = undefined.map_or(Ok(()), |name| {
+            Err(Error::invalid(name, "must have a finite initial value"))
+        });
+        if is_shifted && loaded.is_ok() {
+            self.run.pending.saltation = true;
+            loaded = self.complete_derivatives();
+        }
         self.is_edited = false;
         self.publish_state();
         prepared.and(loaded)
     }
 
-    /// The state and its derivatives, by column.
-    pub(crate) fn columns(&self) -> &[S::Number] {
-        let layout = S::LAYOUT;
-        &self.buffer.as_slice()[Cold::<()>::size(layout, 0) + layout.value_cells..][..layout.width]
+    #[cfg(feature = "serde")]
+    pub(crate) fn visit_heuristics(
+        &mut self,
+        visitor: &mut dyn crate::system::persist::Visitor<S::Number>,
+    ) {
+        self.driver().visit_heuristics(visitor);
     }
 
-    pub(crate) fn stepper(&mut self) -> Stepper<'_, S::Number> {
-        Stepper::new(
+    pub(crate) fn start_over(&mut self, time: S::Number) {
+        self.run.start_over(
             S::LAYOUT,
-            &self.code,
-            &self.limits,
-            &mut self.course,
-            self.buffer.as_mut_slice(),
+            &mut self.buffer.as_mut_slice()[Self::RUN..],
+            time,
+        );
+    }
+
+    pub(crate) fn driver(&mut self) -> Driver<'_, S::Number> {
+        self.run
+            .driver(&mut self.buffer.as_mut_slice()[Self::RUN..])
+    }
+
+    #[inline(always)]
+    fn workspace(&mut self) -> &mut [S::Number] {
+        &mut self.buffer.as_mut_slice()[Self::WORKSPACE..]
+    }
+
+    pub(crate) fn values(&self) -> &[S::Number] {
+        &self.buffer.as_slice()[Self::WORKSPACE..][..S::LAYOUT.value_cells]
+    }
+
+    /// The state and its derivatives, by column.
+    pub(crate) fn columns(&self) -> &[S::Number] {
+        &self.buffer.as_slice()[Self::WORKSPACE + S::LAYOUT.value_cells..][..S::LAYOUT.width]
+    }
+
+    pub(crate) fn columns_mut(&mut self) -> &mut [S::Number] {
+        &mut self.workspace()[S::LAYOUT.value_cells..][..S::LAYOUT.width]
+    }
+
+    /// Gives the values the current parameters.
+    pub(crate) fn prepare(&mut self) -> Result<(), Error> {
+        S::LAYOUT.prepare(
+            &self.system,
+            &mut self.buffer.as_mut_slice()[Self::WORKSPACE..],
         )
     }
 
-    /// Gives the head the current parameters.
-    pub(crate) fn prepare(&mut self) -> Result<(), Error> {
-        let head = &mut self.buffer.as_mut_slice()[Cold::<()>::size(S::LAYOUT, 0)..];
-        S::LAYOUT.prepare(&self.system, head)
-    }
-
-    /// Copies the state from the buffer to where the user sees it.
+    /// Copies the state from its columns to where the user sees it.
     pub(crate) fn publish_state(&mut self) {
-        let columns =
-            &self.buffer.as_slice()[Cold::<()>::size(S::LAYOUT, 0) + S::LAYOUT.value_cells..];
-        for (value, &column) in self.state.as_mut().iter_mut().zip(S::LAYOUT.state_columns) {
+        let (state, columns) = self
+            .buffer
+            .as_mut_slice()
+            .split_at_mut(Self::WORKSPACE + S::LAYOUT.value_cells);
+        for (value, &column) in state[..S::LAYOUT.states()]
+            .iter_mut()
+            .zip(S::LAYOUT.state_columns)
+        {
             value.clone_from(&columns[column as usize]);
         }
-    }
-
-    pub(crate) fn with_new_limits(self) -> Self {
-        let limits = Limits::new(&self.settings, S::LAYOUT, self.code.has_vectors());
-        self.with_limits(limits)
-    }
-
-    pub(crate) fn with_limits(mut self, limits: Limits<S::Number>) -> Self {
-        let layout = S::LAYOUT;
-        if limits.order != self.limits.order {
-            let kept = Cold::<()>::size(layout, 0) + Hot::<()>::rows_start(layout);
-            self.buffer.resize(kept, run_size(layout, limits.order));
-        }
-        self.limits = Limits {
-            unchecked: self.limits.unchecked,
-            ..limits
-        };
-        self
     }
 }
 
@@ -279,7 +315,7 @@ impl<S: Ode<Number: Real> + fmt::Debug> fmt::Debug for Integrator<S> {
         f.debug_struct("Integrator")
             .field("params", &self.system)
             .field("time", &self.time())
-            .field("state", &self.state)
+            .field("state", self.state())
             .field("steps", &self.steps())
             .finish_non_exhaustive()
     }
@@ -288,12 +324,12 @@ impl<S: Ode<Number: Real> + fmt::Debug> fmt::Debug for Integrator<S> {
 /// The time, the work so far and the first states. A precision applies to each number.
 impl<S: Ode<Number: Real>> fmt::Display for Integrator<S> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        S::LAYOUT.write_point(f, &self.time(), self.state.as_ref())?;
+        S::LAYOUT.write_point(f, &self.time(), self.state().as_ref())?;
         write!(
             f,
             " ({} steps of order {})",
             self.steps(),
-            self.limits.order
+            self.run.methods.taylor.order
         )
     }
 }

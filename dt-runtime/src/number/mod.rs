@@ -1,5 +1,6 @@
 //! The number types, and what the kernels need from each.
 
+mod compare;
 mod decimal;
 mod double_double;
 mod function;
@@ -17,6 +18,7 @@ mod serialization;
 use core::fmt::{self, Debug, Display};
 use core::ops::{Add, Div, Mul, Neg, Sub};
 
+pub(crate) use compare::{binade, larger, or_zero, sign, smaller};
 pub use decimal::ParseNumberError;
 pub use double_double::DoubleDouble;
 pub use function::Function;
@@ -25,6 +27,8 @@ pub use mpfr::Mpfr;
 #[cfg(feature = "exact")]
 pub use rational::Rational;
 pub(crate) use sendable::Sendable;
+#[cfg(feature = "serde")]
+pub(crate) use serialization::Lenient;
 
 /// A number type that equations can be expanded in: `f32`, `f64`, `DoubleDouble`, `Rational` or
 /// `Mpfr`. Other crates cannot implement it.
@@ -50,15 +54,6 @@ pub trait Scalar:
     /// The value of an elementary function here. It is NaN outside the function's domain, and
     /// for a `Rational` wherever the value is irrational.
     fn apply(&self, function: Function) -> Self;
-}
-
-/// A floating-point [`Scalar`], in which equations can also be integrated.
-pub trait Real: Scalar + Float + Sendable + crate::backend::Dispatch {
-    /// The value nearest to an `f64`.
-    fn from_f64(value: f64) -> Self;
-
-    /// The distance from 1 to the next larger number.
-    fn epsilon() -> Self;
 }
 
 /// An exact constant of the equations, in every form that a number type may want.

@@ -1,6 +1,6 @@
 //! `f32` and `f64`.
 
-use super::{Float, Function, Literal, Number, Real, Scalar};
+use super::{Float, Function, Literal, Number, Scalar};
 
 /// The platform's routine where there is one, as it is the quicker, and `libm`'s otherwise.
 macro_rules! math {
@@ -64,18 +64,6 @@ macro_rules! primitive {
             #[inline(always)]
             fn apply(&self, function: Function) -> Self {
                 elementary(function, self.to_f64()) as Self
-            }
-        }
-
-        impl Real for $float {
-            #[inline(always)]
-            fn from_f64(value: f64) -> Self {
-                value as Self
-            }
-
-            #[inline(always)]
-            fn epsilon() -> Self {
-                Self::EPSILON
             }
         }
 

@@ -10,6 +10,28 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use super::DoubleDouble;
 
+/// A float from a format that says it is text. Serde's buffer for tagged and flattened values
+/// always says so, also when it holds the floats of a binary format.
+pub(crate) struct Lenient<F>(pub F);
+
+impl<'de, F> Deserialize<'de> for Lenient<F>
+where
+    F: Deserialize<'de> + core::str::FromStr<Err: core::fmt::Display>,
+{
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        #[derive(Deserialize)]
+        #[serde(untagged, expecting = "a number, or its digits in a string")]
+        enum Written<F> {
+            Digits(String),
+            Float(F),
+        }
+        Ok(Lenient(match Written::deserialize(deserializer)? {
+            Written::Digits(digits) => parse(&digits)?,
+            Written::Float(value) => value,
+        }))
+    }
+}
+
 /// Writes the two halves: as strings in a text format, and as `f64`s in a binary one.
 impl Serialize for DoubleDouble {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
@@ -26,8 +48,8 @@ impl Serialize for DoubleDouble {
 impl<'de> Deserialize<'de> for DoubleDouble {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         let (high, low) = if deserializer.is_human_readable() {
-            let (high, low) = <(String, String)>::deserialize(deserializer)?;
-            (parse(&high)?, parse(&low)?)
+            let (Lenient(high), Lenient(low)) = Deserialize::deserialize(deserializer)?;
+            (high, low)
         } else {
             Deserialize::deserialize(deserializer)?
         };

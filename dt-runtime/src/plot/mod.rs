@@ -15,8 +15,9 @@ use std::string::{String, ToString};
 use std::vec::Vec;
 use std::{format, fs, io, vec};
 
-use crate::number::{Number, Real, Scalar};
-use crate::ode::Ode;
+use crate::Ode;
+use crate::backend::Real;
+use crate::number::{Number, Scalar};
 use crate::solution::{Event, Solution};
 use axis::{Axis, Extent};
 use curve::{Arc, Curve, Trace};
@@ -161,7 +162,7 @@ impl<S: Ode<Number: Real>> Solution<S> {
         let curves = (0..drawn.len()).map(|index| Curve {
             arc: &arc,
             index,
-            arcs: self.pieces.len() + 1,
+            arcs: self.trajectory.len() + 1,
         });
 
         let mut extents = [Extent::EMPTY; 2];
@@ -197,29 +198,28 @@ impl<S: Ode<Number: Real>> Solution<S> {
     /// The coefficients in the fraction of the step that has passed. The final state, which a
     /// reset may have moved, is one more step of no length.
     fn polynomial(&self, step: usize, quantity: Quantity) -> Vec<f64> {
-        let Some(piece) = self.pieces.get(step) else {
+        let Some(polynomial) = self.trajectory.get(step) else {
             return match quantity {
                 Quantity::Time => vec![self.end.to_f64()],
                 Quantity::State(state) => vec![self.last[state].to_f64()],
             };
         };
-        let length = match self.pieces.get(step + 1) {
-            Some(next) => next.origin.minus(&piece.origin).plus(&next.origin_low),
-            None => self.end.minus(&piece.origin),
+        let (origin, scale) = (&polynomial.step.origin, &polynomial.step.scale);
+        let length = match self.trajectory.get(step + 1) {
+            Some(next) => next.step.origin.since(origin),
+            None => origin.until(&self.end),
         };
-        let length = length.minus(&piece.origin_low);
         let Quantity::State(state) = quantity else {
-            return vec![piece.origin.to_f64(), length.to_f64()];
+            return vec![origin.high.to_f64(), length.to_f64()];
         };
-        let (reach, terms) = (length.over(&piece.scale), self.order + 1);
+        let reach = length.over(scale);
         let mut power = S::Number::from_int(1);
         let rescale = |coefficient: &S::Number| {
             let term = coefficient.times::<false>(&power).to_f64();
             power = power.times::<false>(&reach);
             term
         };
-        let stored = &self.coefficients[(step * Self::ENTRIES + state) * terms..][..terms];
-        stored.iter().map(rescale).collect()
+        polynomial.series(state).map(rescale).collect()
     }
 
     /// Where each event happened. If there are more events than shapes, they share one.

@@ -4,9 +4,9 @@ use core::fmt;
 use std::io::{self, BufWriter, Write};
 
 use super::Solution;
+use crate::Ode;
+use crate::backend::Real;
 use crate::error::Error;
-use crate::number::Real;
-use crate::ode::Ode;
 
 impl<S: Ode<Number: Real>> Solution<S> {
     /// Writes CSV: a header with the names of the time and the states, then a row for each of the

@@ -4,8 +4,8 @@ use core::fmt;
 use std::boxed::Box;
 
 use super::Solution;
+use crate::Ode;
 use crate::error::{Error, ErrorKind};
-use crate::ode::Ode;
 
 /// Why `solve` failed, with what it had computed. `?` turns it into an [`Error`].
 #[derive(Clone)]

@@ -7,13 +7,14 @@ mod record;
 use core::fmt;
 use std::vec::Vec;
 
+use crate::Ode;
+use crate::backend::Real;
+use crate::dense::Trajectory;
 use crate::error::{Error, ErrorKind};
-use crate::number::{Number, Real, Scalar};
-use crate::ode::Ode;
+use crate::number::{Number, Scalar};
 use crate::system::Array;
 
 pub use failure::SolveError;
-pub(crate) use record::DEFAULT_MEMORY_LIMIT;
 
 /// A solution that can be read at any time in its span, to the accuracy of the steps.
 #[derive(Clone)]
@@ -21,23 +22,15 @@ pub struct Solution<S: Ode> {
     pub(crate) system: S,
     pub(crate) start: S::Number,
     pub(crate) end: S::Number,
+    /// The order of Taylor steps that nothing cut short.
     pub(crate) order: usize,
-    pub(crate) pieces: Vec<Piece<S::Number>>,
-    /// For each piece, for each entry, the coefficients from order 0 up. The entries are the
-    /// states, then their derivatives with respect to each name after `vary`.
-    pub(crate) coefficients: Vec<S::Number>,
+    /// Its columns are the entries: the states, then their derivatives with respect to each name
+    /// after `vary`.
+    pub(crate) trajectory: Trajectory<S::Number>,
     /// The entries at `end`, after any resets there.
     pub(crate) last: Vec<S::Number>,
     pub(crate) events: Vec<Event<S>>,
     pub(crate) residual: S::Number,
-}
-
-/// A step, whose polynomials are in τ = (t − `origin` − `origin_low`)/`scale`.
-#[derive(Clone)]
-pub(crate) struct Piece<T> {
-    pub origin: T,
-    pub origin_low: T,
-    pub scale: T,
 }
 
 /// An event that happened.
@@ -110,16 +103,16 @@ impl<S: Ode<Number: Real>> Solution<S> {
 
     /// The time at which each step starts, and then the last time.
     pub fn times(&self) -> impl Iterator<Item = S::Number> {
-        self.pieces
-            .iter()
-            .map(|piece| &piece.origin)
+        self.trajectory
+            .steps()
+            .map(|step| &step.origin.high)
             .chain([&self.end])
             .cloned()
     }
 
     /// The number of steps.
     pub fn steps(&self) -> u64 {
-        self.pieces.len() as u64
+        self.trajectory.len() as u64
     }
 
     /// The system, whose fields are the parameters.
@@ -151,41 +144,12 @@ impl<S: Ode<Number: Real>> Solution<S> {
         if !(precedes(&self.start, time) && precedes(time, &self.end)) {
             return Err(Error::new(ErrorKind::OutOfSpan, "").at(S::LAYOUT.time_name, time.to_f64()));
         }
-        // Late in time, several steps may start at one rounded time.
-        let begun = self.pieces.partition_point(|piece| {
-            if piece.origin == *time {
-                piece.origin_low.over(&piece.scale).to_f64() < 1.0 / 64.0
-            } else {
-                precedes(&piece.origin, time)
-            }
-        });
-        let place = begun
-            .checked_sub(1)
-            .filter(|_| *time != self.end)
-            .map(|index| {
-                let Piece {
-                    origin,
-                    origin_low,
-                    scale,
-                } = &self.pieces[index];
-                (index, time.minus(origin).minus(origin_low).over(scale))
-            });
+        let place = self.trajectory.locate(time).filter(|_| *time != self.end);
+        let place = place.map(|polynomial| (polynomial.step.tau(time), polynomial));
         Ok(move |entry: usize| match &place {
-            Some((piece, tau)) => self.value(*piece, entry, tau),
+            Some((tau, polynomial)) => polynomial.value(entry, tau),
             None => self.last[entry].clone(),
         })
-    }
-
-    /// One polynomial of one piece at τ.
-    pub(crate) fn value(&self, piece: usize, entry: usize, tau: &S::Number) -> S::Number {
-        let terms = self.order + 1;
-        let polynomial = &self.coefficients[(piece * Self::ENTRIES + entry) * terms..][..terms];
-        polynomial
-            .iter()
-            .rev()
-            .fold(Scalar::from_int(0), |sum: S::Number, term| {
-                sum.times::<false>(tau).plus(term)
-            })
     }
 }
 
@@ -209,7 +173,7 @@ impl<S: Ode> fmt::Debug for Solution<S> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Solution")
             .field("span", &(&self.start, &self.end))
-            .field("steps", &self.pieces.len())
+            .field("steps", &self.trajectory.len())
             .field("events", &self.events.len())
             .finish_non_exhaustive()
     }

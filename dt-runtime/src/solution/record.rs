@@ -3,15 +3,18 @@
 use std::boxed::Box;
 use std::vec::Vec;
 
-use super::{Event, Piece, Solution, SolveError};
+use super::failure::SolveError;
+use super::{Event, Solution};
+use crate::Ode;
+use crate::backend::Real;
+use crate::context::DEFAULT_MEMORY_LIMIT;
+use crate::dense::{Polynomial, Trajectory};
+use crate::driver::{Observer, Taken, Until};
 use crate::error::{Error, ErrorKind};
 use crate::integrator::Integrator;
-use crate::number::{Float, Real};
-use crate::ode::Ode;
-use crate::step::{Observer, Stepper, Until, sign};
+use crate::method::auto::Methods;
+use crate::number::sign;
 use crate::system::Array;
-
-pub const DEFAULT_MEMORY_LIMIT: usize = 1 << 30;
 
 impl<S: Ode<Number: Real>> Integrator<S> {
     /// Advances to `end` like [`advance_to`](Self::advance_to), and keeps every step on the way.
@@ -28,7 +31,7 @@ impl<S: Ode<Number: Real>> Integrator<S> {
         }
     }
 
-    /// Adds the steps from here to `end` to a solution of the same order that ends here.
+    /// Adds the steps from here to `end` to a solution that ends here.
     pub(crate) fn extend(
         &mut self,
         solution: &mut Solution<S>,
@@ -43,7 +46,7 @@ impl<S: Ode<Number: Real>> Integrator<S> {
         let outcome = if recorder.has_room() || self.time() == end {
             self.drive(end, Until::Target, &mut recorder)
         } else {
-            Err(self.stepper().error(ErrorKind::MemoryLimit, ""))
+            Err(self.driver().cx.error(ErrorKind::MemoryLimit, ""))
         };
         solution.end_at(self);
         outcome.map(drop)
@@ -57,9 +60,8 @@ impl<S: Ode<Number: Real>> Solution<S> {
             system: run.system.clone(),
             start: run.time(),
             end: run.time(),
-            order: run.limits.order,
-            pieces: Vec::new(),
-            coefficients: Vec::new(),
+            order: run.run.methods.taylor.order,
+            trajectory: Trajectory::new(Self::ENTRIES),
             last: Vec::new(),
             events: Vec::new(),
             residual: crate::number::Scalar::from_int(0),
@@ -74,7 +76,7 @@ impl<S: Ode<Number: Real>> Solution<S> {
             .iter()
             .map(|&column| &run.columns()[column as usize]);
         self.last = run
-            .state
+            .state()
             .as_ref()
             .iter()
             .chain(derivatives)
@@ -91,40 +93,18 @@ struct Recorder<'a, S: Ode> {
 }
 
 impl<S: Ode<Number: Real>> Recorder<'_, S> {
-    /// A number too long to be a primitive keeps its digits on the heap.
-    const NUMBER_BYTES: usize = size_of::<S::Number>()
-        + if core::mem::needs_drop::<S::Number>() {
-            S::Number::PRECISION as usize / 8 + 16
-        } else {
-            0
-        };
+    const COLUMNS: &'static [u32] = S::LAYOUT.state_columns.split_at(Solution::<S>::ENTRIES).0;
 
-    fn step_numbers(&self) -> usize {
-        Solution::<S>::ENTRIES * (self.solution.order + 1)
-    }
-
-    /// How many more steps fit in the limit.
-    fn room(&self) -> usize {
-        let step = (self.step_numbers() + 3) * Self::NUMBER_BYTES;
-        let event = (S::LAYOUT.states() + 1) * Self::NUMBER_BYTES + size_of::<&str>();
-        self.limit
-            .saturating_sub(self.solution.pieces.len() * step + self.solution.events.len() * event)
-            / step
-    }
-
-    /// Makes room for another step. Doubling must not overshoot the limit, or abort the program.
+    /// Makes room for two more steps: one that may be under way, and the next.
     fn has_room(&mut self) -> bool {
-        let (room, numbers) = (self.room(), self.step_numbers());
-        let Solution {
-            pieces,
-            coefficients,
-            ..
-        } = &mut *self.solution;
-        let more = room.min(pieces.len().max(4));
-        room > 0
-            && (coefficients.len() + numbers <= coefficients.capacity()
-                || (pieces.try_reserve_exact(more).is_ok()
-                    && coefficients.try_reserve_exact(more * numbers).is_ok()))
+        let event =
+            (S::LAYOUT.states() + 1) * Trajectory::<S::Number>::NUMBER_BYTES + size_of::<&str>();
+        let bytes = self
+            .limit
+            .saturating_sub(self.solution.events.len() * event);
+        self.solution
+            .trajectory
+            .reserve(2, Methods::<S::Number>::highest_degree(), bytes)
     }
 }
 
@@ -133,33 +113,33 @@ impl<S: Ode<Number: Real>> Observer<S::Number> for Recorder<'_, S> {
         true
     }
 
-    fn observe(&mut self, stepper: &Stepper<'_, S::Number>) -> Result<(), Error> {
-        let (layout, helm, solution) = (S::LAYOUT, &stepper.course.helm, &mut *self.solution);
-        if sign(&helm.reach) != 0 {
-            solution.pieces.push(Piece {
-                origin: helm.origin.clone(),
-                origin_low: helm.origin_low.clone(),
-                scale: helm.origin_scale.clone(),
-            });
-            for &column in &layout.state_columns[..Solution::<S>::ENTRIES] {
-                let rows = stepper.rows().chunks_exact(layout.columns);
-                solution
-                    .coefficients
-                    .extend(rows.map(|row| row[column as usize].clone()));
-            }
+    fn glance(&mut self, polynomial: &Polynomial<'_, S::Number>) -> bool {
+        let polynomial = Polynomial {
+            columns: S::LAYOUT.columns,
+            ..*polynomial
+        };
+        self.solution.trajectory.push(&polynomial, Self::COLUMNS);
+        self.has_room()
+    }
+
+    fn observe(&mut self, step: &Taken<'_, '_, S::Number>) -> Result<(), Error> {
+        let (position, polynomial) = (&*step.cx.position, step.cx.polynomial());
+        if sign(&position.reach) != 0 {
+            self.glance(&polynomial);
         }
-        for name in stepper.fired_events() {
-            let state =
-                Array::from_fn(|state| stepper.polynomial_at(layout.column(state, 0), &helm.reach));
-            solution.events.push(Event {
+        for name in step.events() {
+            let state = Array::from_fn(|state| {
+                polynomial.value(S::LAYOUT.column(state, 0), &position.reach)
+            });
+            self.solution.events.push(Event {
                 name,
-                time: helm.time.clone(),
+                time: position.time.high.clone(),
                 state,
             });
         }
-        if stepper.has_reached(&self.end) || self.has_room() {
+        if position.has_reached(&self.end) || self.has_room() {
             return Ok(());
         }
-        Err(stepper.error(ErrorKind::MemoryLimit, stepper.stiff_state().unwrap_or("")))
+        Err(Error::new(ErrorKind::MemoryLimit, ""))
     }
 }

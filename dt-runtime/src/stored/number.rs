@@ -6,10 +6,10 @@ use std::format;
 use std::string::String;
 use std::vec::Vec;
 
-use serde::de::Error;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-use crate::number::{DoubleDouble, Real};
+use crate::backend::Real;
+use crate::number::{DoubleDouble, Lenient};
 
 fn is<T: 'static, U: 'static>() -> bool {
     TypeId::of::<T>() == TypeId::of::<U>()
@@ -48,13 +48,12 @@ impl<'de, T: Real + Deserialize<'de>> Deserialize<'de> for Exact<T> {
         if !(deserializer.is_human_readable() && (is::<T, f32>() || is::<T, f64>())) {
             return T::deserialize(deserializer).map(Exact);
         }
-        let digits = String::deserialize(deserializer)?;
         let value = if is::<T, f32>() {
-            digits.parse::<f32>().map(f64::from)
+            Lenient::<f32>::deserialize(deserializer)?.0.into()
         } else {
-            digits.parse()
+            Lenient::<f64>::deserialize(deserializer)?.0
         };
-        Ok(Exact(T::from_f64(value.map_err(R::Error::custom)?)))
+        Ok(Exact(T::from_f64(value)))
     }
 }
 

@@ -1,54 +1,21 @@
 //! A stored solution.
 
-use std::string::String;
-use std::vec::Vec;
-
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
+use super::envelope::{self, Damaged};
+use super::format::{StoredEvent, StoredSolution, StoredStep, restore_params, store_params};
 use super::number::{Exact, Numbers};
-use super::{Damaged, Data, Param, Stored, restore_params, store_params};
-use crate::number::{Number, Real};
-use crate::ode::Ode;
-use crate::solution::{Event, Piece, Solution};
-use crate::step::sign;
+use crate::Ode;
+use crate::backend::Real;
+use crate::dense::{Step, Time, Trajectory};
+use crate::number::{Number, sign};
+use crate::solution::{Event, Solution};
 use crate::system::Array;
-
-/// The fields are those of [`Solution`].
-#[derive(Serialize, Deserialize)]
-struct StoredSolution<'a, T: Real> {
-    params: Vec<Param<T>>,
-    start: Exact<T>,
-    end: Exact<T>,
-    order: u32,
-    steps: Vec<StoredStep<T>>,
-    coefficients: Numbers<'a, T>,
-    last: Numbers<'a, T>,
-    events: Vec<StoredEvent<'a, T>>,
-    residual: Exact<T>,
-}
-
-#[derive(Serialize, Deserialize)]
-struct StoredStep<T: Real> {
-    origin: Exact<T>,
-    origin_low: Exact<T>,
-    scale: Exact<T>,
-}
-
-#[derive(Serialize, Deserialize)]
-struct StoredEvent<'a, T: Real> {
-    name: String,
-    time: Exact<T>,
-    state: Numbers<'a, T>,
-}
-
-impl<T: Real> Data for StoredSolution<'_, T> {
-    const FORMAT: &'static str = "dt-ode solution";
-}
 
 /// Stores every number exactly, in text and binary formats alike. Later releases can read it.
 impl<S: Ode<Number: Real + Serialize>> Serialize for Solution<S> {
     fn serialize<W: Serializer>(&self, serializer: W) -> Result<W::Ok, W::Error> {
-        Stored::<S, _>::new(store(self)).serialize(serializer)
+        envelope::write::<S, _, _>(store(self), serializer)
     }
 }
 
@@ -56,8 +23,8 @@ impl<S: Ode<Number: Real + Serialize>> Serialize for Solution<S> {
 /// short or do not fit together are errors.
 impl<'de, S: Ode<Number: Real + Deserialize<'de>>> Deserialize<'de> for Solution<S> {
     fn deserialize<R: Deserializer<'de>>(deserializer: R) -> Result<Self, R::Error> {
-        let stored = Stored::<S, _>::deserialize(deserializer)?;
-        restore(stored.data).map_err(Damaged::report::<StoredSolution<'_, S::Number>, _>)
+        let stored = envelope::read::<S, _, _>(deserializer)?;
+        restore(stored).map_err(Damaged::report::<StoredSolution<'_, S::Number>, _>)
     }
 }
 
@@ -67,21 +34,21 @@ fn store<S: Ode<Number: Real>>(solution: &Solution<S>) -> StoredSolution<'_, S::
         start,
         end,
         order,
-        pieces,
-        coefficients,
+        trajectory,
         last,
         events,
         residual,
     } = solution;
-    let steps = pieces.iter().cloned().map(
-        |Piece {
+    let steps = trajectory.steps().cloned().map(
+        |Step {
              origin,
-             origin_low,
              scale,
+             degree,
          }| StoredStep {
-            origin: Exact(origin),
-            origin_low: Exact(origin_low),
+            origin: Exact(origin.high),
+            origin_low: Exact(origin.low),
             scale: Exact(scale),
+            degree: degree as u32,
         },
     );
     let events = events
@@ -97,7 +64,7 @@ fn store<S: Ode<Number: Real>>(solution: &Solution<S>) -> StoredSolution<'_, S::
         end: Exact(end.clone()),
         order: *order as u32,
         steps: steps.collect(),
-        coefficients: Numbers(coefficients.into()),
+        coefficients: Numbers(trajectory.coefficients().into()),
         last: Numbers(last.into()),
         events: events.collect(),
         residual: Exact(residual.clone()),
@@ -107,18 +74,26 @@ fn store<S: Ode<Number: Real>>(solution: &Solution<S>) -> StoredSolution<'_, S::
 fn restore<S: Ode<Number: Real>>(
     stored: StoredSolution<'_, S::Number>,
 ) -> Result<Solution<S>, Damaged> {
-    let pieces = stored.steps.into_iter().map(|step| Piece {
-        origin: step.origin.0,
-        origin_low: step.origin_low.0,
+    let steps = stored.steps.into_iter().map(|step| Step {
+        origin: Time {
+            high: step.origin.0,
+            low: step.origin_low.0,
+        },
         scale: step.scale.0,
+        degree: step.degree as usize,
     });
+    Damaged::unless(stored.last.0.len() == Solution::<S>::ENTRIES, "last")?;
+    let trajectory = Trajectory::from_parts(
+        Solution::<S>::ENTRIES,
+        steps,
+        stored.coefficients.0.into_owned(),
+    );
     let solution = Solution {
         system: restore_params(stored.params)?,
         start: stored.start.0,
         end: stored.end.0,
         order: stored.order as usize,
-        pieces: pieces.collect(),
-        coefficients: stored.coefficients.0.into_owned(),
+        trajectory: trajectory.ok_or(Damaged("coefficients"))?,
         last: stored.last.0.into_owned(),
         events: stored
             .events
@@ -151,39 +126,34 @@ fn check<S: Ode<Number: Real>>(solution: &Solution<S>) -> Result<(), Damaged> {
     let Solution {
         start,
         end,
-        pieces,
-        coefficients,
+        trajectory,
         last,
         events,
         ..
     } = solution;
-    let entries = Solution::<S>::ENTRIES;
-    let count = (pieces.len() as u128 * entries as u128).checked_mul(solution.order as u128 + 1);
-    let is_complete = count == Some(coefficients.len() as u128);
-    Damaged::unless(
-        is_complete && coefficients.iter().all(Number::is_defined),
-        "coefficients",
-    )?;
-    Damaged::unless(last.len() == entries, "last")?;
     let event_times = events.iter().map(|event| &event.time);
     Damaged::unless(
         events.is_empty() || leads(start, event_times, end),
         "events",
     )?;
 
-    let Some(first) = pieces.first() else {
+    let Some(first) = trajectory.steps().next() else {
         // A run that could not start leaves its time and state, which need not be finite.
         return Damaged::unless(
             start == end || !(start.is_defined() || end.is_defined()),
             "steps",
         );
     };
-    let has_scale = |piece: &Piece<S::Number>| {
-        piece.scale.is_defined() && sign(&piece.scale) != 0 && piece.origin_low.is_defined()
+    let heading = sign(&end.minus(start));
+    let has_scale = |step: &Step<S::Number>| {
+        let leads_on = sign(&step.scale) != 0 && sign(&step.scale) != -heading;
+        leads_on && step.scale.is_defined() && step.origin.low.is_defined()
     };
-    let origins = pieces.iter().map(|piece| &piece.origin);
+    let origins = trajectory.steps().map(|step| &step.origin.high);
     Damaged::unless(
-        first.origin == *start && leads(start, origins, end) && pieces.iter().all(has_scale),
+        first.origin.high == *start
+            && leads(start, origins, end)
+            && trajectory.steps().all(has_scale),
         "steps",
     )?;
     Damaged::unless(

@@ -45,11 +45,36 @@ pub trait Array<T>:
     + 'static
 {
     fn from_fn(element: impl FnMut(usize) -> T) -> Self;
+    /// The first numbers of a slice.
+    fn view(numbers: &[T]) -> &Self;
+    fn view_mut(numbers: &mut [T]) -> &mut Self;
+    /// Arrays that lie end to end.
+    fn view_all(numbers: &[T]) -> &[Self];
 }
 
 impl<T: Scalar, const N: usize> Array<T> for [T; N] {
     #[inline]
     fn from_fn(element: impl FnMut(usize) -> T) -> Self {
         core::array::from_fn(element)
+    }
+
+    #[inline(always)]
+    fn view(numbers: &[T]) -> &Self {
+        numbers.first_chunk().expect("a state fits its region")
+    }
+
+    #[inline]
+    fn view_all(numbers: &[T]) -> &[Self] {
+        // Equations with mistakes may have no states.
+        if const { N == 0 } {
+            &[]
+        } else {
+            numbers.as_chunks().0
+        }
+    }
+
+    #[inline(always)]
+    fn view_mut(numbers: &mut [T]) -> &mut Self {
+        numbers.first_chunk_mut().expect("a state fits its region")
     }
 }

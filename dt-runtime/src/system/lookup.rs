@@ -3,10 +3,10 @@
 use core::fmt;
 
 use super::code::System;
-use super::layout::Layout;
-use crate::backend::Plain;
+use super::layout::{Failure, Layout};
+use crate::backend::{Gather, Plain};
 use crate::error::{Error, ErrorKind};
-use crate::number::Scalar;
+use crate::number::{Scalar, sign};
 
 impl Layout {
     pub(crate) const fn states(&self) -> usize {
@@ -25,6 +25,29 @@ impl Layout {
             .iter()
             .position(|&found| found as usize == column);
         self.state_names[entry.unwrap_or(0) % self.states()]
+    }
+
+    /// The switches come first among the signals.
+    pub(crate) fn switches(&self) -> usize {
+        self.signals.partition_point(|signal| signal.is_switch)
+    }
+
+    pub(crate) fn signal_column(&self, signal: usize) -> usize {
+        Gather::column(self.signal_columns, signal)
+    }
+
+    /// The first operation among `values` that is in use and has no finite value.
+    pub(crate) fn undefined_operation<T: Scalar>(&self, values: &[T]) -> Option<Error> {
+        let mut suspects = self.suspects.iter();
+        let suspect =
+            suspects.find(|s| sign(&values[s.active]) > 0 && !values[s.value].is_defined())?;
+        let kind = match suspect.failure {
+            Failure::Division => ErrorKind::DivisionByZero,
+            _ if T::EXACT => ErrorKind::NotRational,
+            Failure::Domain => ErrorKind::Domain,
+            Failure::Overflow | Failure::Pole => ErrorKind::BlowUp,
+        };
+        Some(Error::new(kind, suspect.text))
     }
 
     /// Spaces do not matter.

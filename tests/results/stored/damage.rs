@@ -53,11 +53,11 @@ fn other_equations_numbers_and_contents_are_named() {
 #[test]
 fn a_later_version_is_named_whatever_its_data() {
     let later = with(
-        &with(&run(), "/about/version", json!(2)),
+        &with(&run(), "/about/version", json!(3)),
         "/data",
         json!([true]),
     );
-    assert!(refusal::<Integrator<Tank>>(&later).contains("has version 2 of the format"));
+    assert!(refusal::<Integrator<Tank>>(&later).contains("has version 3 of the format"));
 }
 
 #[test]
@@ -68,14 +68,11 @@ fn data_that_do_not_fit_are_named() {
         ("/data/state", json!(["1.0"]), "state"),
         ("/data/state/0", json!("NaN"), "state"),
         ("/data/directions", json!([]), "directions"),
-        ("/data/course/time", json!("NaN"), "course"),
-        (
-            "/data/course/progress/reviewed_step",
-            json!(1000),
-            "progress",
-        ),
-        ("/data/signals/events/0/text", json!("empty"), "signals"),
-        ("/data/signals/events/0/side", json!(2), "signals"),
+        ("/data/position/time", json!("NaN"), "position"),
+        ("/data/position/restart_step", json!(1000), "position"),
+        ("/data/heuristics/counts", json!([]), "heuristics"),
+        ("/data/events/0/text", json!("empty"), "signals"),
+        ("/data/events/0/side", json!(2), "signals"),
         (
             "/data/underflows",
             json!([{"entry": 9, "growth": "0", "rate": "0"}]),
@@ -89,7 +86,7 @@ fn data_that_do_not_fit_are_named() {
         );
     }
     for (place, value, part) in [
-        ("/data/order", json!(u32::MAX), "coefficients"),
+        ("/data/steps/0/degree", json!(u32::MAX), "coefficients"),
         ("/data/coefficients/3", json!("NaN"), "coefficients"),
         ("/data/last", json!([]), "last"),
         ("/data/start", json!("-1"), "steps"),

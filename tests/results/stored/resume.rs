@@ -176,8 +176,8 @@ fn another_release_does_not_trust_the_sides_of_switches() {
     let mut run = Tank { rate: 0.7 }.integrator();
     while run.step(6.0).unwrap() != Outcome::Reached {
         let mut stored = serde_json::to_value(&run).unwrap();
-        let signals = &mut stored["data"]["signals"];
-        signals["release"] = "0.0.1".into();
+        let signals = &mut stored["data"];
+        signals["heuristics"]["recipe"] = "0.0.1".into();
         signals["switches"][0]["side"] = (-signals["switches"][0]["side"].as_i64().unwrap()).into();
         let mut resumed: Integrator<Tank> = serde_json::from_value(stored).unwrap();
         resumed.advance_to(7.0).unwrap();

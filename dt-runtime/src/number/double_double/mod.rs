@@ -10,7 +10,7 @@ mod text;
 mod trigonometric;
 
 use super::operators::{arithmetic_traits, float_traits};
-use super::{Float, Function, Number, Real, Scalar};
+use super::{Float, Function, Number, Scalar};
 
 /// A number with about 32 significant digits and the range of `f64`, held as the sum of two.
 ///
@@ -149,18 +149,6 @@ impl Scalar for DoubleDouble {
             Function::Erf => error_function::erf(x),
             Function::Erfc => error_function::erfc(x),
         }
-    }
-}
-
-impl Real for DoubleDouble {
-    #[inline(always)]
-    fn from_f64(value: f64) -> Self {
-        value.into()
-    }
-
-    #[inline(always)]
-    fn epsilon() -> Self {
-        Self::two_to_the(1 - Self::PRECISION as i32)
     }
 }
 

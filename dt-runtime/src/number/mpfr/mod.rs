@@ -6,7 +6,7 @@ mod text;
 use rug::float::Round;
 
 use super::operators::{arithmetic_traits, float_traits};
-use super::{Float, Function, Number, Real, Scalar};
+use super::{Float, Function, Number, Scalar};
 
 /// Reducing an angle needs as many bits of π as its exponent, which can run to a billion.
 const LARGEST_ANGLE_EXPONENT: i32 = 1 << 16;
@@ -105,17 +105,6 @@ impl<const BITS: u32> Scalar for Mpfr<BITS> {
             Erfc => Self::nearest(x.erfc_ref()),
             Sigmoid => self.sigmoid(),
         }
-    }
-}
-
-impl<const BITS: u32> Real for Mpfr<BITS> {
-    #[inline]
-    fn from_f64(value: f64) -> Self {
-        value.into()
-    }
-
-    fn epsilon() -> Self {
-        Self::two_to_the(1 - BITS as i32)
     }
 }
 

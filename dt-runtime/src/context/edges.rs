@@ -1,0 +1,187 @@
+//! Edges: divisors, and the arguments of roots and logarithms, on their way to zero or from it.
+//!
+//! No series converges beyond an edge's zero, so steps shrink towards it and never arrive. All
+//! that decides whether a run may get there all the same, or leave, is here.
+
+use super::Context;
+use crate::backend::{Gather, Real};
+use crate::error::{Error, ErrorKind};
+use crate::number::{larger, sign, smaller};
+use crate::system::{Role, Watch};
+
+/// An edge this many scales ahead, or fewer, is what holds the steps back.
+pub const NEARBY: f64 = 4096.0;
+/// Times this many roundings apart cannot be told from each other.
+pub const ROUNDINGS: i64 = 64;
+/// A straight line may lead this many times that far.
+const LONGEST_HOP: i64 = 16;
+/// A signal within this many times its noise is zero.
+pub const NOISE_BAND: i64 = 4;
+
+/// An edge at the start of the step.
+pub struct Edge<T> {
+    pub watch: &'static Watch,
+    pub value: T,
+    /// What turns the series in its column into its own.
+    pub factor: T,
+    /// Its derivative by τ.
+    pub rate: T,
+}
+
+impl<T: Real> Edge<T> {
+    /// The τ at which its tangent is zero.
+    pub fn zero(&self) -> T {
+        match sign(&self.value) {
+            0 => T::from_int(0),
+            _ => self.value.over(&self.rate).negated(),
+        }
+    }
+}
+
+/// Whether the function stays finite at the edge.
+fn is_root(watch: &Watch) -> bool {
+    matches!(watch.role, Role::Root | Role::Base { .. })
+}
+
+pub fn all<'a, T: Real>(cx: &'a Context<'_, T>) -> impl Iterator<Item = Edge<T>> + 'a {
+    let (edges, bounds) = (&cx.layout.edges, cx.bounds(&T::from_int(1)));
+    edges.sites.iter().enumerate().map(move |(at, watch)| {
+        let (value, factor) = bounds.origin_and_factor(edges, at);
+        let rate = factor.times::<false>(&bounds.coefficients[Gather::column(edges.columns, at)]);
+        Edge {
+            watch,
+            value,
+            factor,
+            rate,
+        }
+    })
+}
+
+/// The edge that is at zero, or else will soonest be, if that is within this many scales.
+pub fn within<T: Real>(cx: &Context<'_, T>, scales: f64) -> Option<&'static Watch> {
+    let distances = all(cx).map(|edge| (edge.zero().to_f64(), edge.watch));
+    let ahead = distances.filter(|(distance, _)| (0.0..scales).contains(distance));
+    ahead
+        .min_by(|a, b| a.0.total_cmp(&b.0))
+        .map(|(_, watch)| watch)
+}
+
+pub fn error<T: Real>(cx: &Context<'_, T>, watch: &Watch) -> Error {
+    match watch.role {
+        Role::Divisor { .. } => cx.error(ErrorKind::DivisionByZero, watch.text),
+        _ => cx.error(ErrorKind::Domain, watch.text),
+    }
+}
+
+/// Whether the argument of a root or a power is zero at the origin, and does not stay so.
+pub fn starts_on_one<T: Real>(cx: &Context<'_, T>) -> bool {
+    let bounds = cx.bounds(&T::from_int(1));
+    all(cx).enumerate().any(|(at, edge)| {
+        sign(&edge.value) == 0 && sign(&bounds.variation(cx.layout.edges.columns, at)) != 0
+    })
+}
+
+/// Whether a root's argument has only just left zero, as that of √max(t − 1, 0) has after 1.
+/// The steps start out shorter than the time can resolve, but grow with the argument.
+pub fn leaves_a_root<T: Real>(cx: &Context<'_, T>) -> bool {
+    let recent = cx.position.time.high.magnitude() * T::epsilon() * T::from_int(ROUNDINGS);
+    all(cx).any(|edge| {
+        let since = edge.value.over(&edge.rate) * cx.position.step.scale.magnitude();
+        is_root(edge.watch) && since >= T::from_int(0) && since <= recent
+    })
+}
+
+/// Whether the target is just short of an edge at time zero. Unlike any other, that point is known
+/// exactly, and the time resolves every step towards it.
+pub fn nears_time_zero<T: Real>(cx: &Context<'_, T>, target: &T) -> bool {
+    let time = &cx.position.time.high;
+    sign(target) == sign(time)
+        && target.magnitude() < time.magnitude()
+        && all(cx).any(|edge| edge.value == *time)
+}
+
+/// Whether a step may take a root's argument all the way to zero. What the root adds to a tiny
+/// step is small, and the defect shows if it matters.
+pub fn may_reach_root<T: Real>(
+    cx: &Context<'_, T>,
+    at: usize,
+    edge: &Edge<T>,
+    reach: &T,
+    ends_on_signal: bool,
+) -> bool {
+    let towards_zero = edge.factor.over(&edge.value).negated();
+    let falls = || {
+        sign(
+            &cx.bounds(reach)
+                .least_slope(cx.layout.edges.columns, at, &towards_zero),
+        ) >= 0
+    };
+    (ends_on_signal && falls())
+        || cx
+            .position
+            .is_near_singularity(&cx.position.step.length(reach))
+}
+
+/// When steps of this length, or a signal at a root's zero, are down to rounding, a straight line
+/// leads there. This is the τ of that signal's zero.
+pub fn hop<T: Real>(cx: &Context<'_, T>, length: &T) -> Option<T> {
+    let (layout, position) = (cx.layout, &*cx.position);
+    let clock = if layout.uses_time {
+        position.time.high.magnitude()
+    } else {
+        T::from_int(0)
+    };
+    let grain =
+        larger(position.longest_step.clone(), clock) * T::epsilon() * T::from_int(ROUNDINGS);
+    let zeros = (0..layout.signals.len()).filter_map(|at| {
+        let value = cx.equations.signal_start(at);
+        let tau = value
+            .over(cx.polynomial().term(1, layout.signal_column(at)))
+            .negated();
+        let distance = position.step.length(&tau);
+        let is_rounding = (*length <= grain && distance < grain.clone() * T::from_int(LONGEST_HOP))
+            || value.magnitude()
+                <= cx.equations.noise.signals[at].clone() * T::from_int(NOISE_BAND);
+        (is_rounding && sign(&tau) > 0 && position.is_near_singularity(&distance)).then_some(tau)
+    });
+    zeros
+        .reduce(smaller)
+        .filter(|_| within(cx, NEARBY).is_some_and(is_root))
+}
+
+/// A root beyond a switch needs its argument on the new side, however slightly. This is the first
+/// τ from `reach` to `due` where the switch has left its side, or else `reach`.
+pub fn just_past_switch<T: Real>(
+    cx: &mut Context<'_, T>,
+    switch: usize,
+    [reach, due, searched]: [&T; 3],
+) -> T {
+    if !cx.layout.edges.sites.iter().any(is_root) {
+        return reach.clone();
+    }
+    // Beside a root's zero, the state may take much of a tiny step to move by one rounding.
+    let is_tiny = cx
+        .position
+        .is_near_singularity(&cx.position.step.length(searched));
+    let latest = if is_tiny { searched } else { due };
+    let (mut trial, mut nudge) = (reach.clone(), due.minus(reach) / T::from_int(ROUNDINGS));
+    while trial <= *latest && sign(&nudge) > 0 {
+        cx.load_point(&trial);
+        cx.equations.evaluate();
+        if sign(&cx.equations.signals()[switch]) * cx.equations.side(switch) <= 0 {
+            return trial;
+        }
+        trial = reach.plus(&nudge);
+        nudge = nudge.plus(&nudge);
+    }
+    reach.clone()
+}
+
+/// Whether the equations have a value with the switches as they are. Rounding may leave a root's
+/// argument negative on the side that a switch is about to take.
+pub fn is_within_domain<T: Real>(cx: &mut Context<'_, T>) -> bool {
+    cx.layout.edges.sites.is_empty() || {
+        cx.evaluate_state();
+        cx.equations.rhs().iter().all(T::is_defined)
+    }
+}

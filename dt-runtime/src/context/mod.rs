@@ -1,0 +1,158 @@
+//! What the methods, the events and the monitor share: the equations, the tolerance, the run's
+//! position, and the polynomial of the step that leads there or away from it.
+
+pub mod edges;
+mod position;
+mod tolerance;
+pub mod undefined;
+
+use crate::backend::{Plain, Real};
+use crate::dense::bounds::Bounds;
+use crate::dense::{Polynomial, Step, value_and_slope};
+use crate::error::{Error, ErrorKind};
+use crate::system::Layout;
+use crate::system::equations::Equations;
+use crate::system::memory::Workspace;
+pub use position::{Accepted, Goal, Position};
+#[cfg(feature = "std")]
+pub use tolerance::DEFAULT_MEMORY_LIMIT;
+pub use tolerance::{DefectRule, Settings, Tolerance, singular_ratio};
+
+/// An expansion that overflows is tried again in a scale at most this many octaves shorter.
+const MOST_RESCALING: usize = 16;
+
+pub struct Context<'a, T> {
+    pub layout: &'static Layout,
+    pub equations: Equations<'a, T>,
+    pub tolerance: &'a Tolerance<T>,
+    pub position: &'a mut Position<T>,
+}
+
+impl<T: Real> Context<'_, T> {
+    #[inline]
+    pub fn polynomial(&self) -> Polynomial<'_, T> {
+        polynomial_in(self.equations.workspace, self.layout, &self.position.step)
+    }
+
+    /// Bounds on the series that are not states, from the origin to `reach`.
+    pub fn bounds(&self, reach: &T) -> Bounds<'_, Plain<T>> {
+        Bounds {
+            lanes: Plain::NEW,
+            values: self.equations.start_values,
+            coefficients: self.polynomial().inner_rows(),
+            columns: self.layout.columns,
+            reach: reach.clone(),
+        }
+    }
+
+    /// A signal's derivative by τ.
+    pub fn signal_slope(&self, signal: usize, tau: &T) -> T {
+        self.polynomial()
+            .inner_slope(self.layout.signal_column(signal), tau)
+    }
+
+    /// A signal's derivative by time at the end of the step.
+    pub fn signal_rate(&self, signal: usize) -> T {
+        self.signal_slope(signal, &self.position.reach)
+            .over(&self.position.step.scale)
+    }
+
+    /// Puts the last good state and its time among the values.
+    pub fn load_state(&mut self) {
+        self.equations.load_state(&self.position.time.high);
+    }
+
+    pub fn evaluate_state(&mut self) {
+        self.load_state();
+        self.equations.evaluate();
+    }
+
+    /// Measures the noise at the last good state, which must be among the values.
+    pub fn measure_noise(&mut self) {
+        self.equations.measure_noise(&self.position.time.low);
+    }
+
+    /// Puts the polynomials' point at τ among the values, and keeps their slopes there.
+    pub fn load_point(&mut self, tau: &T) {
+        let (layout, step) = (self.layout, &self.position.step);
+        let Workspace {
+            values,
+            slopes,
+            coefficients,
+            ..
+        } = self.equations.regions(step.degree);
+        let polynomial = Polynomial {
+            step,
+            coefficients,
+            columns: layout.columns,
+        };
+        for column in 0..layout.width {
+            (values[column], slopes[column]) =
+                value_and_slope(polynomial.series(column).rev(), tau);
+        }
+        values[layout.cells.time] = step.time(tau).high;
+    }
+
+    /// Makes the Taylor series at the last good state the polynomial, in a scale small enough that
+    /// nothing overflows.
+    pub fn expand(&mut self, order: usize) -> Result<(), Error> {
+        let layout = self.layout;
+        loop {
+            self.load_state();
+            let Position {
+                time, scale, step, ..
+            } = &mut *self.position;
+            self.equations.expand(order, scale);
+            self.equations.keep_start_values();
+            *step = Step {
+                origin: time.clone(),
+                scale: scale.clone(),
+                degree: order,
+            };
+            let (polynomial, equations) = (self.polynomial(), &self.equations);
+            let starts_finite = equations
+                .rhs()
+                .iter()
+                .chain(equations.signals())
+                .all(T::is_defined);
+            let mut rows = polynomial.coefficients.chunks_exact(layout.columns);
+            let mut signals = (0..layout.signals.len()).map(|at| layout.signal_column(at));
+            if starts_finite
+                && rows.all(|row| row[..layout.width].iter().all(T::is_defined))
+                && signals.all(|column| polynomial.inner_series(column).all(T::is_defined))
+            {
+                return Ok(());
+            }
+            let shorter =
+                self.position.scale.clone() * T::two_to_the(-(order.min(MOST_RESCALING) as i32));
+            if !starts_finite || !shorter.is_defined() || shorter.magnitude() < T::tiny() {
+                return Err(undefined::explain(self));
+            }
+            self.position.scale = shorter;
+        }
+    }
+
+    /// An error at the current time.
+    pub fn error(&self, kind: ErrorKind, subject: &'static str) -> Error {
+        self.stamp(Error::new(kind, subject))
+    }
+
+    pub fn stamp(&self, error: Error) -> Error {
+        error.at(self.layout.time_name, self.position.time.high.to_f64())
+    }
+}
+
+/// The polynomial that a workspace holds.
+#[inline(always)]
+pub fn polynomial_in<'a, T>(
+    workspace: &'a [T],
+    layout: &Layout,
+    step: &'a Step<T>,
+) -> Polynomial<'a, T> {
+    let start = Workspace::<T>::coefficients_start(layout);
+    Polynomial {
+        step,
+        coefficients: &workspace[start..][..(step.degree + 1) * layout.columns],
+        columns: layout.columns,
+    }
+}

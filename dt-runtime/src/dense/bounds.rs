@@ -1,0 +1,216 @@
+//! Bounds on what a series does during a step, from its coefficients.
+//!
+//! Each function returns a margin that is positive when the step is safe. They see one or
+//! several watched series at once, and as many orders as the caller asks for.
+
+use crate::backend::{Gather, Lanes, Real, Steering, repeated};
+use crate::system::Watches;
+
+/// Orders enough to see an edge or a saturation coming. A retry uses all.
+pub const SCREENED_ORDERS: usize = 6;
+
+/// An edge may lose this much of its value in a step, so a dip to zero is never skipped.
+pub const EDGE_FALL: f64 = 15.0 / 16.0;
+/// A saturating function's argument may move by the width of its active range, and by this share
+/// of its distance from there.
+pub const ACTIVE_RANGE: i64 = 4;
+pub const DISTANCE_SHARE: f64 = 0.25;
+/// The base of a high power is level if it moves by less than this share of its value.
+pub const LEVEL: f64 = 1.0 / 16.0;
+
+/// The coefficients of some series, for 0 ≤ τ ≤ `reach`.
+pub struct Bounds<'a, L: Lanes> {
+    pub lanes: L,
+    pub values: &'a [L::Cell],
+    /// The rows from order 1 to the last that counts.
+    pub coefficients: &'a [L::Cell],
+    pub columns: usize,
+    pub reach: L::Vector,
+}
+
+impl<L: Steering<Scalar: Real>> Bounds<'_, L> {
+    #[inline(always)]
+    fn constant(&self, value: f64) -> L::Vector {
+        self.lanes.number(&Real::from_f64(value))
+    }
+
+    /// Folds the coefficients from the highest order down to order 1.
+    #[inline(always)]
+    fn fold(
+        &self,
+        table: &[Gather],
+        at: usize,
+        mut step: impl FnMut(L::Vector, L::Vector, usize) -> L::Vector,
+    ) -> L::Vector {
+        let mut folded = self.lanes.zero();
+        for (index, row) in self
+            .coefficients
+            .chunks_exact(self.columns)
+            .enumerate()
+            .rev()
+        {
+            folded = step(folded, self.lanes.gather(row, table, at), index + 1);
+        }
+        folded
+    }
+
+    /// G(`reach`) − G(0).
+    #[inline(always)]
+    pub fn change(&self, table: &[Gather], at: usize) -> L::Vector {
+        let (l, r) = (self.lanes, &self.reach);
+        l.mul(
+            r,
+            &self.fold(
+                table,
+                at,
+                #[inline(always)]
+                |sum, g, _| l.add_product(g, &sum, r),
+            ),
+        )
+    }
+
+    /// A bound on |G(τ) − G(0)|.
+    #[inline(always)]
+    pub fn variation(&self, table: &[Gather], at: usize) -> L::Vector {
+        let (l, r) = (self.lanes, &self.reach);
+        let sum = self.fold(
+            table,
+            at,
+            #[inline(always)]
+            |sum, g, _| l.add_product(l.abs(&g), &sum, r),
+        );
+        l.mul(r, &sum)
+    }
+
+    /// A lower bound on `weight`·(G(τ) − G(0))/τ, by Horner's rule in intervals.
+    #[inline(always)]
+    pub fn least_rate(&self, table: &[Gather], at: usize, weight: &L::Vector) -> L::Vector {
+        let (l, r) = (self.lanes, &self.reach);
+        self.fold(
+            table,
+            at,
+            #[inline(always)]
+            |low, g, _| l.add_product(l.mul(&g, weight), &l.min(&l.zero(), &low), r),
+        )
+    }
+
+    /// A lower bound on `weight`·G′(τ).
+    #[inline(always)]
+    pub fn least_slope(&self, table: &[Gather], at: usize, weight: &L::Vector) -> L::Vector {
+        let (l, r) = (self.lanes, &self.reach);
+        self.fold(
+            table,
+            at,
+            #[inline(always)]
+            |low, g, k| {
+                l.add_product(
+                    l.mul(&g, &l.mul(weight, &l.int(k as i64))),
+                    &l.min(&l.zero(), &low),
+                    r,
+                )
+            },
+        )
+    }
+
+    #[inline(always)]
+    pub fn origin_and_factor(&self, watches: &Watches, at: usize) -> (L::Vector, L::Vector) {
+        let (l, values) = (self.lanes, self.values);
+        (
+            l.gather(values, watches.origins, at),
+            l.gather(values, watches.factors, at),
+        )
+    }
+
+    #[inline(always)]
+    pub fn edge_margin(&self, watches: &Watches, at: usize) -> L::Vector {
+        let (origin, factor) = self.origin_and_factor(watches, at);
+        let weight = self.lanes.div(&factor, &origin);
+        self.fall_margin(watches.columns, at, &weight, &self.constant(EDGE_FALL))
+    }
+
+    /// Positive if `clearance` + `weight`·(G(τ) − G(0)) is, for all τ after 0.
+    #[inline(always)]
+    pub fn fall_margin(
+        &self,
+        table: &[Gather],
+        at: usize,
+        weight: &L::Vector,
+        clearance: &L::Vector,
+    ) -> L::Vector {
+        let l = self.lanes;
+        let margin = l.add_product(
+            clearance.clone(),
+            &self.least_rate(table, at, weight),
+            &self.reach,
+        );
+        let is_short = self.coefficients.len() < SCREENED_ORDERS * self.columns;
+        if is_short || !l.any_positive(&l.neg(&margin)) {
+            return margin;
+        }
+        let closer = l.add(clearance, &self.least_change(table, at, weight));
+        l.if_less(&margin, &l.zero(), &closer, &margin)
+    }
+
+    /// The least coefficient but the first of `weight`·(G(τ) − G(0)) in Bernstein's basis, with the
+    /// higher orders folded into the last. Unlike [`Self::least_rate`], it sees a fall level off.
+    #[inline(always)]
+    fn least_change(&self, table: &[Gather], at: usize, weight: &L::Vector) -> L::Vector {
+        const BINOMIALS: [f64; SCREENED_ORDERS] = [6.0, 15.0, 20.0, 15.0, 6.0, 1.0];
+        let (l, last) = (self.lanes, SCREENED_ORDERS - 1);
+        let (low, high) = self.coefficients.split_at(last * self.columns);
+        let tail = Bounds {
+            coefficients: high,
+            reach: self.reach.clone(),
+            ..*self
+        }
+        .least_rate(table, at, weight);
+        let mut terms: [L::Vector; SCREENED_ORDERS] = repeated(&tail);
+        let mut power = self.reach.clone();
+        for n in 0..last {
+            let term = l.mul(
+                &l.gather(&low[n * self.columns..], table, at),
+                &l.mul(weight, &power),
+            );
+            terms[n] = l.mul(&term, &self.constant(1.0 / BINOMIALS[n]));
+            power = l.mul(&power, &self.reach);
+        }
+        terms[last] = l.mul(&tail, &power);
+        let (mut coefficient, mut least) = (l.zero(), terms[0].clone());
+        for remaining in (0..=last).rev() {
+            coefficient = l.add(&coefficient, &terms[0]);
+            least = l.min(&least, &coefficient);
+            for n in 0..remaining {
+                terms[n] = l.add(&terms[n], &terms[n + 1]);
+            }
+        }
+        least
+    }
+
+    #[inline(always)]
+    pub fn saturation_margin(&self, watches: &Watches, at: usize) -> L::Vector {
+        let l = self.lanes;
+        let (origin, factor) = self.origin_and_factor(watches, at);
+        let allowed = l.add_product(
+            l.int(ACTIVE_RANGE),
+            &l.abs(&origin),
+            &self.constant(DISTANCE_SHARE),
+        );
+        l.sub(
+            &allowed,
+            &l.mul(&l.abs(&factor), &self.variation(watches.columns, at)),
+        )
+    }
+
+    /// A high power of a base that is monotonic or nearly level peaks, if at all, at an end of
+    /// the step, where the defect shows it.
+    #[inline(always)]
+    pub fn peak_margin(&self, watches: &Watches, at: usize) -> L::Vector {
+        let l = self.lanes;
+        let (origin, factor) = self.origin_and_factor(watches, at);
+        let moved = l.mul(&l.abs(&factor), &self.variation(watches.columns, at));
+        let level = l.sub(&l.mul(&l.abs(&origin), &self.constant(LEVEL)), &moved);
+        let rising = self.least_slope(watches.columns, at, &l.int(1));
+        let falling = self.least_slope(watches.columns, at, &l.int(-1));
+        l.max(&level, &l.max(&rising, &falling))
+    }
+}

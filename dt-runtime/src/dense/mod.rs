@@ -1,0 +1,13 @@
+//! Dense output: one step's polynomial, and a trajectory of them. Every method makes the same.
+
+pub mod bounds;
+mod polynomial;
+pub mod roots;
+mod time;
+#[cfg(feature = "std")]
+mod trajectory;
+
+pub use polynomial::{Polynomial, Step, value_and_slope};
+pub use time::Time;
+#[cfg(feature = "std")]
+pub use trajectory::Trajectory;

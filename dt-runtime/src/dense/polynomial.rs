@@ -1,0 +1,98 @@
+//! The polynomial of one step.
+
+use super::time::Time;
+use crate::backend::Real;
+
+/// Where a step's polynomial belongs: it is in τ = (t − `origin`)/`scale`.
+#[derive(Clone, Debug)]
+pub struct Step<T> {
+    pub origin: Time<T>,
+    /// It has the sign of the direction of travel.
+    pub scale: T,
+    pub degree: usize,
+}
+
+impl<T: Real> Step<T> {
+    #[inline(always)]
+    pub fn tau(&self, time: &T) -> T {
+        self.origin.until(time).over(&self.scale)
+    }
+
+    pub fn time(&self, tau: &T) -> Time<T> {
+        self.origin.plus(&tau.times::<false>(&self.scale))
+    }
+
+    /// The time that `tau` spans, without a sign.
+    pub fn length(&self, tau: &T) -> T {
+        tau.times::<false>(&self.scale).magnitude()
+    }
+}
+
+/// A row of coefficients for each power of τ, with a column for each series.
+///
+/// The states have rows 0 to the degree. Other series, such as the signals, have their constant
+/// terms elsewhere, and end one row sooner.
+pub struct Polynomial<'a, T> {
+    pub step: &'a Step<T>,
+    pub coefficients: &'a [T],
+    pub columns: usize,
+}
+
+impl<'a, T: Real> Polynomial<'a, T> {
+    #[inline(always)]
+    pub fn term(&self, k: usize, column: usize) -> &'a T {
+        &self.coefficients[k * self.columns + column]
+    }
+
+    /// A state's coefficients, from order 0 up.
+    pub fn series(&self, column: usize) -> impl DoubleEndedIterator<Item = &'a T> + use<'a, T> {
+        self.coefficients
+            .chunks_exact(self.columns)
+            .map(move |row| &row[column])
+    }
+
+    /// The rows that a series which is not a state has.
+    pub fn inner_rows(&self) -> &'a [T] {
+        &self.coefficients[self.columns..self.coefficients.len() - self.columns]
+    }
+
+    /// Such a series' coefficients, from order 1 up.
+    pub fn inner_series(
+        &self,
+        column: usize,
+    ) -> impl DoubleEndedIterator<Item = &'a T> + use<'a, T> {
+        self.inner_rows()
+            .chunks_exact(self.columns)
+            .map(move |row| &row[column])
+    }
+
+    /// Its derivative by τ.
+    pub fn inner_slope(&self, column: usize, tau: &T) -> T {
+        let (quotient, slope) = value_and_slope(self.inner_series(column).rev(), tau);
+        quotient + slope * tau.clone()
+    }
+
+    pub fn value(&self, column: usize, tau: &T) -> T {
+        let descending = self.series(column).rev();
+        descending.fold(T::from_int(0), |sum, term| {
+            sum.times::<false>(tau).plus(term)
+        })
+    }
+}
+
+/// Horner's rule for the value and the derivative, given the coefficients from the highest down.
+pub fn value_and_slope<'a, T: Real>(descending: impl Iterator<Item = &'a T>, x: &T) -> (T, T) {
+    continued((T::from_int(0), T::from_int(0)), descending, x)
+}
+
+pub(super) fn continued<'a, T: Real>(
+    (mut value, mut slope): (T, T),
+    descending: impl Iterator<Item = &'a T>,
+    x: &T,
+) -> (T, T) {
+    for coefficient in descending {
+        slope = slope.times::<false>(x).plus(&value);
+        value = value.times::<false>(x).plus(coefficient);
+    }
+    (value, slope)
+}

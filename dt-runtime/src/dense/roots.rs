@@ -1,0 +1,227 @@
+//! The first change of sign of a polynomial on [0, 1], by Descartes' rule with bisection.
+
+use super::polynomial::{continued, value_and_slope};
+use crate::backend::Real;
+use crate::number::sign;
+
+/// Below this, x⁴ of a wide type's smallest steps could underflow.
+const LEAST_BLOCKED: f64 = 1.0 / 4096.0;
+/// Terms that cancel to these fractions, in the value and in the slope, leave a root to rounding.
+const FLAT_VALUE: i64 = 1 << 12;
+const FLAT_SLOPE: i64 = 1 << 6;
+/// A bracket from zero shrinks by this factor, as its root may be hundreds of octaves below its end.
+const DESCENT: f64 = 1.0 / 256.0;
+
+/// A change of sign.
+pub struct Crossing<T> {
+    pub root: T,
+    /// A later point with no other change of sign before it.
+    pub clear: T,
+    /// The polynomial is so flat and so near zero at `root` that rounding decides where, or
+    /// whether, it crosses.
+    pub is_doubtful: bool,
+}
+
+/// The value and the derivative, for a search that evaluates often. Horner's rule is one long chain, so this takes
+/// four coefficients at a link, unless x⁴ could underflow. States are not summed so, because the
+/// rounding of x⁴ would add up over like steps.
+fn probe_at<T: Real>(polynomial: &[T], x: &T) -> (T, T) {
+    if x.magnitude() < T::from_f64(LEAST_BLOCKED) {
+        return value_and_slope(polynomial.iter().rev(), x);
+    }
+    let step = |sum: &T, term: &T| sum.times::<false>(x).plus(term);
+    let (mut value, mut slope, square) = (T::from_int(0), T::from_int(0), x.times::<false>(x));
+    let (fourth, fourth_slope) = (
+        square.times::<false>(&square),
+        square * x.clone() * T::from_int(4),
+    );
+    let (lowest, blocks) = polynomial.as_rchunks();
+    for [d, c, b, a] in blocks.iter().rev() {
+        let linear = step(a, b);
+        let quadratic = step(&linear, c);
+        let own_slope = step(&step(a, &linear), &quadratic);
+        slope = slope.times::<false>(&fourth) + (value.times::<false>(&fourth_slope) + own_slope);
+        value = value.times::<false>(&fourth) + step(&quadratic, d);
+    }
+    continued((value, slope), lowest.iter().rev(), x)
+}
+
+/// The first point after `from` where `polynomial`, which is on `side` there, changes sign.
+///
+/// A root of even multiplicity is no change of sign. Rounding may split it into two or none,
+/// and the work spent on it is bounded. Past `doubts_from`, such a place is reported as doubtful.
+pub fn first_crossing<T: Real>(
+    polynomial: &[T],
+    side: i8,
+    from: T,
+    doubts_from: &T,
+    scratch: &mut [T],
+) -> Option<Crossing<T>> {
+    let (one, half) = (T::from_int(1), T::from_f64(0.5));
+    let (mut start, mut width) = (from.clone(), one.minus(&from));
+    let mut splits_left = 8 * T::PRECISION + 64 * polynomial.len() as u32;
+    while start < one {
+        let end = if start.plus(&width) < one {
+            start.plus(&width)
+        } else {
+            one.clone()
+        };
+        let changes = sign_changes(
+            polynomial,
+            side,
+            &start,
+            &end,
+            &mut scratch[..polynomial.len()],
+        );
+        let is_splittable = splits_left > 0 && width > T::epsilon() * T::from_int(4) * end.clone();
+        if changes > 1 && is_splittable {
+            width = width * half.clone();
+            // Closing in on the origin ends with the range of the type.
+            splits_left -= u32::from(sign(&start) != 0);
+            continue;
+        }
+        let crosses = changes > 0 && sign(&probe_at(polynomial, &end).0) == -side;
+        let root = if crosses {
+            refine(polynomial, side, start, end.clone())
+        } else {
+            end.clone()
+        };
+        let is_doubtful = root > *doubts_from && is_flat_zero(polynomial, &root);
+        if crosses || is_doubtful {
+            return Some(Crossing {
+                root,
+                clear: end,
+                is_doubtful,
+            });
+        }
+        (start, width) = (end, width.plus(&width));
+    }
+    None
+}
+
+/// Whether the terms at `x` nearly cancel, both in the value and in the slope.
+fn is_flat_zero<T: Real>(polynomial: &[T], x: &T) -> bool {
+    let (value, slope) = probe_at(polynomial, x);
+    let descending = polynomial.iter().rev();
+    let terms = descending.fold(T::from_int(0), |sum, term| {
+        sum * x.clone() + term.magnitude()
+    });
+    value.magnitude() * T::from_int(FLAT_VALUE) < terms
+        && (slope * x.clone()).magnitude() * T::from_int(FLAT_SLOPE) < terms
+}
+
+/// An upper bound, of the right parity, on the changes of sign between `start` and `end`.
+fn sign_changes<T: Real>(polynomial: &[T], side: i8, start: &T, end: &T, work: &mut [T]) -> usize {
+    let degree = polynomial.len() - 1;
+    work.clone_from_slice(polynomial);
+    if sign(start) != 0 {
+        for done in 0..degree {
+            let mut carry = work[degree].clone();
+            for coefficient in work[done..degree].iter_mut().rev() {
+                carry = coefficient.plus(&carry.times::<false>(start));
+                coefficient.clone_from(&carry);
+            }
+        }
+    }
+    let (width, mut power) = (end.minus(start), T::from_int(1));
+    let (mut total, mut bending) = (work[0].clone(), T::from_int(0));
+    for (k, coefficient) in work.iter_mut().enumerate().skip(1) {
+        power = power.times::<false>(&width);
+        *coefficient = coefficient.times::<false>(&power);
+        total = total.plus(coefficient);
+        if k > 1 {
+            bending.add_product::<false>(&coefficient.magnitude(), &T::from_int(k as i64));
+        }
+    }
+    if degree == 0 || work[1].magnitude() > bending {
+        return usize::from(sign(&total) == -side);
+    }
+    // Substituting 1/(1 + y) maps the interval to y > 0.
+    for done in 0..degree {
+        for k in 1..=degree - done {
+            work[k] = work[k].plus(&work[k - 1]);
+        }
+    }
+    let (mut changes, mut current) = (0, side);
+    for coefficient in &work[1..] {
+        if sign(coefficient) == -current {
+            (changes, current) = (changes + 1, -current);
+        }
+    }
+    changes
+}
+
+/// Newton's method, kept inside the bracket by bisection.
+fn refine<T: Real>(polynomial: &[T], side: i8, mut low: T, mut high: T) -> T {
+    let middle = |low: &T, high: &T| low.plus(high) * T::from_f64(0.5);
+    while sign(&low) == 0 && sign(&high) != 0 {
+        let probe = high.clone() * T::from_f64(DESCENT);
+        if sign(&probe_at(polynomial, &probe).0) != -side {
+            break;
+        }
+        high = probe;
+    }
+    let mut x = middle(&low, &high);
+    for _ in 0..64 + 4 * T::PRECISION {
+        let (value, slope) = probe_at(polynomial, &x);
+        match sign(&value) * side {
+            0 => break,
+            1 => low = x.clone(),
+            _ => high = x.clone(),
+        }
+        let newton = x.minus(&value.over(&slope));
+        if newton.minus(&x).magnitude() <= T::epsilon() * x.plus(&x) {
+            return newton;
+        }
+        let next = if low < newton && newton < high {
+            newton
+        } else {
+            middle(&low, &high)
+        };
+        if next == low || next == high {
+            break;
+        }
+        x = next;
+    }
+    x
+}
+
+#[cfg(test)]
+mod tests {
+    use std::vec::Vec;
+
+    use super::*;
+
+    fn with_roots(roots: &[f64]) -> Vec<f64> {
+        roots.iter().fold(std::vec![1.0], |product, root| {
+            let term = |k: usize| product.get(k).unwrap_or(&0.0);
+            (0..=product.len())
+                .map(|k| root * term(k) - term(k.wrapping_sub(1)))
+                .collect()
+        })
+    }
+
+    fn all_crossings(polynomial: &[f64]) -> Vec<f64> {
+        let (mut found, mut side, mut from) = (Vec::new(), sign(&polynomial[0]), 0.0);
+        while let Some(crossing) = first_crossing(polynomial, side, from, &1.0, &mut [0.0; 16]) {
+            found.push(crossing.root);
+            (side, from) = (-side, crossing.clear);
+        }
+        found
+    }
+
+    #[test]
+    fn finds_every_root_in_order() {
+        let found = all_crossings(&with_roots(&[0.9, 1e-12, 1.5, 0.5, 0.5001, -0.2]));
+        assert_eq!(found.len(), 4);
+        for (found, root) in found.iter().zip([1e-12, 0.5, 0.5001, 0.9]) {
+            assert!((found / root - 1.0).abs() < 1e-10, "{found} for {root}");
+        }
+    }
+
+    #[test]
+    fn a_tangent_root_is_no_net_crossing() {
+        assert_eq!(all_crossings(&with_roots(&[0.3, 0.3])).len() % 2, 0);
+        assert_eq!(all_crossings(&with_roots(&[0.3, 0.3, 0.3])).len() % 2, 1);
+    }
+}

@@ -1,0 +1,147 @@
+//! The polynomials of consecutive steps.
+
+use std::vec::Vec;
+
+use super::polynomial::{Polynomial, Step};
+use crate::backend::Real;
+use crate::number::sign;
+
+/// Of the steps that start at one rounded time, those that start within this fraction of their
+/// scale of it count as begun.
+const BEGUN: f64 = 1.0 / 64.0;
+
+#[derive(Clone)]
+pub struct Trajectory<T> {
+    columns: usize,
+    /// Each step, and where its coefficients start.
+    steps: Vec<(Step<T>, usize)>,
+    coefficients: Vec<T>,
+}
+
+impl<T> Trajectory<T> {
+    pub fn len(&self) -> usize {
+        self.steps.len()
+    }
+}
+
+impl<T: Real> Trajectory<T> {
+    /// A number too long to be a primitive keeps its digits on the heap.
+    pub const NUMBER_BYTES: usize = size_of::<T>()
+        + if core::mem::needs_drop::<T>() {
+            T::PRECISION as usize / 8 + 16
+        } else {
+            0
+        };
+    const STEP_BYTES: usize = 3 * Self::NUMBER_BYTES + 2 * size_of::<usize>();
+
+    pub fn new(columns: usize) -> Self {
+        Trajectory {
+            columns,
+            steps: Vec::new(),
+            coefficients: Vec::new(),
+        }
+    }
+
+    /// `None` unless the coefficients are finite, and just enough for the steps.
+    #[cfg(feature = "serde")]
+    pub fn from_parts(
+        columns: usize,
+        steps: impl Iterator<Item = Step<T>>,
+        coefficients: Vec<T>,
+    ) -> Option<Self> {
+        let mut end = 0_usize;
+        let steps = steps.map(|step| {
+            let first = end;
+            end = step
+                .degree
+                .checked_add(1)?
+                .checked_mul(columns)?
+                .checked_add(first)?;
+            Some((step, first))
+        });
+        let steps = steps.collect::<Option<_>>()?;
+        (end == coefficients.len() && coefficients.iter().all(T::is_defined)).then_some(
+            Trajectory {
+                columns,
+                steps,
+                coefficients,
+            },
+        )
+    }
+
+    #[cfg(feature = "serde")]
+    pub fn coefficients(&self) -> &[T] {
+        &self.coefficients
+    }
+
+    pub fn steps(&self) -> impl Iterator<Item = &Step<T>> + Clone {
+        self.steps.iter().map(|(step, _)| step)
+    }
+
+    #[inline(always)]
+    pub fn get(&self, index: usize) -> Option<Polynomial<'_, T>> {
+        let (step, first) = self.steps.get(index)?;
+        Some(Polynomial {
+            step,
+            coefficients: &self.coefficients[*first..][..(step.degree + 1) * self.columns],
+            columns: self.columns,
+        })
+    }
+
+    /// Adds a step, of which it keeps these columns.
+    #[inline(always)]
+    pub fn push(&mut self, polynomial: &Polynomial<'_, T>, columns: &[u32]) {
+        self.steps
+            .push((polynomial.step.clone(), self.coefficients.len()));
+        for row in polynomial.coefficients.chunks_exact(polynomial.columns) {
+            self.coefficients
+                .extend(columns.iter().map(|&column| row[column as usize].clone()));
+        }
+    }
+
+    /// The last step that has begun by this time.
+    #[inline(always)]
+    pub fn locate(&self, time: &T) -> Option<Polynomial<'_, T>> {
+        let is_backward = sign(&self.steps.first()?.0.scale) < 0;
+        let mut begun = if is_backward {
+            self.steps
+                .partition_point(|(step, _)| step.origin.high >= *time)
+        } else {
+            self.steps
+                .partition_point(|(step, _)| step.origin.high <= *time)
+        };
+        // Late in time, several steps may start at one rounded time.
+        while let Some((step, _)) = self.steps[..begun].last()
+            && step.origin.high == *time
+            && step.origin.low.over(&step.scale).to_f64() >= BEGUN
+        {
+            begun -= 1;
+        }
+        self.get(begun.checked_sub(1)?)
+    }
+
+    /// Makes room for `count` steps of this degree, if all then fits in `bytes`. Doubling must not
+    /// overshoot that, or abort the program.
+    #[inline]
+    pub fn reserve(&mut self, count: usize, degree: usize, bytes: usize) -> bool {
+        let numbers = (degree + 1) * self.columns;
+        let used =
+            self.steps.len() * Self::STEP_BYTES + self.coefficients.len() * Self::NUMBER_BYTES;
+        let (spare, step) = (
+            bytes.saturating_sub(used),
+            numbers * Self::NUMBER_BYTES + Self::STEP_BYTES,
+        );
+        if spare < count * step {
+            return false;
+        }
+        let more = |steps: usize| (spare / step).min(steps.max(4));
+        let steps = self.steps.len();
+        (steps + count <= self.steps.capacity()
+            || self.steps.try_reserve_exact(more(steps)).is_ok())
+            && (self.coefficients.len() + count * numbers <= self.coefficients.capacity()
+                || self
+                    .coefficients
+                    .try_reserve_exact(more(steps) * numbers)
+                    .is_ok())
+    }
+}

@@ -1,0 +1,316 @@
+//! One call from the user: steps until the target, or an earlier reason to return.
+
+use core::any::Any;
+
+use super::observer::{Observer, Taken};
+use crate::backend::Real;
+use crate::context::{Accepted, Context, Goal, undefined};
+use crate::dense::Time;
+use crate::error::{Error, ErrorKind};
+use crate::events::Events;
+use crate::method::auto::Methods;
+use crate::method::{Halt, Request};
+use crate::monitor::{Accumulation, Monitor, Underflow};
+use crate::number::{binade, larger, sign, smaller};
+
+/// Why a call returned without an error.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Outcome {
+    /// The run is at the time asked for.
+    Reached,
+    /// The run is at this event, whose action is `stop`. Another call goes on from there.
+    Stopped(&'static str),
+    /// The run is at this event, after its assignments. Only `advance_to_event` and `step` say so.
+    Event(&'static str),
+    /// `step` took a step that ended short of its target.
+    Stepped,
+}
+
+/// What ends a call, apart from the target and `stop`.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Until {
+    Target,
+    Event,
+    Step,
+}
+
+/// A run, borrowed for stepping.
+pub struct Driver<'a, T> {
+    pub cx: Context<'a, T>,
+    pub events: Events<'a, T>,
+    pub monitor: Monitor<'a, T>,
+    pub methods: &'a mut Methods<T>,
+    pub method_memory: &'a mut [T],
+    pub failure: &'a mut Option<Error>,
+}
+
+/// Ordinary steps to take, or that an ensemble's lane has taken.
+#[derive(Clone, Copy)]
+pub enum Steps {
+    AtMost(u64),
+    Halted(Halt),
+}
+
+type Advanced = Result<Option<Outcome>, Error>;
+
+/// The ways into the driver.
+#[allow(
+    clippy::type_complexity,
+    reason = "they are the signatures of the methods"
+)]
+pub struct Entries<T> {
+    pub drive:
+        fn(&mut Driver<'_, T>, &Goal<T>, Until, &mut dyn Observer<T>) -> Result<Outcome, Error>,
+    pub advance: fn(&mut Driver<'_, T>, Steps, &Goal<T>, Until, &mut dyn Observer<T>) -> Advanced,
+    pub complete_derivatives: fn(&mut Driver<'_, T>) -> Result<(), Error>,
+}
+
+impl<T: Real> Entries<T> {
+    const ALL: Self = Entries {
+        drive: |driver, goal, until, observer| driver.drive(goal, until, observer),
+        advance: |driver, steps, goal, until, observer| {
+            driver.advance(steps, goal, until, observer)
+        },
+        complete_derivatives: |driver| driver.complete_derivatives(),
+    };
+}
+
+/// For `f64` the driver and all below it are compiled with this crate, once for all users' systems.
+static ENTRIES_F64: Entries<f64> = Entries::ALL;
+
+#[inline]
+pub fn entries<T: Real>() -> &'static Entries<T> {
+    if const { T::IS_F64 } {
+        <dyn Any>::downcast_ref(&ENTRIES_F64).expect("the type is f64")
+    } else {
+        &const { Entries::ALL }
+    }
+}
+
+impl<T: Real> Driver<'_, T> {
+    fn drive(
+        &mut self,
+        goal: &Goal<T>,
+        until: Until,
+        observer: &mut dyn Observer<T>,
+    ) -> Result<Outcome, Error> {
+        let most = if until == Until::Step { 1 } else { u64::MAX };
+        self.events.forget_fired();
+        let mut outcome = None;
+        while outcome.is_none() && !self.cx.position.has_reached(&goal.target) {
+            outcome = self.advance(Steps::AtMost(most), goal, until, observer)?;
+            if until == Until::Step && !self.cx.position.has_reached(&goal.target) {
+                outcome = outcome.or(Some(Outcome::Stepped));
+            }
+        }
+        self.complete_derivatives()?;
+        Ok(outcome.unwrap_or(Outcome::Reached))
+    }
+
+    /// Takes at most `most` steps, if the next may be an ordinary one.
+    fn take_ordinary_steps(
+        &mut self,
+        goal: &Goal<T>,
+        most: u64,
+        observer: &mut dyn Observer<T>,
+    ) -> Halt {
+        let most = self.prepare_ordinary_steps(goal).min(most);
+        if most == 0 {
+            return Halt::Rejected;
+        }
+        let (pause, sees_all) = (
+            observer.pause().unwrap_or(&goal.target).clone(),
+            observer.sees_all(),
+        );
+        let request = Request {
+            target: &goal.target,
+            pause: &pause,
+            most,
+            tape: if sees_all {
+                Some(&mut |polynomial| observer.glance(polynomial))
+            } else {
+                None
+            },
+        };
+        self.methods
+            .with_active(self.method_memory, &mut self.cx, |method, cx| {
+                method.take_ordinary_steps(cx, request)
+            })
+    }
+
+    /// How many ordinary steps may follow, before one needs care.
+    pub fn prepare_ordinary_steps(&mut self, goal: &Goal<T>) -> u64 {
+        self.events.forget_fired();
+        let (layout, position, pending) =
+            (self.cx.layout, &*self.cx.position, &*self.events.pending);
+        let is_misaligned = layout.uses_time && sign(&position.time.low) != 0;
+        let is_turning = sign(&position.scale) != sign(&position.time.until(&goal.target));
+        let is_unsettled = pending.saltation || (pending.sides && !layout.signals.is_empty());
+        if position.is_special || is_unsettled || is_misaligned || is_turning {
+            return 0;
+        }
+        let due = self
+            .monitor
+            .next_look(position)
+            .min(self.methods.next_choice());
+        due.min(goal.last_step.unwrap_or(u64::MAX))
+            .saturating_sub(position.steps)
+    }
+
+    /// Takes ordinary steps and the one at which they halt, shows that to the observer, and says
+    /// whether an event there ends the call.
+    fn advance(
+        &mut self,
+        steps: Steps,
+        goal: &Goal<T>,
+        until: Until,
+        observer: &mut dyn Observer<T>,
+    ) -> Advanced {
+        let halt = match steps {
+            Steps::AtMost(most) => self.take_ordinary_steps(goal, most, observer),
+            Steps::Halted(halt) => halt,
+        };
+        let step = match halt {
+            Halt::Taken => None,
+            Halt::Signalled => Some(self.locate_signal(goal)),
+            Halt::Rejected => Some(self.retry(goal)?),
+        };
+        if let Some(step) = step {
+            self.take(&step, goal)?;
+        }
+        let taken = Taken {
+            cx: &self.cx,
+            fired: self.events.surfaces.fired,
+        };
+        if let Err(error) = observer.observe(&taken) {
+            let symptoms =
+                self.methods
+                    .with_active(self.method_memory, &mut self.cx, |method, cx| {
+                        method.symptoms(cx)
+                    });
+            return Err(self.cx.error(
+                error.kind(),
+                symptoms.stiff_state(self.cx.layout).unwrap_or(""),
+            ));
+        }
+        if let Some(failure) = self.failure {
+            return Err(failure.clone());
+        }
+        let mut signals = self.cx.layout.signals.iter().zip(taken.fired);
+        let stop = signals.find(|(signal, fired)| signal.stops && sign(*fired) != 0);
+        let event = || taken.events().next().filter(|_| until != Until::Target);
+        Ok(stop
+            .map(|(signal, _)| Outcome::Stopped(signal.text))
+            .or_else(|| event().map(Outcome::Event)))
+    }
+
+    /// Searches an ordinary step that passed every check but may hold a change of sign.
+    fn locate_signal(&mut self, goal: &Goal<T>) -> Accepted<T> {
+        let position = &mut *self.cx.position;
+        let searched = position.reach.clone();
+        let lands = searched >= position.step.tau(&goal.target);
+        if !lands {
+            position.scale = position.scale.clone() * binade(&searched);
+        }
+        self.events.locate(&mut self.cx, searched, lands, false)
+    }
+
+    fn retry(&mut self, goal: &Goal<T>) -> Result<Accepted<T>, Error> {
+        if goal
+            .last_step
+            .is_some_and(|last| self.cx.position.steps >= last)
+        {
+            return Err(self.cx.error(ErrorKind::StepBudget, ""));
+        }
+        self.settle(&self.cx.position.time.until(&goal.target))?;
+        self.monitor.look_at_underflows(&mut self.cx)?;
+        let Driver {
+            cx,
+            events,
+            monitor,
+            ..
+        } = self;
+        self.methods
+            .with_active(self.method_memory, cx, |method, cx| {
+                method.retry(cx, events, monitor, goal)
+            })
+    }
+
+    /// Moves to the end of an accepted step, and fires what is due there. If that fails, the step
+    /// stands, and so does the failure: going on without a change would be wrong.
+    fn take(&mut self, step: &Accepted<T>, goal: &Goal<T>) -> Result<(), Error> {
+        let Driver {
+            cx,
+            events,
+            monitor,
+            ..
+        } = self;
+        let firing = events.mark(cx, step);
+        cx.load_point(&firing.reach);
+        if !cx.equations.point().iter().all(T::is_defined) {
+            return Err(undefined::explain(cx));
+        }
+        Underflow::check(cx, &firing.reach)?;
+        cx.equations.keep_point();
+        let position = &mut *cx.position;
+        position.time = if firing.lands {
+            Time::new(goal.target.clone())
+        } else {
+            position.step.time(&firing.reach)
+        };
+        (position.reach, position.is_special) = (firing.reach.clone(), false);
+        position.steps += 1;
+        monitor.history.underflow.flush(cx, &mut monitor.flushed);
+        let fired = events
+            .fire(cx, &firing)
+            .and_then(|()| match firing.interruption {
+                Some(at) => monitor
+                    .history
+                    .accumulation
+                    .note_event(cx, &events.surfaces, at),
+                None => Ok(()),
+            });
+        *self.failure = fired.err();
+        Ok(())
+    }
+
+    /// Gets ready to step in the direction of `heading`, which is as far as the call may go.
+    fn settle(&mut self, heading: &T) -> Result<(), Error> {
+        let Driver {
+            cx,
+            events,
+            monitor,
+            ..
+        } = self;
+        if sign(&cx.position.scale) == 0 {
+            let length = smaller(heading.magnitude(), cx.tolerance.max_step.clone());
+            cx.position.scale = binade(&larger(length, cx.tolerance.underflow.clone()));
+        }
+        if sign(&cx.position.scale) != sign(heading) {
+            cx.position.scale = cx.position.scale.negated();
+            events.turn(cx);
+        }
+        if events.pending.sides {
+            cx.position.longest_step = T::from_int(0);
+            if events.restart(cx, self.methods.taylor.order)? {
+                Accumulation::check_rebounds(cx, &events.surfaces, monitor.hardest_impact)?;
+            }
+            events.resume(cx);
+        }
+        Ok(())
+    }
+
+    /// Brings the derivatives from an event's moving time to the fixed one that users ask about.
+    fn complete_derivatives(&mut self) -> Result<(), Error> {
+        if !self.events.pending.saltation {
+            return Ok(());
+        }
+        let scale = self.cx.position.scale.clone();
+        self.settle(&if sign(&scale) == 0 {
+            T::from_int(1)
+        } else {
+            scale
+        })
+    }
+}

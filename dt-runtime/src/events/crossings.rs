@@ -1,0 +1,218 @@
+//! Locating the signals' changes of sign in a step.
+
+use super::sides::Surfaces;
+use crate::backend::Real;
+use crate::context::edges::{NOISE_BAND, ROUNDINGS};
+use crate::context::{Accepted, Context, polynomial_in, singular_ratio};
+use crate::dense::roots::first_crossing;
+use crate::number::{larger, sign, smaller};
+use crate::system::memory::regions;
+use crate::system::{Layout, Signal};
+
+/// A step is searched this fraction beyond its end, for events at the final instant.
+pub const OVERREACH: f64 = 1.0 / 1024.0;
+/// A step goes this far towards a doubtful root, which a nearer expansion sees more sharply.
+const APPROACH: f64 = 0.75;
+/// No nearer expansion helps with a root within this many roundings of the time.
+const SHARPEST: i64 = 16;
+
+impl Signal {
+    /// Whether it fires on leaving `side`, in a run with this heading.
+    pub(super) fn fires_from(&self, side: i8, heading: i8) -> bool {
+        self.is_switch || (side != 0 && self.direction != side * heading)
+    }
+}
+
+regions! {
+    /// The τ of each signal's next changes of sign, or NaN.
+    Crossings(layout, _order) {
+        /// Where it changes sign the way that does not fire it.
+        passes: layout.signals.len(),
+        fires: layout.signals.len(),
+    }
+}
+
+/// What the search found of one signal.
+struct Roots<T> {
+    passes: T,
+    fires: T,
+    /// Where rounding decides whether it crosses.
+    doubt: T,
+}
+
+impl<T: Real> Crossings<'_, T> {
+    /// Searches the polynomial as far as `searched`, and ends the step at the first signal that
+    /// fires. `has_noise` says that the noise at its origin has been measured.
+    pub(super) fn locate(
+        &mut self,
+        cx: &mut Context<'_, T>,
+        surfaces: &Surfaces<'_, T>,
+        searched: T,
+        lands: bool,
+        has_noise: bool,
+    ) -> Accepted<T> {
+        let window = window(cx, &searched, &searched, lands);
+        let extent = if lands {
+            searched.plus(&window)
+        } else {
+            searched.clone()
+        };
+        let mut first = extent.plus(&extent);
+        for at in 0..cx.layout.signals.len() {
+            let Roots {
+                passes,
+                fires,
+                doubt,
+            } = roots_of(cx, surfaces, at, &extent, has_noise);
+            first = smaller(smaller(first, fires.clone()), doubt * T::from_f64(APPROACH));
+            (self.passes[at], self.fires[at]) = (passes, fires);
+        }
+        let is_whole = first > searched || (lands && first.plus(&window) > searched);
+        Accepted {
+            reach: if is_whole { searched.clone() } else { first },
+            searched,
+            lands,
+        }
+    }
+
+    /// Makes the events due that are about to fire, and whose signals are zero but for rounding.
+    /// After a reset or the user's change at this point, they would count as past.
+    pub(super) fn hasten(&mut self, cx: &mut Context<'_, T>, reach: &T, due: &T) {
+        let (layout, mut is_measured) = (cx.layout, false);
+        for (at, signal) in layout.signals.iter().enumerate().skip(layout.switches()) {
+            let side = cx.equations.side(at);
+            if !signal.fires_from(side, cx.position.heading())
+                || self.fires[at] <= *due
+                || self.passes[at] <= *due
+            {
+                continue;
+            }
+            let towards = T::from_int((-side).into());
+            let nearby = cx.signal_slope(at, reach) * towards.clone() * singular_ratio();
+            let change = cx.bounds(reach).change(layout.signal_columns, at);
+            if cx.equations.signal_start(at).plus(&change).magnitude() >= nearby {
+                continue;
+            }
+            if !core::mem::replace(&mut is_measured, true) {
+                cx.load_point(reach);
+                cx.equations.evaluate_noisy(&T::from_int(0));
+            }
+            let [value, noise] = cx.equations.noisy(layout.cells.signals + at);
+            if *noise < nearby && sign(&(value.times::<false>(&towards) + noise.plus(noise))) >= 0 {
+                self.fires[at] = reach.clone();
+            }
+        }
+    }
+}
+
+/// The time from the start of the run to the origin, in τ.
+fn elapsed<T: Real>(cx: &Context<'_, T>) -> T {
+    let step = &cx.position.step;
+    step.origin
+        .high
+        .minus(&cx.position.start)
+        .over(&step.scale)
+        .magnitude()
+}
+
+/// How soon after `reach` a root is simultaneous. A step far longer than the run so far does
+/// not widen it. At the target, it also covers the rounding of the target itself.
+pub(super) fn window<T: Real>(cx: &Context<'_, T>, reach: &T, searched: &T, lands: bool) -> T {
+    let horizon = smaller(searched.clone(), reach.plus(&elapsed(cx)));
+    let window = horizon * T::epsilon() * T::from_int(ROUNDINGS);
+    if !lands {
+        return window;
+    }
+    let step = &cx.position.step;
+    let elapsed = step.origin.high.minus(&cx.position.start).magnitude() * T::from_int(4);
+    let blur = (smaller(step.origin.high.magnitude(), elapsed) * T::epsilon() * T::from_int(2))
+        .over(&step.scale);
+    smaller(
+        window + blur.magnitude(),
+        searched.clone() * T::from_f64(OVERREACH),
+    )
+}
+
+fn roots_of<T: Real>(
+    cx: &mut Context<'_, T>,
+    surfaces: &Surfaces<'_, T>,
+    at: usize,
+    extent: &T,
+    has_noise: bool,
+) -> Roots<T> {
+    let (layout, signal) = (cx.layout, &cx.layout.signals[at]);
+    let mut found = Roots {
+        passes: T::undefined(),
+        fires: T::undefined(),
+        doubt: T::undefined(),
+    };
+    let (mut side, mut start) = (cx.equations.side(at), cx.equations.signal_start(at).clone());
+    if has_noise {
+        let whole = cx.bounds(&larger(extent.clone(), T::from_int(1)));
+        let size = start.magnitude() + whole.variation(layout.signal_columns, at);
+        if size < cx.equations.noise.signals[at].clone() * T::from_int(NOISE_BAND) {
+            return found;
+        }
+    }
+    let is_restart = cx.position.restart_step == cx.position.steps;
+    if sign(&start) != side || (is_restart && start.magnitude() <= surfaces.dead_band[at]) {
+        start = T::from_int(0);
+    }
+    let rate = cx
+        .bounds(extent)
+        .least_rate(layout.signal_columns, at, &T::from_int(side.into()));
+    if sign(&(start.magnitude() + rate * extent.clone())) > 0 {
+        return found;
+    }
+
+    let doubts_from = (elapsed(cx) * T::epsilon() * T::from_int(SHARPEST)).over(extent);
+    let (heading, step) = (cx.position.heading(), &cx.position.step);
+    let (terms, work) = cx.equations.scratch.split_at_mut(step.degree);
+    let series =
+        polynomial_in(cx.equations.workspace, layout, step).inner_series(layout.signal_column(at));
+    let mut power = T::from_int(1);
+    terms[0] = start;
+    for (term, coefficient) in terms[1..].iter_mut().zip(series) {
+        power = power * extent.clone();
+        *term = coefficient.times::<false>(&power);
+    }
+    let Some(leading) = terms.iter().position(|term| sign(term) != 0) else {
+        // Coming to rest on the surface is an event too, but fading below the type's range is not.
+        if !signal.is_switch && signal.fires_from(side, heading) && !cx.position.has_underflow {
+            found.fires = T::from_int(0);
+            cx.equations.set_side(at, 0);
+        }
+        return found;
+    };
+    let degree = terms
+        .iter()
+        .rposition(|term| sign(term) != 0)
+        .unwrap_or(leading);
+    let (terms, mut from) = (&terms[leading..=degree], T::from_int(0));
+    if sign(&terms[0]) != side {
+        if signal.fires_from(side, heading) {
+            found.fires = from;
+            return found;
+        }
+        // A signal that leaves zero, or crosses the wrong way at once, only changes its side.
+        side = sign(&terms[0]);
+        cx.equations.workspace[layout.cells.sides + at] = T::from_int(side.into());
+    }
+    while let Some(crossing) = first_crossing(terms, side, from, &doubts_from, work) {
+        let root = crossing.root * extent.clone();
+        if crossing.is_doubtful {
+            return Roots {
+                doubt: root,
+                ..found
+            };
+        }
+        if signal.fires_from(side, heading) {
+            return Roots {
+                fires: root,
+                ..found
+            };
+        }
+        (found.passes, side, from) = (root, -side, crossing.clear);
+    }
+    found
+}

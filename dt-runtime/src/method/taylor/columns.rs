@@ -1,0 +1,274 @@
+//! The parts of an ordinary step that run across the states, or across the signals, in vectors.
+//!
+//! Each state is judged against its own size over the step, so units do not matter.
+
+use crate::backend::{Lanes, Real, Steering, repeated};
+use crate::context::DefectRule;
+use crate::dense::bounds::Bounds;
+use crate::events::OVERREACH;
+use crate::kernel::trim;
+use crate::system::Layout;
+use crate::system::memory::Workspace;
+
+/// The first position of each vector that covers `count` cells.
+#[inline(always)]
+pub fn vectors<L: Lanes>(_: L, count: usize) -> impl Iterator<Item = usize> {
+    (0..count.div_ceil(L::WIDTH)).map(
+        #[inline(always)]
+        |index| index * L::WIDTH,
+    )
+}
+
+pub struct Columns<L>(pub L, pub &'static Layout);
+
+impl<L: Steering<Scalar: Real>> Columns<L> {
+    #[inline(always)]
+    fn row<'h>(&self, work: &'h Workspace<'_, L::Cell>, k: usize) -> &'h [L::Cell] {
+        &work.coefficients[k * self.1.columns..][..self.1.columns]
+    }
+
+    /// The size over a step of at least half the scale, from the first three coefficients.
+    #[inline(always)]
+    fn inverse_size(
+        &self,
+        floor: &L::Scalar,
+        [value, rate, curvature]: [&L::Vector; 3],
+    ) -> L::Vector {
+        let (l, half) = (self.0, self.0.number(&Real::from_f64(0.5)));
+        let moving = l.add_product(l.abs(rate), &l.abs(curvature), &half);
+        let resting = l.add(&l.abs(value), &l.number(floor));
+        l.div(&l.int(1), &l.add_product(resting, &moving, &half))
+    }
+
+    /// Copies the state from the values to row 0, and the signals likewise.
+    #[inline(always)]
+    pub fn begin(&self, work: &mut Workspace<'_, L::Cell>) {
+        let (l, layout) = (self.0, self.1);
+        for at in vectors(l, layout.width) {
+            l.store(work.coefficients, at, &l.peek(work.values, at));
+        }
+        let count = layout.signals.len();
+        work.signal_start[..count].clone_from_slice(&work.values[layout.cells.signals..][..count]);
+    }
+
+    /// The largest coefficient of each of these orders, relative to its state.
+    #[inline(always)]
+    pub fn relative<const N: usize>(
+        &self,
+        work: &Workspace<'_, L::Cell>,
+        floor: &L::Scalar,
+        orders: [usize; N],
+    ) -> [L::Cell; N] {
+        let l = self.0;
+        let mut largest: [L::Vector; N] = repeated(&l.zero());
+        for at in vectors(l, self.1.width) {
+            let (value, rate) = (l.peek(self.row(work, 0), at), l.peek(self.row(work, 1), at));
+            let weight = self.inverse_size(floor, [&value, &rate, &l.peek(self.row(work, 2), at)]);
+            for n in 0..N {
+                let relative = l.mul(&l.abs(&l.peek(self.row(work, orders[n]), at)), &weight);
+                largest[n] = if at == 0 {
+                    relative
+                } else {
+                    l.max(&relative, &largest[n])
+                };
+            }
+        }
+        let mut cells: [L::Cell; N] = repeated(&l.largest(&largest[0]));
+        for n in 1..N {
+            cells[n] = l.largest(&largest[n]);
+        }
+        cells
+    }
+
+    /// The same for the signals.
+    #[inline(always)]
+    pub fn signal_tails(
+        &self,
+        work: &Workspace<'_, L::Cell>,
+        floor: &L::Scalar,
+        order: usize,
+    ) -> L::Cell {
+        let (l, table) = (self.0, self.1.signal_columns);
+        let mut largest = l.zero();
+        for at in vectors(l, self.1.signals.len()) {
+            let rate = l.gather(self.row(work, 1), table, at);
+            let curvature = l.gather(self.row(work, 2), table, at);
+            let weight =
+                self.inverse_size(floor, [&l.peek(work.signal_start, at), &rate, &curvature]);
+            let last = l.gather(self.row(work, order), table, at);
+            let relative = trim(l, l.mul(&l.abs(&last), &weight), at, self.1.signals.len());
+            largest = l.max(&relative, &largest);
+        }
+        l.largest(&largest)
+    }
+
+    /// Definition 2 at τ = `reach`: the new state to the values, and its slope to `slopes`.
+    ///
+    /// Four interleaved Horner sums in τ⁴ cut the latency, and U(0) is added last.
+    #[inline(always)]
+    pub fn sum(&self, work: &mut Workspace<'_, L::Cell>, reach: &L::Cell) {
+        let (l, columns) = (self.0, self.1.columns);
+        let r = l.splat(reach);
+        let square = l.mul(&r, &r);
+        let fourth = l.mul(&square, &square);
+        let (older, last) =
+            work.coefficients[columns..].split_at(work.coefficients.len() - 5 * columns);
+        for at in vectors(l, self.1.width) {
+            let mut sums = [
+                l.load(last, at),
+                l.load(last, columns + at),
+                l.load(last, 2 * columns + at),
+                l.load(last, 3 * columns + at),
+            ];
+            let mut slopes: [L::Vector; 4] = repeated(&l.zero());
+            for block in older.rchunks_exact(4 * columns) {
+                for n in 0..4 {
+                    slopes[n] = l.add_product(sums[n].clone(), &slopes[n], &fourth);
+                    sums[n] = l.add_product(l.load(block, n * columns + at), &sums[n], &fourth);
+                }
+            }
+            let [a, b, c, d] = &sums;
+            let state = l.add_product(
+                l.load(work.coefficients, at),
+                &cubic(l, [a, b, c, d], &r, &square),
+                &r,
+            );
+            l.store(work.values, at, &state);
+            let four_fourth = l.mul(&fourth, &l.int(4));
+            for n in 0..4 {
+                let own = l.mul(&sums[n], &l.int(n as i64 + 1));
+                slopes[n] = l.add_product(own, &slopes[n], &four_fourth);
+            }
+            let [a, b, c, d] = &slopes;
+            l.store(work.slopes, at, &cubic(l, [a, b, c, d], &r, &square));
+        }
+    }
+
+    /// 1 if the equations disagree with the polynomials' slope at the end of the step, or a state
+    /// there is not finite or about to underflow.
+    #[inline(always)]
+    pub fn defects(
+        &self,
+        work: &Workspace<'_, L::Cell>,
+        rule: &DefectRule<L::Scalar>,
+        underflow: &L::Scalar,
+        [reach, scale]: [&L::Cell; 2],
+    ) -> L::Cell {
+        let l = self.0;
+        let (r, backward, zero, unit) =
+            (l.splat(reach), l.neg(&l.splat(scale)), l.zero(), l.int(1));
+        let mut failed = l.zero();
+        for at in vectors(l, self.1.width) {
+            let slope = l.peek(work.values, self.1.cells.rhs + at);
+            let defect = l.mul(
+                &l.add_product(l.load(work.slopes, at), &slope, &backward),
+                &r,
+            );
+            let end = l.abs(&l.peek(work.values, at));
+            let allowed = self.allowance(
+                rule,
+                [
+                    &l.peek(self.row(work, 0), at),
+                    &l.peek(self.row(work, 1), at),
+                    &end,
+                ],
+                &r,
+            );
+            // An infinite state would allow any defect; subtracted from itself it is NaN.
+            let defect = l.add(&l.abs(&defect), &l.sub(&end, &end));
+            failed = l.if_less(&defect, &allowed, &failed, &unit);
+            let if_small = l.if_less(&zero, &end, &unit, &failed);
+            failed = l.if_less(&end, &l.number(underflow), &if_small, &failed);
+        }
+        l.largest(&failed)
+    }
+
+    #[inline(always)]
+    fn allowance(
+        &self,
+        rule: &DefectRule<L::Scalar>,
+        [start, rate, end]: [&L::Vector; 3],
+        reach: &L::Vector,
+    ) -> L::Vector {
+        let l = self.0;
+        let size = l.add_product(l.add(&l.abs(start), &l.abs(end)), &l.abs(rate), reach);
+        rule.allowed(l, &size)
+    }
+
+    /// 1 if a signal may leave its side of zero. Also sums the signals' polynomials.
+    #[inline(always)]
+    pub fn screen_signals(&self, work: &mut Workspace<'_, L::Cell>, reach: &L::Cell) -> L::Cell {
+        let (l, layout) = (self.0, self.1);
+        let coefficients =
+            &work.coefficients[layout.columns..work.coefficients.len() - layout.columns];
+        let exact = Bounds {
+            lanes: l,
+            values: work.values,
+            coefficients,
+            columns: layout.columns,
+            reach: l.splat(reach),
+        };
+        let beyond = Bounds {
+            reach: l.mul(&exact.reach, &l.number(&Real::from_f64(1.0 + OVERREACH))),
+            ..exact
+        };
+        let mut signalled = l.zero();
+        for at in vectors(l, layout.signals.len()) {
+            let (start, side) = (
+                l.peek(work.signal_start, at),
+                l.peek(work.values, layout.cells.sides + at),
+            );
+            l.store(
+                work.signal_end,
+                at,
+                &l.add(&start, &exact.change(layout.signal_columns, at)),
+            );
+            // Just after a crossing, rounding may leave the start on the old side.
+            let clearance = l.max(&l.mul(&start, &side), &l.zero());
+            let margin = beyond.fall_margin(layout.signal_columns, at, &side, &clearance);
+            let may_cross = l.if_less(&l.zero(), &margin, &l.zero(), &l.int(1));
+            signalled = l.max(&trim(l, may_cross, at, layout.signals.len()), &signalled);
+        }
+        l.largest(&signalled)
+    }
+
+    /// 1 if a signal at the end of the step is not what its polynomial said.
+    #[inline(always)]
+    pub fn signal_defects(
+        &self,
+        work: &Workspace<'_, L::Cell>,
+        rule: &DefectRule<L::Scalar>,
+        reach: &L::Cell,
+    ) -> L::Cell {
+        let (l, layout) = (self.0, self.1);
+        let mut failed = l.zero();
+        for at in vectors(l, layout.signals.len()) {
+            let expected = l.peek(work.signal_end, at);
+            let defect = l.abs(&l.sub(&l.peek(work.values, layout.cells.signals + at), &expected));
+            let rate = l.gather(self.row(work, 1), layout.signal_columns, at);
+            let allowed = self.allowance(
+                rule,
+                [&l.peek(work.signal_start, at), &rate, &expected],
+                &l.splat(reach),
+            );
+            let is_off = l.if_less(&defect, &allowed, &l.zero(), &l.int(1));
+            failed = l.max(&trim(l, is_off, at, layout.signals.len()), &failed);
+        }
+        l.largest(&failed)
+    }
+}
+
+/// a + b·r + c·r² + d·r³.
+#[inline(always)]
+fn cubic<L: Lanes>(
+    l: L,
+    [a, b, c, d]: [&L::Vector; 4],
+    r: &L::Vector,
+    square: &L::Vector,
+) -> L::Vector {
+    l.add_product(
+        l.add_product(a.clone(), b, r),
+        &l.add_product(c.clone(), d, r),
+        square,
+    )
+}

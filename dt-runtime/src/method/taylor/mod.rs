@@ -1,0 +1,188 @@
+//! Taylor's method.
+//!
+//! Nearly all steps are taken by the [`fast`] path, which is compiled for each system. A step
+//! that fails any check there goes to [`retry`], which works on any system through its layout.
+
+mod columns;
+pub mod fast;
+mod length;
+mod retry;
+mod watches;
+
+use core::marker::PhantomData;
+
+use super::{Halt, Method, Request};
+use crate::backend::{InstructionSet, Job, Plain, Real};
+use crate::context::{Accepted, Context, Goal, Tolerance};
+use crate::error::Error;
+use crate::events::Events;
+use crate::monitor::{Monitor, Symptoms};
+use crate::system::equations::{Code, Expansion};
+use crate::system::memory::INLINE_ORDER;
+use crate::system::persist::Visitor;
+use crate::system::{Layout, System};
+use fast::{Arguments, Clock, FastPath, Steps, Task};
+use length::{LEAST_ORDER, ORDER_STEP, Rule};
+
+type Entry<T> = fn(InstructionSet, Arguments<'_, '_, T, T>);
+
+#[derive(Clone)]
+pub struct Taylor<T> {
+    entry: Entry<T>,
+    pub instruction_set: InstructionSet,
+    /// The order of a step that nothing cuts short.
+    pub order: usize,
+    /// Its estimated cycles.
+    pub step_cost: f64,
+}
+
+impl<T: Real> Taylor<T> {
+    /// The quickest code in a release build. Unoptimised vector code is slow to build and to
+    /// run, and has huge stack frames, so a debug build leaves it out.
+    #[inline]
+    pub fn of<S: System<T>>() -> (Self, Code<T>) {
+        if cfg!(debug_assertions) {
+            Self::with::<S, false>(InstructionSet::Portable)
+        } else {
+            Self::limited_to::<S>(InstructionSet::Avx512)
+        }
+    }
+
+    #[inline]
+    pub fn limited_to<S: System<T>>(most: InstructionSet) -> (Self, Code<T>) {
+        Self::with::<S, true>(most.min(InstructionSet::detect()))
+    }
+
+    /// The fast path also evaluates and expands for everyone else, so that the recurrences are
+    /// compiled once for each instruction set.
+    #[inline]
+    fn with<S: System<T>, const DISPATCH: bool>(
+        instruction_set: InstructionSet,
+    ) -> (Self, Code<T>) {
+        let evaluate = |set, workspace: &mut [T], expansion: Option<Expansion<'_, T>>| {
+            let (task, order, scratch) = match expansion {
+                Some(Expansion {
+                    order,
+                    scale,
+                    scratch,
+                }) => (Task::Expand(scale), order, scratch),
+                None => (Task::Evaluate, 0, &mut [][..]),
+            };
+            enter::<S, T, DISPATCH>(
+                set,
+                Arguments {
+                    workspace,
+                    scratch,
+                    order,
+                    task,
+                },
+            );
+        };
+        let code = Code {
+            instruction_set,
+            evaluate,
+            evaluate_noisy: S::evaluate,
+            react: S::react,
+        };
+        let entry = enter::<S, T, DISPATCH>;
+        (
+            Taylor {
+                entry,
+                instruction_set,
+                order: LEAST_ORDER,
+                step_cost: 0.0,
+            },
+            code,
+        )
+    }
+
+    /// Long steps at a high order sum terms much larger than the result, so the order stays near
+    /// the textbook one for the type's precision.
+    pub const fn highest_order() -> usize {
+        let order = T::PRECISION as usize * 8 / 15 / ORDER_STEP * ORDER_STEP;
+        if order < LEAST_ORDER {
+            LEAST_ORDER
+        } else if cfg!(feature = "std") || order < INLINE_ORDER {
+            order
+        } else {
+            INLINE_ORDER
+        }
+    }
+
+    pub fn configure(&mut self, layout: &Layout, tolerance: &Tolerance<T>, across_columns: bool) {
+        let cost = if across_columns {
+            &layout.tuned_cost
+        } else {
+            &layout.plain_cost
+        };
+        self.order = length::best_order(cost, tolerance.log_relative, Self::highest_order());
+        self.step_cost = cost.at(self.order);
+    }
+
+    #[inline]
+    pub fn restart(&mut self) {}
+
+    pub fn visit(&mut self, _visitor: &mut dyn Visitor<T>) {}
+}
+
+#[inline(never)]
+fn enter<S: System<T>, T: Real, const DISPATCH: bool>(
+    set: InstructionSet,
+    arguments: Arguments<'_, '_, T, T>,
+) {
+    let job = FastPath::<S, T, T>(arguments, PhantomData);
+    if const { DISPATCH } {
+        T::dispatch(set, job)
+    } else {
+        job.run(Plain::<T>::NEW)
+    }
+}
+
+impl<T: Real> Method<T> for Taylor<T> {
+    fn take_ordinary_steps(&mut self, cx: &mut Context<'_, T>, request: Request<'_, T>) -> Halt {
+        let (mut clock, mut tried) = (
+            Clock::leaving(cx.position, request.target, request.pause),
+            0,
+        );
+        cx.load_state();
+        let steps = Steps {
+            clock: &mut clock,
+            tolerance: cx.tolerance,
+            most: request.most,
+            tried: &mut tried,
+            tape: request.tape,
+        };
+        let arguments = Arguments {
+            workspace: cx.equations.workspace,
+            scratch: cx.equations.scratch,
+            order: self.order,
+            task: Task::Steps(steps),
+        };
+        (self.entry)(self.instruction_set, arguments);
+        clock.arrive(cx.position, self.order, tried)
+    }
+
+    fn retry(
+        &mut self,
+        cx: &mut Context<'_, T>,
+        events: &mut Events<'_, T>,
+        monitor: &mut Monitor<'_, T>,
+        goal: &Goal<T>,
+    ) -> Result<Accepted<T>, Error> {
+        let rule = Rule::new(self.order, cx.tolerance.log_relative);
+        retry::find_step(cx, events, monitor, goal, rule, &|cx| self.symptoms(cx))
+    }
+
+    fn symptoms(&self, cx: &Context<'_, T>) -> Symptoms {
+        let degree = cx.position.step.degree;
+        let (limiting, is_stiff) = match degree {
+            LEAST_ORDER.. => Rule::new(degree, cx.tolerance.log_relative).limit(cx),
+            _ => (None, false),
+        };
+        Symptoms {
+            limiting,
+            is_stiff,
+            step_cost: self.step_cost,
+        }
+    }
+}

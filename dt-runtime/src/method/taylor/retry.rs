@@ -1,0 +1,265 @@
+//! A step that assumes nothing: it shrinks until every check passes, or reports why none does.
+
+use super::length::{MOST_GROWTH, Rule, SUSPICIOUS_GROWTH};
+use super::watches;
+use crate::backend::{Plain, Real, eight_bits};
+use crate::context::{Accepted, Context, DefectRule, Goal, edges, undefined};
+use crate::error::Error;
+use crate::events::Events;
+use crate::monitor::{Monitor, Refusal, Symptoms, explain_collapse, has_collapsed};
+use crate::number::{binade, larger, or_zero, sign, smaller};
+use crate::system::Watch;
+
+/// Points inside a step, unlikely all to be zeros of a defect.
+const INTERIOR: [f64; 2] = [0.381_966, core::f64::consts::FRAC_1_SQRT_2];
+/// The equations may have no value just past a switch, so a step to one is checked here instead.
+const NEAR_END: f64 = 0.95;
+/// A step below this fraction of its scale is expanded anew, as its high terms may be out of range.
+const LEAST_REACH: f64 = 1.0 / 16.0;
+/// The octaves that one expansion can speak for.
+const OCTAVES: (f64, f64) = (-60.0, 2.0);
+/// A refused step is halved this many times, and from then on cut to [`LEAST_REACH`].
+const HALVINGS: u32 = 4;
+/// Series that overflow this many octaves short of what accuracy allows would make the run crawl.
+const CRAWLING: f64 = 6.0;
+/// A rounded time matters to the equations if it is off by this many roundings of the step.
+const COARSE_CLOCK: i64 = 256;
+/// A step that rounding would lengthen by more than this tries the next fraction of its length.
+const CLOCK_STRETCH: f64 = 1.0 + 1e-6;
+const CLOCK_FRACTIONS: [f64; 2] = [1.0, 0.6];
+/// A defect may be this many times the bound on its noise, which is only of first order.
+const NOISE_ALLOWANCE: i64 = 8;
+
+pub fn find_step<T: Real>(
+    cx: &mut Context<'_, T>,
+    events: &mut Events<'_, T>,
+    monitor: &mut Monitor<'_, T>,
+    goal: &Goal<T>,
+    rule: Rule,
+    symptoms: &dyn Fn(&Context<'_, T>) -> Symptoms,
+) -> Result<Accepted<T>, Error> {
+    let intended = cx.position.scale.rough_log2();
+    cx.expand(rule.order)?;
+    cx.measure_noise();
+    check_range(cx, rule, intended)?;
+    monitor.review(cx, events, goal, symptoms)?;
+
+    let (mut refusal, mut attempts) = (None, 0);
+    let mut ceiling = monitor.longest_step(cx);
+    loop {
+        let (scale, octaves) = (cx.position.step.scale.magnitude(), rule.octaves(cx).0);
+        let natural = T::from_f64(eight_bits(libm::exp2(octaves.clamp(OCTAVES.0, OCTAVES.1))));
+        let limit = smaller(natural, ceiling.over(&scale));
+        let length = limit.times::<false>(&scale);
+        if let Some(zero) = edges::hop(cx, &length) {
+            return Ok(straight_line(cx, events, &zero, &goal.target));
+        }
+        if has_collapsed(cx, &length) {
+            return Err(explain_collapse(cx, refusal, &symptoms(cx)));
+        }
+        if limit < T::from_f64(LEAST_REACH) {
+            cx.position.scale = binade(&length) * T::from_int(sign(&cx.position.scale).into());
+            cx.expand(rule.order)?;
+            continue;
+        }
+        let (searched, lands, is_clipped) = fit_to_clock(cx, &limit, &goal.target);
+        let step = events.locate(cx, searched, lands, true);
+        let looks_inside =
+            cx.position.is_special || refusal.is_some() || octaves >= SUSPICIOUS_GROWTH as f64;
+        let near_edge = match check(cx, &step, looks_inside) {
+            Ok(near_edge) => near_edge,
+            Err(reason) => {
+                (refusal, attempts) = (Some(reason), attempts + 1);
+                let shorter = T::from_f64(if attempts <= HALVINGS {
+                    0.5
+                } else {
+                    LEAST_REACH
+                });
+                ceiling = watches::just_past_divisor(cx, &step.reach)
+                    .unwrap_or(step.reach * shorter)
+                    * scale;
+                continue;
+            }
+        };
+        let growth = if !is_clipped && step.reach == step.searched {
+            let hindrance = near_edge.map(Refusal::Edge).or(refusal);
+            if monitor
+                .history
+                .collapse
+                .note_step(cx, &length, hindrance.is_some(), &goal.target)
+            {
+                return Err(explain_collapse(cx, hindrance, &symptoms(cx)));
+            }
+            T::from_int(MOST_GROWTH)
+        } else {
+            let position = &mut *cx.position;
+            position.longest_step = larger(
+                position.longest_step.clone(),
+                position.step.length(&step.reach),
+            );
+            larger(T::from_int(1), step.reach.clone())
+        };
+        cx.position.scale = cx.position.step.scale.clone() * binade(&smaller(limit, growth));
+        return Ok(step);
+    }
+}
+
+/// A step along the tangent, far enough to hold a signal's zero.
+fn straight_line<T: Real>(
+    cx: &mut Context<'_, T>,
+    events: &mut Events<'_, T>,
+    zero: &T,
+    target: &T,
+) -> Accepted<T> {
+    let remaining = cx.position.step.tau(target);
+    let searched = smaller(zero.plus(zero), remaining.clone());
+    let (lands, columns) = (searched == remaining, cx.layout.columns);
+    cx.equations.regions(cx.position.step.degree).coefficients[2 * columns..].fill(T::from_int(0));
+    events.locate(cx, searched, lands, false)
+}
+
+/// Fails if the series overflowed in a scale, given as its log₂, far below what accuracy
+/// allows. The range of the type then limits the steps.
+fn check_range<T: Real>(cx: &Context<'_, T>, rule: Rule, intended: f64) -> Result<(), Error> {
+    let lost = intended - cx.position.scale.rough_log2();
+    if lost < 1.0 || cx.position.is_special {
+        return Ok(());
+    }
+    // A series with no tail says nothing about accuracy.
+    let spare = rule.octaves(cx).0 - lost;
+    if spare > CRAWLING && (spare.is_finite() || undefined::huge_operation(cx).is_some()) {
+        return Err(undefined::explain_overflow(cx));
+    }
+    Ok(())
+}
+
+/// Shortens a reach to end on the target or on a representable time, where the equations see
+/// the time exactly. Also says whether it lands, and whether it was cut far short.
+fn fit_to_clock<T: Real>(cx: &Context<'_, T>, limit: &T, target: &T) -> (T, bool, bool) {
+    let (time, step) = (&cx.position.time, &cx.position.step);
+    // After an event the equations see a rounded time: leave it by the shortest way.
+    let rounding = (time.high.clone() * T::epsilon() * T::from_int(2))
+        .over(&step.scale)
+        .magnitude();
+    let is_rounded = cx.layout.uses_time
+        && sign(&time.low) != 0
+        && rounding > T::epsilon() * T::from_int(COARSE_CLOCK)
+        && rounding < *limit;
+    let (limit, remaining) = (
+        if is_rounded { rounding } else { limit.clone() },
+        step.tau(target),
+    );
+    if remaining <= limit {
+        return (remaining, true, true);
+    }
+    for fraction in CLOCK_FRACTIONS {
+        let aligned = step.tau(&step.time(&(limit.clone() * T::from_f64(fraction))).high);
+        if sign(&aligned) > 0 && aligned <= limit.clone() * T::from_f64(CLOCK_STRETCH) {
+            let lands = aligned >= remaining;
+            return (aligned, lands, is_rounded || lands);
+        }
+    }
+    (limit, false, is_rounded)
+}
+
+/// Checks a step. One that passes may still be near an edge.
+fn check<T: Real>(
+    cx: &mut Context<'_, T>,
+    step: &Accepted<T>,
+    looks_inside: bool,
+) -> Result<Option<&'static Watch>, Refusal> {
+    let (reach, ends_on_signal) = (&step.reach, step.reach < step.searched);
+    if sign(reach) == 0 {
+        return Ok(None);
+    }
+    let near_edge = watches::check(cx, reach, ends_on_signal)?;
+    // A defect from a branch point is of low order.
+    let mut rule = cx.tolerance.defect(cx.position.step.degree);
+    if edges::starts_on_one(cx) {
+        rule.relative = cx.tolerance.defect(0).relative;
+    }
+    let end = if ends_on_signal { NEAR_END } else { 1.0 };
+    for fraction in [end]
+        .into_iter()
+        .chain(INTERIOR.into_iter().filter(|_| looks_inside))
+    {
+        check_defect(cx, &rule, &(reach.clone() * T::from_f64(fraction)), reach)?;
+    }
+    Ok(near_edge)
+}
+
+/// Compares the equations with the polynomials at τ, in a step of this reach.
+fn check_defect<T: Real>(
+    cx: &mut Context<'_, T>,
+    rule: &DefectRule<T>,
+    tau: &T,
+    reach: &T,
+) -> Result<(), Refusal> {
+    cx.load_point(tau);
+    cx.equations.evaluate();
+    if is_defect_small(cx, rule, tau, reach, false) {
+        return Ok(());
+    }
+    let equations = &cx.equations;
+    if !equations
+        .point()
+        .iter()
+        .chain(equations.rhs())
+        .chain(equations.signals())
+        .all(T::is_defined)
+    {
+        return Err(Refusal::Undefined(undefined::explain(cx)));
+    }
+    cx.equations.evaluate_noisy(&cx.position.step.time(tau).low);
+    if is_defect_small(cx, rule, tau, reach, true) {
+        Ok(())
+    } else {
+        Err(Refusal::Inaccurate)
+    }
+}
+
+fn is_defect_small<T: Real>(
+    cx: &Context<'_, T>,
+    rule: &DefectRule<T>,
+    tau: &T,
+    reach: &T,
+    has_noise: bool,
+) -> bool {
+    let (layout, equations, polynomial) = (cx.layout, &cx.equations, cx.polynomial());
+    let passes = |defect: T, size: T, noise: T| {
+        let allowed = rule.allowed(Plain::<T>::NEW, &size) + noise * T::from_int(NOISE_ALLOWANCE);
+        defect.magnitude() <= allowed && allowed.is_defined()
+    };
+    let noise = |at_origin: &T, cell: usize| match has_noise {
+        true => at_origin.plus(&or_zero(equations.noisy(cell)[1].clone())),
+        false => at_origin.clone(),
+    };
+    let (bounds, scale) = (cx.bounds(tau), &polynomial.step.scale);
+    let states_pass = (0..layout.width).all(|column| {
+        let defect =
+            equations.slopes()[column].minus(&equations.rhs()[column].times::<false>(scale));
+        let first_terms = (0..4).rev().map(|k| polynomial.term(k, column).magnitude());
+        let size = first_terms.fold(T::from_int(0), |sum, term| sum * reach.clone() + term);
+        let noise =
+            noise(&equations.noise.rhs[column], layout.cells.rhs + column) * scale.magnitude();
+        passes(
+            defect * reach.clone(),
+            size + equations.point()[column].magnitude(),
+            noise * reach.clone(),
+        )
+    });
+    states_pass
+        && equations.signals().iter().enumerate().all(|(at, value)| {
+            let start = equations.signal_start(at);
+            let expected = start.plus(&bounds.change(layout.signal_columns, at));
+            let size = larger(
+                start.magnitude(),
+                bounds.variation(layout.signal_columns, at),
+            );
+            passes(
+                value.minus(&expected),
+                size.plus(&size),
+                noise(&equations.noise.signals[at], layout.cells.signals + at),
+            )
+        })
+}

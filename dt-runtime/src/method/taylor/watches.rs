@@ -1,0 +1,129 @@
+//! A retry's verdict on the watched series: edges, saturations and peaks.
+
+use crate::backend::{Gather, Plain, Real};
+use crate::context::Context;
+use crate::context::edges::{self, Edge};
+use crate::dense::bounds::Bounds;
+use crate::monitor::Refusal;
+use crate::number::{larger, sign};
+use crate::system::{Role, Watch, Watches};
+
+/// How far a step over a removable singularity goes, relative to its distance.
+const PAST_ZERO: f64 = 1.06;
+/// Such a step is tried if it is this fraction of one that was refused, which halving would miss.
+const SKIPPED_BY_HALVING: core::ops::Range<f64> = 0.5..0.95;
+/// A series converges if its last terms are this many octaves below its first.
+const CONVERGENCE: f64 = 8.0;
+
+/// A step that passes may still be near an edge.
+pub fn check<T: Real>(
+    cx: &Context<'_, T>,
+    reach: &T,
+    ends_on_signal: bool,
+) -> Result<Option<&'static Watch>, Refusal> {
+    let (layout, bounds) = (cx.layout, cx.bounds(reach));
+    let fails = |margin: T| !margin.is_defined() || sign(&margin) < 0;
+    let may_peak = |(at, watch): (usize, &Watch)| {
+        let is_positive_power = match watch.role {
+            Role::Base { exponent } => sign(&bounds.values[exponent]) > 0,
+            role => role != Role::Pole,
+        };
+        fails(bounds.peak_margin(&layout.peaks, at))
+            && !(is_positive_power && is_valley(&bounds, &layout.peaks, at))
+    };
+    if (0..layout.saturations.sites.len())
+        .any(|at| fails(bounds.saturation_margin(&layout.saturations, at)))
+        || layout.peaks.sites.iter().enumerate().any(may_peak)
+    {
+        return Err(Refusal::Inaccurate);
+    }
+    let mut near_edge = None;
+    for (at, edge) in edges::all(cx).enumerate() {
+        if sign(&edge.value) == 0 || !fails(bounds.edge_margin(&layout.edges, at)) {
+            continue;
+        }
+        if !may_reach(cx, at, &edge, reach, ends_on_signal) {
+            return Err(Refusal::Edge(edge.watch));
+        }
+        near_edge = Some(edge.watch);
+    }
+    Ok(near_edge)
+}
+
+/// A reach just past a divisor's zero that halving `refused` would fall short of. Rounding
+/// leaves a faint pole in a removable singularity, and only such a step gets over it.
+pub fn just_past_divisor<T: Real>(cx: &Context<'_, T>, refused: &T) -> Option<T> {
+    edges::all(cx)
+        .filter(|edge| matches!(edge.watch.role, Role::Divisor { .. }))
+        .map(|edge| edge.zero() * T::from_f64(PAST_ZERO))
+        .find(|reach| SKIPPED_BY_HALVING.contains(&reach.over(refused).to_f64()))
+}
+
+fn may_reach<T: Real>(
+    cx: &Context<'_, T>,
+    at: usize,
+    edge: &Edge<T>,
+    reach: &T,
+    ends_on_signal: bool,
+) -> bool {
+    let values = &*cx.equations.start_values;
+    match edge.watch.role {
+        // A removable singularity, as in sin(t)/t, leaves the quotient's series convergent.
+        Role::Divisor { quotient, value } => {
+            let end = edge.value.clone()
+                + edge.factor.clone() * cx.bounds(reach).change(cx.layout.edges.columns, at);
+            sign(&end) == -sign(&edge.value) && converges(cx, quotient, &values[value], reach)
+        }
+        Role::Base { exponent } if is_natural_number(&values[exponent]) => true,
+        Role::Root | Role::Base { .. } => {
+            edges::may_reach_root(cx, at, edge, reach, ends_on_signal)
+        }
+        Role::Pole | Role::Shape => false,
+    }
+}
+
+fn converges<T: Real>(cx: &Context<'_, T>, column: usize, start: &T, reach: &T) -> bool {
+    let (polynomial, log_reach) = (cx.polynomial(), libm::log2(reach.to_f64()));
+    let term = |k: usize| match polynomial.term(k, column) {
+        zero if sign(zero) == 0 => f64::NEG_INFINITY,
+        value => value.rough_log2() + k as f64 * log_reach,
+    };
+    let largest =
+        |orders: core::ops::Range<usize>| orders.map(term).fold(f64::NEG_INFINITY, f64::max);
+    let order = polynomial.step.degree;
+    largest(order - 2..order) + CONVERGENCE <= largest(1..order / 2).max(start.rough_log2())
+}
+
+fn is_natural_number<T: Real>(value: &T) -> bool {
+    *value == T::from_int(value.to_f64().abs() as i64)
+}
+
+/// Whether the base of a high power is convex and dips no further from zero than it is at an end
+/// of the step, as when it touches zero. A positive power then has no peak inside.
+fn is_valley<T: Real>(bounds: &Bounds<'_, Plain<T>>, peaks: &Watches, at: usize) -> bool {
+    let (origin, factor) = bounds.origin_and_factor(peaks, at);
+    let rows = bounds.coefficients.chunks_exact(bounds.columns);
+    let terms = rows.map(|row| row[Gather::column(peaks.columns, at)].times::<false>(&factor));
+    let mut first = terms.clone();
+    let (Some(rate), Some(bend)) = (first.next(), first.next()) else {
+        return false;
+    };
+    let upwards = T::from_int(sign(&bend).into());
+    let least_curvature =
+        terms
+            .enumerate()
+            .skip(1)
+            .rev()
+            .fold(T::from_int(0), |low, (index, term)| {
+                let carried = if sign(&low) < 0 {
+                    low * bounds.reach.clone()
+                } else {
+                    T::from_int(0)
+                };
+                carried + term * upwards.clone() * T::from_int((index * (index + 1)) as i64)
+            });
+    let dip =
+        rate.over(&least_curvature) * rate * T::from_f64(0.5) - origin.times::<false>(&upwards);
+    let end = origin.plus(&(factor * bounds.change(peaks.columns, at)));
+    sign(&least_curvature) > 0 && dip <= larger(origin.magnitude(), end.magnitude())
+}

@@ -1,0 +1,148 @@
+//! Steps that shrink to nothing, and the singularity that is to blame.
+
+use super::{Refusal, Symptoms};
+use crate::backend::Real;
+use crate::context::edges::{self, NEARBY};
+use crate::context::undefined::huge_operation;
+use crate::context::{Context, singular_ratio};
+use crate::error::{Error, ErrorKind};
+use crate::number::{larger, sign};
+use crate::system::Failure;
+use crate::system::persist::{Visitor, visit};
+
+/// Within this many roundings of the longest step, the position of a singularity is uncertain by
+/// more than the step.
+const COLLAPSED: i64 = 32;
+/// Tiny steps that come no closer to a singularity, before it is taken as reached. After twice as
+/// many it is taken as absent.
+const MOST_STALLED: u64 = 256;
+/// Steps in a row that the time may be too coarse for.
+const MOST_UNRESOLVED: u64 = 2;
+
+#[derive(Clone, Debug)]
+pub struct Collapse<T> {
+    /// The shortest step near this singularity, and the steps since it last halved.
+    shortest: T,
+    stalled: u64,
+    /// Steps in a row that the time could not resolve.
+    unresolved: u64,
+}
+
+pub fn has_collapsed<T: Real>(cx: &Context<'_, T>, length: &T) -> bool {
+    let least = cx.position.longest_step.clone() * T::epsilon() * T::from_int(COLLAPSED);
+    *length < larger(least, T::tiny()) || !length.is_defined()
+}
+
+impl<T: Real> Collapse<T> {
+    #[inline]
+    pub(super) fn new() -> Self {
+        Collapse {
+            shortest: T::from_int(0),
+            stalled: 0,
+            unresolved: 0,
+        }
+    }
+
+    pub fn visit(&mut self, visitor: &mut dyn Visitor<T>) {
+        visit!(visitor, self; number shortest; count stalled, unresolved);
+    }
+
+    /// Accounts for a step of the length that accuracy allowed, and returns whether the run is stuck.
+    pub fn note_step(
+        &mut self,
+        cx: &mut Context<'_, T>,
+        length: &T,
+        is_hindered: bool,
+        target: &T,
+    ) -> bool {
+        if cx.position.is_near_singularity(length) && edges::nears_time_zero(cx, target) {
+            cx.position.longest_step = length.clone();
+        }
+        let is_unresolved = cx.layout.uses_time
+            && *length <= cx.position.longest_step
+            && *length < cx.position.time.high.magnitude() * T::epsilon()
+            && !edges::leaves_a_root(cx);
+        self.unresolved = if is_unresolved {
+            self.unresolved + 1
+        } else {
+            0
+        };
+        if !cx.position.is_near_singularity(length) {
+            (self.shortest, self.stalled) = (T::from_int(0), 0);
+        } else if sign(&self.shortest) != 0 && length.plus(length) > self.shortest {
+            self.stalled += 1;
+        } else {
+            (self.shortest, self.stalled) = (length.clone(), 0);
+        }
+        if self.unresolved > MOST_UNRESOLVED
+            || (self.stalled >= MOST_STALLED && is_hindered && edges::within(cx, NEARBY).is_some())
+        {
+            return true;
+        }
+        // Steps that stay short for no visible reason are simply the new normal.
+        if self.stalled >= 2 * MOST_STALLED || *length > cx.position.longest_step {
+            cx.position.longest_step = length.clone();
+        }
+        false
+    }
+}
+
+/// Why the steps have shrunk to nothing.
+#[cold]
+pub fn explain_collapse<T: Real>(
+    cx: &Context<'_, T>,
+    refusal: Option<Refusal>,
+    symptoms: &Symptoms,
+) -> Error {
+    let (layout, values) = (cx.layout, &*cx.equations.start_values);
+    let edge = match refusal {
+        Some(Refusal::Undefined(error)) => return error,
+        Some(Refusal::Edge(watch)) => Some(watch),
+        Some(Refusal::Inaccurate) | None => edges::within(cx, NEARBY),
+    };
+    if let Some(watch) = edge {
+        return edges::error(cx, watch);
+    }
+    if let Some(name) = symptoms.stiff_state(layout) {
+        return cx.error(ErrorKind::Stiff, name);
+    }
+    let exceeds = |cell: usize, reciprocal: &T| {
+        values[cell].magnitude().times::<false>(reciprocal) > T::from_int(1)
+    };
+    let huge_state = (0..layout.width).find(|&column| exceeds(column, &cx.tolerance.underflow));
+    let pole = (layout.suspects.iter())
+        .find(|s| s.failure == Failure::Pole && exceeds(s.value, &singular_ratio()));
+    let (polynomial, limiting) = (cx.polynomial(), symptoms.limiting.unwrap_or(0));
+    let grows = |&column: &usize| {
+        polynomial
+            .term(1, column)
+            .over(polynomial.term(0, column))
+            .to_f64()
+            * NEARBY
+            > 1.0
+    };
+    let growing = [limiting].into_iter().chain(0..layout.width).find(grows);
+    let unbounded = (huge_state.map(|column| layout.column_name(column)))
+        .or_else(|| huge_operation(cx))
+        .or(pole.map(|pole| pole.text))
+        .or(growing
+            .filter(|_| sign(&cx.position.longest_step) != 0)
+            .map(|column| layout.column_name(column)));
+    match unbounded {
+        Some(subject) => cx.error(ErrorKind::BlowUp, subject),
+        None => cx.error(
+            ErrorKind::StepTooSmall,
+            steep_function(cx).unwrap_or(layout.column_name(limiting)),
+        ),
+    }
+}
+
+/// A saturating function whose argument moves noticeably even in so short a step.
+fn steep_function<T: Real>(cx: &Context<'_, T>) -> Option<&'static str> {
+    let (watches, bounds) = (&cx.layout.saturations, cx.bounds(&T::from_int(1)));
+    let steep = (0..watches.sites.len()).find(|&at| {
+        let factor = bounds.origin_and_factor(watches, at).1.magnitude();
+        (factor * bounds.variation(watches.columns, at)).to_f64() * NEARBY > 1.0
+    });
+    steep.map(|at| watches.sites[at].text)
+}

@@ -1,0 +1,242 @@
+//! States that decay below the range of the number type.
+//!
+//! Such a state is flushed to zero, which lifts its limit on the step. That is wrong if others
+//! still depend on it, or if it would have grown back, so its growth rate is followed from then on.
+
+use crate::backend::Real;
+use crate::context::Context;
+use crate::error::{Error, ErrorKind};
+use crate::number::{Function, larger, or_zero, sign};
+use crate::system::Layout;
+use crate::system::memory::regions;
+use crate::system::persist::{Visitor, visit};
+
+/// The ordinary steps between looks at the growth rates.
+const LOOK_INTERVAL: u64 = 8;
+/// The natural logarithm of the growth at which the lost value would show again.
+const REGROWTH: i64 = 10;
+/// States this many columns apart are taken not to drive each other, and are nudged together.
+const PROBES: usize = 17;
+/// Rates that agree to this fraction are the same.
+const SAME_RATE: f64 = 1e-4;
+/// The trapezoidal rule's error stays below this fraction of the growth that is left.
+const QUADRATURE_ERROR: f64 = 1.0 / 64.0;
+/// The limit on the step grows by at most this factor from one look to the next.
+const LOOK_GROWTH: i64 = 4;
+
+regions! {
+    /// For each state, what has become of it since it underflowed.
+    Flushed(layout, _order) {
+        /// 1 if it has.
+        flags: layout.width,
+        /// The logarithm of its growth, and its rate at the last look.
+        growth: layout.width,
+        rate: layout.width,
+    }
+}
+
+/// The last look at the growth rates, while a state is flushed.
+#[derive(Clone, Debug)]
+pub struct Underflow<T> {
+    look_step: u64,
+    pub look_time: T,
+    /// The longest step that keeps the growth in sight.
+    pub longest_step: T,
+}
+
+/// Whether the state among the values has underflowed during the step.
+fn has_faded<T: Real>(cx: &Context<'_, T>, column: usize) -> bool {
+    let size = cx.equations.point()[column].magnitude();
+    size < cx.tolerance.underflow
+        && size < cx.polynomial().term(0, column).magnitude()
+        && sign(&size) != 0
+}
+
+impl<T: Real> Underflow<T> {
+    #[inline]
+    pub(super) fn new(start: &T) -> Self {
+        Underflow {
+            look_step: 0,
+            look_time: start.clone(),
+            longest_step: T::from_int(0),
+        }
+    }
+
+    pub fn visit(&mut self, visitor: &mut dyn Visitor<T>) {
+        visit!(visitor, self; number longest_step; count look_step);
+    }
+
+    /// The step count at which a look is due.
+    pub fn next_look(&self) -> u64 {
+        self.look_step + LOOK_INTERVAL
+    }
+
+    /// Fails if other states depend on one that fades at `reach`, as through its logarithm. That
+    /// point is among the values, and is left so.
+    pub fn check(cx: &mut Context<'_, T>, reach: &T) -> Result<(), Error> {
+        let layout = cx.layout;
+        let Some(faded) = (0..layout.width).find(|&column| has_faded(cx, column)) else {
+            return Ok(());
+        };
+        cx.equations.evaluate();
+        keep_rhs(cx);
+        for column in faded..layout.width {
+            if has_faded(cx, column) {
+                cx.equations.values_mut()[column] = T::from_int(0);
+            }
+        }
+        cx.equations.evaluate();
+        // States that merely follow it down are themselves far too small to matter.
+        let negligible = T::tiny().apply(Function::Sqrt).apply(Function::Sqrt);
+        let (position, equations) = (&*cx.position, &cx.equations);
+        let length = larger(
+            position.longest_step.clone(),
+            position.step.scale.magnitude(),
+        );
+        let defect = cx.tolerance.defect(position.step.degree).relative;
+        let is_missed = (0..layout.width).any(|column| {
+            let change = equations.rhs()[column].minus(&equations.slopes()[column]);
+            let size = equations.point()[column]
+                .magnitude()
+                .plus(&cx.tolerance.floor);
+            let allowed = size.times::<false>(&defect).plus(&negligible);
+            !change.is_defined() || change.magnitude().times::<false>(&length) > allowed
+        });
+        if is_missed {
+            return Err(cx.error(ErrorKind::Underflow, layout.column_name(faded)));
+        }
+        cx.load_point(reach);
+        Ok(())
+    }
+
+    /// Flushes the states that underflowed in the step just taken.
+    pub fn flush(&mut self, cx: &mut Context<'_, T>, flushed: &mut Flushed<'_, T>) {
+        for column in 0..cx.layout.width {
+            if has_faded(cx, column) {
+                cx.equations.state_mut()[column] = T::from_int(0);
+                flushed.flags[column] = T::from_int(1);
+                (flushed.growth[column], flushed.rate[column]) = (T::from_int(0), T::undefined());
+                cx.position.has_underflow = true;
+                *self = Underflow {
+                    look_step: cx.position.steps.saturating_sub(LOOK_INTERVAL),
+                    look_time: cx.position.time.high.clone(),
+                    longest_step: cx.position.scale.magnitude(),
+                };
+            }
+        }
+    }
+
+    /// Adds up the growth since the last look, by the trapezoidal rule.
+    pub fn look(
+        &mut self,
+        cx: &mut Context<'_, T>,
+        flushed: &mut Flushed<'_, T>,
+    ) -> Result<(), Error> {
+        for (flag, value) in flushed.flags.iter_mut().zip(cx.equations.state()) {
+            if sign(value) != 0 {
+                *flag = T::from_int(0);
+            }
+        }
+        flushed.find_own_rates(cx);
+        let shared_rate = flushed.shared_rate(cx);
+        let elapsed = cx.position.time.high.minus(&self.look_time);
+        let heading = T::from_int(sign(&cx.position.scale).into());
+        let mut longest = larger(
+            self.longest_step.clone(),
+            elapsed.magnitude() * T::from_int(LOOK_GROWTH),
+        );
+        for column in (0..cx.layout.width).filter(|&column| sign(&flushed.flags[column]) != 0) {
+            let own = &cx.equations.slopes()[column];
+            let rate = if own.is_defined() { own } else { &shared_rate };
+            let before = core::mem::replace(&mut flushed.rate[column], rate.clone());
+            let before = if before.is_defined() { &before } else { rate };
+            let growth = &mut flushed.growth[column];
+            growth.add_product::<false>(&rate.plus(before), &(elapsed.clone() * T::from_f64(0.5)));
+            if *growth > T::from_int(REGROWTH) {
+                return Err(cx.error(ErrorKind::Underflow, cx.layout.column_name(column)));
+            }
+            // Keep the rule's error small beside the growth, and do not step far past the alarm.
+            let room = T::from_int(2 * REGROWTH).minus(growth);
+            let error = (rate.minus(before) * elapsed.clone())
+                .magnitude()
+                .over(&room)
+                / T::from_f64(QUADRATURE_ERROR);
+            let by_error = elapsed.magnitude().over(&error.apply(Function::Sqrt));
+            for bound in [by_error, room.over(&rate.times::<false>(&heading))] {
+                if sign(&bound) > 0 && bound < longest {
+                    longest = bound;
+                }
+            }
+        }
+        cx.position.has_underflow = flushed.flags.iter().any(|flag| sign(flag) != 0);
+        *self = Underflow {
+            look_step: cx.position.steps,
+            look_time: cx.position.time.high.clone(),
+            longest_step: longest,
+        };
+        Ok(())
+    }
+}
+
+/// Copies the right-hand side to the slopes.
+fn keep_rhs<T: Real>(cx: &mut Context<'_, T>) {
+    let (layout, regions) = (cx.layout, cx.equations.regions(0));
+    regions.slopes[..layout.width]
+        .clone_from_slice(&regions.values[layout.cells.rhs..][..layout.width]);
+}
+
+impl<T: Real> Flushed<'_, T> {
+    /// Leaves in the slopes the growth rate of each flushed state that drives itself, and NaN for
+    /// the others. It does if two different nudges to all of them show the same rate.
+    fn find_own_rates(&self, cx: &mut Context<'_, T>) {
+        self.probe(cx, |_| 1.0);
+        keep_rhs(cx);
+        self.probe(cx, |column| 1.1 + (column * 618 % 1000) as f64 / 1000.0);
+        let (layout, regions) = (cx.layout, cx.equations.regions(0));
+        for (rate, other) in regions
+            .slopes
+            .iter_mut()
+            .zip(&regions.values[layout.cells.rhs..][..layout.width])
+        {
+            if rate.minus(other).magnitude() > rate.magnitude() * T::from_f64(SAME_RATE) {
+                *rate = T::undefined();
+            }
+        }
+    }
+
+    /// The mean growth rate of the flushed states that drive each other: the trace of their
+    /// Jacobian over their number. The fastest of their modes grows at least so fast.
+    fn shared_rate(&self, cx: &mut Context<'_, T>) -> T {
+        let (width, mut trace, mut count) = (cx.layout.width, T::from_int(0), 0);
+        for class in 0..width.min(PROBES) {
+            let mut is_probed = false;
+            for column in (class..width).step_by(PROBES) {
+                if sign(&self.flags[column]) == 0 || cx.equations.slopes()[column].is_defined() {
+                    continue;
+                }
+                if !core::mem::replace(&mut is_probed, true) {
+                    self.probe(cx, |other| f64::from(other % PROBES == class));
+                }
+                (trace, count) = (trace.plus(&cx.equations.rhs()[column]), count + 1);
+            }
+        }
+        or_zero(trace / T::from_int(count))
+    }
+
+    /// Leaves, in place of each flushed state's right-hand side, that over the nudge that caused it.
+    fn probe(&self, cx: &mut Context<'_, T>, weight: impl Fn(usize) -> f64) {
+        let layout = cx.layout;
+        let nudge = |column| T::tiny().apply(Function::Sqrt) * T::from_f64(weight(column));
+        cx.load_state();
+        for column in (0..layout.width).filter(|&column| sign(&self.flags[column]) != 0) {
+            cx.equations.values_mut()[column] = nudge(column);
+        }
+        cx.equations.evaluate();
+        for (column, rhs) in cx.equations.values_mut()[layout.cells.rhs..][..layout.width]
+            .iter_mut()
+            .enumerate()
+        {
+            *rhs = rhs.over(&nudge(column));
+        }
+    }
+}

@@ -1,0 +1,205 @@
+//! Any system's equations, with the memory to evaluate and expand them at a point.
+
+use super::layout::Layout;
+use super::memory::{Workspace, cut, regions, scratch_size};
+use crate::backend::{InstructionSet, Noisy, Plain, Real};
+use crate::number::{or_zero, sign};
+
+/// The entry points of one system's generated code.
+#[derive(Clone)]
+pub struct Code<T> {
+    pub instruction_set: InstructionSet,
+    /// Evaluates in a [`Workspace`], and then expands if there is an [`Expansion`].
+    pub evaluate: fn(InstructionSet, &mut [T], Option<Expansion<'_, T>>),
+    pub evaluate_noisy: fn(Noisy<T>, &mut [[T; 2]]),
+    pub react: fn(Plain<T>, &mut [T]),
+}
+
+/// The terms of an expansion in τ = (t − t₀)/`scale`.
+pub struct Expansion<'a, T> {
+    pub order: usize,
+    pub scale: &'a T,
+    pub scratch: &'a mut [T],
+}
+
+regions! {
+    /// What ordinary steps do without.
+    Noise(layout, _order) {
+        /// A copy of the values, each with a bound on its rounding error.
+        pairs: 2 * layout.value_cells,
+        /// Those bounds at the start of the step.
+        rhs: layout.width,
+        signals: layout.signals.len(),
+    }
+}
+
+pub struct Equations<'a, T> {
+    pub layout: &'static Layout,
+    pub code: &'a Code<T>,
+    /// The numbers of a [`Workspace`].
+    pub workspace: &'a mut [T],
+    pub scratch: &'a mut [T],
+    pub noise: Noise<'a, T>,
+    /// The values at the start of the step, unless it was an ordinary one.
+    pub start_values: &'a mut [T],
+}
+
+/// The numbers that equations need, for polynomials up to this order.
+pub const fn size(layout: &Layout, order: usize) -> usize {
+    let noise = Noise::<()>::size(layout, order);
+    Workspace::<()>::size(layout, order) + scratch_size(order) + noise + layout.value_cells
+}
+
+impl<'a, T: Real> Equations<'a, T> {
+    #[inline]
+    pub fn cut(
+        buffer: &mut &'a mut [T],
+        layout: &'static Layout,
+        order: usize,
+        code: &'a Code<T>,
+    ) -> Self {
+        Equations {
+            layout,
+            code,
+            workspace: cut(buffer, Workspace::<()>::size(layout, order)),
+            scratch: cut(buffer, scratch_size(order)),
+            noise: Noise::cut(buffer, layout, order),
+            start_values: cut(buffer, layout.value_cells),
+        }
+    }
+
+    /// The regions, with the coefficients up to this order.
+    pub fn regions(&mut self, order: usize) -> Workspace<'_, T> {
+        Workspace::cut(&mut &mut *self.workspace, self.layout, order)
+    }
+
+    pub fn values(&self) -> &[T] {
+        &self.workspace[..self.layout.value_cells]
+    }
+
+    pub fn values_mut(&mut self) -> &mut [T] {
+        &mut self.workspace[..self.layout.value_cells]
+    }
+
+    /// The last good state, by column.
+    pub fn state(&self) -> &[T] {
+        &self.workspace[self.layout.value_cells..][..self.layout.width]
+    }
+
+    pub fn state_mut(&mut self) -> &mut [T] {
+        &mut self.workspace[self.layout.value_cells..][..self.layout.width]
+    }
+
+    /// The state among the values.
+    pub fn point(&self) -> &[T] {
+        &self.workspace[..self.layout.width]
+    }
+
+    pub fn rhs(&self) -> &[T] {
+        &self.workspace[self.layout.cells.rhs..][..self.layout.width]
+    }
+
+    pub fn signals(&self) -> &[T] {
+        &self.workspace[self.layout.cells.signals..][..self.layout.signals.len()]
+    }
+
+    /// See [`Workspace::slopes`].
+    pub fn slopes(&self) -> &[T] {
+        let padded = self.layout.width.next_multiple_of(8);
+        &self.workspace[self.layout.value_cells + padded..][..self.layout.width]
+    }
+
+    /// A signal at the start of the step.
+    pub fn signal_start(&self, signal: usize) -> &T {
+        let padded = self.layout.width.next_multiple_of(8);
+        &self.workspace[self.layout.value_cells + 2 * padded + signal]
+    }
+
+    pub fn side(&self, signal: usize) -> i8 {
+        sign(&self.workspace[self.layout.cells.sides + signal])
+    }
+
+    pub fn set_side(&mut self, signal: usize, side: i8) {
+        self.workspace[self.layout.cells.sides + signal] = T::from_int(side.into());
+    }
+
+    /// Puts the last good state among the values, with this time.
+    pub fn load_state(&mut self, time: &T) {
+        let (values, state) = self.workspace.split_at_mut(self.layout.value_cells);
+        values[..self.layout.width].clone_from_slice(&state[..self.layout.width]);
+        values[self.layout.cells.time].clone_from(time);
+    }
+
+    /// Makes the state among the values the last good one.
+    pub fn keep_point(&mut self) {
+        let (values, state) = self.workspace.split_at_mut(self.layout.value_cells);
+        state[..self.layout.width].clone_from_slice(&values[..self.layout.width]);
+    }
+
+    pub fn keep_start_values(&mut self) {
+        self.start_values
+            .clone_from_slice(&self.workspace[..self.layout.value_cells]);
+    }
+
+    /// Completes the values from the state and the time among them.
+    pub fn evaluate(&mut self) {
+        (self.code.evaluate)(self.code.instruction_set, self.workspace, None);
+    }
+
+    /// Evaluates, and finds the Taylor coefficients there.
+    pub fn expand(&mut self, order: usize, scale: &T) {
+        let expansion = Expansion {
+            order,
+            scale,
+            scratch: self.scratch,
+        };
+        (self.code.evaluate)(self.code.instruction_set, self.workspace, Some(expansion));
+    }
+
+    /// Computes what every event would assign, and the signals' gradients.
+    pub fn react(&mut self) {
+        (self.code.react)(Plain::NEW, self.workspace);
+    }
+
+    /// Evaluates a copy of the values with error bounds, given what their time leaves out.
+    pub fn evaluate_noisy(&mut self, time_error: &T) {
+        let (layout, zero) = (self.layout, T::from_int(0));
+        let pairs = self.noise.pairs.as_chunks_mut().0;
+        for (cell, (pair, value)) in pairs.iter_mut().zip(&*self.workspace).enumerate() {
+            *pair = if cell < layout.width {
+                Noisy::rounded(value.clone(), &zero)
+            } else {
+                [value.clone(), zero.clone()]
+            };
+        }
+        // A bound below one unit of rounding would vanish when added to the time.
+        if sign(time_error) != 0 {
+            let [time, bound] = &mut pairs[layout.cells.time];
+            *bound = time.magnitude() * T::epsilon();
+        }
+        (self.code.evaluate_noisy)(Noisy::NEW, pairs);
+    }
+
+    /// A value and its error bound, after [`Self::evaluate_noisy`].
+    pub fn noisy(&self, cell: usize) -> &[T; 2] {
+        &self.noise.pairs.as_chunks().0[cell]
+    }
+
+    /// Keeps the error bounds at the point among the values as those of the start of the step.
+    pub fn measure_noise(&mut self, time_error: &T) {
+        self.evaluate_noisy(time_error);
+        let (
+            Noise {
+                pairs,
+                rhs,
+                signals,
+            },
+            cells,
+        ) = (&mut self.noise, &self.layout.cells);
+        for (bounds, first) in [(rhs, cells.rhs), (signals, cells.signals)] {
+            for (bound, [_, found]) in bounds.iter_mut().zip(&pairs.as_chunks().0[first..]) {
+                *bound = or_zero(found.clone());
+            }
+        }
+    }
+}
