@@ -3,20 +3,8 @@
 use fearless_simd::{Level, Simd};
 
 use super::Real;
-use super::vector::{Batch, Tuned};
+use super::vector::{BATCH, Batch, Tuned};
 use super::{Backend, Plain, Stepping};
-
-/// The members of an ensemble that step together.
-pub const BATCH: usize = 8;
-
-/// Keeps the sign, the exponent and eight significant bits of an `f64`.
-pub(super) const EIGHT_BITS: u64 = !0 << 45;
-
-/// Rounds towards zero to eight significant bits.
-#[inline(always)]
-pub fn eight_bits(x: f64) -> f64 {
-    f64::from_bits(x.to_bits() & EIGHT_BITS)
-}
 
 /// The most that the solver may use. It falls back to what the CPU has.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

@@ -13,12 +13,13 @@ use core::ops::Deref;
 
 use crate::number::{DoubleDouble, Float, Function, Number, Scalar, Sendable};
 
-#[cfg(feature = "std")]
-pub use dispatch::BATCH;
-pub use dispatch::{Dispatch, InstructionSet, Job, eight_bits};
+pub use dispatch::{Dispatch, InstructionSet, Job};
 pub use gather::Gather;
 pub use noisy::Noisy;
 pub use plain::Plain;
+#[cfg(feature = "std")]
+pub use vector::BATCH;
+pub use vector::eight_bits;
 
 /// A floating-point [`Scalar`], in which equations can also be integrated.
 pub trait Real: Scalar + Float + Sendable + Dispatch {

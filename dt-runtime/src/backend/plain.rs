@@ -132,7 +132,7 @@ impl<T: Real, const FUSED: bool> Steering for Plain<T, FUSED> {
 
     #[inline(always)]
     fn rough_exp2(self, x: &T) -> T {
-        T::from_f64(super::dispatch::eight_bits(libm::exp2(x.to_f64())))
+        T::from_f64(super::eight_bits(libm::exp2(x.to_f64())))
     }
 
     #[inline(always)]

@@ -5,10 +5,21 @@ use core::ops::Deref;
 
 use fearless_simd::{Simd, SimdInto, f64x4, f64x8};
 
-use super::dispatch::{BATCH, EIGHT_BITS};
 use super::register::Register;
 use super::{Backend, Cell, Gather, Lanes, Steering, elementary, single_cell_backend};
 use crate::number::Function;
+
+/// The members of an ensemble that step together.
+pub const BATCH: usize = 8;
+
+/// Keeps the sign, the exponent and eight significant bits of an `f64`.
+const EIGHT_BITS: u64 = !0 << 45;
+
+/// Rounds towards zero to eight significant bits.
+#[inline(always)]
+pub fn eight_bits(x: f64) -> f64 {
+    f64::from_bits(x.to_bits() & EIGHT_BITS)
+}
 
 /// 1/k for more orders than a run in `f64` ever has.
 static RECIPROCALS: [f64; 64] = {

@@ -96,6 +96,7 @@ impl<T: Real> Run<T> {
         let (own, workspace) = buffer.split_at_mut(Self::workspace_start(layout));
         own.fill(T::from_int(0));
         workspace[layout.cells.sides..][..layout.signals.len()].fill(T::from_int(0));
+        workspace[layout.cells.held..][..layout.held].fill(T::from_int(0));
         workspace[layout.value_cells..][..layout.width].fill(T::from_int(0));
     }
 

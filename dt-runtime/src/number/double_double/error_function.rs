@@ -1,8 +1,8 @@
 //! The error function and its complement.
 
 use super::DoubleDouble;
-use super::arithmetic::exact_product;
 use super::constants::{GAUSSIAN_WEIGHTS, INVERSE_FACTORIALS, PI_ROOT_TWO, TWO_OVER_ROOT_PI};
+use super::exact::exact_product;
 use super::exponential::{exp_parts, expm1};
 use crate::number::Number;
 

@@ -1,7 +1,7 @@
 //! Exponentials and logarithms.
 
-use super::arithmetic::exact_product;
 use super::constants::{INVERSE_FACTORIALS, LN_2, LN_2_TAIL, LOG2_E};
+use super::exact::exact_product;
 use super::{DoubleDouble, ONE};
 use crate::number::{Function, Number, Scalar};
 

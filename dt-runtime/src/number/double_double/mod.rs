@@ -3,6 +3,7 @@
 mod arithmetic;
 mod constants;
 mod error_function;
+mod exact;
 mod exponential;
 mod hyperbolic;
 mod powers;
@@ -53,9 +54,9 @@ impl DoubleDouble {
         } else if low == 0.0 {
             pair(high, low)
         } else if high.abs() >= low.abs() {
-            arithmetic::ordered_sum(high, low)
+            exact::ordered_sum(high, low)
         } else {
-            arithmetic::ordered_sum(low, high)
+            exact::ordered_sum(low, high)
         }
     }
 
@@ -110,7 +111,7 @@ impl Scalar for DoubleDouble {
     #[inline(always)]
     fn from_int(value: i64) -> Self {
         let low_bits = value & 0xffff_ffff;
-        arithmetic::ordered_sum((value - low_bits) as f64, low_bits as f64)
+        exact::ordered_sum((value - low_bits) as f64, low_bits as f64)
     }
 
     #[inline(always)]

@@ -1,7 +1,7 @@
 //! Roots and powers.
 
-use super::arithmetic::exact_product;
 use super::constants::LN_2;
+use super::exact::exact_product;
 use super::exponential::{EXP_RANGE, exp_parts, ln1p_parts};
 use super::{DoubleDouble, ONE};
 use crate::number::{Function, Number, Scalar};

@@ -1,8 +1,8 @@
 //! Circular functions and their inverses.
 
 use super::DoubleDouble;
-use super::arithmetic::ordered_sum;
 use super::constants::{PI, TURNS_PER_RADIAN};
+use super::exact::ordered_sum;
 use super::exponential::factorial_series;
 use super::powers::sqrt;
 use crate::number::Number;
