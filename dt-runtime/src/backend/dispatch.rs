@@ -30,7 +30,7 @@ impl InstructionSet {
 }
 
 #[inline(always)]
-fn narrow_vectors() -> Option<impl Simd> {
+pub fn narrow_vectors() -> Option<impl Simd> {
     #[cfg(target_arch = "x86_64")]
     return Level::try_detect()?.as_avx2();
     #[cfg(target_arch = "aarch64")]

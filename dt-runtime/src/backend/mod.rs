@@ -13,7 +13,7 @@ use core::ops::Deref;
 
 use crate::number::{DoubleDouble, Float, Function, Number, Scalar, Sendable};
 
-pub use dispatch::{Dispatch, InstructionSet, Job};
+pub use dispatch::{Dispatch, InstructionSet, Job, narrow_vectors};
 pub use gather::Gather;
 pub use noisy::Noisy;
 pub use plain::Plain;

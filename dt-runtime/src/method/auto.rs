@@ -1,27 +1,88 @@
 //! The methods that a system has, and the choice between them.
+//!
+//! Now and then, a look at Taylor's last series shows whether the solution is far smoother than
+//! its steps are long. If so, Radau tries a step long enough to pay for its greater cost. Radau
+//! declines, then or later, as soon as Taylor's method would be stable at the same cost.
 
-use super::Method;
+use super::radau::{self, Radau, Stepper};
 use super::taylor::Taylor;
+use super::{Halt, Method, Request};
 use crate::backend::{InstructionSet, Real};
-use crate::context::{Context, Tolerance};
-use crate::system::persist::Visitor;
-use crate::system::{Layout, System};
+use crate::context::{Accepted, Context, Goal, Tolerance};
+use crate::error::{Error, ErrorKind};
+use crate::events::Events;
+use crate::monitor::{Monitor, Symptoms};
+use crate::number::{binade, larger, sign, smaller};
+use crate::system::persist::{Visitor, visit};
+use crate::system::{self, Layout, System};
+
+/// Taylor's steps before the first look, and the most between two. A look costs about one step.
+const FIRST_LOOK: u64 = 16;
+const LONGEST_LOOK: u64 = 512;
+/// The fewest steps between looks in a run that has been stiff, and is likely to be so again.
+const EAGER_LOOK: u64 = 6;
+/// Radau has paid for the switch once it has taken this many steps.
+const PAYING_STEPS: u64 = 3;
+/// The most steps to wait after Radau was tried in vain.
+const LONGEST_WAIT: u64 = 1 << 13;
+/// An ensemble's lanes are dearer to leave, so they run this many steps past a look.
+const LANES_DELAY: u64 = 256;
+/// Taylor's method of order p is stable while the step times the rate is below about a + b·p.
+const STABILITY: (f64, f64) = (1.4, 0.37);
+/// Radau starts with steps this many times as long as would just pay, and declines those below
+/// this share of that.
+const FIRST_STEP: f64 = 2.0;
+const LEAST_STEP: f64 = 0.7;
+/// At the limit of stability, a fast mode adds up to this many tolerances to a series' low terms.
+const FAST_MODE: f64 = 4.0;
+/// Under `method = radau`, the first step is this share of the span.
+const FIRST_SHARE: f64 = 1.0 / (1 << 20) as f64;
 
 /// Each method's code and heuristics.
 #[derive(Clone)]
 pub struct Methods<T> {
     pub taylor: Taylor<T>,
+    radau: Option<Radau<T>>,
+    choice: Choice,
+}
+
+#[derive(Clone, Copy)]
+struct Choice {
+    is_implicit: bool,
+    has_been_stiff: bool,
+    /// The step count at the last switch that lasted, and at the next look.
+    switch_step: u64,
+    next_look: u64,
+    /// The steps to wait if Radau declines before it has paid.
+    wait: u64,
+}
+
+impl Choice {
+    const AT_START: Self = Choice {
+        is_implicit: false,
+        has_been_stiff: false,
+        switch_step: 0,
+        next_look: FIRST_LOOK,
+        wait: FIRST_LOOK,
+    };
 }
 
 /// The numbers that the methods need in a run's buffer, beyond the workspace.
-pub const fn size(_layout: &Layout) -> usize {
-    0
+pub const fn size(layout: &Layout) -> usize {
+    match layout.method {
+        system::Method::Taylor => 0,
+        system::Method::Auto | system::Method::Radau => radau::kept_size(layout, radau::WIDE_LANES),
+    }
 }
 
 impl<T: Real> Methods<T> {
     #[inline]
     pub fn new<S: System<T>>(taylor: Taylor<T>) -> Self {
-        Methods { taylor }
+        Methods {
+            taylor,
+            radau: Radau::of::<S>(),
+            choice: Choice::AT_START,
+        }
     }
 
     /// Takes in new settings.
@@ -31,17 +92,23 @@ impl<T: Real> Methods<T> {
 
     /// The highest degree of any method's polynomial, which the workspace has room for.
     pub fn highest_degree() -> usize {
-        Taylor::<T>::highest_order()
+        Taylor::<T>::highest_order().max(Radau::<T>::ORDER)
     }
 
     /// Forgets the past.
     #[inline]
     pub fn restart(&mut self) {
         self.taylor.restart();
+        self.choice = Choice::AT_START;
     }
 
-    pub fn visit(&mut self, _memory: &mut [T], visitor: &mut dyn Visitor<T>) {
+    pub fn visit(&mut self, memory: &mut [T], visitor: &mut dyn Visitor<T>) {
         self.taylor.visit(visitor);
+        visit!(visitor, self.choice; flag is_implicit, has_been_stiff; count switch_step, next_look, wait);
+        match &mut self.radau {
+            Some(radau) => radau.visit(memory, self.choice.is_implicit, visitor),
+            None => self.choice.is_implicit = false,
+        }
     }
 
     pub fn instruction_set(&self) -> InstructionSet {
@@ -51,21 +118,245 @@ impl<T: Real> Methods<T> {
     /// Whether the next step is Taylor's, so that an ensemble's lanes or a tick may take it.
     #[inline]
     pub fn is_explicit(&self) -> bool {
-        true
+        !self.choice.is_implicit && !self.radau.as_ref().is_some_and(|radau| radau.is_alone)
     }
 
     /// The step count at which ordinary steps must stop, so that the choice can be made anew.
     pub fn next_choice(&self) -> u64 {
-        u64::MAX
+        match self.radau {
+            Some(_) if !self.choice.is_implicit => self.choice.next_look + LANES_DELAY,
+            _ => u64::MAX,
+        }
     }
 
     /// Lets `work` use the method for the next steps.
     pub fn with_active<R>(
         &mut self,
-        _memory: &mut [T],
+        memory: &mut [T],
         cx: &mut Context<'_, T>,
         work: impl FnOnce(&mut dyn Method<T>, &mut Context<'_, T>) -> R,
     ) -> R {
-        work(&mut self.taylor, cx)
+        let Methods {
+            taylor,
+            radau,
+            choice,
+        } = self;
+        let Some(radau) = radau else {
+            return work(taylor, cx);
+        };
+        let radau = Stepper {
+            radau,
+            kept: memory,
+            instruction_set: taylor.instruction_set,
+        };
+        work(
+            &mut Both {
+                taylor,
+                radau,
+                choice,
+            },
+            cx,
+        )
     }
+}
+
+/// The two methods as one.
+struct Both<'a, T> {
+    taylor: &'a mut Taylor<T>,
+    radau: Stepper<'a, T>,
+    choice: &'a mut Choice,
+}
+
+impl<T: Real> Method<T> for Both<'_, T> {
+    fn take_ordinary_steps(
+        &mut self,
+        cx: &mut Context<'_, T>,
+        mut request: Request<'_, T>,
+    ) -> Halt {
+        if self.choice.is_implicit {
+            if let Some(halt) = self
+                .radau
+                .take_ordinary_steps(cx, &request, self.least_stiffness())
+            {
+                return halt;
+            }
+            if self.leave_radau(cx) {
+                return Halt::Rejected;
+            }
+        }
+        if self.radau.is_alone() {
+            return Halt::Rejected;
+        }
+        let target = request.target;
+        request.most = request.most.min(
+            self.choice
+                .next_look
+                .saturating_sub(cx.position.steps)
+                .max(1),
+        );
+        let halt = self.taylor.take_ordinary_steps(cx, request);
+        if halt == Halt::Taken && cx.position.steps >= self.choice.next_look {
+            self.look(cx, &cx.position.reach, target, cx.position.steps);
+        }
+        halt
+    }
+
+    fn retry(
+        &mut self,
+        cx: &mut Context<'_, T>,
+        events: &mut Events<'_, T>,
+        monitor: &mut Monitor<'_, T>,
+        goal: &Goal<T>,
+    ) -> Result<Accepted<T>, Error> {
+        let steps = cx.position.steps;
+        if self.radau.is_alone()
+            && !self.choice.is_implicit
+            && (steps == 0 || steps >= self.choice.next_look)
+        {
+            let share = T::from_f64(if steps == 0 { FIRST_SHARE } else { 1.0 });
+            self.enter_radau(cx.position.scale.magnitude() * share, steps);
+        }
+        if self.choice.is_implicit {
+            monitor.review(cx, events, goal, &|cx| self.symptoms(cx))?;
+            if let Some(step) = self.try_radau(cx, events, monitor, goal) {
+                return Ok(step);
+            }
+        }
+        let step = match self.taylor.retry(cx, events, monitor, goal) {
+            // Stiffness may strike so hard that Taylor's method cannot take a step to look at.
+            Err(error)
+                if matches!(error.kind(), ErrorKind::Stiff | ErrorKind::StepTooSmall)
+                    && !self.radau.is_alone() =>
+            {
+                let paying =
+                    cx.position.scale.magnitude() * T::from_f64(self.cost_ratio() * FIRST_STEP);
+                self.enter_radau(larger(paying, cx.position.longest_step.clone()), steps);
+                return self.try_radau(cx, events, monitor, goal).ok_or(error);
+            }
+            step => step?,
+        };
+        if !self.radau.is_alone()
+            && steps + 1 >= self.choice.next_look
+            && step.reach == step.searched
+        {
+            self.look(cx, &step.reach, &goal.target, steps + 1);
+        }
+        Ok(step)
+    }
+
+    fn symptoms(&self, cx: &Context<'_, T>) -> Symptoms {
+        match self.choice.is_implicit {
+            true => Symptoms {
+                step_cost: self.radau.step_cost(),
+                ..Symptoms::default()
+            },
+            false => self.taylor.symptoms(cx),
+        }
+    }
+}
+
+impl<T: Real> Both<'_, T> {
+    /// How many of Taylor's steps cost as much as one of Radau's.
+    fn cost_ratio(&self) -> f64 {
+        (self.radau.step_cost() / self.taylor.step_cost).max(1.0)
+    }
+
+    /// The step times the fastest rate below which Taylor's method is quicker.
+    fn least_stiffness(&self) -> f64 {
+        match self.radau.is_alone() {
+            true => 0.0,
+            false => {
+                LEAST_STEP
+                    * self.cost_ratio()
+                    * (STABILITY.0 + STABILITY.1 * self.taylor.order as f64)
+            }
+        }
+    }
+
+    /// Decides from Taylor's step, which ends at `reach` and at this count of steps.
+    fn look(&mut self, cx: &Context<'_, T>, reach: &T, target: &T, steps: u64) {
+        let (choice, ratio) = (*self.choice, self.cost_ratio());
+        let since = steps.saturating_sub(choice.switch_step);
+        let paying = cx.position.step.length(reach) * T::from_f64(ratio);
+        let room = smaller(
+            cx.position.time.until(target).magnitude(),
+            cx.tolerance.max_step.clone(),
+        );
+        // A state that is only noise never looks smooth.
+        let is_overdue = || since > LONGEST_LOOK && self.taylor.symptoms(cx).is_stiff;
+        if paying < room && (is_smooth(cx, reach, ratio) || is_overdue()) {
+            return self.enter_radau(paying * T::from_f64(FIRST_STEP), steps);
+        }
+        let interval = if choice.has_been_stiff {
+            (since / 4).max(EAGER_LOOK)
+        } else {
+            since.max(FIRST_LOOK)
+        };
+        self.choice.next_look = steps + interval.min(LONGEST_LOOK);
+    }
+
+    fn try_radau(
+        &mut self,
+        cx: &mut Context<'_, T>,
+        events: &mut Events<'_, T>,
+        monitor: &Monitor<'_, T>,
+        goal: &Goal<T>,
+    ) -> Option<Accepted<T>> {
+        let (longest, least_stiffness) = (monitor.longest_step(cx), self.least_stiffness());
+        let step = self
+            .radau
+            .find_step(cx, events, goal, &longest, least_stiffness);
+        if step.is_none() {
+            self.leave_radau(cx);
+        }
+        step
+    }
+
+    fn enter_radau(&mut self, length: T, steps: u64) {
+        self.radau.begin(length);
+        (self.choice.is_implicit, self.choice.next_look) = (true, steps);
+    }
+
+    /// Returns whether Radau has moved the run, so that Taylor must find its feet.
+    fn leave_radau(&mut self, cx: &mut Context<'_, T>) -> bool {
+        let (position, entered) = (&mut *cx.position, self.choice.next_look);
+        let taken = position.steps.saturating_sub(entered);
+        let has_moved = taken > 0 || self.radau.is_alone();
+        if has_moved {
+            let length = self.radau.length() / T::from_f64(self.cost_ratio());
+            position.scale = binade(&larger(length, cx.tolerance.underflow.clone()))
+                * T::from_int(sign(&position.scale).into());
+        }
+        // Beside Radau's steps, all of Taylor's would seem to be at a singularity.
+        if taken > 0 && !self.radau.is_alone() {
+            position.longest_step = T::from_int(0);
+        }
+        let choice = &mut *self.choice;
+        if taken >= PAYING_STEPS
+            || (taken > 0 && position.restart_step > entered)
+            || self.radau.is_alone()
+        {
+            (choice.has_been_stiff, choice.switch_step, choice.wait) =
+                (true, position.steps, EAGER_LOOK);
+        } else {
+            choice.wait = choice.wait.saturating_mul(2).min(LONGEST_WAIT);
+        }
+        (choice.is_implicit, choice.next_look) = (false, position.steps + choice.wait);
+        has_moved
+    }
+}
+
+/// Whether the states bend so little in Taylor's last step that Radau may take one `ratio` times
+/// as long. Radau's steps cover a share of the solution's own time scale that the tolerance sets.
+fn is_smooth<T: Real>(cx: &Context<'_, T>, reach: &T, ratio: f64) -> bool {
+    let (polynomial, tolerance) = (cx.polynomial(), cx.tolerance);
+    let octaves = (2.0 + tolerance.log_relative / Radau::<T>::ORDER as f64).min(0.0);
+    let share = T::two_to_the(octaves as i32) / T::from_f64(ratio);
+    let most = share.times::<false>(&share) + tolerance.relative.clone() * T::from_f64(FAST_MODE);
+    polynomial.step.degree >= 2
+        && (0..cx.layout.width).all(|column| {
+            let term = |k: usize| polynomial.term(k, column).magnitude();
+            let size = term(0) + term(1) * reach.clone() + tolerance.floor.clone();
+            term(2) * reach.clone() * reach.clone() <= size * most.clone()
+        })
 }

@@ -1,6 +1,7 @@
 //! The methods. Each proposes a step, and leaves its polynomial in the [`Context`].
 
 pub mod auto;
+pub(crate) mod radau;
 pub mod taylor;
 
 use crate::context::{Accepted, Context, Goal};

@@ -1,0 +1,127 @@
+"""Stiff problems, at equal error beside CVODE, `ivp` and diffsol."""
+
+import math
+import tomllib
+from collections.abc import Mapping, Sequence
+from contextlib import ExitStack, suppress
+from dataclasses import dataclass
+
+from suite import BENCHES, plot, report, rust, stiff_workers
+from suite.options import Options
+from suite.problems import Problem, text_of
+from suite.rust import Worker
+from suite.timing import Run, Score, Solver, SolverError, race
+from suite.translate import translate
+from suite.work_precision import Estimate, frontier, time_at
+
+PLOT = "stiff-work-precision.svg"
+ERRORS = [1e-4, 1e-7, 1e-9]
+SWEEP = [10 ** (-halves / 2) for halves in range(4, 29)]
+# The ratio is to the quickest of these.
+RIVALS = {"cvode": "CVODE", "ivp-radau": "ivp Radau", "ivp-lsoda": "ivp LSODA"}
+PEERS = RIVALS | {"diffsol": "diffsol"}
+# A sweep ends at a run that is this accurate, or this slow.
+LAST_ERROR = 1e-12
+LAST_SECONDS = 0.1
+
+REFERENCES = tomllib.loads((BENCHES / "systems/stiff/references.toml").read_text())
+PROBLEMS = [Problem(name, facts["end"], facts["end"]) for name, facts in REFERENCES.items()]
+
+
+@dataclass(frozen=True)
+class Sweep:
+    default: Score
+    ours: list[Score]
+    peers: dict[str, list[Score]]
+
+
+def run(options: Options, problems: list[Problem]) -> None:
+    stiff_workers.build([problem.name for problem in PROBLEMS])
+    report.heading(
+        "Stiff systems",
+        "Times at equal error are interpolated in a sweep of each solver's tolerance, and the ratio"
+        " is to the quickest of CVODE and `ivp`. ≤ and ≥ mark an error beyond the sweep, where the"
+        " time is that of its nearest end.",
+    )
+    with ExitStack() as stack:
+        binaries = [stiff_workers.OURS, stiff_workers.PEERS, stiff_workers.CVODE]
+        ours, *peers = (stack.enter_context(rust.start(binary)) for binary in binaries)
+        sweeps = {problem.name: _sweep(options, problem, ours, peers) for problem in problems}
+    _equal_errors(sweeps)
+    report.columns("With no setting", "µs", "steps", "error")
+    for name, sweep in sweeps.items():
+        score = sweep.default
+        report.row(name, _microseconds(score.seconds), score.steps, report.error(score.error))
+    if options.plot:
+        panels = {name: _curves(sweep) for name, sweep in sweeps.items()}
+        (BENCHES.parent / "docs" / PLOT).write_text(plot.work_precision(panels), encoding="utf-8")
+
+
+def _sweep(options: Options, problem: Problem, ours: Worker, peers: Sequence[Worker]) -> Sweep:
+    name, floor = problem.name, REFERENCES[problem.name]["floor"]
+    start = [float(value) for value in translate(text_of(name)).start]
+
+    def scores(worker: Worker, case: str, inputs: Sequence[float]) -> list[Score]:
+        solvers = {}
+        for tolerance in SWEEP:
+            solve = worker.solver(case, tolerance, [tolerance * floor, *inputs])
+            with suppress(SolverError):
+                trial = _score(problem, solve(problem.time_until))
+                solvers[str(tolerance)] = solve
+                if trial.error < LAST_ERROR or trial.seconds > LAST_SECONDS:
+                    break
+        return _best(options, problem, solvers)
+
+    cases = {case: worker for worker in peers for case in worker.cases}
+    return Sweep(
+        _best(options, problem, {"default": ours.solver(name, None)})[0],
+        scores(ours, name, []),
+        {peer: scores(cases[f"{name}/{peer}"], f"{name}/{peer}", start) for peer in PEERS},
+    )
+
+
+def _best(options: Options, problem: Problem, solvers: Mapping[str, Solver]) -> list[Score]:
+    # There are some hundred runs to each problem, so each gets fewer turns.
+    runs = race(solvers, problem.time_until, math.ceil(options.repetitions / 3))
+    return [_score(problem, run) for run in runs.values()]
+
+
+def _score(problem: Problem, run: Run) -> Score:
+    facts = REFERENCES[problem.name]
+    pairs = zip(run.values, facts["state"], strict=True)
+    errors = [float(abs(value - exact)) / (abs(exact) + facts["floor"]) for value, exact in pairs]
+    return Score(run.seconds, run.steps, max(errors) if math.isfinite(sum(errors)) else math.inf)
+
+
+def _equal_errors(sweeps: Mapping[str, Sweep]) -> None:
+    report.columns("Problem", "error", "dt-ode µs", *(f"{n} µs" for n in PEERS.values()), "ratio")
+    ratios, beside_diffsol = [], []
+    for name, sweep in sweeps.items():
+        for error in ERRORS:
+            ours = time_at(sweep.ours, error)
+            times = {peer: time_at(scores, error) for peer, scores in sweep.peers.items()}
+            rivals = [times[peer] for peer in RIVALS]
+            reaching = [estimate for estimate in rivals if estimate.bound != "≥"]
+            ratios.append(min(estimate.seconds for estimate in reaching or rivals) / ours.seconds)
+            beside_diffsol.append(times["diffsol"].seconds / ours.seconds)
+            cells = map(_estimate, [ours, *times.values()])
+            report.row(name, f"{error:.0e}", *cells, f"**{report.ratio(ratios[-1])}**")
+    print()
+    report.mean("Beside the quickest of CVODE and `ivp`", ratios)
+    report.mean("Beside diffsol", beside_diffsol)
+
+
+def _microseconds(seconds: float) -> str:
+    return f"{seconds * 1e6:,.0f}"
+
+
+def _estimate(estimate: Estimate) -> str:
+    return estimate.bound + _microseconds(estimate.seconds)
+
+
+def _curves(sweep: Sweep) -> plot.Curves:
+    return {
+        "dt-ode": frontier(sweep.ours),
+        "diffsol": frontier(sweep.peers["diffsol"]),
+        "quickest of CVODE and ivp": frontier(s for peer in RIVALS for s in sweep.peers[peer]),
+    }

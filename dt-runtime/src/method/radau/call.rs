@@ -1,0 +1,382 @@
+//! Runs the method on a run's numbers, in the number type, lanes and memory that suit them.
+//!
+//! `f32` is integrated in `f64`. That costs little, needs no second copy of the method, and spares
+//! the Newton matrices, whose condition is often beyond single precision.
+
+use core::array::from_fn;
+
+#[cfg(feature = "std")]
+use std::vec::Vec;
+
+use super::coefficients::{FIFTEEN_STAGES, SEVEN_STAGES};
+use super::control::{Course, End, Report, advance};
+use super::evaluate::{Evaluator, Externals};
+use super::linear::Solver;
+use super::memory::{self, Memory};
+use super::processor::{Portable, Processor, Quads};
+use super::stages::{Accuracy, Stages};
+use super::tableau::Tableau;
+use crate::backend::{InstructionSet, Real, narrow_vectors};
+use crate::context::Tolerance;
+use crate::dense::Time;
+use crate::number::larger;
+use crate::system::implicit::{External, Program};
+use crate::system::{Layout, Role};
+
+/// The stages and the probe: seven stages fill two vectors, and wider types need more.
+pub const LANES: usize = 8;
+pub const WIDE_LANES: usize = 16;
+/// The error estimate has a noise of a few roundings, so the tolerance is at least this many.
+const LEAST_TOLERANCE: i64 = 32;
+/// Newton's method leaves at most this share of the tolerance.
+const MOST_NEWTON_SHARE: f64 = 1.0 / 32.0;
+/// The most numbers that a call keeps on the stack. More go to the heap, if there is one.
+const MOST_ON_STACK: usize = if cfg!(feature = "std") {
+    1 << 12
+} else {
+    1 << 14
+};
+
+/// One more than the degree of the method's polynomials.
+pub const fn lanes<T: Real>() -> usize {
+    if T::PRECISION > f64::MANTISSA_DIGITS {
+        WIDE_LANES
+    } else {
+        LANES
+    }
+}
+
+/// Whether a system's matrices can be factored, and there is room to.
+pub const fn is_possible<T: Real>(layout: &Layout, program: &Program) -> bool {
+    let size = memory::size(layout, program, lanes::<T>());
+    (program.factors.is_some() || cfg!(feature = "sparse"))
+        && (cfg!(feature = "std") || size <= MOST_ON_STACK)
+}
+
+/// What a large system allocates on its first step. Nothing in it outlasts a call.
+pub struct Heap<T> {
+    #[cfg(feature = "std")]
+    numbers: (Vec<f64>, Vec<T>),
+    #[cfg(not(feature = "std"))]
+    numbers: ((), core::marker::PhantomData<T>),
+    #[cfg(feature = "sparse")]
+    pivoting: Option<std::boxed::Box<super::sparse::Pivoting>>,
+}
+
+impl<T> Default for Heap<T> {
+    #[inline]
+    fn default() -> Self {
+        Heap {
+            numbers: Default::default(),
+            #[cfg(feature = "sparse")]
+            pivoting: None,
+        }
+    }
+}
+
+impl<T> Clone for Heap<T> {
+    fn clone(&self) -> Self {
+        Heap::default()
+    }
+}
+
+/// A run's numbers.
+pub struct Call<'a, T> {
+    pub program: &'static Program,
+    pub external: External<T>,
+    pub instruction_set: InstructionSet,
+    pub tolerance: &'a Tolerance<T>,
+    pub course: Course<T>,
+    /// With the parameters prepared, and the switches' sides set.
+    pub values: &'a [T],
+    pub state: &'a mut [T],
+    /// See [`memory::kept_size`].
+    pub kept: &'a mut [T],
+    pub coefficients: &'a mut [T],
+    pub signal_start: &'a mut [T],
+}
+
+/// How the numbers of a run and those of its stages convert.
+struct Conversion<Up, Down> {
+    up: Up,
+    down: Down,
+}
+
+impl<T: Real> Call<'_, T> {
+    pub fn run(mut self, heap: &mut Heap<T>) -> Report<T> {
+        let size = memory::size(self.course.layout, self.program, lanes::<T>());
+        let mut solver = match &self.program.factors {
+            Some(pattern) => Some(Solver::Fixed(pattern)),
+            #[cfg(feature = "sparse")]
+            None => Some(Solver::Pivoting(heap.pivoting.get_or_insert_default())),
+            #[cfg(not(feature = "sparse"))]
+            None => None,
+        };
+        let mut solver = || solver.take().expect("the method is possible");
+        if const { lanes::<T>() == LANES } {
+            let (conversion, allowed) = (
+                Conversion {
+                    up: T::to_f64,
+                    down: |x: &f64| T::from_f64(*x),
+                },
+                self.instruction_set,
+            );
+            with_numbers(size, &mut heap.numbers.0, &mut |numbers| {
+                self.convert::<f64, LANES>(&conversion, numbers, solver(), |work| {
+                    work.run_in_f64(allowed)
+                })
+            })
+        } else {
+            let (conversion, tableau) = (
+                Conversion {
+                    up: T::clone,
+                    down: T::clone,
+                },
+                FIFTEEN_STAGES.widened(),
+            );
+            with_numbers(size, &mut heap.numbers.1, &mut |numbers| {
+                self.convert::<T, WIDE_LANES>(&conversion, numbers, solver(), |work| {
+                    work.run(Portable::NEW, &tableau)
+                })
+            })
+        }
+    }
+
+    #[inline(always)]
+    fn convert<W: Real, const L: usize>(
+        &mut self,
+        Conversion { up, down }: &Conversion<impl Fn(&T) -> W, impl Fn(&W) -> T>,
+        numbers: &mut [W],
+        solver: Solver<'_>,
+        run: impl FnOnce(Work<'_, W, L>) -> Report<W>,
+    ) -> Report<T> {
+        let (program, course, layout) = (self.program, &self.course, self.course.layout);
+        for (number, kept) in numbers.iter_mut().zip(&*self.kept) {
+            *number = up(kept);
+        }
+        let mut memory = Memory::<W, L>::new(numbers, layout, program);
+        for (value, [column]) in memory.state.iter_mut().zip(program.columns.rows()) {
+            *value = up(&self.state[column]);
+        }
+        load_constants(&mut memory, layout, program, |cell| up(&self.values[cell]));
+        let external = self.external;
+        let report = run(Work {
+            program,
+            externals: &|function, order, x| up(&external(function, order, &down(x))),
+            accuracy: accuracy(self.tolerance, up),
+            course: Course {
+                time: Time {
+                    high: up(&course.time.high),
+                    low: up(&course.time.low),
+                },
+                target: up(&course.target),
+                pause: up(&course.pause),
+                max_step: up(&course.max_step),
+                layout,
+                steps: course.steps,
+                least_stiffness: course.least_stiffness,
+                spare_bits: W::PRECISION - T::PRECISION,
+            },
+            solver,
+            memory,
+        });
+
+        let memory = Memory::<W, L>::new(numbers, layout, program);
+        for (value, [column]) in memory.state.iter().zip(program.columns.rows()) {
+            self.state[column] = down(value);
+        }
+        let time = |time: Time<W>| {
+            let high = down(&time.high);
+            Time {
+                low: down(&(time.high - up(&high) + time.low)),
+                high,
+            }
+        };
+        let end = match report.end {
+            End::Step {
+                origin,
+                length,
+                lands,
+                is_taken,
+            } => {
+                let rows = &mut self.coefficients[..(L + 1) * layout.columns];
+                rows.fill(T::from_int(0));
+                let signals = (0..layout.signals.len()).map(|at| layout.signal_column(at));
+                let columns = signals.chain(program.columns.rows().map(|[column]| column));
+                for (terms, column) in memory
+                    .signal_terms
+                    .iter()
+                    .chain(&*memory.transformed)
+                    .zip(columns)
+                {
+                    for (power, term) in terms.iter().enumerate() {
+                        rows[(power + 1) % L * layout.columns + column] = down(term);
+                    }
+                }
+                for (start, terms) in self.signal_start.iter_mut().zip(&*memory.signal_terms) {
+                    *start = down(&terms[L - 1]);
+                }
+                let origin = time(origin);
+                let length = if lands {
+                    origin.until(&course.target)
+                } else {
+                    down(&length)
+                };
+                End::Step {
+                    origin,
+                    length,
+                    lands,
+                    is_taken,
+                }
+            }
+            End::Declined => End::Declined,
+        };
+        for (kept, number) in self.kept.iter_mut().zip(&*numbers) {
+            *kept = down(number);
+        }
+        Report {
+            time: time(report.time),
+            taken: report.taken,
+            end,
+        }
+    }
+}
+
+/// Loads what the system's values hold for the whole call.
+#[inline(always)]
+fn load_constants<W: Real, const L: usize>(
+    memory: &mut Memory<'_, W, L>,
+    layout: &Layout,
+    program: &Program,
+    value: impl Fn(usize) -> W,
+) {
+    for (block, [cell]) in memory.cells[memory.state.len() + 1..]
+        .iter_mut()
+        .zip(program.given.rows())
+    {
+        block.fill(value(cell));
+    }
+    let signals = layout.signals.len();
+    for (at, side) in memory.sides[..signals].iter_mut().enumerate() {
+        *side = value(layout.cells.sides + at);
+    }
+    let watches = [&layout.edges, &layout.saturations, &layout.peaks]
+        .into_iter()
+        .flat_map(|watches| watches.sites);
+    for (known, watch) in memory.exponents[signals..].iter_mut().zip(watches) {
+        if let Role::Base { exponent } = watch.role {
+            *known = value(exponent);
+        }
+    }
+    memory.noise.fill(W::from_int(0));
+    memory.watched_noise.fill(W::from_int(0));
+}
+
+/// The end of a step is far more accurate than its inside, which the tolerance is for. Newton's
+/// method goes on until it does not spoil that, or as far as rounding lets it.
+#[inline(always)]
+fn accuracy<T: Real, W: Real>(tolerance: &Tolerance<T>, up: impl Fn(&T) -> W) -> Accuracy<W> {
+    let relative = larger(
+        up(&tolerance.relative),
+        W::epsilon() * W::from_int(LEAST_TOLERANCE),
+    );
+    let rounding = W::epsilon().over(&relative).to_f64();
+    let root = libm::sqrt(relative.to_f64());
+    let underflow = larger(up(&tolerance.underflow), W::tiny());
+    Accuracy {
+        newton: root.min(MOST_NEWTON_SHARE).max(rounding),
+        absolute: up(&tolerance.absolute).plus(&underflow),
+        overflow: up(&(T::from_int(3) / T::tiny())),
+        underflow,
+        relative,
+    }
+}
+
+struct Work<'a, W, const L: usize> {
+    program: &'static Program,
+    externals: Externals<'a, W>,
+    accuracy: Accuracy<W>,
+    course: Course<W>,
+    solver: Solver<'a>,
+    memory: Memory<'a, W, L>,
+}
+
+impl<W: Real, const L: usize> Work<'_, W, L> {
+    #[inline(never)]
+    fn run<P: Processor<Number = W>>(self, processor: P, tableau: &Tableau<W, L>) -> Report<W> {
+        let Work {
+            program,
+            externals,
+            accuracy,
+            course,
+            solver,
+            memory,
+        } = self;
+        let evaluator = Evaluator {
+            processor,
+            externals,
+        };
+        let mut stages = Stages {
+            program,
+            tableau,
+            evaluator,
+            solver,
+            accuracy: &accuracy,
+            memory,
+        };
+        processor.enter(
+            #[inline(always)]
+            |_| advance(&mut stages, &course),
+        )
+    }
+}
+
+impl Work<'_, f64, LANES> {
+    /// Compiled with this crate, once for all users' systems.
+    #[inline(never)]
+    fn run_in_f64(self, allowed: InstructionSet) -> Report<f64> {
+        if cfg!(feature = "std")
+            && allowed >= InstructionSet::Avx2
+            && let Some(simd) = narrow_vectors()
+        {
+            return self.run(Quads(simd), &SEVEN_STAGES);
+        }
+        self.run(Portable::NEW, &SEVEN_STAGES)
+    }
+}
+
+/// Lends `size` numbers that start at a cache line: on the stack if they are few.
+#[cfg_attr(not(feature = "std"), allow(unused_variables))]
+fn with_numbers<W: Real, R>(
+    size: usize,
+    #[cfg(feature = "std")] heap: &mut Vec<W>,
+    #[cfg(not(feature = "std"))] heap: &mut impl Sized,
+    work: &mut dyn FnMut(&mut [W]) -> R,
+) -> R {
+    #[repr(align(64))]
+    struct Aligned<A>(A);
+
+    #[inline(never)]
+    fn on_stack<W: Real, R, const N: usize>(size: usize, work: &mut dyn FnMut(&mut [W]) -> R) -> R {
+        let mut numbers = Aligned::<[W; N]>(from_fn(|_| W::from_int(0)));
+        work(&mut numbers.0[..size])
+    }
+
+    #[cfg(feature = "std")]
+    if size > MOST_ON_STACK || const { core::mem::needs_drop::<W>() } {
+        let spare = align_of::<Aligned<W>>() / size_of::<W>();
+        heap.resize(size + spare, W::from_int(0));
+        let start = heap
+            .as_ptr()
+            .align_offset(align_of::<Aligned<W>>())
+            .min(spare);
+        return work(&mut heap[start..][..size]);
+    }
+    match size {
+        ..=512 => on_stack::<W, R, 512>(size, work),
+        513..=1024 => on_stack::<W, R, 1024>(size, work),
+        1025..=2048 => on_stack::<W, R, 2048>(size, work),
+        2049..=4096 => on_stack::<W, R, 4096>(size, work),
+        _ => on_stack::<W, R, MOST_ON_STACK>(size, work),
+    }
+}

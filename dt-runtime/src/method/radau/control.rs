@@ -1,0 +1,372 @@
+//! The loop over steps, and the choice of their lengths.
+
+use super::dense;
+use super::memory::Memory;
+use super::processor::Processor;
+use super::stages::{Converged, Stages};
+use super::watches::judge;
+use crate::backend::Real;
+use crate::context::singular_ratio;
+use crate::dense::Time;
+use crate::number::{Float, larger, sign, smaller};
+use crate::system::Layout;
+
+/// Steps aim this many octaves below the tolerance.
+const MARGIN: f64 = 2.0;
+/// The most octaves by which a step grows, and shrinks.
+const MOST_GROWTH: f64 = 3.0;
+const MOST_SHRINKING: f64 = 3.0;
+/// A refused step shrinks by this many times the octaves that its error asks for.
+const REFUSAL_GAIN: f64 = 1.25;
+/// The share of a trend towards longer steps that is taken to go on.
+const RISING_TREND: f64 = 0.5;
+/// Steps aim at corrections that shrink by this factor, and move this share of the way there.
+const AIMED_RATE: f64 = 0.2;
+const RATE_GAIN: f64 = 0.7;
+/// The octaves by which a step shrinks when Newton's method fails.
+const RETREAT: f64 = 1.25;
+/// Steps aim at this share of the room that the watches leave.
+const ROOM_SHARE: f64 = 0.9;
+/// An edge that leaves less room than this is what holds the steps back.
+const EDGE_ROOM: f64 = 2.0;
+/// A step this much longer than planned may land on the target, and saves a short one.
+const STRETCH: f64 = 1.0625;
+/// Noise is measured at every step while it is this share of what is allowed, and else after
+/// this many steps or a refusal.
+const NOTABLE_NOISE: f64 = 1.0 / 64.0;
+const QUIET_STEPS: u8 = 32;
+/// A step is lengthened or shortened by at most this share, to end at a representable time.
+const MOST_ALIGNMENT: f64 = 1.0 / 64.0;
+/// The steps have collapsed at this many roundings of the time's low part.
+const COLLAPSED: i64 = 256;
+
+/// Where a call is to go.
+pub struct Course<T> {
+    pub layout: &'static Layout,
+    pub time: Time<T>,
+    pub target: T,
+    /// The call ends with the step that reaches this time.
+    pub pause: T,
+    /// The most steps to take. With none, one is found but not taken.
+    pub steps: u64,
+    pub max_step: T,
+    /// The call ends before a step whose length times the fastest rate is less than this.
+    pub least_stiffness: f64,
+    /// The bits that the stages have beyond the user's number type.
+    pub spare_bits: u32,
+}
+
+/// How a call ended.
+pub struct Report<T> {
+    /// The time of the state in the memory.
+    pub time: Time<T>,
+    pub taken: u64,
+    pub end: End<T>,
+}
+
+pub enum End<T> {
+    /// The memory holds the polynomial of this step. It is left to the driver if a signal may
+    /// change sign in it, or a state leaves its type's range.
+    Step {
+        origin: Time<T>,
+        length: T,
+        lands: bool,
+        is_taken: bool,
+    },
+    /// The steps have become too short to pay, or to get anywhere.
+    Declined,
+}
+
+/// What step control remembers.
+pub struct Heuristics<T> {
+    /// The length to try next.
+    pub length: T,
+    /// The signed length of the last step, or zero if its polynomial does not end here.
+    pub last: T,
+    /// Of the steps since the start, and the first that was tried.
+    pub longest: T,
+    /// log₂ of the last step's error.
+    log_error: f64,
+    steps_to_noise: u8,
+}
+
+impl<T: Real> Heuristics<T> {
+    /// Starts afresh, from a step of this length.
+    pub fn new(length: T) -> Self {
+        Heuristics {
+            longest: length.clone(),
+            length,
+            last: T::from_int(0),
+            log_error: 0.0,
+            steps_to_noise: 0,
+        }
+    }
+
+    #[inline(always)]
+    pub fn read(numbers: &[T]) -> Self {
+        Heuristics {
+            length: numbers[0].clone(),
+            last: numbers[1].clone(),
+            longest: numbers[2].clone(),
+            log_error: numbers[3].to_f64(),
+            steps_to_noise: numbers[4].to_f64() as u8,
+        }
+    }
+
+    #[inline(always)]
+    pub fn write(self, numbers: &mut [T]) {
+        let rest = [self.log_error, self.steps_to_noise.into()].map(T::from_f64);
+        numbers[..3].clone_from_slice(&[self.length, self.last, self.longest]);
+        numbers[3..5].clone_from_slice(&rest);
+    }
+}
+
+/// A step to try.
+struct Trial<T> {
+    /// With the sign of the direction.
+    step: T,
+    arrival: Time<T>,
+    lands: bool,
+    /// The length that it would have if the target were far.
+    planned: T,
+}
+
+impl<T: Real> Trial<T> {
+    #[inline(always)]
+    fn new(course: &Course<T>, time: &Time<T>, length: &T) -> Self {
+        let (remaining, planned) = (
+            time.until(&course.target),
+            smaller(length.clone(), course.max_step.clone()),
+        );
+        if remaining.magnitude()
+            <= smaller(
+                planned.clone() * T::from_f64(STRETCH),
+                course.max_step.clone(),
+            )
+        {
+            return Trial {
+                step: remaining,
+                arrival: Time::new(course.target.clone()),
+                lands: true,
+                planned,
+            };
+        }
+        let step = if sign(&remaining) < 0 {
+            planned.negated()
+        } else {
+            planned.clone()
+        };
+        // Veltkamp's split rounds to the user's type.
+        let end = time.high.plus(&step);
+        let spread = end.clone() * T::from_int((1 << course.spare_bits) + 1);
+        let end = spread.minus(&spread.minus(&end));
+        let aligned = time.until(&end);
+        if aligned.minus(&step).magnitude() <= planned.clone() * T::from_f64(MOST_ALIGNMENT) {
+            return Trial {
+                step: aligned,
+                arrival: Time::new(end),
+                lands: false,
+                planned,
+            };
+        }
+        Trial {
+            arrival: time.plus(&step),
+            step,
+            lands: false,
+            planned,
+        }
+    }
+}
+
+/// The polynomial to predict from: its signed length or zero, and the end that the step starts at.
+type Guide<T> = (T, i8);
+
+#[inline(always)]
+pub fn advance<T: Real, P: Processor<Number = T>, const L: usize>(
+    stages: &mut Stages<'_, P, L>,
+    course: &Course<T>,
+) -> Report<T> {
+    let mut heuristics = Heuristics::read(stages.memory.heuristics);
+    let (mut time, mut taken) = (course.time.clone(), 0);
+    stages
+        .evaluator
+        .run(&stages.program.setup, stages.memory.cells, None);
+    if sign(&heuristics.last) == 0 && !stages.memory.origins.is_empty() {
+        stages.load_state(&time.high);
+        stages.evaluate();
+        stages.keep_watched();
+    }
+    let end = loop {
+        let Some((trial, may_cross)) = find_step(stages, course, &time, &mut heuristics) else {
+            break End::Declined;
+        };
+        let is_taken = course.steps > 0 && !may_cross && !stages.leaves_range();
+        let has_paused = sign(&trial.arrival.until(&course.pause)) != sign(&trial.step);
+        let is_last = !is_taken || trial.lands || has_paused || taken + 1 == course.steps;
+        if is_last {
+            dense::fit(stages, (&time, &trial.step), may_cross);
+        }
+        stages.keep_watched();
+        let origin = time.clone();
+        if is_taken {
+            stages.take_step();
+            (time, taken) = (trial.arrival, taken + 1);
+        }
+        if is_last {
+            break End::Step {
+                origin,
+                length: trial.step,
+                lands: trial.lands,
+                is_taken,
+            };
+        }
+    };
+    heuristics.write(stages.memory.heuristics);
+    Report { time, taken, end }
+}
+
+/// Tries ever shorter steps until one passes, and says whether a signal may change sign in it.
+#[inline(always)]
+fn find_step<T: Real, P: Processor<Number = T>, const L: usize>(
+    stages: &mut Stages<'_, P, L>,
+    course: &Course<T>,
+    time: &Time<T>,
+    heuristics: &mut Heuristics<T>,
+) -> Option<(Trial<T>, bool)> {
+    let (mut guide, mut refusals): (Guide<T>, u32) = ((heuristics.last.clone(), 1), 0);
+    let resolution = time.high.magnitude() * T::epsilon() * T::epsilon() * T::from_int(COLLAPSED);
+    let shortest = larger(resolution, stages.accuracy.underflow.clone());
+    while heuristics.length > shortest {
+        let trial = Trial::new(course, time, &heuristics.length);
+        let (step, length) = (&trial.step, trial.step.magnitude());
+        let measures_noise = heuristics.steps_to_noise == 0;
+        if measures_noise {
+            stages.sample_noise(&(time.high.clone() + step.clone() * T::from_f64(0.5)), step);
+        }
+        stages.predict(
+            time,
+            step,
+            guide.1,
+            (sign(&guide.0) != 0).then(|| step.plus(step).over(&guide.0)),
+        );
+        stages.evaluate();
+        let (jacobian, scratch) = stages.find_jacobian();
+        if course.least_stiffness > 0.0
+            && !jacobian.is_faster_than(
+                &T::from_f64(course.least_stiffness).over(&trial.planned),
+                scratch,
+            )
+        {
+            return None;
+        }
+        let is_factored = stages.factor(step);
+        if is_factored && measures_noise {
+            stages.measure_noise();
+        }
+        let is_lenient = length <= heuristics.longest.times::<false>(&stages.accuracy.relative);
+        let octaves = if is_factored && let Some(converged) = stages.converge(step, is_lenient) {
+            stages.keep_polynomial();
+            let verdict = judge(stages, course.layout);
+            // Only a series can tell whether and how an edge may be reached.
+            if verdict.nears_edge
+                && verdict.room < EDGE_ROOM
+                && course.least_stiffness == 0.0
+                && length < heuristics.longest.clone() * singular_ratio()
+            {
+                return None;
+            }
+            let error = larger(converged.error, verdict.error);
+            let log_error = larger(error.rough_log2(), -MOST_GROWTH * L as f64 - MARGIN);
+            let room = (verdict.room * ROOM_SHARE).rough_log2();
+            if error <= 1.0 && verdict.room >= 1.0 {
+                let most = if refusals > 0 {
+                    smaller(room, 0.0)
+                } else {
+                    room
+                };
+                let octaves = smaller(
+                    next_octaves::<T, L>(heuristics, &length, &converged, log_error),
+                    most,
+                );
+                let next = scaled(&length, octaves);
+                // A step that the target cut short says little about a longer one.
+                heuristics.length = if trial.lands && octaves > 0.0 {
+                    larger(next, scaled(&trial.planned, -1.0))
+                } else {
+                    next
+                };
+                heuristics.longest = larger(length, heuristics.longest.clone());
+                (heuristics.last, heuristics.log_error) = (step.clone(), log_error);
+                heuristics.steps_to_noise = match heuristics.steps_to_noise {
+                    0 if is_noisy(stages) => 0,
+                    0 => QUIET_STEPS,
+                    steps => steps - 1,
+                };
+                return Some((trial, verdict.may_cross));
+            }
+            guide = (step.clone(), -1);
+            smaller(room, (-MARGIN - log_error) / L as f64 * REFUSAL_GAIN)
+        } else {
+            if refusals > 0 {
+                guide.0 = T::from_int(0);
+            }
+            -RETREAT
+        };
+        refusals += 1;
+        heuristics.steps_to_noise = 0;
+        heuristics.length = scaled(&length, larger(octaves, -MOST_SHRINKING));
+    }
+    None
+}
+
+/// About 2^`octaves` times a length.
+#[inline(always)]
+fn scaled<T: Real>(length: &T, octaves: f64) -> T {
+    // A float's bits interpolate the power linearly, and lie up to 0.086 octaves above it.
+    let bits = (octaves + 1023.0 - 0.043) * (1u64 << 52) as f64;
+    length.clone() * T::from_f64(f64::from_bits(bits as i64 as u64))
+}
+
+/// The octaves by which the next step is longer than an accepted one.
+#[inline(always)]
+fn next_octaves<T: Real, const L: usize>(
+    heuristics: &Heuristics<T>,
+    length: &T,
+    converged: &Converged,
+    log_error: f64,
+) -> f64 {
+    let mut octaves = (-MARGIN - log_error) / L as f64;
+    if sign(&heuristics.last) != 0 {
+        // Gustafsson's prediction: the ideal length goes on changing as it did.
+        let trend = length.rough_log2() - heuristics.last.rough_log2()
+            + (heuristics.log_error - log_error) / L as f64;
+        octaves += if trend < 0.0 {
+            trend.max(-1.0)
+        } else {
+            trend.min(2.0) * RISING_TREND
+        };
+    }
+    if converged.iterations > 2 {
+        octaves = octaves.min((AIMED_RATE / converged.rate).rough_log2() * RATE_GAIN);
+    }
+    octaves.clamp(-MOST_SHRINKING, MOST_GROWTH)
+}
+
+/// Whether the noise just measured matters. If not, it is forgotten.
+#[inline(always)]
+fn is_noisy<T: Real, P: Processor<Number = T>, const L: usize>(
+    stages: &mut Stages<'_, P, L>,
+) -> bool {
+    let Memory {
+        noise,
+        allowed,
+        watched_noise,
+        ..
+    } = &mut stages.memory;
+    let mut pairs = noise.iter().zip(&**allowed);
+    let is_noisy =
+        pairs.any(|(noise, allowed)| *noise > allowed.clone() * T::from_f64(NOTABLE_NOISE));
+    noise.fill(T::from_int(0));
+    watched_noise.fill(T::from_int(0));
+    is_noisy
+}

@@ -1,0 +1,229 @@
+//! The Newton matrices `shift` − h·J, one for each eigenvalue of the method, factored and solved
+//! side by side. A block holds the real parts in its first half, and the imaginary in its second.
+//!
+//! The pivots are the diagonal, in an order fixed at compile time. A bad one makes Newton's method
+//! fail, and a shorter step then brings the matrices nearer to multiples of the identity.
+
+use super::jacobian::Matrices;
+use super::processor::{Block, Processor, Vector, each_vector};
+use crate::backend::{Lanes, Real};
+use crate::system::implicit::Factors;
+
+pub enum Solver<'a> {
+    Fixed(&'a Factors),
+    #[cfg(feature = "sparse")]
+    Pivoting(&'a mut super::sparse::Pivoting),
+}
+
+impl Solver<'_> {
+    /// Returns whether the factors serve. `scratch` has a block for each state.
+    #[inline(always)]
+    pub fn factor<T: Real, P: Processor<Number = T>, const L: usize>(
+        &mut self,
+        processor: P,
+        matrices: Matrices<'_, T, L>,
+        states: &[T],
+        [factors, scratch]: [&mut [Block<T, L>]; 2],
+    ) -> bool {
+        match self {
+            Solver::Fixed(pattern) => {
+                factor(processor, **pattern, matrices, factors, scratch)
+                    && !hides_growth(&factors[..pattern.rows.len()], states)
+            }
+            #[cfg(feature = "sparse")]
+            Solver::Pivoting(pivoting) => pivoting.factor(matrices),
+        }
+    }
+
+    /// Solves in place, for each direction's part of `blocks`.
+    #[inline(always)]
+    pub fn solve<T: Real, P: Processor<Number = T>, const L: usize>(
+        &mut self,
+        processor: P,
+        factors: &[Block<T, L>],
+        blocks: &mut [Block<T, L>],
+    ) {
+        match self {
+            Solver::Fixed(pattern) => solve(processor, **pattern, factors, blocks),
+            #[cfg(feature = "sparse")]
+            Solver::Pivoting(pivoting) => pivoting.solve(blocks),
+        }
+    }
+}
+
+struct Complex<P: Processor>(Vector<P>, Vector<P>);
+
+impl<P: Processor> Complex<P> {
+    #[inline(always)]
+    fn load<const L: usize>(l: P::Lanes, block: &Block<P::Number, L>, at: usize) -> Self {
+        Complex(l.load(block, at), l.load(block, L / 2 + at))
+    }
+
+    #[inline(always)]
+    fn store<const L: usize>(&self, l: P::Lanes, block: &mut Block<P::Number, L>, at: usize) {
+        l.store(block, at, &self.0);
+        l.store(block, L / 2 + at, &self.1);
+    }
+
+    #[inline(always)]
+    fn times(&self, l: P::Lanes, other: &Self) -> Self {
+        Complex(
+            l.add_product(l.mul(&self.0, &other.0), &l.neg(&self.1), &other.1),
+            l.add_product(l.mul(&self.0, &other.1), &self.1, &other.0),
+        )
+    }
+
+    #[inline(always)]
+    fn minus_product(self, l: P::Lanes, a: &Self, b: &Self) -> Self {
+        let minus_real = l.neg(&a.0);
+        Complex(
+            l.add_product(l.add_product(self.0, &minus_real, &b.0), &a.1, &b.1),
+            l.add_product(l.add_product(self.1, &l.neg(&a.1), &b.0), &minus_real, &b.1),
+        )
+    }
+}
+
+/// Finds L·D·U, where L and U have ones on their diagonals, row by row. `factors` gets the
+/// inverse of D and then the other elements. Returns whether all pivots are finite.
+#[inline(never)]
+fn factor<T: Real, P: Processor<Number = T>, const L: usize>(
+    processor: P,
+    Factors { rows, columns }: Factors,
+    Matrices {
+        jacobian,
+        shifts,
+        step,
+    }: Matrices<'_, T, L>,
+    factors: &mut [Block<T, L>],
+    row: &mut [Block<T, L>],
+) -> bool {
+    let ((pivots, elements), row) = (factors.split_at_mut(rows.len()), &mut row[..rows.len()]);
+    processor.enter(
+        #[inline(always)]
+        |l| {
+            let (zero, minus_step) = (Complex::<P>(l.zero(), l.zero()), l.neg(&l.splat(step)));
+            let mut total = l.zero();
+            each_vector!(P, at < L / 2, {
+                let mut given = jacobian.program.elements;
+                row.iter_mut().for_each(
+                    #[inline(always)]
+                    |block| zero.store(l, block, at),
+                );
+                let lengths = jacobian.program.row_lengths.rows();
+                for (i, ([start, diagonal, end], [length])) in rows.rows().zip(lengths).enumerate()
+                {
+                    for [column, cell] in given.take(length).rows() {
+                        let element = l.mul(&minus_step, &l.splat(&jacobian.cells[cell][L - 1]));
+                        l.store(&mut row[column], at, &element);
+                    }
+                    for (index, [k]) in (start..).zip(columns.part(start..diagonal).rows()) {
+                        let lead = Complex::<P>::load(l, &row[k], at);
+                        zero.store(l, &mut row[k], at);
+                        let [_, first, last] = rows.row(k);
+                        for (upper, [j]) in elements[first..last]
+                            .iter()
+                            .zip(columns.part(first..last).rows())
+                        {
+                            Complex::<P>::load(l, &row[j], at)
+                                .minus_product(l, &lead, &Complex::load(l, upper, at))
+                                .store(l, &mut row[j], at);
+                        }
+                        lead.times(l, &Complex::load(l, &pivots[k], at)).store(
+                            l,
+                            &mut elements[index],
+                            at,
+                        );
+                    }
+                    let (own, shift) = (
+                        Complex::<P>::load(l, &row[i], at),
+                        Complex::<P>::load(l, shifts, at),
+                    );
+                    zero.store(l, &mut row[i], at);
+                    let (real, imaginary) = (l.add(&own.0, &shift.0), l.add(&own.1, &shift.1));
+                    let square = l.add_product(l.mul(&real, &real), &imaginary, &imaginary);
+                    let scale = l.div(&l.int(1), &square);
+                    let inverse =
+                        Complex::<P>(l.mul(&real, &scale), l.mul(&l.neg(&imaginary), &scale));
+                    inverse.store(l, &mut pivots[i], at);
+                    total = l.add(&total, &l.add(&square, &scale));
+                    for (upper, [j]) in elements[diagonal..end]
+                        .iter_mut()
+                        .zip(columns.part(diagonal..end).rows())
+                    {
+                        Complex::<P>::load(l, &row[j], at)
+                            .times(l, &inverse)
+                            .store(l, upper, at);
+                        zero.store(l, &mut row[j], at);
+                    }
+                }
+            });
+            l.total(&total).is_defined()
+        },
+    )
+}
+
+/// Whether the real matrix has a negative determinant, so that a mode grows faster than the
+/// step can follow and would be damped instead. States at zero are left out: they may stay so.
+#[inline(always)]
+fn hides_growth<T: Real, const L: usize>(inverse_pivots: &[Block<T, L>], states: &[T]) -> bool {
+    let zero = T::from_int(0);
+    let pivots = inverse_pivots.iter().zip(states);
+    pivots
+        .filter(|(pivot, state)| pivot[0] < zero && **state != zero)
+        .count()
+        % 2
+        == 1
+}
+
+#[inline(never)]
+fn solve<T: Real, P: Processor<Number = T>, const L: usize>(
+    processor: P,
+    Factors { rows, columns }: Factors,
+    factors: &[Block<T, L>],
+    blocks: &mut [Block<T, L>],
+) {
+    let (pivots, elements) = factors.split_at(rows.len());
+    let elements = &elements[..columns.len()];
+    processor.enter(
+        #[inline(always)]
+        |l| {
+            for x in blocks.chunks_exact_mut(rows.len()) {
+                each_vector!(P, at < L / 2, {
+                    for (i, [start, diagonal, _]) in rows.rows().enumerate() {
+                        if start == diagonal {
+                            continue;
+                        }
+                        let mut sum = Complex::<P>::load(l, &x[i], at);
+                        for (lower, [k]) in elements[start..diagonal]
+                            .iter()
+                            .zip(columns.part(start..diagonal).rows())
+                        {
+                            sum = sum.minus_product(
+                                l,
+                                &Complex::load(l, lower, at),
+                                &Complex::load(l, &x[k], at),
+                            );
+                        }
+                        sum.store(l, &mut x[i], at);
+                    }
+                    for (i, [_, diagonal, end]) in rows.rows().enumerate().rev() {
+                        let mut sum = Complex::<P>::load(l, &x[i], at)
+                            .times(l, &Complex::load(l, &pivots[i], at));
+                        for (upper, [j]) in elements[diagonal..end]
+                            .iter()
+                            .zip(columns.part(diagonal..end).rows())
+                            .rev()
+                        {
+                            sum = sum.minus_product(
+                                l,
+                                &Complex::load(l, upper, at),
+                                &Complex::load(l, &x[j], at),
+                            );
+                        }
+                        sum.store(l, &mut x[i], at);
+                    }
+                });
+            }
+        },
+    );
+}

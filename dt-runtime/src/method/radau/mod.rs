@@ -1,0 +1,258 @@
+//! Radau IIA, for stiff stretches.
+//!
+//! The stages of a step sit side by side in lanes, and so do the linear systems of Newton's method.
+//! Nothing here is compiled for each system: it all runs a system's [`Program`].
+
+mod call;
+mod coefficients;
+mod control;
+mod dense;
+mod evaluate;
+mod jacobian;
+mod linear;
+mod memory;
+mod processor;
+#[cfg(feature = "sparse")]
+mod sparse;
+mod stages;
+mod tableau;
+mod watches;
+
+use crate::backend::{InstructionSet, Real};
+use crate::context::{Accepted, Context, Goal};
+use crate::dense::Step;
+use crate::events::Events;
+use crate::method::{Halt, Request};
+use crate::number::{binade, larger, sign};
+use crate::system::implicit::{External, Implicit, Program};
+use crate::system::memory::Workspace;
+use crate::system::persist::{Visitor, visit};
+use crate::system::{self, System};
+pub use call::WIDE_LANES;
+use call::{Call, Heap, LANES, lanes};
+use control::{Course, End, Heuristics};
+pub use memory::kept_size;
+
+/// The estimated cycles of a step in vectors: a fixed part, and those for each entry, instruction
+/// and element of the factors.
+const STEP_CYCLES: [f64; 4] = [1500.0, 300.0, 25.0, 45.0];
+/// One number at a time, a step costs this many times as much for each lane.
+const CYCLES_PER_LANE: f64 = 0.4;
+
+#[derive(Clone)]
+pub struct Radau<T> {
+    program: &'static Program,
+    external: External<T>,
+    /// `method = radau`.
+    pub is_alone: bool,
+    heap: Heap<T>,
+    /// The step count and the time at the end of the polynomial that predicts the next.
+    end_step: u64,
+    end_time: T,
+    /// How many numbers it keeps in the run's buffer.
+    kept: usize,
+}
+
+/// Radau, with the numbers that it keeps in a run's buffer.
+pub struct Stepper<'a, T> {
+    pub radau: &'a mut Radau<T>,
+    pub kept: &'a mut [T],
+    pub instruction_set: InstructionSet,
+}
+
+impl<T: Real> Radau<T> {
+    /// There is none under `method = taylor`, or if the system is too large for this build.
+    #[inline]
+    pub fn of<S: System<T>>() -> Option<Self> {
+        let program =
+            S::Implicit::PROGRAM.filter(|program| call::is_possible::<T>(S::LAYOUT, program))?;
+        Some(Radau {
+            program,
+            external: S::Implicit::external,
+            is_alone: S::LAYOUT.method == system::Method::Radau,
+            heap: Heap::default(),
+            end_step: 0,
+            end_time: T::from_int(0),
+            kept: const { kept_size(S::LAYOUT, lanes::<T>()) },
+        })
+    }
+
+    /// The order at which the error of a step's inside grows with its length.
+    pub const ORDER: usize = lanes::<T>();
+
+    pub fn visit(&mut self, kept: &mut [T], is_active: bool, visitor: &mut dyn Visitor<T>) {
+        visit!(visitor, self; count end_step; number end_time);
+        visitor.numbers(&mut kept[..if is_active { self.kept } else { 0 }]);
+    }
+}
+
+impl<T: Real> Stepper<'_, T> {
+    pub fn is_alone(&self) -> bool {
+        self.radau.is_alone
+    }
+
+    /// The estimated cycles of a step in `f64`.
+    pub fn step_cost(&self) -> f64 {
+        let Program {
+            columns,
+            rhs,
+            row_lengths,
+            elements,
+            factors,
+            ..
+        } = self.radau.program;
+        let elements = factors.map_or(elements.len() * row_lengths.len().isqrt(), |factors| {
+            factors.columns.len()
+        });
+        let counts = [
+            1,
+            columns.len(),
+            rhs.instructions.len(),
+            elements * (columns.len() / row_lengths.len().max(1)),
+        ];
+        let cycles: f64 = counts
+            .iter()
+            .zip(STEP_CYCLES)
+            .map(|(&count, cycles)| count as f64 * cycles)
+            .sum();
+        let widening = (lanes::<T>() / LANES) as f64;
+        if self.instruction_set > InstructionSet::Portable && widening == 1.0 {
+            cycles
+        } else {
+            cycles * CYCLES_PER_LANE * lanes::<T>() as f64 * widening
+        }
+    }
+
+    /// Starts afresh, from a step of this length.
+    pub fn begin(&mut self, length: T) {
+        self.kept.fill(T::from_int(0));
+        Heuristics::new(length).write(self.kept);
+    }
+
+    /// The length that it would try next.
+    pub fn length(&self) -> T {
+        Heuristics::read(self.kept).length
+    }
+
+    /// As [`Method::take_ordinary_steps`](super::Method::take_ordinary_steps), unless it declines
+    /// a step whose length times the fastest rate is below `least_stiffness`, or cannot go on. It
+    /// may have taken others before.
+    pub fn take_ordinary_steps(
+        &mut self,
+        cx: &mut Context<'_, T>,
+        request: &Request<'_, T>,
+        least_stiffness: f64,
+    ) -> Option<Halt> {
+        // Between calls a narrower type rounds the state, which must not depend on the caller.
+        let is_single = request.tape.is_some() || T::PRECISION < f64::MANTISSA_DIGITS;
+        let max_step = cx.tolerance.max_step.clone();
+        let (_, is_taken) = self.advance(
+            cx,
+            [request.target, request.pause, &max_step],
+            if is_single { 1 } else { request.most },
+            least_stiffness,
+        )?;
+        Some(if is_taken {
+            Halt::Taken
+        } else {
+            Halt::Signalled
+        })
+    }
+
+    /// As [`Method::retry`](super::Method::retry), unless it declines.
+    pub fn find_step(
+        &mut self,
+        cx: &mut Context<'_, T>,
+        events: &mut Events<'_, T>,
+        goal: &Goal<T>,
+        longest: &T,
+        least_stiffness: f64,
+    ) -> Option<Accepted<T>> {
+        cx.evaluate_state();
+        cx.equations.keep_start_values();
+        cx.measure_noise();
+        let (lands, _) = self.advance(
+            cx,
+            [&goal.target, &goal.target, longest],
+            0,
+            least_stiffness,
+        )?;
+        Some(events.locate(cx, T::from_int(1), lands, true))
+    }
+
+    /// Returns whether the last step lands on the target, and whether it was taken.
+    fn advance(
+        &mut self,
+        cx: &mut Context<'_, T>,
+        [target, pause, max_step]: [&T; 3],
+        steps: u64,
+        least_stiffness: f64,
+    ) -> Option<(bool, bool)> {
+        let (layout, position, degree) = (cx.layout, &mut *cx.position, lanes::<T>());
+        let heading = sign(&position.time.until(target));
+        let continues = (self.radau.end_step, &self.radau.end_time)
+            == (position.steps, &position.time.high)
+            && position.restart_step != position.steps
+            && sign(&Heuristics::read(self.kept).last) == heading;
+        if !continues {
+            self.begin(self.length());
+        }
+        let Workspace {
+            values,
+            state,
+            coefficients,
+            signal_start,
+            ..
+        } = cx.equations.regions(degree);
+        let call = Call {
+            program: self.radau.program,
+            external: self.radau.external,
+            instruction_set: self.instruction_set,
+            tolerance: cx.tolerance,
+            course: Course {
+                layout,
+                time: position.time.clone(),
+                target: target.clone(),
+                pause: pause.clone(),
+                steps,
+                max_step: max_step.clone(),
+                least_stiffness,
+                spare_bits: 0,
+            },
+            kept: &mut self.kept[..self.radau.kept],
+            values,
+            state,
+            coefficients,
+            signal_start,
+        };
+        let report = call.run(&mut self.radau.heap);
+        position.time = report.time;
+        position.steps += report.taken;
+        let End::Step {
+            origin,
+            length,
+            lands,
+            is_taken,
+        } = report.end
+        else {
+            self.radau.end_step = 0;
+            return None;
+        };
+        self.radau.end_step = position.steps + u64::from(!is_taken);
+        self.radau.end_time = match (is_taken, lands) {
+            (true, _) => position.time.high.clone(),
+            (false, true) => target.clone(),
+            (false, false) => origin.plus(&length).high,
+        };
+        position.scale = binade(&self.length()) * T::from_int(heading.into());
+        position.longest_step = larger(length.magnitude(), position.longest_step.clone());
+        // The last row is zero, as the signals' polynomials end one row before the states'.
+        position.step = Step {
+            origin,
+            scale: length,
+            degree,
+        };
+        position.reach = T::from_int(1);
+        Some((lands, is_taken))
+    }
+}

@@ -1,0 +1,491 @@
+//! One attempt at a step: the stages are predicted, and corrected by a simplified Newton method.
+//!
+//! With Z the increments and D the tableau's derivative, the stages solve h·f(y + Z) = D·Z. In D's
+//! eigenvectors each correction is one sparse solve for each eigenvalue. The residual at the probe
+//! is the polynomial's defect, and the same solve turns it into the error there, stiff or not.
+
+use super::evaluate::{Evaluator, Jitter};
+use super::jacobian::{Jacobian, Matrices};
+use super::linear::Solver;
+use super::memory::Memory;
+use super::processor::{Block, Processor, each_vector, fill, map_blocks, transform};
+use super::tableau::Tableau;
+use crate::backend::{Lanes, Real, Steering};
+use crate::dense::Time;
+use crate::number::{Number, Scalar, larger};
+use crate::system::implicit::Program;
+
+/// More iterations cost more than a shorter step.
+const MOST_ITERATIONS: usize = 16;
+/// Corrections that shrink by less than this have stopped converging.
+const SLOWEST_RATE: f64 = 0.7;
+/// A stage whose own decay is this many times slower than the Jacobian's gets corrections so
+/// small that it seems to have converged.
+const MOST_DISPARITY: i64 = 8;
+/// The rounding of a step stays below this many times the largest of a few samples of it.
+const NOISE_MARGIN: i64 = 2;
+
+/// What a step must meet.
+pub struct Accuracy<T> {
+    pub relative: T,
+    pub absolute: T,
+    /// The share of that which Newton's method may leave.
+    pub newton: f64,
+    /// The range of the user's number type, which may be narrower than that of the stages.
+    pub underflow: T,
+    pub overflow: T,
+}
+
+impl<T: Real> Accuracy<T> {
+    #[inline(always)]
+    fn allowed(&self, size: &T) -> T {
+        self.relative.times::<false>(size).plus(&self.absolute)
+    }
+}
+
+/// The stages have converged.
+pub struct Converged {
+    /// The error over what is allowed.
+    pub error: f64,
+    /// How much the last correction shrank.
+    pub rate: f64,
+    pub iterations: usize,
+}
+
+pub struct Stages<'a, P: Processor, const L: usize> {
+    pub program: &'static Program,
+    pub tableau: &'a Tableau<P::Number, L>,
+    pub evaluator: Evaluator<'a, P>,
+    pub solver: Solver<'a>,
+    pub accuracy: &'a Accuracy<P::Number>,
+    pub memory: Memory<'a, P::Number, L>,
+}
+
+impl<T: Real, P: Processor<Number = T>, const L: usize> Stages<'_, P, L> {
+    #[inline(always)]
+    fn lanes(&self) -> P::Lanes {
+        self.evaluator.processor.lanes()
+    }
+
+    #[inline(always)]
+    pub fn evaluate(&mut self) {
+        self.evaluator
+            .run(&self.program.rhs, self.memory.cells, None);
+    }
+
+    #[inline(always)]
+    pub fn find_jacobian(&mut self) -> (Jacobian<'_, T, L>, &mut [Block<T, L>]) {
+        self.evaluator
+            .run(&self.program.jacobian, self.memory.cells, None);
+        (
+            Jacobian {
+                program: self.program,
+                cells: self.memory.cells,
+            },
+            self.memory.residual,
+        )
+    }
+
+    /// Puts the state, at some time, in every lane.
+    #[inline(always)]
+    pub fn load_state(&mut self, time: &T) {
+        let (l, Memory { cells, state, .. }) = (self.lanes(), &mut self.memory);
+        for (cell, value) in cells.iter_mut().zip(&**state) {
+            fill::<P, L>(l, cell, value);
+        }
+        fill::<P, L>(l, &mut cells[state.len()], time);
+    }
+
+    /// Loads the stages from the last polynomial, whose own step is −1 ≤ x ≤ 1, on the interval of
+    /// `width` from `start`, which is one of those ends. Without a width, they are the state.
+    #[inline(always)]
+    pub fn predict(&mut self, time: &Time<T>, step: &T, start: i8, width: Option<T>) {
+        let (l, tableau) = (self.lanes(), self.tableau);
+        let Memory {
+            cells,
+            state,
+            increments,
+            legendre,
+            ..
+        } = &mut self.memory;
+        let mut basis = legendre_basis::<P, L>(
+            l,
+            &tableau.points,
+            start,
+            width.as_ref().unwrap_or(&T::from_int(0)),
+        );
+        if start > 0 {
+            let degree = best_degree::<P, L>(l, &basis, legendre, state, self.accuracy);
+            for column in &mut basis[degree..] {
+                fill::<P, L>(l, column, &T::from_int(0));
+            }
+        }
+        let stages = &mut cells[..state.len()];
+        let (increments, legendre) = (&mut increments[..state.len()], &legendre[..state.len()]);
+        map_blocks::<P, L>(
+            l,
+            &basis,
+            L - 1,
+            legendre,
+            #[inline(always)]
+            |at, entry, increment| {
+                l.store(&mut increments[entry], at, &increment);
+                l.store(
+                    &mut stages[entry],
+                    at,
+                    &l.add(&increment, &l.splat(&state[entry])),
+                );
+            },
+        );
+        self.load_times(time, step);
+    }
+
+    #[inline(always)]
+    pub fn load_times(&mut self, time: &Time<T>, step: &T) {
+        let (l, Memory { cells, state, .. }) = (self.lanes(), &mut self.memory);
+        each_vector!(P, at < L, {
+            let ahead = l.add_product(
+                l.splat(&time.low),
+                &l.splat(step),
+                &l.peek(&self.tableau.points, at),
+            );
+            l.store(
+                &mut cells[state.len()],
+                at,
+                &l.add(&l.splat(&time.high), &ahead),
+            );
+        });
+    }
+
+    /// Leaves samples of the rounding in h·f, for [`Self::measure_noise`].
+    #[inline(always)]
+    pub fn sample_noise(&mut self, time: &T, step: &T) {
+        let (l, mut jitter) = (self.lanes(), Jitter::new());
+        self.load_state(time);
+        let Memory {
+            cells,
+            state,
+            transformed,
+            watched_noise,
+            ..
+        } = &mut self.memory;
+        for cell in &mut cells[..=state.len()] {
+            jitter.perturb::<P, L>(l, cell);
+        }
+        self.evaluator
+            .run(&self.program.rhs, cells, Some(&mut jitter));
+        for (samples, [cell]) in transformed.iter_mut().zip(self.program.rhs_cells.rows()) {
+            each_vector!(P, at < L, {
+                l.store(
+                    samples,
+                    at,
+                    &l.mul(
+                        &l.splat(step),
+                        &l.sub(&l.peek(&cells[cell], at), &l.splat(&cells[cell][0])),
+                    ),
+                );
+            });
+        }
+        for (noise, [cell]) in watched_noise
+            .iter_mut()
+            .zip(self.program.watched_cells.rows())
+        {
+            let mut largest = l.zero();
+            each_vector!(P, at < L, {
+                largest = l.max(
+                    &l.abs(&l.sub(&l.peek(&cells[cell], at), &l.splat(&cells[cell][0]))),
+                    &largest,
+                );
+            });
+            *noise = l.largest(&largest) * T::from_int(NOISE_MARGIN);
+        }
+    }
+
+    /// Carries those samples through the factors to the entries.
+    #[inline(always)]
+    pub fn measure_noise(&mut self) {
+        let (
+            l,
+            Memory {
+                transformed,
+                noise,
+                factors,
+                ..
+            },
+        ) = (self.lanes(), &mut self.memory);
+        self.solver
+            .solve(self.evaluator.processor, factors, transformed);
+        for (noise, samples) in noise.iter_mut().zip(&**transformed) {
+            let mut largest = l.zero();
+            each_vector!(P, at < L, {
+                largest = l.max(&l.abs(&l.peek(samples, at)), &largest);
+            });
+            *noise = l.largest(&largest) * T::from_int(NOISE_MARGIN);
+        }
+    }
+
+    /// Factors the Jacobian in the cells, and returns whether it serves for this step.
+    #[inline(always)]
+    pub fn factor(&mut self, step: &T) -> bool {
+        let (l, shifts) = (self.lanes(), &self.tableau.shifts);
+        let Memory {
+            cells,
+            residual,
+            factors,
+            state,
+            ..
+        } = &mut self.memory;
+        let mut excess = l.zero();
+        for [cell] in self.program.diagonal.rows() {
+            let (block, share) = (&cells[cell], l.one_over(MOST_DISPARITY as usize));
+            let least = l.mul(&l.abs(&l.splat(&block[L - 1])), &share);
+            each_vector!(P, at < L, {
+                excess = l.max(&l.sub(&least, &l.abs(&l.peek(block, at))), &excess);
+            });
+        }
+        let jacobian = Jacobian {
+            program: self.program,
+            cells,
+        };
+        l.largest(&excess) * step.magnitude() < shifts[0]
+            && self.solver.factor(
+                self.evaluator.processor,
+                Matrices {
+                    jacobian,
+                    shifts,
+                    step,
+                },
+                state,
+                [factors, residual],
+            )
+    }
+
+    /// Iterates from the stages in the cells, which have been evaluated. Entries at zero have no
+    /// size yet, and are not judged if `is_lenient`.
+    #[inline(always)]
+    pub fn converge(&mut self, step: &T, is_lenient: bool) -> Option<Converged> {
+        let (target, mut last) = (self.accuracy.newton, f64::NAN);
+        // Derivatives of `vary`, and entries that leave zero, lag behind the others.
+        let mut patience = 1;
+        for iterations in 1..=MOST_ITERATIONS {
+            let correction = self.correct(step, is_lenient);
+            let rate = correction / last;
+            if correction <= target
+                || (correction * rate <= target * (1.0 - rate) && correction <= 1.0)
+            {
+                return Some(Converged {
+                    error: self.error(),
+                    rate,
+                    iterations,
+                });
+            }
+            if !correction.is_finite() || (rate > SLOWEST_RATE && patience == 0) {
+                return None;
+            }
+            patience -= u8::from(rate > SLOWEST_RATE);
+            last = correction;
+            self.evaluate();
+        }
+        None
+    }
+
+    /// One iteration. Returns how far the correction is beyond noise, over what is allowed.
+    #[inline(always)]
+    fn correct(&mut self, step: &T, is_lenient: bool) -> f64 {
+        let (l, tableau, accuracy) = (self.lanes(), self.tableau, self.accuracy);
+        let Memory {
+            cells,
+            state,
+            increments,
+            residual,
+            transformed,
+            factors,
+            allowed,
+            noise,
+            ..
+        } = &mut self.memory;
+        let count = state.len();
+        let (increments, residual) = (&mut increments[..count], &mut residual[..count]);
+        let (rhs, h) = (self.program.rhs_cells.part(0..count), l.splat(step));
+        map_blocks::<P, L>(
+            l,
+            &tableau.derivative,
+            L - 1,
+            increments,
+            #[inline(always)]
+            |at, entry, slope| {
+                let [cell] = rhs.row(entry);
+                l.store(
+                    &mut residual[entry],
+                    at,
+                    &l.add_product(l.neg(&slope), &h, &l.peek(&cells[cell], at)),
+                );
+            },
+        );
+        transform::<P, L>(l, &tableau.forward, L, residual, transformed);
+        self.solver
+            .solve(self.evaluator.processor, factors, transformed);
+        transform::<P, L>(l, &tableau.backward, L / 2, &transformed[..count], residual);
+
+        let (stages, allowed, noise) =
+            (&mut cells[..count], &mut allowed[..count], &noise[..count]);
+        let (mut largest, mut total) = (l.zero(), l.zero());
+        for entry in 0..count {
+            let (origin, mut size) = (&state[entry], l.zero());
+            each_vector!(P, at < L, {
+                let correction = l.peek(&residual[entry], at);
+                let increment = l.add(&l.peek(&increments[entry], at), &correction);
+                l.store(&mut increments[entry], at, &increment);
+                l.store(&mut stages[entry], at, &l.add(&increment, &l.splat(origin)));
+                // Unlike a maximum, a sum keeps NaN.
+                size = l.add(&size, &l.abs(&correction));
+            });
+            let mut bound = accuracy.allowed(&larger(
+                origin.magnitude(),
+                stages[entry][L - 2].magnitude(),
+            ));
+            if is_lenient && *origin == T::from_int(0) {
+                bound = T::from_int(1) / T::tiny();
+            }
+            let weight = l.splat(&T::from_int(1).over(&bound));
+            let noise = l.splat(
+                &(noise[entry].clone() * T::from_int((L / <P::Lanes as Lanes>::WIDTH) as i64)),
+            );
+            largest = l.max(&l.mul(&l.sub(&size, &noise), &weight), &largest);
+            total = l.add(&total, &size);
+            allowed[entry] = bound;
+        }
+        if l.total(&total).is_defined() {
+            l.largest(&largest).to_f64() / (L / <P::Lanes as Lanes>::WIDTH) as f64
+        } else {
+            f64::INFINITY
+        }
+    }
+
+    #[inline(always)]
+    fn error(&self) -> f64 {
+        let Memory {
+            transformed,
+            allowed,
+            noise,
+            ..
+        } = &self.memory;
+        let errors = transformed.iter().zip(&**allowed).zip(&**noise);
+        errors.fold(0.0, |largest, ((block, allowed), noise)| {
+            larger(
+                largest,
+                block[L / 2].over(&allowed.plus(noise)).to_f64().abs(),
+            )
+        })
+    }
+
+    /// Whether an entry leaves the range of the user's number type during the step.
+    #[inline(always)]
+    pub fn leaves_range(&self) -> bool {
+        let Accuracy {
+            underflow,
+            overflow,
+            ..
+        } = self.accuracy;
+        self.memory
+            .state
+            .iter()
+            .zip(&*self.memory.cells)
+            .any(|(start, block)| {
+                let size = block[L - 2].magnitude();
+                size > *overflow
+                    || (size < *underflow && size < start.magnitude() && size != T::from_int(0))
+            })
+    }
+
+    /// Makes the watched values in the cells the origins of the next step.
+    #[inline(always)]
+    pub fn keep_watched(&mut self) {
+        let Memory { origins, cells, .. } = &mut self.memory;
+        for (origin, [cell]) in origins.iter_mut().zip(self.program.watched_cells.rows()) {
+            origin.clone_from(&cells[cell][L - 2]);
+        }
+    }
+
+    /// Moves the state to the end of the step.
+    #[inline(always)]
+    pub fn take_step(&mut self) {
+        let Memory { state, cells, .. } = &mut self.memory;
+        for (value, block) in state.iter_mut().zip(&**cells) {
+            value.clone_from(&block[L - 2]);
+        }
+    }
+
+    /// Keeps the converged polynomial, to predict from.
+    #[inline(always)]
+    pub fn keep_polynomial(&mut self) {
+        let (
+            l,
+            Memory {
+                increments,
+                legendre,
+                ..
+            },
+        ) = (self.lanes(), &mut self.memory);
+        transform::<P, L>(l, &self.tableau.legendre, L - 1, increments, legendre);
+    }
+}
+
+/// How far Legendre's polynomials, from degree 1 on, move from `start` to `start` + `width`·point.
+#[inline(always)]
+pub fn legendre_basis<P: Processor, const L: usize>(
+    l: P::Lanes,
+    points: &Block<P::Number, L>,
+    start: i8,
+    width: &P::Number,
+) -> [Block<P::Number, L>; L] {
+    let mut basis = crate::backend::repeated(points);
+    each_vector!(P, at < L, {
+        let first = l.int(start.into());
+        let x = l.add_product(first.clone(), &l.splat(width), &l.peek(points, at));
+        let (mut before, mut last, mut at_start) = (l.int(1), x.clone(), first.clone());
+        for (k, column) in (1..).zip(&mut basis[..L - 1]) {
+            l.store(column, at, &l.sub(&last, &at_start));
+            // In this form the ends give exactly ±1.
+            let product = l.mul(&x, &last);
+            let next = l.add_product(
+                product.clone(),
+                &l.sub(&product, &before),
+                &l.mul(&l.int(k), &l.one_over(k as usize + 1)),
+            );
+            (before, last, at_start) = (last, next, l.mul(&at_start, &first));
+        }
+    });
+    basis
+}
+
+/// Beyond its own step a polynomial's terms may fall and then grow, so it ends before the least.
+#[inline(always)]
+fn best_degree<P: Processor, const L: usize>(
+    l: P::Lanes,
+    basis: &[Block<P::Number, L>; L],
+    legendre: &[Block<P::Number, L>],
+    state: &[P::Number],
+    accuracy: &Accuracy<P::Number>,
+) -> usize {
+    let mut sizes: Block<P::Number, L> = crate::backend::repeated(&Scalar::from_int(0));
+    for (block, value) in legendre.iter().zip(state) {
+        let allowed = accuracy.allowed(&(value.magnitude() + block[0].magnitude()));
+        let weight = l.splat(&P::Number::from_int(1).over(&allowed));
+        each_vector!(P, at < L, {
+            let size = l.max(
+                &l.mul(&l.abs(&l.peek(block, at)), &weight),
+                &l.peek(&sizes, at),
+            );
+            l.store(&mut sizes, at, &size);
+        });
+    }
+    let (mut degree, mut least) = (L - 1, f64::INFINITY);
+    for k in 1..L - 1 {
+        let term = sizes[k].times::<false>(&basis[k][L - 2]).to_f64();
+        if term < least {
+            (degree, least) = (k, term);
+        }
+    }
+    degree + usize::from(degree == L - 2)
+}

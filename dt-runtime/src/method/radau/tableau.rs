@@ -1,0 +1,103 @@
+//! The coefficients of Radau IIA with `L` − 1 stages.
+//!
+//! A block Z holds how far a polynomial has moved from its origin at each node, and at a further
+//! point, the *probe*, where its defect estimates the error.
+
+use core::array::from_fn;
+
+use super::processor::{Block, Matrix};
+use crate::backend::Real;
+
+pub struct Tableau<T, const L: usize> {
+    /// The nodes, of which the last is 1, and the probe.
+    pub points: Block<T, L>,
+    /// From Z to the polynomial's derivative at the points.
+    pub derivative: Matrix<T, L>,
+    /// The eigenvalues of `derivative` at the nodes: the real one, and one of each conjugate pair.
+    /// Real parts fill the first half, and imaginary parts the second.
+    pub shifts: Block<T, L>,
+    /// To the basis of the eigenvectors. The real one has no imaginary part, and that lane gets
+    /// what the probe's value has beyond interpolation.
+    pub forward: Matrix<T, L>,
+    pub backward: Matrix<T, L>,
+    /// From Z to the coefficients of Legendre's polynomials, from degree 1 on.
+    pub legendre: Matrix<T, L>,
+    /// From those to the coefficients of powers, from the first on.
+    pub monomial: Matrix<T, L>,
+    /// From Z to the coefficients of Bernstein's polynomials, from the second on, and in the last
+    /// lane to what the probe's value has beyond interpolation.
+    pub bernstein: Matrix<T, L>,
+}
+
+impl<const L: usize> Tableau<f64, L> {
+    /// For a type with more digits. Only the points, the derivative and interpolation decide the
+    /// result, and get them all. The eigenvectors just steer Newton's method.
+    pub fn widened<T: Real>(&self) -> Tableau<T, L> {
+        let (stages, probe) = (L - 1, L - 1);
+        let block = |block: &Block<f64, L>| block.map(T::from_f64);
+        let matrix = |matrix: &Matrix<f64, L>| matrix.each_ref().map(block);
+        let mut points = block(&self.points);
+        for node in &mut points[..stages - 1] {
+            refine_node(node, stages);
+        }
+        // With ω(x) = x·Π(x − node), `products` are ω′ at the nodes and ω at the probe.
+        let others = |i: usize| (0..stages).filter(move |&j| j != i);
+        let gap = |i: usize, j: usize| points[i].minus(&points[j]);
+        let products: Block<T, L> =
+            from_fn(|i| others(i).fold(points[i].clone(), |product, j| product * gap(i, j)));
+        let logarithmic_slope = |i: usize| {
+            let one = T::from_int(1);
+            others(i).fold(one.over(&points[i]), |sum, j| sum + one.over(&gap(i, j)))
+        };
+        let lagrange = |i: usize, j: usize| products[i].over(&products[j]) / gap(i, j);
+        let at_probe = logarithmic_slope(probe);
+        let mut wide = Tableau {
+            derivative: from_fn(|j| {
+                from_fn(|i| match i {
+                    _ if j == probe => T::from_int(0),
+                    _ if i == probe => {
+                        lagrange(i, j) * (at_probe.clone() - T::from_int(1) / gap(i, j))
+                    }
+                    _ if i == j => logarithmic_slope(i),
+                    _ => lagrange(i, j),
+                })
+            }),
+            shifts: block(&self.shifts),
+            forward: matrix(&self.forward),
+            backward: matrix(&self.backward),
+            legendre: matrix(&self.legendre),
+            monomial: matrix(&self.monomial),
+            bernstein: matrix(&self.bernstein),
+            points: points.clone(),
+        };
+        for column in &mut wide.backward {
+            column[probe] = T::from_int(0);
+        }
+        for j in 0..stages {
+            let weight = lagrange(probe, j);
+            for column in &mut wide.backward {
+                let at_node = column[j].clone();
+                column[probe].add_product::<false>(&weight, &at_node);
+            }
+            wide.forward[j][L / 2] = weight.negated();
+            wide.bernstein[j][probe] = weight.negated();
+        }
+        wide
+    }
+}
+
+/// Newton's method on Pₛ − Pₛ₋₁, from a node that is right to about 50 bits.
+fn refine_node<T: Real>(node: &mut T, stages: usize) {
+    let int = |value: usize| T::from_int(value as i64);
+    let mut x = node.plus(node) - int(1);
+    for _ in 0..=(T::PRECISION / 50).ilog2() {
+        let (mut before, mut last) = (int(1), x.clone());
+        for k in 1..stages {
+            let next = (int(2 * k + 1) * x.clone() * last.clone() - int(k) * before) / int(k + 1);
+            (before, last) = (last, next);
+        }
+        let slope = int(stages) * last.plus(&before) / x.plus(&int(1));
+        x = x - (last - before) / slope;
+    }
+    *node = (x + int(1)) / int(2);
+}

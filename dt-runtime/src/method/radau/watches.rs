@@ -1,0 +1,187 @@
+//! The signals and the watched values during a step, bounded by their polynomials through the
+//! stages. A polynomial lies between the least and the largest of its Bernstein coefficients.
+
+use super::memory::Memory;
+use super::processor::{Block, Processor, each_vector, transform};
+use super::stages::Stages;
+use crate::backend::{Lanes, Real, repeated};
+use crate::number::{larger, sign, smaller};
+use crate::system::{Layout, Role};
+
+/// An edge may fall to this share of its value in a step, so a dip to zero is never skipped.
+const LEAST_EDGE: f64 = 1.0 / 16.0;
+/// A saturating function's argument may move by this much, and by this share of its distance from
+/// the active range.
+const SATURATION_MOVE: f64 = 4.0;
+const SATURATION_SHARE: f64 = 0.25;
+/// The base of a high power may pass its values at the ends of the step by this share.
+const MOST_HUMP: f64 = 1.0 / 64.0;
+/// A signal that keeps its sign needs only this accuracy: enough that no wiggle goes unseen.
+const CLEAR_SIGNAL_ERROR: f64 = 1e-3;
+/// A signal is clear of zero if it stays this many times its error from there, and this share of
+/// its movement, which leaves events at the final instant in sight.
+const ERROR_CLEARANCE: f64 = 8.0;
+const MOVEMENT_CLEARANCE: f64 = 1.0 / 256.0;
+
+/// What the watched values say of a step.
+pub struct Verdict {
+    /// How many times as long the step could be. Below 1 it is refused.
+    pub room: f64,
+    /// The largest error of a signal's polynomial, over what is allowed.
+    pub error: f64,
+    pub may_cross: bool,
+    /// Whether an edge leaves the least room.
+    pub nears_edge: bool,
+}
+
+/// A value during the step.
+struct Course<T> {
+    start: T,
+    end: T,
+    least: T,
+    most: T,
+    /// Of its polynomial, at the probe.
+    error: T,
+    noise: T,
+}
+
+impl<T: Real> Course<T> {
+    #[inline(always)]
+    fn of<P: Processor<Number = T>, const L: usize>(
+        stages: &Stages<'_, P, L>,
+        index: usize,
+    ) -> Self {
+        let (
+            l,
+            Memory {
+                cells,
+                origins,
+                watched_noise,
+                ..
+            },
+        ) = (stages.evaluator.processor.lanes(), &stages.memory);
+        let ([cell], start) = (stages.program.watched_cells.row(index), &origins[index]);
+        let mut moved: [Block<T, L>; 1] = [repeated(start)];
+        each_vector!(P, at < L, {
+            l.store(
+                &mut moved[0],
+                at,
+                &l.sub(&l.peek(&cells[cell], at), &l.splat(start)),
+            );
+        });
+        let mut bernstein = moved.clone();
+        transform::<P, L>(l, &stages.tableau.bernstein, L, &moved, &mut bernstein);
+        let (mut least, mut most) = (T::from_int(0), T::from_int(0));
+        for coefficient in &bernstein[0][..L - 1] {
+            (least, most) = (
+                smaller(least, coefficient.clone()),
+                larger(most, coefficient.clone()),
+            );
+        }
+        Course {
+            end: cells[cell][L - 2].clone(),
+            least: least.plus(start),
+            most: most.plus(start),
+            start: start.clone(),
+            error: bernstein[0][L - 1].magnitude(),
+            noise: watched_noise[index].clone(),
+        }
+    }
+
+    #[inline(always)]
+    fn size(&self) -> T {
+        larger(self.least.magnitude(), self.most.magnitude())
+    }
+
+    /// How near it comes to zero from this side. Negative if it gets beyond.
+    #[inline(always)]
+    fn nearest(&self, side: i8) -> T {
+        if side > 0 {
+            self.least.clone()
+        } else {
+            self.most.negated()
+        }
+    }
+
+    #[inline(always)]
+    fn error_ratio(&self, tolerance: T) -> f64 {
+        let allowed = self.size() * tolerance + self.noise.clone() * T::from_int(4) + T::tiny();
+        self.error.over(&allowed).to_f64()
+    }
+}
+
+#[inline(always)]
+pub fn judge<T: Real, P: Processor<Number = T>, const L: usize>(
+    stages: &Stages<'_, P, L>,
+    layout: &'static Layout,
+) -> Verdict {
+    let mut verdict = Verdict {
+        room: f64::INFINITY,
+        error: 0.0,
+        may_cross: false,
+        nears_edge: false,
+    };
+    let (number, relative) = (T::from_f64, &stages.accuracy.relative);
+    let Memory {
+        sides, exponents, ..
+    } = &stages.memory;
+    let first_edge = layout.signals.len();
+    let first_saturation = first_edge + layout.edges.sites.len();
+    let first_peak = first_saturation + layout.saturations.sites.len();
+    for index in 0..first_peak + layout.peaks.sites.len() {
+        let course = Course::of(stages, index);
+        let movement = course.most.minus(&course.least);
+        let room = if index < first_edge {
+            let margin = course.error.clone() * number(ERROR_CLEARANCE)
+                + movement * number(MOVEMENT_CLEARANCE);
+            let side = sign(&sides[index]);
+            let is_clear = if side == 0 {
+                sign(&course.size()) == 0
+            } else {
+                course.nearest(side) > margin
+            };
+            let error = course.error_ratio(if is_clear {
+                number(CLEAR_SIGNAL_ERROR)
+            } else {
+                relative.clone()
+            });
+            verdict.error = verdict
+                .error
+                .max(if error.is_nan() { f64::INFINITY } else { error });
+            verdict.may_cross |= !is_clear;
+            continue;
+        } else if index < first_saturation {
+            let watch = &layout.edges.sites[index - first_edge];
+            let (distance, side) = (course.start.magnitude(), sign(&course.start));
+            let fall = T::from_int(1) - course.nearest(side).over(&distance);
+            let room = (1.0 - LEAST_EDGE) / fall.to_f64().abs();
+            let is_whole_power = matches!(watch.role, Role::Base { .. })
+                && exponents[index] == T::from_int(exponents[index].to_f64().abs() as i64);
+            if is_whole_power || distance <= stages.accuracy.underflow {
+                continue;
+            }
+            room
+        } else if index < first_peak {
+            let allowed =
+                number(SATURATION_MOVE) + course.start.magnitude() * number(SATURATION_SHARE);
+            allowed.over(&movement).to_f64()
+        } else {
+            let watch = &layout.peaks.sites[index - first_peak];
+            let ends = [course.start.magnitude(), course.end.magnitude()];
+            let is_negative_power = watch.role == Role::Pole || sign(&exponents[index]) < 0;
+            let [start, end] = ends;
+            let has_hump = if is_negative_power {
+                course.nearest(sign(&course.start))
+                    < smaller(start, end) * number(1.0 - MOST_HUMP) - course.noise.clone()
+            } else {
+                course.size() > larger(start, end) * number(1.0 + MOST_HUMP) + course.noise.clone()
+            };
+            if has_hump { 0.5 } else { f64::INFINITY }
+        };
+        let room = if room.is_nan() { 0.0 } else { room };
+        if room < verdict.room {
+            (verdict.room, verdict.nears_edge) = (room, index < first_saturation);
+        }
+    }
+    verdict
+}
