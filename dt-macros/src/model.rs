@@ -17,6 +17,12 @@ pub struct Model {
     /// The initial time, which depends on parameters at most.
     pub start: Id,
     pub events: Vec<Event>,
+    /// What the states must keep at zero: the user's constraints, and those hidden in their
+    /// derivatives.
+    pub constraints: Vec<Residual>,
+    /// The last this many states are algebraic unknowns, whose initial values are guesses.
+    #[allow(dead_code, reason = "structural analysis reads it")]
+    pub algebraic: usize,
     /// The number of `Input::Held`.
     pub held: usize,
     /// The Rust types that implement `Transform`, indexed by `Op::External`.
@@ -28,6 +34,44 @@ pub struct Model {
     /// Hashes of the equations, which stored files hold: see the runtime's `Layout`.
     pub identity: u64,
     pub text_identity: u64,
+}
+
+impl Model {
+    /// Every expression of the user's, for a pass that rewrites them all.
+    #[allow(dead_code, reason = "structural analysis uses it")]
+    pub fn expressions(&mut self) -> impl Iterator<Item = &mut Id> {
+        let params = (self.params.iter_mut()).flat_map(|param| param.values.iter_mut().flatten());
+        let states = (self.states.iter_mut()).flat_map(|it| [&mut it.slope, &mut it.initial]);
+        let events = self.events.iter_mut().flat_map(|event| {
+            let resets = event.resets.iter_mut().map(|(_, value)| value);
+            resets.chain([&mut event.signal])
+        });
+        let constraints = self.constraints.iter_mut().map(|it| &mut it.value);
+        let far_end = self.boundary.iter_mut().flat_map(|boundary| {
+            let values = boundary.conditions.iter_mut().map(|(_, value)| value);
+            values.chain([&mut boundary.end])
+        });
+        (params.chain(states).chain(events).chain(constraints))
+            .chain(far_end)
+            .chain([&mut self.start])
+    }
+}
+
+/// An equation that is not solved for anything.
+#[derive(Clone)]
+#[allow(dead_code, reason = "structural analysis reads it")]
+pub struct Residual {
+    /// The left side minus the right side.
+    pub value: Id,
+    /// The user's equation.
+    pub text: String,
+}
+
+/// A program of order 0 that runs on demand. The names are those of the runtime's `Program`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Program {
+    Prepare,
+    React,
 }
 
 pub struct Param {

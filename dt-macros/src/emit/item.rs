@@ -74,8 +74,8 @@ pub fn write(
                 Self { #(#names: #private::Field::<#number>::read(&__cells[#cells..]),)* #(#marker: ::core::marker::PhantomData,)* }
             }
             #[inline]
-            fn prepare(__backend: #private::Plain<#number>, __values: &mut [#number]) {
-                __dt_ode::prepare::<_, #(#externals),*>(__backend, __values);
+            fn compute(__program: #private::Program, __values: &mut [#number]) {
+                __dt_ode::compute::<_, #(#externals),*>(__program, #private::Plain::<#number>::NEW, __values);
             }
             #[inline(always)]
             fn evaluate<__M: #private::Backend<Scalar = #number>>(__backend: __M, __values: &mut [__M::Cell]) {
@@ -84,10 +84,6 @@ pub fn write(
             #[inline(always)]
             fn expand<__M: #private::Backend<Scalar = #number>>(__backend: __M, __frame: #private::Frame<'_, __M>) {
                 __dt_ode::expand::<_, #(#externals),*>(__backend, __frame);
-            }
-            #[inline]
-            fn react(__backend: #private::Plain<#number>, __values: &mut [#number]) {
-                __dt_ode::react::<_, #(#externals),*>(__backend, __values);
             }
         }
 

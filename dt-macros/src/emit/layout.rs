@@ -7,7 +7,7 @@ use super::list;
 use super::loads::Tables;
 use crate::graph::{Graph, Id, Input, Op};
 use crate::lower::{Role, Watch};
-use crate::model::{Boundary, Direction, Model, Quantity};
+use crate::model::{Boundary, Direction, Model, Program, Quantity};
 use crate::schedule::{Cost, Schedule, Values};
 
 pub fn write(model: &Model, schedule: &Schedule, tables: &mut Tables) -> String {
@@ -255,7 +255,7 @@ fn signals(model: &Model, schedule: &Schedule) -> String {
                 format!(
                     "({}, {})",
                     expansion.index_of(entry),
-                    order_zero.reaction_cell(value)
+                    order_zero.computed_cell(Program::React, value)
                 )
             }));
             format!(
@@ -273,7 +273,7 @@ fn signals(model: &Model, schedule: &Schedule) -> String {
                     slice(
                         gradient
                             .iter()
-                            .map(|&value| order_zero.reaction_cell(value))
+                            .map(|&value| order_zero.computed_cell(Program::React, value))
                     )
                 )
             }),

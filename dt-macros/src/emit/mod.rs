@@ -16,7 +16,7 @@ use proc_macro2::TokenStream;
 
 use crate::front::Header;
 use crate::model::Model;
-use crate::schedule::Schedule;
+use crate::schedule::{Schedule, Task, Values};
 use loads::Tables;
 
 pub struct Request {
@@ -37,13 +37,7 @@ pub fn emit(request: &Request, model: &Model, schedule: &Schedule) -> TokenStrea
         .collect();
     let mut tables = Tables::default();
     let mut code = layout::write(model, schedule, &mut tables);
-    let programs = [
-        ("defaults", &defaults.tasks, &defaults.values),
-        ("prepare", &order_zero.prepare, &order_zero.values),
-        ("evaluate", &order_zero.evaluate, &order_zero.values),
-        ("react", &order_zero.react, &order_zero.values),
-    ];
-    for (name, tasks, values) in programs {
+    let mut function = |name: &str, tasks: &[Task], values: &Values| {
         let (size, body) = (values.size(), tasks::write(tasks, &mut tables));
         code += &format!(
             "#[inline(always)] pub fn {name}<M: Backend{externals}>(backend: M, values: &mut [M::Cell]) {{
@@ -51,7 +45,24 @@ pub fn emit(request: &Request, model: &Model, schedule: &Schedule) -> TokenStrea
                 {body}
             }}\n"
         );
+    };
+    function("defaults", &defaults.tasks, &defaults.values);
+    function("evaluate", &order_zero.evaluate, &order_zero.values);
+    let arguments: String = (0..model.externals.len())
+        .map(|index| format!(", F{index}"))
+        .collect();
+    let mut arms = String::new();
+    for (program, tasks) in &order_zero.programs {
+        let name = format!("{program:?}").to_lowercase();
+        function(&name, tasks, &order_zero.values);
+        arms += &format!("Program::{program:?} => {name}::<M{arguments}>(backend, values),\n");
     }
+    code += &format!(
+        "#[inline] #[allow(unreachable_patterns, unused_variables)]
+        pub fn compute<M: Backend{externals}>(program: Program, backend: M, values: &mut [M::Cell]) {{
+            match program {{ {arms} _ => {{}} }}
+        }}\n"
+    );
     let body = expand::write(schedule, &mut tables);
     code += &format!(
         "#[inline(always)] pub fn expand<M: Backend{externals}>(backend: M, frame: Frame<'_, M>) {{ {body} }}\n"

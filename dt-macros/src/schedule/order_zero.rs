@@ -1,6 +1,6 @@
-//! The programs of order 0, which share one array of values: `prepare`, `evaluate` and `react`.
+//! The programs of order 0, which share one array of values: `evaluate`, and those on demand.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 
 use super::expansion::{Expansion, Step};
 use super::formula::Formula;
@@ -8,7 +8,7 @@ use super::sheet::Sheet;
 use super::values::{Operand, Task, Values};
 use crate::graph::{Graph, Id, Input, Op, Variation};
 use crate::lower::{Guards, Role, Variations};
-use crate::model::Model;
+use crate::model::{Model, Program};
 
 /// Where each region of the values starts: see the runtime's `Cells`.
 pub struct Regions {
@@ -24,13 +24,13 @@ pub struct Regions {
 pub struct OrderZero {
     pub values: Values,
     pub regions: Regions,
-    pub prepare: Vec<Task>,
     pub evaluate: Vec<Task>,
-    pub react: Vec<Task>,
+    /// Those that have anything to do.
+    pub programs: BTreeMap<Program, Vec<Task>>,
     /// The cells of each list of weights that a group loads.
     pub weights: HashMap<Vec<Id>, Operand>,
     evaluated: Sheet,
-    reacted: Sheet,
+    demanded: BTreeMap<Program, Sheet>,
 }
 
 impl OrderZero {
@@ -44,6 +44,7 @@ impl OrderZero {
             weight_lists(expansion),
             outputs(guards, variations, expansion),
         );
+        let demands = demands(variations);
         let graph = &mut model.graph;
         let is_switch: std::collections::HashSet<Id> = guards.switches.iter().copied().collect();
         let is_prepared =
@@ -52,12 +53,9 @@ impl OrderZero {
         let mut evaluated = Sheet::new(graph, roots, |graph, id| {
             is_prepared(graph, id) || is_switch.contains(&id)
         });
-        let resets = variations.resets.iter().flatten().map(|&(_, value)| value);
-        let mut reacted = Sheet::new(
-            graph,
-            resets.chain(variations.signal_gradients.concat()).collect(),
-            is_prepared,
-        );
+        let mut demanded: BTreeMap<Program, Sheet> = (demands.into_iter())
+            .map(|(program, roots)| (program, Sheet::new(graph, roots, is_prepared)))
+            .collect();
 
         let far_end = model.boundary.iter().flat_map(|boundary| {
             boundary
@@ -68,7 +66,7 @@ impl OrderZero {
         });
         let mut fixed: Vec<Id> = evaluated
             .inputs()
-            .chain(reacted.inputs())
+            .chain(demanded.values().flat_map(Sheet::inputs))
             .filter(|&id| graph.variation(id) == Variation::Fixed)
             .collect();
         fixed.extend(
@@ -128,17 +126,20 @@ impl OrderZero {
             .extend(copy);
             weights.insert(list, operand);
         }
-        let react = reacted.place(graph, &mut values, Vec::new());
+        let mut programs: BTreeMap<Program, Vec<Task>> = (demanded.iter_mut())
+            .map(|(&program, sheet)| (program, sheet.place(graph, &mut values, Vec::new())))
+            .collect();
         prepare.append(&mut values.fixed_copies);
+        programs.insert(Program::Prepare, prepare);
+        programs.retain(|_, tasks| !tasks.is_empty());
         OrderZero {
             values,
             regions,
-            prepare,
             evaluate,
-            react,
+            programs,
             weights,
             evaluated,
-            reacted,
+            demanded,
         }
     }
 
@@ -147,10 +148,17 @@ impl OrderZero {
         self.evaluated.cell(&self.values, id)
     }
 
-    /// The cell of a value after `react`.
-    pub fn reaction_cell(&self, id: Id) -> usize {
-        self.reacted.cell(&self.values, id)
+    /// The cell of one of a program's [`demands`], after it has run.
+    pub fn computed_cell(&self, program: Program, id: Id) -> usize {
+        self.demanded[&program].cell(&self.values, id)
     }
+}
+
+/// What each program computes from the inputs and the prepared values.
+fn demands(variations: &Variations) -> Vec<(Program, Vec<Id>)> {
+    let resets = variations.resets.iter().flatten().map(|&(_, value)| value);
+    let reactions = resets.chain(variations.signal_gradients.concat());
+    vec![(Program::React, reactions.collect())]
 }
 
 fn is_leaf(graph: &Graph, id: Id) -> bool {

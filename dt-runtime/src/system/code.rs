@@ -22,14 +22,29 @@ pub trait System<T: Scalar>: Sized {
     fn write_params(&self, cells: &mut [T]);
     fn from_params(cells: &[T]) -> Self;
 
-    /// Computes what depends on the parameters alone, initial values included.
-    fn prepare(backend: Plain<T>, values: &mut [T]);
+    /// Runs a program, which does nothing if this system has no use for it.
+    fn compute(program: Program, values: &mut [T]);
     /// Computes the slopes, the signals, and the weights for [`System::expand`].
     fn evaluate<M: Backend<Scalar = T>>(backend: M, values: &mut [M::Cell]);
     /// Fills the rows from 1 on.
     fn expand<M: Backend<Scalar = T>>(backend: M, frame: Frame<'_, M>);
-    /// Computes what every event would assign, and the signals' derivatives.
-    fn react(backend: Plain<T>, values: &mut [T]);
+
+    fn prepare(_: Plain<T>, values: &mut [T]) {
+        Self::compute(Program::Prepare, values);
+    }
+    fn react(_: Plain<T>, values: &mut [T]) {
+        Self::compute(Program::React, values);
+    }
+}
+
+/// The work of order 0 that is done on demand, in the values. Each program reads the inputs and
+/// what `Prepare` left, and writes cells of its own. It takes signs from values, not from `sides`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Program {
+    /// What depends on the parameters alone, initial values included.
+    Prepare,
+    /// What every event would assign, and the signals' derivatives.
+    React,
 }
 
 /// `[T; N]` for any N.
