@@ -95,7 +95,7 @@ impl Names<'_> {
                 let site = all.compositions[site];
                 let outer = match site.outer {
                     Outer::Builtin(function) => lowercase(function),
-                    Outer::Cos | Outer::Cosh => lowercase(site.outer),
+                    Outer::Cos | Outer::Cosh | Outer::Past => lowercase(site.outer),
                     Outer::Power => format!("power {}", self.value(site.exponent)),
                     Outer::External {
                         function,
@@ -147,6 +147,15 @@ impl Names<'_> {
             Op::Mul => x.join("·"),
             Op::Div => x.join("/"),
             Op::Pow => x.join("^"),
+            Op::Call(Function::Tail(tail)) => {
+                let primes = "′".repeat(tail.derivative.into());
+                format!(
+                    "{}_tail{}{primes}({})",
+                    lowercase(tail.of),
+                    tail.skipped,
+                    x[0]
+                )
+            }
             Op::Call(function) => format!("{}({})", lowercase(function), x[0]),
             Op::Companion => match graph.as_call(id) {
                 Some((Function::Sin, argument)) => format!("cos({})", self.value(argument)),
@@ -158,9 +167,18 @@ impl Names<'_> {
                 derivative,
             } => format!("{}({})", self.external(*function, *derivative), x[0]),
             Op::Select => format!("{} if {} > 0, else {}", x[1], x[0], x[2]),
+            Op::Past { entry, derivative } => format!(
+                "{}{}({})",
+                self.entry(*entry),
+                "′".repeat(*derivative),
+                x[0]
+            ),
+            Op::Linear(part) => format!("{}[{}]", lowercase(part), x.join(", ")),
             Op::Frozen => x.concat(),
             Op::ReciprocalOrZero => format!("1/{}", x[0]),
-            op @ (Op::Angle | Op::Signum) => format!("{}({})", lowercase(op), x.join(", ")),
+            op @ (Op::Angle | Op::Signum | Op::Floor | Op::Lookup { .. }) => {
+                format!("{}({})", lowercase(op), x.join(", "))
+            }
         }
     }
 

@@ -130,3 +130,72 @@ fn the_angle_reduces_to_an_arctangent() {
         assert!((term - expected).abs() < 1e-15);
     }
 }
+
+/// The values are mpmath's: Γ, ln |Γ|, F(7) of each, and ψ.
+fn assert_gamma_matches<T: Real>(tolerance: f64) {
+    #[rustfmt::skip]
+    let rows = [
+        (-2.5, ["-0.9453087204829418812256893244486108", "-0.05624371649767405067259453009765428"],
+            [-85.29658953340297, -2.7452005466276826e-5, 1.1031566406452432]),
+        (0.25, ["3.625609908221908311930685155867672", "1.288022524698077457370610440219717"],
+            [-65535.83292604965, -2340.6019221713674, -4.2274535333762655]),
+        (30.0, ["8841761993739701954543616000000", "71.25703896716800901007440704257108"],
+            [9.476558395255588e30, -3.6053423434837773e-11, 3.384438132685525]),
+    ];
+    for (at, values, expected) in rows {
+        let [gamma, logarithm] = [Function::Gamma, Function::LnGamma].map(|function| {
+            let mut terms = vec![T::from_int(0); 8];
+            paper::elementary(function, &T::from_f64(at), &mut terms);
+            terms
+        });
+        for (found, value) in [&gamma[0], &logarithm[0]].into_iter().zip(values) {
+            let (high, low) = value.parse::<DoubleDouble>().unwrap().parts();
+            let error = (found.clone() - T::from_f64(high) - T::from_f64(low)).to_f64();
+            assert!(
+                error.abs() <= tolerance * high.abs().max(1.0),
+                "{found} at {at}"
+            );
+        }
+        for (found, expected) in [&gamma[7], &logarithm[7], &logarithm[1]]
+            .into_iter()
+            .zip(expected)
+        {
+            assert!(
+                (found.to_f64() / expected - 1.0).abs() < 1e-9,
+                "{found} at {at}"
+            );
+        }
+    }
+    for pole in [0, -3] {
+        assert!(
+            !T::from_int(pole)
+                .apply(Function::Gamma)
+                .to_f64()
+                .is_finite()
+        );
+    }
+}
+
+#[test]
+fn gamma_matches_mpmath() {
+    assert_gamma_matches::<f64>(1e-15);
+    assert_gamma_matches::<DoubleDouble>(1e-29);
+    #[cfg(feature = "mpfr")]
+    assert_gamma_matches::<dt_runtime::number::Mpfr<256>>(1e-31);
+}
+
+#[test]
+fn trigamma_has_full_precision() {
+    fn error<T: Real>() -> f64 {
+        let mut terms = vec![T::from_int(0); 3];
+        paper::elementary(Function::LnGamma, &T::from_f64(0.5), &mut terms);
+        let quarter_turn = T::from_int(0).apply(Function::Acos);
+        (terms[2].clone() - quarter_turn.clone() * quarter_turn)
+            .to_f64()
+            .abs()
+            / T::epsilon().to_f64()
+    }
+    assert!(error::<f64>() < 16.0 && error::<DoubleDouble>() < 16.0);
+    #[cfg(feature = "mpfr")]
+    assert!(error::<dt_runtime::number::Mpfr<256>>() < 64.0);
+}

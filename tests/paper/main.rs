@@ -7,6 +7,7 @@ mod bessel;
 #[cfg(feature = "exact")]
 mod examples;
 mod generated;
+mod holes;
 
 use dt_ode::DoubleDouble;
 use dt_ode::prelude::*;

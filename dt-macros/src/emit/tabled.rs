@@ -63,10 +63,13 @@ pub fn push_instructions(table: &mut Table, task: &Task) -> bool {
         | Formula::Pow
         | Formula::HalfPower(_)
         | Formula::Angle
+        | Formula::Floor
         | Formula::Signum
         | Formula::Select
         | Formula::ReciprocalOrZero) => whole(format!("{same:?}")),
-        Formula::TrimmedCopy | Formula::Pi | Formula::External { .. } => return false,
+        Formula::TrimmedCopy | Formula::Pi | Formula::External { .. } | Formula::Invert(_) => {
+            return false;
+        }
     };
     let mut rest = &task.operands[..];
     for (operation, count) in operations {

@@ -48,7 +48,10 @@ fn statement(task: &Task, tables: &mut Tables) -> String {
     let store = |first: usize, name: &str| {
         format!("{l}.store(values, {}, &{name});", offset(first, task.count))
     };
-    let body = match task.companion {
+    let body = match task
+        .companion
+        .filter(|_| !matches!(task.formula, Formula::Invert(_)))
+    {
         Some(companion) => format!(
             "let (value, companion) = {value}; {} {}",
             store(task.result, "value"),
@@ -70,6 +73,16 @@ fn value(task: &Task, tables: &mut Tables) -> String {
                 .collect::<Vec<_>>()
         };
         return long_sum(tables, &side(0), ("values", &side(1)));
+    }
+    if let (Formula::Invert(_), Some(first)) = (&task.formula, task.companion) {
+        let (size, cells) = (
+            task.operands.len().isqrt(),
+            task.operands.iter().map(|entry| entry.0[0]),
+        );
+        return format!(
+            "invert::<_, {size}>(one, values, &[{}], {first})",
+            list(cells)
+        );
     }
     // A function's slow path must not be woken by what a spare lane holds.
     let is_loose = !matches!(
@@ -93,7 +106,7 @@ fn value(task: &Task, tables: &mut Tables) -> String {
             }
             total.finish().to_string()
         }
-        Formula::Copy | Formula::LongDot => loads[0].to_string(),
+        Formula::Copy | Formula::LongDot | Formula::Invert(_) => loads[0].to_string(),
         Formula::TrimmedCopy => format!("trim({l}, {}, at, {})", loads[0], task.count),
         Formula::Pi => format!("{l}.number(&Number::half_turn())"),
         Formula::Div => format!("{l}.div({x})"),
@@ -107,7 +120,8 @@ fn value(task: &Task, tables: &mut Tables) -> String {
         Formula::External {
             function,
             derivative,
-        } => format!("external::<_, F{function}>({l}, {x}, {derivative})"),
+        } => format!("external::<_, F{function}, {}>({l}, {x})", derivative + 1),
+        Formula::Floor => format!("floor({l}, {x})"),
         Formula::Signum => format!("signum({l}, {x})"),
         Formula::Select => format!("select({l}, {x})"),
         Formula::ReciprocalOrZero => format!("reciprocal_or_zero({l}, {x})"),

@@ -154,6 +154,15 @@ impl Graph {
         self.node(Op::Div, &[a, b])
     }
 
+    /// ⌊`a`/`b`⌋.
+    pub fn floor(&mut self, a: Id, b: Id) -> Id {
+        match (self.as_constant(a), self.as_constant(b)) {
+            _ if b == Id::ZERO => self.fail(Fault::DivisionByZero),
+            (Some(a), Some(b)) => self.constant((a / b).floor()),
+            _ => self.node(Op::Floor, &[a, b]),
+        }
+    }
+
     pub fn pow(&mut self, base: Id, exponent: Id) -> Id {
         if *self.op(base) == Op::Call(Function::Exp) && self.operands(base) == [Id::ONE] {
             return self.call(Function::Exp, exponent);

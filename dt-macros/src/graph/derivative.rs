@@ -4,10 +4,17 @@ use std::collections::HashMap;
 
 use num_traits::Signed;
 
-use super::{Function, Graph, Id, Input, Op, Slope};
+use super::{Function, Graph, Id, Input, Linear, Op, Slope};
 
-pub fn tangents(graph: &mut Graph, roots: &[Id], seed: impl Fn(Input) -> Id) -> Vec<Id> {
+/// `first` is the first entry of the direction, if the past varies in it.
+pub fn tangents(
+    graph: &mut Graph,
+    roots: &[Id],
+    first: Option<usize>,
+    seed: impl Fn(Input) -> Id,
+) -> Vec<Id> {
     let mut tangents: HashMap<Id, Id> = HashMap::new();
+    let mut solutions: HashMap<Vec<Id>, Vec<Id>> = HashMap::new();
     for id in graph.reachable(roots.iter().copied()) {
         let inner: Vec<Id> = graph.operands(id).iter().map(|x| tangents[x]).collect();
         let found = match *graph.op(id) {
@@ -15,6 +22,20 @@ pub fn tangents(graph: &mut Graph, roots: &[Id], seed: impl Fn(Input) -> Id) -> 
             Op::Companion => {
                 let argument = graph.operands(graph.operands(id)[0])[0];
                 tangent(graph, id, &[tangents[&argument]])
+            }
+            Op::Past { entry, derivative } => {
+                let (time, moved) = (graph.operands(id)[0], tangent(graph, id, &inner));
+                let own = first.map_or(Id::ZERO, |first| {
+                    graph.past(first + entry, derivative, time)
+                });
+                graph.add(own, moved)
+            }
+            Op::Linear(Linear::Solved(index)) => {
+                graph.share_source(id);
+                let all = solutions.entry(graph.operands(id).to_vec());
+                all.or_insert_with_key(|operands| {
+                    graph.solution_tangents(operands, |x| tangents[&x])
+                })[index]
             }
             _ => tangent(graph, id, &inner),
         };
@@ -32,7 +53,16 @@ fn tangent(graph: &mut Graph, id: Id, d: &[Id]) -> Id {
     let x = graph.operands(id).to_vec();
     match graph.op(id).clone() {
         Op::Constant(_) | Op::Pi | Op::Input(_) => Id::ZERO,
-        Op::Signum | Op::Frozen | Op::ReciprocalOrZero => Id::ZERO,
+        Op::Signum
+        | Op::Frozen
+        | Op::ReciprocalOrZero
+        | Op::Floor
+        | Op::Lookup { .. }
+        | Op::Linear(_) => Id::ZERO,
+        Op::Past { entry, derivative } => {
+            let slope = graph.past(entry, derivative + 1, x[0]);
+            graph.mul(slope, d[0])
+        }
         Op::Sum(signs) => graph.sum(signs.into_iter().zip(d.iter().copied())),
         Op::Select => graph.select(x[0], d[1], d[2]),
         Op::Mul => {

@@ -9,7 +9,7 @@ use num_bigint::BigInt;
 use num_rational::BigRational;
 use num_traits::ToPrimitive;
 
-use super::{Graph, Id, Op, Sign, Variation};
+use super::{Function, Graph, Id, Op, Sign, Variation};
 
 /// A safe prime, so that no small number has a short cycle of powers.
 const PRIME: u64 = (1 << 63) - 4569;
@@ -68,16 +68,17 @@ impl Mul for Residue {
 
 impl Div for Residue {
     type Output = Self;
-    /// By Fermat's little theorem.
-    fn div(mut self, mut other: Self) -> Self {
-        let mut exponent = PRIME - 2;
-        while exponent > 0 && other != Self::ONE {
-            if exponent & 1 == 1 {
-                self = self * other;
-            }
-            (other, exponent) = (other * other, exponent >> 1);
+    /// By Euclid's algorithm, in which each remainder is its multiple of `other`.
+    fn div(self, other: Self) -> Self {
+        let (mut larger, mut smaller) = ((PRIME, 0), (other.0, 1));
+        while smaller.0 > 0 {
+            let times = larger.0 / smaller.0;
+            (larger, smaller) = (
+                smaller,
+                (larger.0 % smaller.0, larger.1 - times as i64 * smaller.1),
+            );
         }
-        self
+        self * Residue(larger.1.rem_euclid(PRIME as i64) as u64)
     }
 }
 
@@ -98,7 +99,33 @@ impl Point {
         self.values.len()
     }
 
+    /// The value of the last of `nodes` if the first were `level`, unless that divides by zero.
+    /// They include all that lies between those two, operands first.
+    pub fn moved(&mut self, graph: &Graph, nodes: &[Id], level: Residue) -> Option<Residue> {
+        let mut moved = HashMap::from([(nodes[0], level)]);
+        for &id in &nodes[1..] {
+            let x = graph.operands(id);
+            if x.iter().any(|x| moved.contains_key(x)) {
+                let value = |x: &Id| {
+                    moved
+                        .get(x)
+                        .copied()
+                        .unwrap_or_else(|| self.value(graph, *x))
+                };
+                let x: Vec<Residue> = x.iter().map(value).collect();
+                if *graph.op(id) == Op::Div && x[1] == Residue::ZERO {
+                    return None;
+                }
+                moved.insert(id, operation(graph, id, &x));
+            }
+        }
+        moved.get(nodes.last()?).copied()
+    }
+
     pub fn value(&mut self, graph: &Graph, root: Id) -> Residue {
+        if let Some(&known) = self.values.get(&root) {
+            return known;
+        }
         for id in graph.reachable_until([root], |id| self.values.contains_key(&id)) {
             let x: Vec<Residue> = graph.operands(id).iter().map(|x| self.values[x]).collect();
             self.values.insert(id, operation(graph, id, &x));
@@ -114,7 +141,8 @@ fn is_atan2(graph: &Graph, select: Id) -> bool {
 }
 
 fn operation(graph: &Graph, id: Id, x: &[Residue]) -> Residue {
-    let zero = Residue::ZERO;
+    use Function as F;
+    let (zero, one) = (Residue::ZERO, Residue::ONE);
     match graph.op(id) {
         Op::Constant(_) => graph.as_constant(id).map_or(zero, Residue::of),
         Op::Sum(signs) => (signs.iter().zip(x)).fold(zero, |sum, (sign, &term)| match sign {
@@ -129,8 +157,15 @@ fn operation(graph: &Graph, id: Id, x: &[Residue]) -> Residue {
         Op::Select if x[0] == zero || x[0] == -Residue::ONE => x[2],
         // Either branch may be taken, so both count.
         Op::Select => x[2] + Residue::random(x[0]) * (x[1] - x[2]),
+        Op::Pow if x[0] == one || x[1] == zero => one,
         Op::Pow | Op::Signum if x[0] == zero => zero,
         Op::Call(function) if x[0] == zero && function.keeps_zero() => zero,
+        Op::Call(F::Exp | F::Sech | F::Erfc) if x[0] == zero => one,
+        Op::Call(F::Sigmoid) if x[0] == zero => one / (one + one),
+        Op::Call(F::Ln | F::Log2 | F::Log10) if x[0] == one => zero,
+        Op::Call(F::Sqrt | F::Cbrt) if x[0] == one => one,
+        Op::Companion if matches!(graph.as_call(id), Some((F::Sigmoid, _))) => one - x[0],
+        Op::Companion if x[0] == zero => one,
         op => Residue::random((op, x)),
     }
 }

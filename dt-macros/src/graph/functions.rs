@@ -1,6 +1,6 @@
 //! The table of functions: their names, derivatives and dangers.
 
-use super::{Function, Graph, Id, Op, Variation, overflow};
+use super::{Function, Graph, Id, Op, Tail, Variation, overflow};
 
 /// The derivative of a function, in the form that collapses Theorem 2 to one convolution.
 pub enum Slope {
@@ -167,6 +167,23 @@ impl Graph {
                 let height = self.div(height, root);
                 Slope::Is(self.mul(height, bell_curve))
             }
+            F::Gamma => {
+                let minus_digamma = self.call(F::Zeta(1), x);
+                let product = self.mul(value, minus_digamma);
+                Slope::Is(self.neg(product))
+            }
+            F::LnGamma => {
+                let minus_digamma = self.call(F::Zeta(1), x);
+                Slope::Is(self.neg(minus_digamma))
+            }
+            F::Zeta(s) => {
+                let (factor, next) = (self.integer(-i64::from(s)), self.call(F::Zeta(s + 1), x));
+                Slope::Is(self.mul(factor, next))
+            }
+            F::Tail(tail) => {
+                let derivative = tail.derivative + 1;
+                Slope::Is(self.call(F::Tail(Tail { derivative, ..tail }), x))
+            }
             F::Ln => Slope::IsOneOver(x),
             F::Ln1p => Slope::IsOneOver(self.add(Id::ONE, x)),
             F::Log2 | F::Log10 => {
@@ -225,7 +242,8 @@ impl Graph {
             F::Ln | F::Log2 | F::Log10 | F::Sqrt | F::Cbrt => Hazard::Edge(x),
             F::Ln1p => Hazard::Edge(self.add(Id::ONE, x)),
             F::Asin | F::Acos | F::Atanh | F::Acosh => Hazard::Edge(self.one_minus_square(x)),
-            F::Tan | F::Sinh => Hazard::Grows,
+            F::Tail(tail) => self.hazard(tail.of.kin(), x),
+            F::Tan | F::Sinh | F::Gamma | F::LnGamma | F::Zeta(_) => Hazard::Grows,
             F::Sin | F::Asinh => Hazard::None,
         }
     }

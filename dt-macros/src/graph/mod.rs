@@ -7,9 +7,11 @@ mod arithmetic;
 mod derivative;
 mod fingerprint;
 mod functions;
+mod linear;
 mod node;
 mod overflow;
 mod rewrite;
+mod tail;
 
 use std::collections::HashMap;
 
@@ -17,8 +19,9 @@ use num_rational::BigRational;
 
 pub use fingerprint::{Point, Residue};
 pub use functions::{BUILTINS, Builtin, Hazard, Slope};
-pub use node::{Function, Id, Input, Op, Sign, Variation};
+pub use node::{Function, Id, Input, Linear, Op, Sign, Variation};
 pub use rewrite::{Rewritten, linear_terms, rewrite};
+pub use tail::{Maclaurin, Tail};
 
 /// The most bits in the numerator or denominator of a constant: about 4,900 digits.
 pub const MAX_CONSTANT_BITS: u64 = 16_384;
@@ -157,6 +160,14 @@ impl Graph {
         )
     }
 
+    pub fn past(&mut self, entry: usize, derivative: usize, time: Id) -> Id {
+        self.node(Op::Past { entry, derivative }, &[time])
+    }
+
+    pub fn lookup(&mut self, table: usize, part: usize, x: Id) -> Id {
+        self.node(Op::Lookup { table, part }, &[x])
+    }
+
     pub fn frozen(&mut self, id: Id) -> Id {
         self.node(Op::Frozen, &[id])
     }
@@ -200,7 +211,17 @@ impl Graph {
 
     /// The derivatives of `roots`, given that of each input. Switches count as constant.
     pub fn tangents(&mut self, roots: &[Id], seed: impl Fn(Input) -> Id) -> Vec<Id> {
-        derivative::tangents(self, roots, seed)
+        derivative::tangents(self, roots, None, seed)
+    }
+
+    /// The same in a direction whose entries start at `first`, in which the past varies too.
+    pub fn varied_tangents(
+        &mut self,
+        roots: &[Id],
+        first: usize,
+        seed: impl Fn(Input) -> Id,
+    ) -> Vec<Id> {
+        derivative::tangents(self, roots, Some(first), seed)
     }
 
     fn fail(&mut self, fault: Fault) -> Id {
@@ -221,7 +242,13 @@ impl Graph {
             Op::Input(Input::Time | Input::State(_) | Input::Shift(_) | Input::Placeholder(_)) => {
                 Variation::Continuous
             }
-            Op::Signum | Op::Frozen | Op::ReciprocalOrZero => inherited.min(Variation::Stepwise),
+            Op::Past { .. } => Variation::Continuous,
+            Op::Signum
+            | Op::Frozen
+            | Op::ReciprocalOrZero
+            | Op::Floor
+            | Op::Lookup { .. }
+            | Op::Linear(Linear::Inverse(_)) => inherited.min(Variation::Stepwise),
             Op::Constant(_)
             | Op::Pi
             | Op::Sum(_)
@@ -232,6 +259,7 @@ impl Graph {
             | Op::Companion
             | Op::Angle
             | Op::External { .. }
+            | Op::Linear(_)
             | Op::Select => inherited,
         };
         let id = Id(self.nodes.len() as u32);

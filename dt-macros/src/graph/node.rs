@@ -1,5 +1,7 @@
 //! What a node of the graph can be.
 
+use super::Tail;
+
 /// A node. Operands always have smaller numbers than their users.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Id(pub(super) u32);
@@ -64,6 +66,33 @@ pub enum Op {
     Frozen,
     /// The value 1/x, or 0 for 0. It has no series.
     ReciprocalOrZero,
+    /// ⌊operand 0 / operand 1⌋, by a true division. It has no series.
+    Floor,
+    /// A part of the piece of a table that its operand is in. None is left for lowering.
+    Lookup {
+        table: usize,
+        part: usize,
+    },
+    /// A derivative in time of an entry of the state, at the earlier time that is its operand.
+    /// The runtime supplies its value and its transform.
+    Past {
+        entry: usize,
+        derivative: usize,
+    },
+    Linear(Linear),
+}
+
+/// The parts of M·x = b.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Linear {
+    /// Its operands are M, by rows. Its value, which has no series, is the size of the inverse.
+    Matrix,
+    /// An entry of the inverse of its operand, a matrix, at the start of the step.
+    Inverse(usize),
+    /// An element of x. The operands are the matrix, and then b.
+    Solved(usize),
+    /// An element of M(0)·x = b − (M − M(0))·x, with the same operands. It has only a series.
+    Remainder(usize),
 }
 
 /// How often a value changes.
@@ -101,6 +130,10 @@ pub enum Function {
     Erf,
     Erfc,
     Sigmoid,
+    Gamma,
+    LnGamma,
+    Zeta(u16),
+    Tail(Tail),
 }
 
 impl Function {
@@ -108,6 +141,11 @@ impl Function {
     /// tanh, and sigmoid(−x) with sigmoid(x).
     pub fn has_companion(self) -> bool {
         matches!(self, Self::Sin | Self::Sinh | Self::Tanh | Self::Sigmoid)
+    }
+
+    /// Whether its slope is no simpler than itself, so that only Theorem 2 gives its series.
+    pub fn needs_bell(self) -> bool {
+        matches!(self, Self::Tail(_) | Self::LnGamma | Self::Zeta(_))
     }
 
     /// Whether it has a value at a point where its slope is infinite.

@@ -26,6 +26,7 @@ impl Rewritten {
             Op::Mul => graph.mul(x[0], x[1]),
             Op::Div => graph.div(x[0], x[1]),
             Op::Pow => graph.pow(x[0], x[1]),
+            Op::Floor => graph.floor(x[0], x[1]),
             Op::Signum => graph.signum(x[0]),
             Op::Select => graph.select(x[0], x[1], x[2]),
             Op::Call(function) => graph.call(function, x[0]),
@@ -72,12 +73,13 @@ pub(super) fn substitute(
 }
 
 /// The constant weight of each term of a node, through any nesting of sums and constant factors.
-/// The constant term is a multiple of `Id::ONE`.
-pub fn linear_terms(graph: &Graph, root: Id) -> BTreeMap<Id, BigRational> {
+/// The constant term is a multiple of `Id::ONE`. Gives up after `most` operands.
+pub fn linear_terms(graph: &Graph, root: Id, mut most: usize) -> Option<BTreeMap<Id, BigRational>> {
     let mut pending = BTreeMap::from([(root, BigRational::one())]);
     let mut terms = BTreeMap::new();
     while let Some((id, weight)) = pending.pop_last() {
         let x = graph.operands(id);
+        most = most.checked_sub(x.len())?;
         let factor = x.first().and_then(|&first| graph.as_constant(first));
         match (graph.op(id), factor, graph.as_constant(id)) {
             (Op::Sum(signs), ..) => {
@@ -95,5 +97,5 @@ pub fn linear_terms(graph: &Graph, root: Id) -> BTreeMap<Id, BigRational> {
         }
     }
     terms.retain(|_, weight: &mut BigRational| !weight.is_zero());
-    terms
+    Some(terms)
 }

@@ -6,7 +6,7 @@ use num_traits::Signed;
 
 use super::activity::Activity;
 use super::sliding::Contact;
-use crate::graph::{Function, Graph, Hazard, Id, Op};
+use crate::graph::{Function, Graph, Hazard, Id, Linear, Op};
 use crate::model::Model;
 
 /// From this exponent on, a power of a smooth hump is a pulse that a step could jump over.
@@ -81,7 +81,8 @@ pub fn find(model: &mut Model, contacts: &[Contact]) -> Guards {
             .iter()
             .map(|contact| contact.signal(graph, Id::ONE)),
     );
-    let nodes = graph.reachable(roots.iter().copied());
+    // What only picks one of two equal formulas has no series, and may fail to have a value.
+    let nodes = graph.reachable_until(roots.iter().copied(), |id| *graph.op(id) == Op::Frozen);
     let activity = Activity::of(graph, &roots, &nodes);
 
     let powers = whole_powers(graph, &nodes);
@@ -212,6 +213,7 @@ impl Dangers {
             }
             Op::Call(function) => dangers.add_call(graph, function, x[0]),
             Op::Pi | Op::Companion => Failure::Overflow,
+            Op::Floor | Op::Linear(Linear::Matrix) => Failure::Division,
             Op::Constant(_)
             | Op::Input(_)
             | Op::Sum(_)
@@ -219,6 +221,9 @@ impl Dangers {
             | Op::Signum
             | Op::Select
             | Op::Frozen
+            | Op::Lookup { .. }
+            | Op::Past { .. }
+            | Op::Linear(_)
             | Op::ReciprocalOrZero => return dangers,
         });
         dangers

@@ -37,6 +37,7 @@ impl Merger {
             argument: 0,
             origin: site.origin,
             exponent: site.exponent,
+            moves: site.moves,
         });
         let recurrences = Recurrences {
             series: vec![state; rhs.len()],
@@ -79,7 +80,21 @@ impl Merger {
                 (merger.kept_series(base), values),
             );
         }
+        merger.store_delayed_times();
         merger
+    }
+
+    /// The runtime reads these, while the Bell kernel's arguments are not stored.
+    fn store_delayed_times(&mut self) {
+        let (recurrences, mut copies) = (&mut self.recurrences, HashMap::new());
+        for &(past, site) in &self.book.pasts {
+            let argument = recurrences.compositions[site].argument;
+            let copy = *copies.entry(argument).or_insert_with(|| {
+                recurrences.push(recurrences.series[argument].terms.clone(), Finish::Add)
+            });
+            recurrences.series[copy].is_watched = true;
+            recurrences.pasts.insert(past, (site, copy));
+        }
     }
 
     fn kept_series(&self, id: Id) -> SeriesId {

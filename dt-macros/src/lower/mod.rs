@@ -1,9 +1,10 @@
-//! From equations to recurrences: sliding → guards → variational equations → linear forms.
+//! From equations to recurrences: holes → sliding → guards → variational equations → linear forms.
 
-mod activity;
+pub mod activity;
 mod defaults;
 mod factor;
 mod guards;
+mod holes;
 mod merge;
 mod recurrences;
 mod rules;
@@ -27,6 +28,7 @@ pub struct Lowered {
 }
 
 pub fn lower(model: &mut Model) -> Lowered {
+    holes::mend(model);
     let defaults = defaults::stated_values(model);
     let contacts = sliding::add_mixtures(model);
     let guards = guards::find(model, &contacts);

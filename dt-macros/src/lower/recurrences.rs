@@ -76,6 +76,8 @@ pub enum Outer {
         function: usize,
         derivative: usize,
     },
+    /// A delayed state, whose transform the runtime supplies.
+    Past,
 }
 
 /// What keeps a Bell table in range. The names are those of the runtime's `Unit`.
@@ -84,6 +86,7 @@ pub enum Unit {
     One,
     Own,
     AtLeastOne,
+    Scale,
 }
 
 /// One use of Theorem 2.
@@ -95,6 +98,8 @@ pub struct Composition<S = SeriesId> {
     /// The argument's value, and a power's exponent.
     pub origin: Id,
     pub exponent: Id,
+    /// Unless this is positive the argument is constant, and the work is skipped.
+    pub moves: Id,
 }
 
 #[derive(Clone, Default)]
@@ -107,6 +112,8 @@ pub struct Recurrences {
     /// For each power whose exponent may turn out to be whole: a series, and the values of the
     /// base, of the factor that makes that series the base's, and of the exponent.
     pub powers: BTreeMap<SeriesId, (SeriesId, [Id; 3])>,
+    /// For each `Op::Past` with a series: its composition, and a stored copy of its argument.
+    pub pasts: BTreeMap<Id, (usize, SeriesId)>,
     /// The series of each signal.
     pub signals: Vec<SeriesId>,
     /// For each watch: a series, the factor that makes it the watched one, and for a divisor the
@@ -144,10 +151,20 @@ impl Recurrences {
         weights.extend(
             self.compositions
                 .iter()
-                .flat_map(|site| [site.origin, site.exponent]),
+                .flat_map(|site| [site.origin, site.exponent, site.moves]),
         );
         weights.extend(self.powers.values().flat_map(|(_, values)| values));
         weights
+    }
+
+    /// The slope of a composition's argument, if that is a delayed state's and is linear in t.
+    pub fn linear_rate(&self, site: usize) -> Option<Id> {
+        let site = &self.compositions[site];
+        match (site.outer, &self.series[site.argument].terms[..]) {
+            (Outer::Past, []) => Some(Id::ZERO),
+            (Outer::Past, &[(Term::Time, rate)]) => Some(rate),
+            _ => None,
+        }
     }
 
     pub fn level(&self, term: Term) -> usize {

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, HashMap, HashSet};
 
 use super::recurrences::{Composition, Finish, Outer, Term, Unit};
-use crate::graph::{Function, Graph, Id, Input, Op, Sign, Slope};
+use crate::graph::{Function, Graph, Id, Input, Linear, Op, Sign, Slope};
 use crate::model::Compose;
 
 /// A term that names a node, and its weight.
@@ -29,6 +29,8 @@ pub struct RuleBook {
     pub compositions: Vec<Composition<Weighted>>,
     /// See `Recurrences::powers`.
     pub powers: Vec<(Id, Id, [Id; 3])>,
+    /// Each delayed state, and its composition.
+    pub pasts: Vec<(Id, usize)>,
     /// The nodes that need a series of their own, and cannot be merged into their users.
     pub kept: HashSet<Id>,
 }
@@ -148,7 +150,7 @@ impl<'a> Rules<'a> {
             ),
             Op::Pow if is_bell => self.composed(Outer::Power, Unit::Own, x[0], x[1]),
             Op::Pow => return self.power(id, x[0], x[1]),
-            Op::Call(function) if is_bell => {
+            Op::Call(function) if is_bell || function.needs_bell() => {
                 self.composed(Outer::Builtin(function), bell_unit(function), x[0], Id::ONE)
             }
             Op::Call(Function::Sqrt) => return self.root(id, x[0]),
@@ -157,6 +159,13 @@ impl<'a> Rules<'a> {
                 Slope::IsOneOver(divisor) => return self.inverse_chain(id, divisor, x[0]),
             },
             Op::Companion => self.companion(id),
+            Op::Past { .. } => {
+                self.book.pasts.push((id, self.book.compositions.len()));
+                self.composed(Outer::Past, Unit::Scale, x[0], Id::ONE)
+            }
+            Op::Linear(Linear::Solved(row)) => self.solved(&x, row),
+            Op::Linear(Linear::Remainder(row)) => self.remainder(&x, row),
+            Op::Linear(Linear::Matrix | Linear::Inverse(_)) => unreachable!("it has only a value"),
             Op::Input(Input::Time) => vec![(Term::Time, Id::ONE)],
             Op::Input(Input::State(_) | Input::Shift(_) | Input::Placeholder(_)) => {
                 unreachable!("the equations give a state's series, and use neither of the others")
@@ -166,6 +175,8 @@ impl<'a> Rules<'a> {
             | Op::Pi
             | Op::Signum
             | Op::Frozen
+            | Op::Floor
+            | Op::Lookup { .. }
             | Op::ReciprocalOrZero => unreachable!("it is constant during a step"),
         };
         Rule {
@@ -198,6 +209,38 @@ impl<'a> Rules<'a> {
             terms,
             finish: Finish::Scale(scale),
         }
+    }
+
+    /// X(k) = M(0)⁻¹·R(k).
+    fn solved(&mut self, operands: &[Id], row: usize) -> Vec<Weighted> {
+        let weights = self
+            .graph
+            .inverse_row(operands, row)
+            .into_iter()
+            .enumerate();
+        let term = |(column, weight)| {
+            let remainder = self.graph.linear(Linear::Remainder(column), operands);
+            self.term(remainder, weight)
+        };
+        weights.map(term).collect()
+    }
+
+    /// R(k) = B(k) − M(k)·x − S[M, X].
+    fn remainder(&mut self, operands: &[Id], row: usize) -> Vec<Weighted> {
+        let size = operands.len() - 1;
+        let mut terms = vec![self.term(operands[1 + row], Id::ONE)];
+        for column in 0..size {
+            let entry = self.graph.operands(operands[0])[row * size + column];
+            if self.graph.is_continuous(entry) {
+                let x = self.graph.linear(Linear::Solved(column), operands);
+                let minus_x = self.graph.neg(x);
+                terms.extend([
+                    self.term(entry, minus_x),
+                    self.history(entry, x, Id::MINUS_ONE),
+                ]);
+            }
+        }
+        terms
     }
 
     /// 2h·H(k) = G(k) − S[H, H].
@@ -275,7 +318,12 @@ impl<'a> Rules<'a> {
 
     fn composed(&mut self, outer: Outer, unit: Unit, origin: Id, exponent: Id) -> Vec<Weighted> {
         let argument = self.term(origin, Id::ONE);
+        let moves = match (self.graph.op(origin), self.graph.operands(origin)) {
+            (Op::Select, &[condition, _, Id::ZERO]) if outer != Outer::Past => condition,
+            _ => Id::ONE,
+        };
         self.book.compositions.push(Composition {
+            moves,
             outer,
             unit,
             argument,
@@ -360,6 +408,10 @@ fn bell_unit(function: Function) -> Unit {
         | F::Atanh
         | F::Erf
         | F::Erfc
-        | F::Sigmoid => Unit::One,
+        | F::Sigmoid
+        | F::Gamma
+        | F::LnGamma
+        | F::Zeta(_)
+        | F::Tail(_) => Unit::One,
     }
 }

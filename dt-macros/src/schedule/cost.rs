@@ -18,6 +18,8 @@ const CONTROL_CYCLES: f64 = 130.0;
 const CALL_CYCLES: f64 = 50.0;
 const ROOT_CYCLES: f64 = 30.0;
 const DIVISION_CYCLES: f64 = 10.0;
+/// Per n³, with the exchanges of rows.
+const INVERSION_CYCLES: f64 = 2.0;
 /// A link in the chain from order to order: in registers, and through memory, as between groups.
 const LINK_CYCLES: f64 = 4.0;
 const STORED_LINK_CYCLES: f64 = 7.0;
@@ -81,8 +83,9 @@ fn quads(count: usize) -> f64 {
 fn task_cycles(task: &Task) -> f64 {
     match task.formula {
         Formula::Call(_) | Formula::Pow | Formula::Angle | Formula::External { .. } => CALL_CYCLES,
+        Formula::Invert(_) => INVERSION_CYCLES * (task.operands.len() as f64).powf(1.5),
         Formula::HalfPower(_) => ROOT_CYCLES,
-        Formula::Div | Formula::ReciprocalOrZero => DIVISION_CYCLES,
+        Formula::Div | Formula::Floor | Formula::ReciprocalOrZero => DIVISION_CYCLES,
         Formula::Dot(_)
         | Formula::LongDot
         | Formula::Copy

@@ -6,6 +6,7 @@ use super::groups::{Seating, Shape};
 use super::memory::{Memory, Place};
 use super::slots::{Group, Source};
 use super::{LONGEST_TABLED, LONGEST_WRITTEN_SUM, QUAD, WIDE, allocate, partition};
+use crate::graph::Id;
 use crate::lower::{Outer, Recurrences, SeriesId, Term};
 
 /// The fewest groups that keep one loop busy, and the most that sixteen registers have room for.
@@ -47,6 +48,13 @@ pub struct ShortSum {
 pub struct BellGroup {
     pub outer: Outer,
     pub sites: Vec<(usize, usize, bool)>,
+}
+
+/// Where the runtime puts a delayed state's transform, and finds the series of its time.
+pub struct PastSeries {
+    pub row: usize,
+    pub column: usize,
+    pub is_linear: bool,
 }
 
 pub enum Step {
@@ -115,6 +123,16 @@ impl Expansion {
     /// The column of a stored series, or the cell of one that the Bell kernel reads.
     pub fn index_of(&self, series: SeriesId) -> usize {
         self.memory.places[&Term::Series(series)].index()
+    }
+
+    /// For an `Op::Past`, unless only its value is needed.
+    pub fn past_series(&self, past: Id) -> Option<PastSeries> {
+        let &(row, time) = self.recurrences().pasts.get(&past)?;
+        Some(PastSeries {
+            row,
+            column: self.index_of(time),
+            is_linear: self.recurrences().linear_rate(row).is_some(),
+        })
     }
 
     /// The groups of sums, with those side by side that are quicker in one loop: squares, and
@@ -320,9 +338,16 @@ impl Expansion {
         let level = |site: usize| recurrences.level(Term::Composed(site));
         let mut tables = HashMap::new();
         for sites in partition(0..recurrences.compositions.len(), |&site| {
-            (level(site), recurrences.compositions[site].outer)
+            (
+                level(site),
+                recurrences.compositions[site].outer,
+                recurrences.linear_rate(site).is_some(),
+            )
         }) {
             let with_table = |&site: &usize| {
+                if recurrences.linear_rate(site).is_some() {
+                    return (site, 0, false);
+                }
                 let (composition, next) = (&recurrences.compositions[site], tables.len());
                 let table = *tables
                     .entry((composition.argument, composition.unit))

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, HashMap};
 use num_traits::ToPrimitive;
 
 use super::LONGEST_WRITTEN_SUM;
-use crate::graph::{Function, Graph, Id, Op, Sign, Variation};
+use crate::graph::{Function, Graph, Id, Linear, Op, Sign, Variation};
 
 /// Up to this many halves, a root and products beat the general power.
 const MOST_HALVES: u32 = 9;
@@ -30,15 +30,18 @@ pub enum Formula {
         function: usize,
         derivative: usize,
     },
+    Floor,
     Signum,
     Select,
     ReciprocalOrZero,
+    /// Its companions are the inverse. The matrix is named so that no two share a task.
+    Invert(Id),
 }
 
 pub struct Calculation {
     pub formula: Formula,
     pub operands: Vec<Id>,
-    pub companion: Option<Id>,
+    pub companions: Vec<Id>,
 }
 
 /// How to compute `roots` from the nodes that are `given`.
@@ -60,7 +63,7 @@ pub fn calculations(
         if uses[&id] == 0 {
             continue;
         }
-        let (mut operands, mut companion) = (graph.operands(id).to_vec(), None);
+        let (mut operands, mut companions) = (graph.operands(id).to_vec(), Vec::new());
         let formula = match graph.op(id).clone() {
             Op::Sum(signs) => {
                 let is_long = signs.len() > LONGEST_WRITTEN_SUM;
@@ -88,9 +91,11 @@ pub fn calculations(
             Op::Mul => Formula::Dot(vec![(Sign::Plus, 2)]),
             Op::Pow => power(graph, &mut operands),
             Op::Call(function) => {
-                companion = function
-                    .has_companion()
-                    .then(|| graph.companion(function, operands[0]));
+                companions.extend(
+                    function
+                        .has_companion()
+                        .then(|| graph.companion(function, operands[0])),
+                );
                 Formula::Call(function)
             }
             Op::External {
@@ -103,18 +108,30 @@ pub fn calculations(
             Op::Pi => Formula::Pi,
             Op::Div => Formula::Div,
             Op::Angle => Formula::Angle,
+            Op::Floor => Formula::Floor,
+            Op::Lookup { .. } => unreachable!("held values have replaced them"),
             Op::Signum => Formula::Signum,
             Op::Select => Formula::Select,
             Op::Frozen => Formula::Copy,
             Op::ReciprocalOrZero => Formula::ReciprocalOrZero,
-            Op::Companion | Op::Constant(_) | Op::Input(_) => continue,
+            Op::Linear(Linear::Matrix) => {
+                companions
+                    .extend((0..operands.len()).map(|at| graph.linear(Linear::Inverse(at), &[id])));
+                Formula::Invert(id)
+            }
+            Op::Linear(Linear::Solved(row)) => solved(graph, row, &mut operands),
+            Op::Linear(Linear::Inverse(_) | Linear::Remainder(_))
+            | Op::Past { .. }
+            | Op::Companion
+            | Op::Constant(_)
+            | Op::Input(_) => continue,
         };
         found.insert(
             id,
             Calculation {
                 formula,
                 operands,
-                companion,
+                companions,
             },
         );
     }
@@ -158,6 +175,22 @@ fn long_dot(graph: &mut Graph, terms: Vec<(Sign, Vec<Id>)>, operands: &mut Vec<I
         ]);
     }
     Formula::LongDot
+}
+
+/// A row of the inverse times b.
+fn solved(graph: &mut Graph, row: usize, operands: &mut Vec<Id>) -> Formula {
+    let weights = graph.inverse_row(operands, row).into_iter();
+    let pairs = weights
+        .zip(operands.drain(..).skip(1))
+        .filter(|&(_, term)| term != Id::ZERO);
+    let terms: Vec<_> = pairs
+        .map(|(weight, term)| (Sign::Plus, vec![weight, term]))
+        .collect();
+    if terms.len() > LONGEST_WRITTEN_SUM {
+        long_dot(graph, terms, operands)
+    } else {
+        dot(terms, operands)
+    }
 }
 
 fn power(graph: &Graph, operands: &mut Vec<Id>) -> Formula {

@@ -34,12 +34,18 @@ impl Sheet {
                 .unwrap_or(&0);
             levels.extend(
                 calculation
-                    .companion
-                    .into_iter()
+                    .companions
+                    .iter()
+                    .copied()
                     .chain([id])
                     .map(|result| (result, level)),
             );
-            calls.extend(calculation.companion.map(|companion| (companion, id)));
+            calls.extend(
+                calculation
+                    .companions
+                    .iter()
+                    .map(|&companion| (companion, id)),
+            );
             calculation
                 .operands
                 .iter()
@@ -146,14 +152,13 @@ impl Sheet {
             .extend(block.iter().copied().zip(values.allocate(block.len())..));
         let companions: Vec<Id> = block
             .iter()
-            .filter_map(|id| self.calculations[id].companion)
+            .flat_map(|id| self.calculations[id].companions.iter().copied())
             .collect();
-        self.cells.extend(
-            companions
-                .iter()
-                .copied()
-                .zip(values.allocate(companions.len())..),
-        );
+        // The elimination works on a copy of the matrix, beside the inverse.
+        let is_inverse = matches!(self.calculations[&block[0]].formula, Formula::Invert(_));
+        let room = companions.len() * if is_inverse { 2 } else { 1 };
+        self.cells
+            .extend(companions.iter().copied().zip(values.allocate(room)..));
         self.blocks.push(block);
     }
 
@@ -175,8 +180,9 @@ impl Sheet {
             operand
         });
         let companion = self.calculations[&block[0]]
-            .companion
-            .map(|companion| self.cells[&companion]);
+            .companions
+            .first()
+            .map(|companion| self.cells[companion]);
         Task {
             operands: operands.collect(),
             formula,

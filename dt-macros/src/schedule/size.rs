@@ -54,7 +54,7 @@ pub fn tabled_tasks(tasks: &[Task]) -> Vec<bool> {
 
 fn of_task(task: &Task) -> usize {
     match task.formula {
-        Formula::LongDot | Formula::Call(_) => KERNEL * copies(task.count),
+        Formula::LongDot | Formula::Call(_) | Formula::Invert(_) => KERNEL * copies(task.count),
         _ => operands(task.operands.len(), task.count),
     }
 }

@@ -5,11 +5,11 @@ use std::collections::{HashMap, HashSet};
 use num_traits::ToPrimitive;
 
 use super::series::{LENGTH, Series, constant, line};
-use crate::graph::{Function, Graph, Id, Input, Op, Sign, Variation};
+use crate::graph::{Function, Graph, Id, Input, Linear, Op, Sign, Variation};
 
-/// What stands in for every function of the user's, as it is its own derivative.
+/// What stands in for every function of the user's, and for the past, as it is its own derivative.
 pub const EXTERNAL: Function = Function::Exp;
-const START: f64 = 0.3;
+pub const START: f64 = 0.3;
 
 pub fn check_structure(graph: &Graph, roots: &[Id], entries: usize) {
     let mut seen = HashSet::new();
@@ -40,6 +40,17 @@ pub fn check_structure(graph: &Graph, roots: &[Id], entries: usize) {
                 inherited,
                 matches!(graph.op(x[0]), Op::Call(call) if call.has_companion()),
             ),
+            Op::Past { entry, .. } => (1, Variation::Continuous, *entry < entries),
+            Op::Linear(Linear::Matrix) => (x.len().isqrt().pow(2), inherited, true),
+            Op::Linear(Linear::Inverse(_)) => (1, inherited.min(Variation::Stepwise), true),
+            Op::Linear(Linear::Solved(row)) => (
+                1 + graph.operands(x[0]).len().isqrt(),
+                inherited,
+                row + 1 < x.len(),
+            ),
+            Op::Linear(Linear::Remainder(_)) => panic!("{op:?} has no value"),
+            Op::Floor => (2, inherited.min(Variation::Stepwise), true),
+            Op::Lookup { .. } => panic!("{op:?} is in an equation"),
             Op::Select => (3, inherited, !graph.is_continuous(x[0])),
             Op::Signum | Op::Frozen | Op::ReciprocalOrZero => {
                 (1, inherited.min(Variation::Stepwise), true)
@@ -101,14 +112,54 @@ fn evaluate(graph: &Graph, roots: &[Id], states: &[Series]) -> HashMap<Id, Serie
                     all[&argument].companion(function)
                 }
                 Op::Angle => x[0].angle(x[1]),
-                Op::External { .. } => x[0].call(EXTERNAL),
+                Op::External { .. } | Op::Past { .. } => x[0].call(EXTERNAL),
+                Op::Linear(Linear::Matrix | Linear::Remainder(_)) => constant(f64::NAN),
+                Op::Linear(Linear::Solved(row)) => {
+                    eliminate(entries(graph, id, &all), x[1..].to_vec())[*row]
+                }
+                Op::Linear(Linear::Inverse(at)) => {
+                    let matrix = entries(graph, id, &all);
+                    let size = matrix.len().isqrt();
+                    let unit = (0..size).map(|row| constant(f64::from(row == at % size)));
+                    constant(eliminate(matrix, unit.collect())[at / size].0[0])
+                }
                 Op::Signum | Op::ReciprocalOrZero if x[0].0[0] == 0.0 => constant(0.0),
                 Op::Signum => constant(x[0].0[0].signum()),
                 Op::ReciprocalOrZero => constant(x[0].0[0].recip()),
                 Op::Select => x[if x[0].0[0] > 0.0 { 1 } else { 2 }],
+                Op::Floor => constant((x[0].0[0] / x[1].0[0]).floor()),
+                Op::Lookup { .. } => panic!("a lookup has no series"),
                 Op::Frozen => constant(x[0].0[0]),
             };
         all.insert(id, series);
     }
     all
+}
+
+/// The matrix that is a node's first operand.
+fn entries(graph: &Graph, id: Id, all: &HashMap<Id, Series>) -> Vec<Series> {
+    let matrix = graph.operands(id)[0];
+    graph
+        .operands(matrix)
+        .iter()
+        .map(|entry| all[entry])
+        .collect()
+}
+
+/// Solves in series arithmetic, without pivoting.
+fn eliminate(mut matrix: Vec<Series>, mut right: Vec<Series>) -> Vec<Series> {
+    let size = right.len();
+    for pivot in 0..size {
+        for row in (0..size).filter(|&row| row != pivot) {
+            let factor = matrix[row * size + pivot] / matrix[pivot * size + pivot];
+            for column in 0..size {
+                matrix[row * size + column] =
+                    matrix[row * size + column] - factor * matrix[pivot * size + column];
+            }
+            right[row] = right[row] - factor * right[pivot];
+        }
+    }
+    (0..size)
+        .map(|row| right[row] / matrix[row * size + row])
+        .collect()
 }

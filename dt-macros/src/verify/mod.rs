@@ -2,6 +2,7 @@
 //! recurrences give the Taylor coefficients that plain series arithmetic gives on the graph.
 
 mod graph;
+mod holes;
 mod recurrences;
 mod series;
 mod sliding;

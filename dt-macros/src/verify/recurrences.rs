@@ -81,7 +81,7 @@ impl Run<'_> {
                     Outer::Cos => at.companion(Function::Sin),
                     Outer::Cosh => at.companion(Function::Sinh),
                     Outer::Power => at.power(self.value(site.exponent)),
-                    Outer::External { .. } => at.call(EXTERNAL),
+                    Outer::External { .. } | Outer::Past => at.call(EXTERNAL),
                 };
                 let mut argument = self.series[site.argument];
                 argument.0[0] = 0.0;

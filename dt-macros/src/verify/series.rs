@@ -4,12 +4,17 @@ use std::array::from_fn;
 use std::f64::consts::{FRAC_2_SQRT_PI, FRAC_PI_2, LN_2, LN_10};
 use std::ops::{Add, Div, Mul, Sub};
 
+use num_traits::ToPrimitive;
+
 use crate::graph::Function;
 
 /// Enough coefficients for every history sum to have several terms.
 pub const LENGTH: usize = 6;
 /// The terms of erf's Maclaurin series that reach full precision for arguments up to 2.
 const ERF_TERMS: usize = 40;
+
+/// The same for a tail, within its reach.
+const TAIL_TERMS: u8 = 40;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Series(pub [f64; LENGTH]);
@@ -113,6 +118,17 @@ impl Series {
                     .rev()
                     .fold(constant(0.0), |sum, n| term(n) - sum * x * x)
             }
+            F::Tail(tail) => {
+                let term = |j: u8| {
+                    let factor: f64 = (1..=tail.derivative).map(|i| f64::from(j + i)).product();
+                    let coefficient = tail.of.coefficient(tail.skipped + tail.derivative + j);
+                    constant(factor * coefficient.unwrap().to_f64().unwrap())
+                };
+                (0..TAIL_TERMS)
+                    .rev()
+                    .fold(constant(0.0), |sum, j| sum * x + term(j))
+            }
+            F::Gamma | F::LnGamma | F::Zeta(_) => panic!("{function:?} is tested against tables"),
             F::Erfc => one - x.call(F::Erf),
             F::Sigmoid => exp(x) / (one + exp(x)),
         }

@@ -16,6 +16,8 @@ pub enum Unit {
     Own,
     /// The larger of the two, for a function with singularities near 0.
     AtLeastOne,
+    /// The scale of the time, for a delayed state.
+    Scale,
 }
 
 /// Where F comes from.
@@ -36,6 +38,8 @@ pub struct Composition {
     pub origin: usize,
     /// The cell of `values` with the exponent, for a power.
     pub exponent: usize,
+    /// The cell of `values` that is positive if G moves. Otherwise H(k) is zero, and costs nothing.
+    pub moves: usize,
     /// The cell of `now` with G(k).
     pub argument: usize,
     /// The cell of `now` for H(k).
@@ -63,18 +67,32 @@ pub const fn bell_cells(outers: usize, tables: usize, order: usize) -> usize {
     (outers + tables * order) * stride(order)
 }
 
-/// Computes F(1), F(2), … at G(0).
+impl Composition {
+    #[inline(always)]
+    fn moves<T: Scalar, C: Cell<T>>(&self, values: &[C]) -> bool {
+        (0..C::MEMBERS).any(|member| *values[self.moves].member(member) > T::from_int(0))
+    }
+}
+
+/// Computes F(1), F(2), … at G(0). Returns whether any argument moves.
 #[inline(never)]
 pub fn start_composition<T: Scalar, C: Cell<T>>(
     values: &[C],
     tables: &mut [C],
+    now: &mut [C],
     scratch: &mut [T],
     order: usize,
     outer: Outer<T>,
     sites: &[Composition],
-) {
-    let one = T::from_int(1);
+) -> bool {
+    let (one, mut any_moves) = (T::from_int(1), false);
     for site in sites {
+        if !site.moves(values) {
+            (0..C::MEMBERS)
+                .for_each(|member| *now[site.result].member_mut(member) = T::from_int(0));
+            continue;
+        }
+        any_moves = true;
         let row = &mut tables[site.outer * stride(order)..][..stride(order)];
         for member in 0..C::MEMBERS {
             let at = values[site.origin].member(member);
@@ -105,6 +123,41 @@ pub fn start_composition<T: Scalar, C: Cell<T>>(
             *row[stride(order) - 1].member_mut(member) = one.over(&unit);
         }
     }
+    any_moves
+}
+
+/// Where the runtime puts F(l)·scaleˡ of a delayed state, for 0 < l < `order`, before an expansion.
+#[inline(always)]
+pub fn transform_row<C>(tables: &mut [C], row: usize, order: usize) -> &mut [C] {
+    &mut tables[row * stride(order)..][..order - 1]
+}
+
+/// The unit of a delayed state's Bell table is the scale of the time.
+#[inline(always)]
+pub fn start_past<L: Lanes>(
+    one: L,
+    tables: &mut [L::Cell],
+    (order, scale): (usize, &L::Cell),
+    sites: &[Composition],
+) {
+    let reciprocal = one.div(&one.int(1), &one.splat(scale));
+    for site in sites {
+        one.store(tables, (site.outer + 1) * stride(order) - 1, &reciprocal);
+    }
+}
+
+/// H(k) = F(k)·G(1)ᵏ, which is all of Theorem 2 for a linear G. `rate` is G's slope, and `power`
+/// holds its power from order to order.
+#[inline(always)]
+pub fn compose_linear<L: Lanes>(
+    one: L,
+    tables: &[L::Cell],
+    (k, order): (usize, usize),
+    row: usize,
+    (rate, power): (&L::Vector, &mut L::Vector),
+) -> L::Vector {
+    *power = one.mul(power, rate);
+    one.mul(&one.peek(tables, row * stride(order) + k - 1), power)
 }
 
 /// Rule i of Lemma 1, applied `derivative` times to a user's transform.
@@ -122,6 +175,7 @@ fn differentiated<T: Scalar>(function: fn(&T, &mut [T]), at: &T, derivative: usi
 #[inline(always)]
 pub fn compose<M: Backend>(
     backend: M,
+    values: &[M::Cell],
     tables: &mut [M::Cell],
     now: &mut [M::Cell],
     (k, order): (usize, usize),
@@ -131,6 +185,9 @@ pub fn compose<M: Backend>(
     let (one, wide, stride) = (backend.one(), backend.wide(), stride(order));
     let (outer_rows, tables) = tables.split_at_mut(outers * stride);
     for site in sites {
+        if !site.moves::<M::Scalar, _>(values) {
+            continue;
+        }
         let outer = &outer_rows[site.outer * stride..][..stride];
         let table = &mut tables[site.table * order * stride..][..(k + 1) * stride];
         let (earlier, row) = table.split_at_mut(k * stride);

@@ -7,16 +7,22 @@
 
 mod bell;
 mod history;
+mod inverse;
 mod pack;
 pub mod tabled;
 mod value;
 
 use crate::backend::{Backend, Gather, Lanes, Value};
 
-pub use bell::{Composition, Outer, Unit, bell_cells, compose, start_composition};
+pub use crate::number::{Maclaurin, Tail};
+pub use bell::{
+    Composition, Outer, Unit, bell_cells, compose, compose_linear, start_composition, start_past,
+    transform_row,
+};
 pub use history::{history_sums, joint_sums, power_at_zero, powers_at_zero, short_sum};
+pub use inverse::invert;
 pub use pack::{Pack, spread};
-pub use value::{angle, external, half_power, power, reciprocal_or_zero, select, signum};
+pub use value::{angle, external, floor, half_power, power, reciprocal_or_zero, select, signum};
 
 /// The memory of one expansion. Coefficients are of the scaled time τ = (t − t₀)/`scale`.
 pub struct Frame<'a, M: Backend> {

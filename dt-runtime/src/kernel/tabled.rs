@@ -1,7 +1,7 @@
 //! Loops over tables, in place of code that would take too long to build if it were written out.
 
 use super::history::{PowerSite, powers_at_zero};
-use super::value::{angle, half_power, power, reciprocal_or_zero, select, signum};
+use super::value::{angle, floor, half_power, power, reciprocal_or_zero, select, signum};
 use crate::backend::{Backend, Lanes, Value};
 use crate::number::Function;
 
@@ -23,6 +23,7 @@ pub enum Operation {
     Signum,
     Select,
     ReciprocalOrZero,
+    Floor,
 }
 
 /// A row of a table: numbers of four bytes each, least first. A table is one string of bytes, as
@@ -93,6 +94,7 @@ pub fn run_instructions<L: Lanes>(
                 value
             }
             Operation::Angle => angle(one, &x, &y),
+            Operation::Floor => floor(one, &x, &y),
             Operation::Signum => signum(one, &x),
             Operation::Select => select(one, &x, &y, &z),
             Operation::ReciprocalOrZero => reciprocal_or_zero(one, &x),

@@ -30,6 +30,12 @@ pub fn angle<L: Lanes>(lanes: L, y: &L::Vector, x: &L::Vector) -> L::Vector {
     lanes.zip(y, x, Number::angle_from)
 }
 
+/// ⌊x/y⌋.
+#[inline(always)]
+pub fn floor<L: Lanes>(lanes: L, x: &L::Vector, y: &L::Vector) -> L::Vector {
+    lanes.zip(x, y, |x, y| x.over(y).rounded_down())
+}
+
 /// −1, 0 or 1, or NaN for NaN.
 #[inline(always)]
 pub fn signum<L: Lanes>(lanes: L, x: &L::Vector) -> L::Vector {
@@ -60,16 +66,17 @@ pub fn reciprocal_or_zero<L: Lanes>(lanes: L, x: &L::Vector) -> L::Vector {
     select(lanes, &lanes.abs(x), &lanes.div(&lanes.int(1), x), x)
 }
 
-/// The value of a user's function, or of its first or second derivative.
+/// The value of a user's function, or of a derivative: the last of `TERMS`.
 #[inline(always)]
-pub fn external<L: Lanes, F: Transform<L::Scalar>>(
+pub fn external<L: Lanes, F: Transform<L::Scalar>, const TERMS: usize>(
     lanes: L,
     x: &L::Vector,
-    derivative: usize,
 ) -> L::Vector {
     lanes.zip(x, x, |x, _| {
-        let mut transform: [L::Scalar; 3] = core::array::from_fn(|_| Scalar::from_int(0));
-        F::transform(x, &mut transform[..=derivative]);
-        transform[derivative].times::<false>(&Scalar::from_int(derivative.max(1) as i64))
+        let mut transform: [L::Scalar; TERMS] = core::array::from_fn(|_| Scalar::from_int(0));
+        F::transform(x, &mut transform);
+        (2..TERMS as i64).fold(transform[TERMS - 1].clone(), |term, factor| {
+            term * Scalar::from_int(factor)
+        })
     })
 }

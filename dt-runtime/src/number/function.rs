@@ -1,5 +1,7 @@
 //! The elementary functions of one argument.
 
+use super::Tail;
+
 /// A smooth function of one argument in the equation language.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -52,4 +54,14 @@ pub enum Function {
     Erfc,
     /// 1/(1 + e⁻ˣ).
     Sigmoid,
+    /// Γ(x).
+    Gamma,
+    /// ln |Γ(x)|.
+    LnGamma,
+    /// For generated code: Hurwitz's ζ(s, x), or −ψ(x) for s = 1. Its slope is −s·ζ(s + 1, x).
+    #[doc(hidden)]
+    Zeta(u16),
+    /// For generated code: see [`paper::tail`](crate::paper::tail).
+    #[doc(hidden)]
+    Tail(Tail),
 }

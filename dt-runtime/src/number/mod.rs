@@ -4,6 +4,7 @@ mod compare;
 mod decimal;
 mod double_double;
 mod function;
+mod gamma;
 #[cfg(feature = "mpfr")]
 mod mpfr;
 mod notation;
@@ -14,6 +15,7 @@ mod rational;
 mod sendable;
 #[cfg(feature = "serde")]
 mod serialization;
+mod tail;
 
 use core::fmt::{self, Debug, Display};
 use core::ops::{Add, Div, Mul, Neg, Sub};
@@ -29,6 +31,8 @@ pub use rational::Rational;
 pub(crate) use sendable::Sendable;
 #[cfg(feature = "serde")]
 pub(crate) use serialization::Lenient;
+#[doc(hidden)]
+pub use tail::{Maclaurin, Tail};
 
 /// A number type that equations can be expanded in: `f32`, `f64`, `DoubleDouble`, `Rational` or
 /// `Mpfr`. Other crates cannot implement it.
@@ -95,6 +99,8 @@ pub trait Number: Clone + PartialOrd {
     fn negated(&self) -> Self;
     /// `|self|`.
     fn magnitude(&self) -> Self;
+    /// ⌊`self`⌋.
+    fn rounded_down(&self) -> Self;
     /// `self += a · b`: the inner step of every convolution.
     fn add_product<const FUSED: bool>(&mut self, a: &Self, b: &Self);
 

@@ -1,5 +1,6 @@
 //! `f32` and `f64`.
 
+use super::gamma::Stirling;
 use super::{Float, Function, Literal, Number, Scalar};
 
 /// The platform's routine where there is one, as it is the quicker, and `libm`'s otherwise.
@@ -41,6 +42,10 @@ fn elementary(function: Function, x: f64) -> f64 {
         Function::Atanh => libm::atanh(x),
         Function::Erf => libm::erf(x),
         Function::Erfc => libm::erfc(x),
+        Function::Gamma => libm::tgamma(x),
+        Function::LnGamma => libm::lgamma(x),
+        Function::Zeta(s) => Stirling::TABLED.zeta(s, &x),
+        Function::Tail(tail) => tail.value(&x),
         Function::Sigmoid => {
             let decayed = math!(exp | exp(-x.abs()));
             (if x < 0.0 { decayed } else { 1.0 }) / (1.0 + decayed)
@@ -116,6 +121,11 @@ macro_rules! primitive {
             #[inline(always)]
             fn magnitude(&self) -> Self {
                 self.abs()
+            }
+
+            #[inline(always)]
+            fn rounded_down(&self) -> Self {
+                math!(floor | floor(self.to_f64())) as Self
             }
 
             #[inline(always)]

@@ -7,7 +7,7 @@ use std::vec::Vec;
 
 use num_bigint::{BigInt, Sign};
 use num_rational::BigRational;
-use num_traits::{One, Pow, Signed, Zero};
+use num_traits::{One, Pow, Signed, ToPrimitive, Zero};
 
 use super::decimal::{Decimal, ParseNumberError};
 use super::operators::arithmetic_traits;
@@ -59,8 +59,8 @@ impl Rational {
     }
 }
 
-/// f(x), where it is rational. Apart from roots and logarithms to a whole base, each function has
-/// one such point; for all but erf and erfc, the Lindemann–Weierstrass theorem rules out others.
+/// f(x), where it is rational. Apart from roots, logarithms to a whole base and factorials, each
+/// function has one such point; for the elementary ones, Lindemann's theorem rules out others.
 fn exact_value(function: Function, x: &BigRational) -> Option<BigRational> {
     use Function::*;
 
@@ -72,6 +72,16 @@ fn exact_value(function: Function, x: &BigRational) -> Option<BigRational> {
         Log10 => logarithm(x, 10),
         Ln | Acos | Acosh => x.is_one().then(BigRational::zero),
         Exp | Cos | Cosh | Sech | Erfc => x.is_zero().then(BigRational::one),
+        Gamma => {
+            let n = x
+                .to_integer()
+                .to_u16()
+                .filter(|&n| n > 0 && x.is_integer())?;
+            Some((1..n).map(BigInt::from).product::<BigInt>().into())
+        }
+        LnGamma => (x.is_one() || *x == BigInt::from(2).into()).then(BigRational::zero),
+        Zeta(_) => None,
+        Tail(tail) => tail.value(&Rational(Some(x.clone()))).0,
         Sigmoid => x.is_zero().then(|| BigRational::new(1.into(), 2.into())),
         Expm1 | Ln1p | Sin | Tan | Asin | Atan | Sinh | Tanh | Asinh | Atanh | Erf => {
             x.is_zero().then(BigRational::zero)
@@ -170,6 +180,10 @@ impl Number for Rational {
 
     fn magnitude(&self) -> Self {
         Self(self.0.as_ref().map(Signed::abs))
+    }
+
+    fn rounded_down(&self) -> Self {
+        Self(self.0.as_ref().map(BigRational::floor))
     }
 
     fn add_product<const FUSED: bool>(&mut self, a: &Self, b: &Self) {

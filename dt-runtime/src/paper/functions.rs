@@ -4,7 +4,9 @@
 //! state it for scale 1; the code carries one factor of the scale for each order, so that neither
 //! F(k) nor a power of the scale has to fit in the number type.
 
+use super::gamma::{exponentiate, zetas};
 use super::powers::continue_power;
+use super::tails::scaled_tail;
 use super::whole;
 use crate::number::{Function, Scalar};
 
@@ -70,6 +72,13 @@ pub(crate) fn scaled_transform<T: Scalar>(function: Function, at: &T, scale: &T,
         Sech => hyperbolic_secant(at, scale, out),
         Acosh if *at < int(1) => out.fill(T::undefined()),
         Asin | Acos | Atan | Asinh | Acosh | Atanh => inverse_function(function, at, scale, out),
+        LnGamma => zetas(0, at, scale, out),
+        Zeta(s) => zetas(s.into(), at, scale, out),
+        Gamma => {
+            zetas(0, at, scale, out);
+            exponentiate(out);
+        }
+        Tail(tail) => scaled_tail(tail, at, scale, out),
         Erf => gaussian_integral(2, at, scale, out),
         Erfc => gaussian_integral(-2, at, scale, out),
     }

@@ -14,6 +14,7 @@
 //! | Lemma 1 (iv), e^(λt) | [`exponential`] |
 //! | Lemma 1 (v), ln t, and every other [`Function`](crate::number::Function) | [`elementary`] |
 //! | Lemma 1 (vi), (1 + t)^λ | [`power`] at 1 + t₀ |
+//! | (eᵗ − 1)/t, sin(t)/t and their kin, also at 0 | [`tail`] |
 //! | Definition 3, B(k, l) | [`exponential_bell`] |
 //! | Definition 4, B̂(k, l) | [`ordinary_bell`] |
 //! | Theorem 1, Faà di Bruno's formula | [`faa_di_bruno`] |
@@ -58,9 +59,11 @@
 mod bell;
 mod definitions;
 mod functions;
+mod gamma;
 mod powers;
 #[cfg(feature = "std")]
 mod rules;
+mod tails;
 
 #[cfg(feature = "std")]
 pub use bell::{compose, exponential_bell, faa_di_bruno, ordinary_bell};
@@ -73,6 +76,7 @@ pub use powers::power;
 pub(crate) use powers::scaled_power_transform;
 #[cfg(feature = "std")]
 pub use rules::{derivative, product};
+pub use tails::tail;
 
 use crate::number::Scalar;
 

@@ -162,16 +162,54 @@ impl Writer<'_> {
                 &tabled::Forms {{ kinds: {}, forms: {}, sources: {}, terms: {}, powers: &[{}] }});\n", forms.kinds(), forms.take_rows(), terms.kinds(), terms.take_rows(), list(powers));
     }
 
+    /// A delayed state whose time has the slope `rate`.
+    fn linear_composition(&mut self, site: usize, rate: Id) {
+        let (rate, result) = (
+            self.weight_or_one(rate),
+            self.expansion.memory.places[&Term::Composed(site)].index(),
+        );
+        self.setup += &format!("let mut power{site} = one.int(1);\n");
+        self.body += &format!(
+            "one.store(now, {result}, &compose_linear(one, tables, (k, order), {site}, ({}, &mut power{site})));\n",
+            rate.borrowed()
+        );
+    }
+
+    fn weight_or_one(&mut self, value: Id) -> Expr {
+        match value {
+            Id::ONE => Expr::Computed("one.int(1)".into()),
+            _ => self.weight(value),
+        }
+    }
+
     pub(super) fn compositions(&mut self, group: &BellGroup) {
+        let rate = |&(site, ..): &(usize, usize, bool)| {
+            Some((site, self.expansion.recurrences().linear_rate(site)?))
+        };
+        if let Some(linear) = group.sites.iter().map(rate).collect::<Option<Vec<_>>>() {
+            return linear
+                .into_iter()
+                .for_each(|(site, rate)| self.linear_composition(site, rate));
+        }
         let (expansion, all) = (self.expansion, &self.expansion.recurrences().compositions);
         let sites = group.sites.iter().map(|&(site, table, extends)| {
             let (origin, exponent) = (self.order_zero.cell(all[site].origin), self.order_zero.cell(all[site].exponent));
+            let moves = self.order_zero.cell(all[site].moves);
             let (argument, result, unit) = (expansion.index_of(all[site].argument), expansion.memory.places[&Term::Composed(site)].index(), all[site].unit);
-            format!("Composition {{ origin: {origin}, exponent: {exponent}, argument: {argument}, result: {result}, outer: {site}, table: {table}, extends: {extends}, unit: Unit::{unit:?} }}")
+            format!("Composition {{ origin: {origin}, exponent: {exponent}, moves: {moves}, argument: {argument}, result: {result}, outer: {site}, table: {table}, extends: {extends}, unit: Unit::{unit:?} }}")
         });
-        let name = format!("SITES_{}", group.sites[0].0);
+        let first = group.sites[0].0;
+        let name = format!("SITES_{first}");
         self.tables.definitions += &format!("const {name}: &[Composition] = &[{}];\n", list(sites));
+        let compose = format!(
+            "compose(backend, values, tables, now, (k, order), {}, {name});\n",
+            all.len()
+        );
         let outer = match &group.outer {
+            Outer::Past => {
+                self.setup += &format!("start_past(one, tables, (order, &scale), {name});\n");
+                return self.body += &compose;
+            }
             Outer::Builtin(function) => format!("Builtin(Function::{function:?})"),
             Outer::Cos | Outer::Cosh => format!("Builtin(Function::{:?})", group.outer),
             Outer::Power => "Power".into(),
@@ -181,11 +219,8 @@ impl Writer<'_> {
             } => format!("External(F{function}::transform, {derivative})"),
         };
         self.setup += &format!(
-            "start_composition(values, tables, scratch, order, Outer::{outer}, {name});\n"
+            "let moves{first} = start_composition(values, tables, now, scratch, order, Outer::{outer}, {name});\n"
         );
-        self.body += &format!(
-            "compose(backend, tables, now, (k, order), {}, {name});\n",
-            all.len()
-        );
+        self.body += &format!("if moves{first} {{ {compose} }}\n");
     }
 }

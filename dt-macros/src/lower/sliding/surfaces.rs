@@ -93,12 +93,12 @@ fn by_surface(graph: &Graph, nodes: &[Id]) -> Vec<(Surface, Vec<Member>)> {
             factors.push(factor);
             inner = rest;
         }
-        let mut terms: Surface = linear_terms(graph, inner).into_iter().collect();
-        terms.sort_by_key(|&(term, _)| graph.is_continuous(term));
-        visits += terms.len();
-        if visits > MOST_VISITS {
+        let Some(terms) = linear_terms(graph, inner, MOST_VISITS.saturating_sub(visits)) else {
             break;
-        }
+        };
+        visits += terms.len();
+        let mut terms: Surface = terms.into_iter().collect();
+        terms.sort_by_key(|&(term, _)| graph.is_continuous(term));
         let Some((_, lead)) = (terms.last().cloned()).filter(|last| graph.is_continuous(last.0))
         else {
             continue;
@@ -183,10 +183,8 @@ fn unite(model: &mut Model, nodes: &[Id], surfaces: &[(Surface, Vec<Member>)]) -
         }
         rewritten.insert(id, side);
     }
-    let slopes = model.states.iter_mut().map(|state| &mut state.slope);
-    for root in slopes.chain(model.events.iter_mut().map(|event| &mut event.signal)) {
-        *root = rewritten.of(*root);
-    }
+    model.expressions().for_each(|id| *id = rewritten.of(*id));
+    let graph = &model.graph;
     let switches: BTreeSet<Id> = (shared.into_values())
         .map(|side| graph.as_negation(side).unwrap_or(side))
         .filter(|&id| *graph.op(id) == Op::Signum && graph.is_continuous(graph.operands(id)[0]))

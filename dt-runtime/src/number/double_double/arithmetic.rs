@@ -79,6 +79,15 @@ impl Number for DoubleDouble {
         pair(self.high.abs(), self.low * 1f64.copysign(self.high))
     }
 
+    fn rounded_down(&self) -> Self {
+        match self.high.rounded_down() {
+            high if high == self.high && high.is_finite() => {
+                exact_sum(high, self.low.rounded_down())
+            }
+            high => high.into(),
+        }
+    }
+
     /// The error is relative to the operands, as that of the product already is.
     #[inline(always)]
     fn add_product<const FUSED: bool>(&mut self, a: &Self, b: &Self) {

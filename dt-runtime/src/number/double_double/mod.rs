@@ -10,6 +10,7 @@ mod powers;
 mod text;
 mod trigonometric;
 
+use super::gamma::Stirling;
 use super::operators::{arithmetic_traits, float_traits};
 use super::{Float, Function, Number, Scalar};
 
@@ -124,6 +125,10 @@ impl Scalar for DoubleDouble {
         // At these points every value is exact in `f64`, except for multiples of π.
         let is_special = x.high == 0.0 || !x.high.is_finite();
         match function {
+            Function::Gamma => Stirling::TABLED.gamma(self),
+            Function::LnGamma => Stirling::TABLED.ln_gamma(self),
+            Function::Zeta(s) => Stirling::TABLED.zeta(s, self),
+            Function::Tail(tail) => tail.value(self),
             Function::Acos => trigonometric::acos(x),
             Function::Atan => trigonometric::atan2(x, ONE),
             _ if is_special => x.high.apply(function).into(),

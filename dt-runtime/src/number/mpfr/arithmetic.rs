@@ -77,6 +77,10 @@ impl<const BITS: u32> Number for Mpfr<BITS> {
         Self::nearest(self.0.abs_ref())
     }
 
+    fn rounded_down(&self) -> Self {
+        Self::nearest(self.0.floor_ref())
+    }
+
     /// MPFR's fused operation computes the product's lower half too, and is slower than two steps.
     #[inline]
     fn add_product<const FUSED: bool>(&mut self, a: &Self, b: &Self) {

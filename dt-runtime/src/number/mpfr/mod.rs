@@ -5,6 +5,7 @@ mod text;
 
 use rug::float::Round;
 
+use super::gamma::Stirling;
 use super::operators::{arithmetic_traits, float_traits};
 use super::{Float, Function, Number, Scalar};
 
@@ -61,6 +62,12 @@ impl<const BITS: u32> Mpfr<BITS> {
         let denominator = rug::Float::with_val(BITS + 32, self.0.as_neg().exp_ref()) + 1u32;
         Self::nearest(denominator.recip_ref())
     }
+
+    /// B₂ⱼ = −2j·ζ(1 − 2j).
+    fn bernoulli(j: u32) -> Self {
+        let even = 2 * i64::from(j);
+        Self(Self::from_int(1 - even).0.zeta() * -even)
+    }
 }
 
 impl<const BITS: u32> Scalar for Mpfr<BITS> {
@@ -103,6 +110,14 @@ impl<const BITS: u32> Scalar for Mpfr<BITS> {
             Atanh => Self::nearest(x.atanh_ref()),
             Erf => Self::nearest(x.erf_ref()),
             Erfc => Self::nearest(x.erfc_ref()),
+            Gamma => Self::nearest(x.gamma_ref()),
+            LnGamma => Self(x.clone().ln_abs_gamma().0),
+            Zeta(s) => Stirling {
+                bits: BITS,
+                bernoulli: |j| Some(Self::bernoulli(j)),
+            }
+            .zeta(s, self),
+            Tail(tail) => tail.value(self),
             Sigmoid => self.sigmoid(),
         }
     }
