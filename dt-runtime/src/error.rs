@@ -26,15 +26,15 @@ pub enum ErrorKind {
     StepTooSmall,
     /// The run took, or would take, more steps than allowed.
     StepBudget,
-    /// The solution is caught on a switch that pushes it back from both sides.
+    /// The solution is caught on switches, and its motion along them is not unique.
     Sliding,
     /// Events or switches come ever faster, infinitely many in a finite time.
     EventsAccumulate,
     /// A solution outgrew its memory limit.
     MemoryLimit,
-    /// Shooting found no solution.
+    /// No solution of a boundary value problem was found, or only a trivial one.
     NoConvergence,
-    /// The boundary conditions do not determine the unknowns.
+    /// A boundary value problem is singular: it has no solution, or a whole family.
     SingularJacobian,
     /// An ensemble was cancelled before this member finished.
     Cancelled,
@@ -46,7 +46,7 @@ pub struct Error {
     kind: ErrorKind,
     subject: &'static str,
     time: Option<(&'static str, f64)>,
-    /// For invalid input, what is required of the subject.
+    /// For invalid input, what is required of the subject. For other kinds, a closer account.
     pub(crate) requirement: &'static str,
 }
 
@@ -84,6 +84,25 @@ impl Error {
         }
     }
 
+    /// A boundary value problem's failure, with the words that precede the subject.
+    #[cfg(feature = "std")]
+    #[cold]
+    pub(crate) fn unsolved(kind: ErrorKind, finding: &'static str, subject: &'static str) -> Self {
+        Error {
+            requirement: finding,
+            ..Error::new(kind, subject)
+        }
+    }
+
+    /// A quotient whose divisor is zero but for rounding.
+    #[cold]
+    pub(crate) fn only_noise(quotient: &'static str) -> Self {
+        Error {
+            requirement: "is only rounding noise, as its divisor is all but zero,",
+            ..Error::new(ErrorKind::DivisionByZero, quotient)
+        }
+    }
+
     #[cold]
     pub(crate) fn at(self, time_name: &'static str, time: f64) -> Self {
         Error {
@@ -112,6 +131,11 @@ impl Error {
                 "leaves its domain or reaches a singular point",
                 "stop there with an event, or say with `if` or `max` what happens beyond",
             ),
+            K::DivisionByZero if !self.requirement.is_empty() => (
+                "the division in",
+                self.requirement,
+                "give its limit near this singular point with an `if`, or use a more precise type",
+            ),
             K::DivisionByZero => (
                 "division by zero in",
                 "",
@@ -130,7 +154,7 @@ impl Error {
             K::Stiff => (
                 "the equation of",
                 "looks stiff: stability allows only tiny steps",
-                "use an implicit solver, or set `max_steps` to go on regardless",
+                "remove any `method = taylor`, give a very large system the feature `sparse`, or set `max_steps` to go on regardless",
             ),
             K::StepTooSmall => (
                 "the steps for",
@@ -144,7 +168,7 @@ impl Error {
             ),
             K::Sliding => (
                 "the solution slides along the switch",
-                "and would chatter",
+                "in a way that the equations do not determine",
                 "smooth the switch, as with `tanh`, or give the sliding motion its own branch",
             ),
             K::EventsAccumulate => (
@@ -161,6 +185,16 @@ impl Error {
                 "the stored solution reaches its memory limit",
                 "",
                 "use `integrator()`, which stores nothing, or raise `memory_limit`",
+            ),
+            K::NoConvergence if !self.requirement.is_empty() => (
+                self.requirement,
+                "",
+                "there may be none; otherwise give a better `guess`",
+            ),
+            K::SingularJacobian if !self.requirement.is_empty() => (
+                self.requirement,
+                "",
+                "change a condition, a parameter or the `guess`",
             ),
             K::NoConvergence => (
                 "shooting found no solution for",

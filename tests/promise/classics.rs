@@ -2,7 +2,7 @@
 
 use std::f64::consts::{FRAC_PI_2, FRAC_PI_4, LN_2, PI};
 
-use dt_ode::ErrorKind::{BlowUp, DivisionByZero, Domain, EventsAccumulate, Stiff};
+use dt_ode::ErrorKind::{BlowUp, Domain, EventsAccumulate};
 
 cases! {
     cube_of_zero: "x' = 1; y' = x^3; x(0) = 0; y(0) = 0",
@@ -48,11 +48,11 @@ cases! {
     logarithm_leaves_its_domain: "u' = -1; v' = ln(u); u(0) = 1; v(0) = 0",
         2.0 => fails(Domain, "ln(u)", 1.0);
     singular_start: "y'' = -2*y'/t - y; y(0) = 1; y'(0) = 0",
-        1.0 => fails(DivisionByZero, "/t", 0.0);
+        1.0 => gives(0, 1.0_f64.sin());
     mildly_stiff: "u' = -1e4*(u - cos(t)) - sin(t); u(0) = 1",
         10.0 => gives(0, -0.8390715290764524);
-    hopelessly_stiff: "u' = -1e12*(u - cos(t)) - sin(t); u(0) = 1",
-        10.0 => fails_with(Stiff, "u");
+    very_stiff: "u' = -1e12*(u - cos(t)) - sin(t); u(0) = 1",
+        10.0 => gives(0, -0.8390715290764524);
     kink: "u' = abs(t - 1); u(0) = 0",
         2.0 => gives(0, 1.0);
     quadratic_drag: "v' = -9.81 - 0.1*v*abs(v); v(0) = 10",

@@ -2,7 +2,7 @@
 
 use std::f64::consts::{E, LN_2, PI};
 
-use dt_ode::ErrorKind::{DivisionByZero, EventsAccumulate, Sliding};
+use dt_ode::ErrorKind::{DivisionByZero, EventsAccumulate};
 
 cases! {
     rectified_sine: "u' = abs(sin(t)); u(0) = 0", 100.0 * PI => gives(0, 200.0);
@@ -31,12 +31,12 @@ cases! {
     relay_oscillator: "x'' = -sign(x); x(0) = 0.5; x'(0) = 0", 400.0 => gives(0, 0.5);
     bilinear_spring: "x'' = if x > 0 { -x } else { -4*x }; x(0) = 0; x'(0) = 1", 15.0 * PI => gives(1, 1.0);
     friction_while_it_moves: "x'' = -x - 0.1*sign(x'); x(0) = 1.05; x'(0) = 0", 4.0 * PI => gives(0, 0.25);
-    friction_sticks: "x'' = -x - 0.1*sign(x'); x(0) = 1.05; x'(0) = 0", 20.0 => fails(Sliding, "sign(x')", 5.0 * PI);
+    friction_sticks: "x'' = -x - 0.1*sign(x'); x(0) = 1.05; x'(0) = 0", 20.0 => gives(0, -0.05);
     friction_stops_a_block: "x'' = -0.3*sign(x'); x(0) = 0; x'(0) = 1", 20.0 => gives(0, 1.0 / 0.6).gives_within(1, 0.0, 1e-15);
     friction_with_a_branch_for_rest: "x'' = if x' == 0 && abs(x) < 0.1 { 0 } else { -x - 0.1*sign(x') }; x(0) = 1.05; x'(0) = 0", 20.0 => gives(0, -0.05);
-    thermostat_slides: "u' = if u < 1 { 2 - u } else { -u }; u(0) = 0", 5.0 => fails(Sliding, "u < 1", 2.0_f64.ln());
-    tracking_slides: "u' = -2*sign(u - sin(t)); u(0) = 0", 5.0 => fails(Sliding, "sign(", 0.0);
-    sliding_that_starts_gently: "u' = t - 1 - 2*sign(u); u(1) = 0", 2.0 => fails(Sliding, "sign(u)", 1.0);
+    thermostat_slides: "u' = if u < 1 { 2 - u } else { -u }; u(0) = 0", 5.0 => gives(0, 1.0);
+    tracking_slides: "u' = -2*sign(u - sin(t)); u(0) = 0", 5.0 => gives(0, 5.0_f64.sin());
+    sliding_that_starts_gently: "u' = t - 1 - 2*sign(u); u(1) = 0", 2.0 => gives(0, 0.0);
     level_stops_at_a_limit: "u' = if u < 1 { 0.3 } else { 0 }; u(0) = 0", 10.0 => gives(0, 1.0);
     level_leaves_its_limit: "u' = if u >= 1 && cos(t) > 0 { 0 } else { 2*cos(t) }; u(0) = 0", PI => gives(0, -1.0);
     twisting_controller: "x'' = -2*sign(x) - sign(x'); x(0) = 1; x'(0) = 0", 10.0 => gives_within(0, 0.0, 1e-15).gives_within(1, 0.0, 1e-13);
@@ -50,7 +50,7 @@ cases! {
         10.0 => gives_within(0, 0.0, 1e-14);
     closed_limit: "u' = if u <= 1 { 0.3 } else { 0 }; u(0) = 0", 10.0 => gives(0, 1.0);
     slide_on_circle: "let s = sign(x^2 + y^2 - 1); x' = -y - s*x; y' = x - s*y; x(0) = 2; y(0) = 0",
-        3.0 => fails(Sliding, "sign", LN_2);
+        3.0 => gives(0, 3.0_f64.cos());
     two_tanks: "let q = sign(a - b)*sqrt(abs(a - b)); a' = -q; b' = q; a(0) = 2; b(0) = 1",
         3.0 => gives(0, 1.5);
     tank_refills: "h' = (if t > 3 { 1 } else { 0 }) - sqrt(max(h, 0)); h(0) = 1",

@@ -55,13 +55,14 @@ cases! {
     robertson_early: "a' = -0.04*a + 1e4*b*c; b' = 0.04*a - 1e4*b*c - 3e7*b^2; c' = 3e7*b^2; a(0) = 1; b(0) = 0; c(0) = 0",
         40.0 => gives_within(0, 0.715827068719405, 1e-11);
     robertson_late: "a' = -0.04*a + 1e4*b*c; b' = 0.04*a - 1e4*b*c - 3e7*b^2; c' = 3e7*b^2; a(0) = 1; b(0) = 0; c(0) = 0",
-        1e11 => fails_with(Stiff, "b");
+        1e11 => gives_within(0, 2.083340149700282e-8, 1e-18);
     van_der_pol_100: "x'' = 100*(1 - x^2)*x' - x; x(0) = 2; x'(0) = 0", 200.0 => gives_within(0, 1.7185872080192395, 1e-10);
-    van_der_pol_million: "x'' = 1e6*(1 - x^2)*x' - x; x(0) = 2; x'(0) = 0", 2e6 => fails_with(Stiff, "x");
-    stiff_pair: "a' = -a; b' = 1e10*(a - b); a(0) = 1; b(0) = 0", 10.0 => fails_with(Stiff, "b");
-    stiff_spring: "x'' = -1e20*(x - cos(t)) - 1e10*x'; x(0) = 1; x'(0) = 0", 10.0 => fails_with(Stiff, "x");
-    stiff_at_equilibrium: "u' = 1e9*(2 - u^2); u(0) = 1", 1000.0 => fails_with(Stiff, "u");
-    stiff_with_a_stop: "u' = -1e12*(u - cos(t)); u(0) = 1; event low: u = 0 => stop", 10.0 => fails_with(Stiff, "u");
+    // The limit of a large μ: the root of ln x − x²/2 = 3 ln 2 − 3.
+    van_der_pol_million: "x'' = 1e6*(1 - x^2)*x' - x; x(0) = 2; x'(0) = 0", 2e6 => gives_within(0, 1.70554615487, 1e-7);
+    stiff_pair: "a' = -a; b' = 1e10*(a - b); a(0) = 1; b(0) = 0", 10.0 => gives(1, (-10f64).exp() / (1.0 - 1e-10));
+    stiff_spring: "method = taylor; x'' = -1e20*(x - cos(t)) - 1e10*x'; x(0) = 1; x'(0) = 0", 10.0 => fails_with(Stiff, "x");
+    stiff_at_equilibrium: "u' = 1e9*(2 - u^2); u(0) = 1", 1000.0 => gives(0, std::f64::consts::SQRT_2);
+    stiff_with_a_stop: "u' = -1e12*(u - cos(t)); u(0) = 1; event low: u = 0 => stop", 10.0 => ends_at(std::f64::consts::FRAC_PI_2 + 1e-12);
     small_power_of_a_faded_state: "a' = -a; u' = a^0.01; a(0) = 1; u(0) = 0",
         1000.0 => fails_with(Underflow, "a");
     faded_state_times_a_huge_factor: "a' = -a; u' = a*exp(t/2)*exp(t/2); a(0) = 1; u(0) = 0",
@@ -70,12 +71,12 @@ cases! {
         1000.0 => fails_with(Underflow, "a");
     faded_state_keeps_its_sign: "a' = -a; u' = sign(a) + abs(t - 900)/1e3; a(0) = 1; u(0) = 0",
         1000.0 => gives(1, 1410.0);
-    stiff_undamped: "x'' = -1e18*(x - cos(t)); x(0) = 1; x'(0) = 0",
+    stiff_undamped: "method = taylor; x'' = -1e18*(x - cos(t)); x(0) = 1; x'(0) = 0",
         10.0 => fails_with(Stiff, "x");
     stiff_smoothed_friction: "u' = sin(t)/2 - tanh(1e12*u); u(0) = 1",
-        10.0 => fails_with(Stiff, "u");
-    stiff_backward: "u' = 1e12*(u - cos(t)); u(0) = 1", -10.0 => fails_with(Stiff, "u");
-    stiff_later: "u' = -exp(t)*(u - cos(t)); u(0) = 1", 50.0 => fails_with(Stiff, "u");
+        10.0 => gives_within(0, (10f64.sin() / 2.0).atanh() / 1e12, 1e-23);
+    stiff_backward: "u' = 1e12*(u - cos(t)); u(0) = 1", -10.0 => gives(0, 10f64.cos() + 10f64.sin() / 1e12);
+    stiff_later: "u' = -exp(t)*(u - cos(t)); u(0) = 1", 50.0 => gives(0, 50f64.cos());
     stiff_heat: "const n = 8; param k = 1e10; u[0]' = k*(cos(t) - 2*u[0] + u[1]); u[n]' = k*(u[n-1] - 2*u[n]); for i in 1..n { u[i]' = k*(u[i-1] - 2*u[i] + u[i+1]) }; for i in 0..n+1 { u[i](0) = 0 }",
-        10.0 => fails_with(Stiff, "u");
+        10.0 => gives_within(0, 0.9 * 10f64.cos(), 1e-9);
 }

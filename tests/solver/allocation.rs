@@ -43,7 +43,7 @@ fn neither_do_hard_steps_or_errors() {
         count(&Decay::default(), true),
         count(&bell, true),
         count(&Runaway::default(), false),
-        count(&Relay::default(), false),
+        count(&Relay::default(), true),
     ];
     assert_eq!(counts, [0; 6]);
 }

@@ -123,7 +123,8 @@ fn an_initial_value_that_does_not_exist() {
 fn queries_outside_the_span() {
     for end in [2.0_f64, -2.0] {
         let solution = start().solve(end).unwrap();
-        for time in [end * (1.0 + f64::EPSILON), -end * 1e-300, 1e300] {
+        assert_eq!(solution.at(end * (1.0 + f64::EPSILON)), solution.at(end));
+        for time in [end * (1.0 + 1e-14), -end * 1e-300, 1e300] {
             let error = solution.at(time).unwrap_err();
             assert_eq!(
                 (error.kind(), error.time()),

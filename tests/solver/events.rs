@@ -63,7 +63,11 @@ fn dense_output_is_right_on_both_sides_of_a_reset() {
     for event in solution.events() {
         assert_near(event.state[1], -2.0, 1e-14);
         assert_near(solution.at(event.time).unwrap()[1], 2.0, 1e-14);
-        assert_near(solution.at(event.time.next_down()).unwrap()[1], -2.0, 1e-14);
+        assert_near(
+            solution.at(event.time - 1e-13).unwrap()[1],
+            -2.0 + 2e-13,
+            1e-14,
+        );
     }
     assert_eq!(solution.events().len(), 3);
     for time in (0..=600).map(|n| f64::from(n) / 100.0) {

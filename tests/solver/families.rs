@@ -80,7 +80,7 @@ fn a_tank_never_refills() {
 }
 
 #[test]
-fn sliding_is_reported_at_any_level() {
+fn sliding_is_followed_at_any_level() {
     let mut dice = Dice::new(6);
     for _ in 0..200 {
         let (time, size, drift) = (dice.unit(), dice.unit(), dice.between(-0.99, 0.99));
@@ -91,7 +91,11 @@ fn sliding_is_reported_at_any_level() {
             drift,
             level,
         };
-        assert_fails(&relay, ErrorKind::Sliding, time / (1.0 - drift), 1e-11);
+        let [end] = relay
+            .solve(1.7 * time / (1.0 - drift))
+            .unwrap()
+            .final_state();
+        assert!((end - level).abs() <= 1e-15 * level.abs(), "{relay:?}");
     }
 }
 

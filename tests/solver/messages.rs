@@ -3,7 +3,7 @@
 use dt_ode::prelude::*;
 use dt_ode::{Error, SolveError};
 
-use crate::systems::{Ball, Relaxation, Relay, Runaway, Spring};
+use crate::systems::{Ball, Relaxation, Runaway, Spring};
 
 #[track_caller]
 fn assert_says<S: Ode<Number = f64>>(ode: &S, end: f64, parts: [&str; 4]) {
@@ -44,17 +44,12 @@ fn each_cause_has_its_words() {
     assert_says(
         &Relaxation { rate: 1e12 },
         10.0,
-        ["`u`", "looks stiff", "at t = ", "implicit solver"],
+        ["`u`", "looks stiff", "at t = ", "method = taylor"],
     );
     assert_says(
-        &Relay::default(),
+        &dt_ode!("u' = 0.5 - sign(u) - sign(u^3 + u); u(0) = 3"),
         3.0,
-        [
-            "slides",
-            "`sign(u - level)`",
-            "at t = 2.0",
-            "smooth the switch",
-        ],
+        ["slides", "`sign(u", "at t = 2.0", "smooth the switch"],
     );
     let ball = Ball {
         bounce: 0.5,

@@ -92,16 +92,13 @@ fn obstacles_are_named_in_any_units() {
             assert_fails(&tank, ErrorKind::Domain, 2.0 * time);
         }
         let level = size * (round % 3) as f32;
-        assert_fails(
-            &Relay {
-                time,
-                size,
-                drift: 0.5,
-                level,
-            },
-            ErrorKind::Sliding,
-            2.0 * time,
-        );
+        let relay = Relay {
+            time,
+            size,
+            drift: 0.5,
+            level,
+        };
+        assert_eq!(relay.solve(3.4 * time).unwrap().final_state(), [level]);
         let bounce = dice.between(0.0, 0.9) as f32;
         let ball = Ball {
             time,

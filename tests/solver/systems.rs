@@ -24,6 +24,7 @@ dt_ode! {
 dt_ode! {
     /// Its solution is cos t.
     pub struct Relaxation<T>;
+    method = taylor;
     param rate = 1;
     du/dt = -rate*(u - cos(t)) - sin(t); u(0) = 1;
 }

@@ -4,7 +4,7 @@
 //! that decides whether a run may get there all the same, or leave, is here.
 
 use super::Context;
-use crate::backend::{Gather, Real};
+use crate::backend::{Gather, Plain, Real};
 use crate::error::{Error, ErrorKind};
 use crate::number::{larger, sign, smaller};
 use crate::system::{Role, Watch};
@@ -39,22 +39,24 @@ impl<T: Real> Edge<T> {
 }
 
 /// Whether the function stays finite at the edge.
-fn is_root(watch: &Watch) -> bool {
+pub fn is_root(watch: &Watch) -> bool {
     matches!(watch.role, Role::Root | Role::Base { .. })
 }
 
-pub fn all<'a, T: Real>(cx: &'a Context<'_, T>) -> impl Iterator<Item = Edge<T>> + 'a {
+pub fn get<T: Real>(cx: &Context<'_, T>, at: usize) -> Edge<T> {
     let (edges, bounds) = (&cx.layout.edges, cx.bounds(&T::from_int(1)));
-    edges.sites.iter().enumerate().map(move |(at, watch)| {
-        let (value, factor) = bounds.origin_and_factor(edges, at);
-        let rate = factor.times::<false>(&bounds.coefficients[Gather::column(edges.columns, at)]);
-        Edge {
-            watch,
-            value,
-            factor,
-            rate,
-        }
-    })
+    let (value, factor) = bounds.origin_and_factor(edges, at);
+    let rate = factor.times::<false>(&bounds.coefficients[Gather::column(edges.columns, at)]);
+    Edge {
+        watch: &edges.sites[at],
+        value,
+        factor,
+        rate,
+    }
+}
+
+pub fn all<'a, T: Real>(cx: &'a Context<'_, T>) -> impl Iterator<Item = Edge<T>> + 'a {
+    (0..cx.layout.edges.sites.len()).map(|at| get(cx, at))
 }
 
 /// The edge that is at zero, or else will soonest be, if that is within this many scales.
@@ -123,8 +125,9 @@ pub fn may_reach_root<T: Real>(
 }
 
 /// When steps of this length, or a signal at a root's zero, are down to rounding, a straight line
-/// leads there. This is the τ of that signal's zero.
-pub fn hop<T: Real>(cx: &Context<'_, T>, length: &T) -> Option<T> {
+/// leads there. This is the τ of that signal's zero, or of the target. Where the function is not
+/// a root, the equations must add next to nothing on the way.
+pub fn hop<T: Real>(cx: &Context<'_, T>, length: &T, target: &T) -> Option<T> {
     let (layout, position) = (cx.layout, &*cx.position);
     let clock = if layout.uses_time {
         position.time.high.magnitude()
@@ -144,9 +147,19 @@ pub fn hop<T: Real>(cx: &Context<'_, T>, length: &T) -> Option<T> {
                 <= cx.equations.noise.signals[at].clone() * T::from_int(NOISE_BAND);
         (is_rounding && sign(&tau) > 0 && position.is_near_singularity(&distance)).then_some(tau)
     });
-    zeros
-        .reduce(smaller)
-        .filter(|_| within(cx, NEARBY).is_some_and(is_root))
+    let remaining = position.step.tau(target);
+    let is_at_target = *length <= grain
+        && position.step.length(&remaining) < grain.clone() * T::from_int(LONGEST_HOP);
+    let tau = zeros
+        .chain(is_at_target.then_some(remaining))
+        .reduce(smaller)?;
+    let (rule, polynomial) = (cx.tolerance.defect(0), cx.polynomial());
+    let adds_nothing = |column: usize| {
+        let allowed = rule.allowed(Plain::<T>::NEW, &polynomial.term(0, column).magnitude());
+        polynomial.term(1, column).magnitude() * tau.clone() <= allowed
+    };
+    let edge = within(cx, NEARBY)?;
+    (is_root(edge) || (0..layout.width).all(adds_nothing)).then_some(tau)
 }
 
 /// A root beyond a switch needs its argument on the new side, however slightly. This is the first

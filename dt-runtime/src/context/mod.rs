@@ -109,6 +109,12 @@ impl<T: Real> Context<'_, T> {
                 scale: scale.clone(),
                 degree: order,
             };
+            if let Some(error) = layout
+                .undefined_operation(self.equations.values())
+                .filter(|error| error.kind() != ErrorKind::BlowUp)
+            {
+                return Err(self.stamp(error));
+            }
             let (polynomial, equations) = (self.polynomial(), &self.equations);
             let starts_finite = equations
                 .rhs()
@@ -130,6 +136,14 @@ impl<T: Real> Context<'_, T> {
             }
             self.position.scale = shorter;
         }
+    }
+
+    /// Returns to the origin of the last step, which has turned out to be wrong.
+    pub fn take_back_step(&mut self) {
+        let (width, regions) = (self.layout.width, self.equations.regions(0));
+        regions.state[..width].clone_from_slice(&regions.coefficients[..width]);
+        self.position.time = self.position.step.origin.clone();
+        self.position.reach = T::from_int(0);
     }
 
     /// An error at the current time.

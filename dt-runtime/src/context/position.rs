@@ -2,7 +2,7 @@
 
 use super::tolerance::singular_ratio;
 use crate::backend::Real;
-use crate::dense::{Step, Time};
+use crate::dense::{OVERREACH, Step, Time, coincidence};
 use crate::number::sign;
 
 /// What every method, the events and the monitor know of a run, apart from its state.
@@ -52,6 +52,16 @@ impl<T: Real> Position<T> {
     /// being at its rounded time.
     pub fn has_reached(&self, target: &T) -> bool {
         self.time.high == *target && (sign(&self.time.low) == 0 || self.restart_step == self.steps)
+    }
+
+    /// Whether the last step ended on a signal too soon after `time` to tell the two apart.
+    #[inline]
+    pub fn has_event_at(&self, time: &T) -> bool {
+        self.restart_step == self.steps && {
+            let gap = self.time.until(time).magnitude();
+            gap <= coincidence(&time.minus(&self.start))
+                && gap <= self.step.length(&self.reach) * T::from_f64(OVERREACH)
+        }
     }
 
     /// Whether the last step reached `time` or went beyond it.

@@ -8,6 +8,6 @@ mod time;
 mod trajectory;
 
 pub use polynomial::{Polynomial, Step, value_and_slope};
-pub use time::Time;
+pub use time::{OVERREACH, Time, coincidence};
 #[cfg(feature = "std")]
 pub use trajectory::Trajectory;

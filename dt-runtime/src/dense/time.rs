@@ -40,3 +40,15 @@ impl<T: Real> Time<T> {
             .plus(&self.low.minus(&earlier.low))
     }
 }
+
+const COINCIDENT_ROUNDINGS: i64 = 16;
+
+/// An event up to this long after a time counts as being at it, in a run that has lasted `elapsed`:
+/// its own time is no more certain.
+#[inline]
+pub fn coincidence<T: Real>(elapsed: &T) -> T {
+    elapsed.magnitude() * T::epsilon() * T::from_int(COINCIDENT_ROUNDINGS)
+}
+
+/// A polynomial holds this fraction of its step beyond either end.
+pub const OVERREACH: f64 = 1.0 / 1024.0;

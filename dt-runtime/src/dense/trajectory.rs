@@ -3,6 +3,7 @@
 use std::vec::Vec;
 
 use super::polynomial::{Polynomial, Step};
+use super::time::OVERREACH;
 use crate::backend::Real;
 use crate::number::sign;
 
@@ -99,9 +100,9 @@ impl<T: Real> Trajectory<T> {
         }
     }
 
-    /// The last step that has begun by this time.
+    /// The last step that has begun by this time, or begins within `window` of it.
     #[inline(always)]
-    pub fn locate(&self, time: &T) -> Option<Polynomial<'_, T>> {
+    pub fn locate(&self, time: &T, window: &T) -> Option<Polynomial<'_, T>> {
         let is_backward = sign(&self.steps.first()?.0.scale) < 0;
         let mut begun = if is_backward {
             self.steps
@@ -117,7 +118,11 @@ impl<T: Real> Trajectory<T> {
         {
             begun -= 1;
         }
-        self.get(begun.checked_sub(1)?)
+        let is_imminent = self.steps.get(begun).is_some_and(|(step, _)| {
+            let gap = step.origin.until(time).magnitude();
+            gap <= *window && gap <= step.scale.magnitude() * T::from_f64(OVERREACH)
+        });
+        self.get((begun + usize::from(is_imminent)).checked_sub(1)?)
     }
 
     /// Makes room for `count` steps of this degree, if all then fits in `bytes`. Doubling must not

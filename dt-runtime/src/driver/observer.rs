@@ -23,7 +23,7 @@ impl<T: Real> Taken<'_, '_, T> {
     #[inline(always)]
     pub fn write_state<S: System<T>>(&self, time: &T, state: &mut [T]) {
         let (cx, pairs) = (self.cx, state.iter_mut().zip(S::LAYOUT.state_columns));
-        if cx.position.has_reached(time) {
+        if cx.position.has_reached(time) || cx.position.has_event_at(time) {
             pairs.for_each(|(value, &column)| {
                 value.clone_from(&cx.equations.state()[column as usize])
             });

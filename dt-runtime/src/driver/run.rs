@@ -126,6 +126,9 @@ impl<T: Real> Driver<'_, T> {
     #[cfg_attr(not(feature = "serde"), allow(dead_code))]
     pub fn visit_heuristics(&mut self, visitor: &mut dyn Visitor<T>) {
         visit!(visitor, self; number cx.position.longest_step; flag cx.position.is_special, events.pending.sides);
+        let layout = self.cx.layout;
+        visitor.numbers(&mut self.cx.equations.values_mut()[layout.cells.held..][..layout.held]);
+        visitor.numbers(self.events.surfaces.flat_terms);
         self.monitor.history.visit(visitor);
         self.methods.visit(self.method_memory, visitor);
     }

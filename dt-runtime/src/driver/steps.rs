@@ -7,7 +7,7 @@ use crate::backend::Real;
 use crate::context::{Accepted, Context, Goal, undefined};
 use crate::dense::Time;
 use crate::error::{Error, ErrorKind};
-use crate::events::Events;
+use crate::events::{Events, sliding};
 use crate::method::auto::Methods;
 use crate::method::{Halt, Request};
 use crate::monitor::{Accumulation, Monitor, Underflow};
@@ -154,8 +154,14 @@ impl<T: Real> Driver<'_, T> {
             .monitor
             .next_look(position)
             .min(self.methods.next_choice());
-        due.min(goal.last_step.unwrap_or(u64::MAX))
-            .saturating_sub(position.steps)
+        let most = due
+            .min(goal.last_step.unwrap_or(u64::MAX))
+            .saturating_sub(position.steps);
+        if sliding::any(&self.cx) {
+            most.min(1)
+        } else {
+            most
+        }
     }
 
     /// Takes ordinary steps and the one at which they halt, shows that to the observer, and says
@@ -178,6 +184,9 @@ impl<T: Real> Driver<'_, T> {
         };
         if let Some(step) = step {
             self.take(&step, goal)?;
+        }
+        if self.failure.is_none() && !self.events.pending.sides {
+            *self.failure = sliding::correct_drift(&mut self.cx).err();
         }
         let taken = Taken {
             cx: &self.cx,

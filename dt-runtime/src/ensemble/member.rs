@@ -98,11 +98,18 @@ impl<S: Ode<Number: Real>> Member<S> {
 
     /// As [`Integrator::sensitivity`], at [`time`](Self::time).
     pub fn sensitivity(&self, state: usize, varied: usize) -> S::Number {
-        if state < S::LAYOUT.states() && varied < S::LAYOUT.varied {
-            self.ending.sensitivities[state * S::LAYOUT.varied + varied].clone()
-        } else {
-            Number::undefined()
-        }
+        self.try_sensitivity(state, varied)
+            .unwrap_or_else(|_| Number::undefined())
+    }
+
+    /// The same as [`sensitivity`](Self::sensitivity), with an error in place of NaN.
+    ///
+    /// # Errors
+    ///
+    /// If there is no such state or name.
+    pub fn try_sensitivity(&self, state: usize, varied: usize) -> Result<S::Number, Error> {
+        S::LAYOUT.require_sensitivity(state, varied)?;
+        Ok(self.ending.sensitivities[state * S::LAYOUT.varied + varied].clone())
     }
 
     /// Every [`sensitivity`](Self::sensitivity), with a row for each state.

@@ -2,15 +2,14 @@
 
 use super::sides::Surfaces;
 use crate::backend::Real;
-use crate::context::edges::{NOISE_BAND, ROUNDINGS};
+use crate::context::edges::{self, NEARBY, NOISE_BAND, ROUNDINGS};
 use crate::context::{Accepted, Context, polynomial_in, singular_ratio};
 use crate::dense::roots::first_crossing;
+use crate::dense::{OVERREACH, coincidence};
 use crate::number::{larger, sign, smaller};
 use crate::system::memory::regions;
 use crate::system::{Layout, Signal};
 
-/// A step is searched this fraction beyond its end, for events at the final instant.
-pub const OVERREACH: f64 = 1.0 / 1024.0;
 /// A step goes this far towards a doubtful root, which a nearer expansion sees more sharply.
 const APPROACH: f64 = 0.75;
 /// No nearer expansion helps with a root within this many roundings of the time.
@@ -52,8 +51,16 @@ impl<T: Real> Crossings<'_, T> {
         has_noise: bool,
     ) -> Accepted<T> {
         let window = window(cx, &searched, &searched, lands);
+        let (step, has_noise) = (&cx.position.step, &mut { has_noise });
+        let end = step.time(&searched).high;
         let extent = if lands {
-            searched.plus(&window)
+            let rounding = step.tau(&end.plus(
+                &(end.magnitude() * T::epsilon() * T::from_int(cx.position.heading().into())),
+            ));
+            larger(
+                searched.plus(&window),
+                smaller(rounding, searched.clone() * T::from_f64(1.0 + OVERREACH)),
+            )
         } else {
             searched.clone()
         };
@@ -63,9 +70,26 @@ impl<T: Real> Crossings<'_, T> {
                 passes,
                 fires,
                 doubt,
-            } = roots_of(cx, surfaces, at, &extent, has_noise);
+            } = roots_of(cx, surfaces, at, &extent, *has_noise);
+            let fires = if is_lost_in_noise(cx, at, [&fires, &extent], has_noise) {
+                T::undefined()
+            } else {
+                fires
+            };
             first = smaller(smaller(first, fires.clone()), doubt * T::from_f64(APPROACH));
             (self.passes[at], self.fires[at]) = (passes, fires);
+        }
+        // An event counts as being at its rounded time, so one that rounds to the target is gone to.
+        if lands
+            && first > searched.plus(&window)
+            && first <= extent
+            && cx.position.step.time(&first).high == end
+        {
+            return Accepted {
+                searched: extent,
+                reach: first,
+                lands: false,
+            };
         }
         let is_whole = first > searched || (lands && first.plus(&window) > searched);
         Accepted {
@@ -118,19 +142,56 @@ fn elapsed<T: Real>(cx: &Context<'_, T>) -> T {
 /// How soon after `reach` a root is simultaneous. A step far longer than the run so far does
 /// not widen it. At the target, it also covers the rounding of the target itself.
 pub(super) fn window<T: Real>(cx: &Context<'_, T>, reach: &T, searched: &T, lands: bool) -> T {
-    let horizon = smaller(searched.clone(), reach.plus(&elapsed(cx)));
-    let window = horizon * T::epsilon() * T::from_int(ROUNDINGS);
-    if !lands {
-        return window;
+    let span = reach.plus(&elapsed(cx));
+    let window = smaller(searched.clone(), span.clone()) * T::epsilon() * T::from_int(ROUNDINGS);
+    match lands {
+        true => smaller(
+            larger(window, coincidence(&span)),
+            searched.clone() * T::from_f64(OVERREACH),
+        ),
+        false => window,
     }
-    let step = &cx.position.step;
-    let elapsed = step.origin.high.minus(&cx.position.start).magnitude() * T::from_int(4);
-    let blur = (smaller(step.origin.high.magnitude(), elapsed) * T::epsilon() * T::from_int(2))
-        .over(&step.scale);
-    smaller(
-        window + blur.magnitude(),
-        searched.clone() * T::from_f64(OVERREACH),
-    )
+}
+
+/// Whether a signal that changes sign at `root` has only settled on its surface: its speed there,
+/// and its value at the end of the step, are mere rounding.
+fn is_lost_in_noise<T: Real>(
+    cx: &mut Context<'_, T>,
+    at: usize,
+    [root, extent]: [&T; 2],
+    has_noise: &mut bool,
+) -> bool {
+    let position = &*cx.position;
+    if !root.is_defined()
+        || position.is_special
+        || position.is_near_singularity(&position.step.scale.magnitude())
+    {
+        return false;
+    }
+    let speed = cx.signal_slope(at, root).magnitude() * larger(extent.clone(), T::from_int(1));
+    if !*has_noise {
+        // Most crossings are too brisk to be worth the measurement.
+        let earlier = cx.equations.noise.signals[at].over(&T::epsilon());
+        let size = cx
+            .equations
+            .state()
+            .iter()
+            .fold(earlier, |size, value| larger(size, value.magnitude()));
+        if speed > size * singular_ratio() {
+            return false;
+        }
+        cx.evaluate_state();
+        cx.equations.keep_start_values();
+        cx.measure_noise();
+        *has_noise = true;
+    }
+    let end = cx
+        .equations
+        .signal_start(at)
+        .plus(&cx.bounds(extent).change(cx.layout.signal_columns, at));
+    // A root arrives at its zero with no speed, but does arrive.
+    larger(speed, end.magnitude()) < cx.equations.noise.signals[at].clone() * T::from_int(ROUNDINGS)
+        && !edges::within(cx, NEARBY).is_some_and(edges::is_root)
 }
 
 fn roots_of<T: Real>(
@@ -176,6 +237,13 @@ fn roots_of<T: Real>(
         power = power * extent.clone();
         *term = coefficient.times::<false>(&power);
     }
+    if is_restart && sign(&terms[0]) == 0 {
+        terms
+            .iter_mut()
+            .skip(1)
+            .take(surfaces.flat_terms(at))
+            .for_each(|term| *term = T::from_int(0));
+    }
     let Some(leading) = terms.iter().position(|term| sign(term) != 0) else {
         // Coming to rest on the surface is an event too, but fading below the type's range is not.
         if !signal.is_switch && signal.fires_from(side, heading) && !cx.position.has_underflow {
@@ -192,6 +260,8 @@ fn roots_of<T: Real>(
     if sign(&terms[0]) != side {
         if signal.fires_from(side, heading) {
             found.fires = from;
+            cx.equations.workspace[layout.cells.sides + at] =
+                T::from_int((-sign(&terms[0])).into());
             return found;
         }
         // A signal that leaves zero, or crosses the wrong way at once, only changes its side.

@@ -7,8 +7,8 @@ mod crossings;
 mod firing;
 mod saltation;
 mod sides;
+pub mod sliding;
 
-pub use crossings::OVERREACH;
 pub use firing::{Events, size};
 pub use sides::Surfaces;
 

@@ -1,14 +1,19 @@
 //! Finding which side of zero each signal is on, at the start and after any change.
 
+use super::sliding;
 use crate::backend::Real;
-use crate::context::{Context, edges};
+use crate::context::{Context, edges, singular_ratio};
 use crate::error::{Error, ErrorKind};
 use crate::number::{larger, or_zero, sign};
 use crate::system::Layout;
 use crate::system::memory::regions;
 
 /// The tries at sides that agree with the motion, before the solution is held on the surface.
-const ROUNDS: usize = 8;
+const ROUNDS: usize = 12;
+/// In these, a switch that is pushed back has tried both its sides, and slides if it can.
+const SLIDING_ROUNDS: core::ops::Range<usize> = 2..8;
+/// A series of this order is enough to see that a switch does not rest.
+const GLIMPSE: usize = 4;
 /// After this many steps, however short, a signal that fired has left its surface.
 const DEAD_BAND_STEPS: u64 = 4;
 
@@ -21,12 +26,18 @@ regions! {
         dead_band: layout.signals.len(),
         /// For each signal that has just fired, its rate, with the sign of the far side.
         impact: layout.signals.len(),
+        /// How many terms of a signal on its surface, from the first order on, are only rounding.
+        flat_terms: layout.signals.len(),
     }
 }
 
 impl<T: Real> Surfaces<'_, T> {
     pub fn has_fired(&self, signal: usize) -> bool {
         sign(&self.fired[signal]) != 0
+    }
+
+    pub(super) fn flat_terms(&self, signal: usize) -> usize {
+        self.flat_terms[signal].to_f64() as usize
     }
 
     /// Whether a signal of this value is zero for all that rounding can tell.
@@ -75,27 +86,21 @@ impl<T: Real> Surfaces<'_, T> {
         order: usize,
     ) -> Result<bool, Error> {
         let (layout, mut restless) = (cx.layout, "");
+        self.flat_terms.fill(T::from_int(0));
+        for at in 0..layout.switches() {
+            if sign(&self.impact[at]) != 0 && !sliding::is_sliding(cx, at) {
+                self.try_to_rest(cx, at);
+            }
+        }
         for round in 0..=ROUNDS {
-            if !self.take_sides_from_values(cx) {
+            // Where there is no series, the method's first step shows the motion.
+            if !self.take_sides_from_values(cx) || !has_series(cx, order) {
                 return Ok(false);
             }
-            cx.expand(order)?;
             let mut changed = None;
             for (at, signal) in layout.signals.iter().enumerate() {
-                if !self.holds(cx, at, cx.equations.signal_start(at)) {
-                    continue;
-                }
-                let motion = motion(cx, at);
-                // A side that holds the signal still is the next best thing to the surface. So is
-                // the side on which it faded below the range of the type.
-                let is_held = signal.is_switch
-                    && motion == 0
-                    && (round >= ROUNDS / 2 || cx.position.has_underflow);
-                if motion != cx.equations.side(at) && !is_held {
-                    // Pushed back from both sides: the last try is to rest on the surface.
-                    let rests = signal.is_switch && round + 1 == ROUNDS;
-                    let has_moved = move_to_side(cx, at, if rests { 0 } else { motion });
-                    changed = changed.or((signal.is_switch && has_moved).then_some(signal.text));
+                if self.follow_motion(cx, at, round)? && signal.is_switch {
+                    changed = changed.or(Some(signal.text));
                 }
             }
             match changed {
@@ -104,6 +109,90 @@ impl<T: Real> Surfaces<'_, T> {
             }
         }
         Err(cx.error(ErrorKind::Sliding, restless))
+    }
+
+    /// Leaves a switch that has just arrived on its surface, if the equations' own branch for the
+    /// surface keeps it there.
+    fn try_to_rest(&mut self, cx: &mut Context<'_, T>, at: usize) {
+        let side = cx.equations.side(at);
+        cx.equations.set_side(at, 0);
+        self.take_sides_from_values(cx);
+        if cx.equations.side(at) != 0 {
+            return;
+        }
+        if !has_series(cx, GLIMPSE) || self.motion(cx, at) != 0 {
+            return cx.equations.set_side(at, side);
+        }
+        // Go the last rounding to the surface, along the way that led here.
+        cx.equations.set_side(at, -sign(&self.impact[at]));
+        cx.evaluate_state();
+        let late = cx.equations.signals()[at].over(&self.impact[at])
+            * T::from_int(cx.position.heading().into());
+        let (layout, regions) = (cx.layout, cx.equations.regions(0));
+        for &column in &layout.state_columns[..layout.states()] {
+            let (state, excess) = (
+                &mut regions.state[column as usize],
+                or_zero(regions.values[layout.cells.rhs + column as usize].times::<false>(&late)),
+            );
+            let moved = state.minus(&excess);
+            if moved.magnitude() < excess.magnitude() * singular_ratio() {
+                *state = T::from_int(0);
+            } else if excess.magnitude() < state.magnitude() * singular_ratio() {
+                *state = moved;
+            }
+        }
+        cx.equations.set_side(at, 0);
+    }
+
+    /// Puts a signal that is on its surface on the side that the polynomial leads to, and returns
+    /// whether that is a change.
+    fn follow_motion(
+        &mut self,
+        cx: &mut Context<'_, T>,
+        at: usize,
+        round: usize,
+    ) -> Result<bool, Error> {
+        let (is_switch, side, start) = (
+            cx.layout.signals[at].is_switch,
+            cx.equations.side(at),
+            cx.equations.signal_start(at),
+        );
+        let is_on_surface = self.holds(cx, at, start);
+        self.flat_terms[at] = T::from_int((is_on_surface && sliding::is_tangent(cx, at)).into());
+        let motion = if is_on_surface {
+            self.motion(cx, at)
+        } else {
+            sign(start)
+        };
+        if sliding::is_sliding(cx, at) {
+            return sliding::reconsider(cx, at, motion);
+        }
+        // A side that holds the signal still is the next best thing to the surface. So is the side
+        // on which it faded below the range of the type.
+        let is_held =
+            is_switch && motion == 0 && (round >= ROUNDS / 2 || cx.position.has_underflow);
+        if !is_on_surface || motion == side || is_held {
+            return Ok(false);
+        }
+        if motion == -side && SLIDING_ROUNDS.contains(&round) && sliding::begin(cx, at) {
+            self.dead_band[at] = T::from_int(0);
+            return Ok(true);
+        }
+        // Pushed back from both sides: the last try is to rest on the surface.
+        let rests = is_switch && round + 1 == ROUNDS;
+        Ok(move_to_side(cx, at, if rests { 0 } else { motion }))
+    }
+
+    /// The side that a signal's polynomial moves to.
+    fn motion(&self, cx: &Context<'_, T>, signal: usize) -> i8 {
+        let series = cx
+            .polynomial()
+            .inner_series(cx.layout.signal_column(signal));
+        series
+            .skip(self.flat_terms(signal))
+            .map(sign)
+            .find(|&sign| sign != 0)
+            .unwrap_or(0)
     }
 
     /// A signal that has left its surface needs no dead band.
@@ -122,8 +211,11 @@ impl<T: Real> Surfaces<'_, T> {
         // Each pass settles one more level of nested switches.
         for _ in 0..=layout.signals.len() {
             cx.measure_noise();
+            if sliding::release_those_moved_off(cx, self.dead_band) {
+                cx.measure_noise();
+            }
             let mut changed = false;
-            any_on_surface = false;
+            any_on_surface = sliding::any(cx);
             for (at, signal) in layout.signals.iter().enumerate() {
                 let value = &cx.equations.noisy(layout.cells.signals + at)[0];
                 if self.holds(cx, at, value) {
@@ -141,12 +233,12 @@ impl<T: Real> Surfaces<'_, T> {
     }
 }
 
-/// The side that a signal's polynomial moves to.
-fn motion<T: Real>(cx: &Context<'_, T>, signal: usize) -> i8 {
-    let series = cx
-        .polynomial()
-        .inner_series(cx.layout.signal_column(signal));
-    series.map(sign).find(|&sign| sign != 0).unwrap_or(0)
+/// Expands at the last good state, if that is possible.
+fn has_series<T: Real>(cx: &mut Context<'_, T>, order: usize) -> bool {
+    let scale = cx.position.scale.clone();
+    cx.expand(order)
+        .map_err(|_| cx.position.scale = scale)
+        .is_ok()
 }
 
 /// If the equations have no value on the side wanted, a switch tries the surface, or stays as it is

@@ -180,11 +180,18 @@ impl<S: Ode<Number: Real>> Integrator<S> {
     /// The derivative of a state with respect to a name after `vary`, both counted from 0.
     /// It is NaN if there is no such state or name.
     pub fn sensitivity(&self, state: usize, varied: usize) -> S::Number {
-        if state < S::LAYOUT.states() && varied < S::LAYOUT.varied {
-            self.columns()[S::LAYOUT.column(state, varied + 1)].clone()
-        } else {
-            Number::undefined()
-        }
+        self.try_sensitivity(state, varied)
+            .unwrap_or_else(|_| Number::undefined())
+    }
+
+    /// The same as [`sensitivity`](Self::sensitivity), with an error in place of NaN.
+    ///
+    /// # Errors
+    ///
+    /// If there is no such state or name.
+    pub fn try_sensitivity(&self, state: usize, varied: usize) -> Result<S::Number, Error> {
+        S::LAYOUT.require_sensitivity(state, varied)?;
+        Ok(self.columns()[S::LAYOUT.column(state, varied + 1)].clone())
     }
 
     /// Every [`sensitivity`](Self::sensitivity), with a row for each state.

@@ -1,7 +1,9 @@
 //! The methods. Each proposes a step, and leaves its polynomial in the [`Context`].
 
 pub mod auto;
+mod defect;
 pub(crate) mod radau;
+pub mod singular;
 pub mod taylor;
 
 use crate::context::{Accepted, Context, Goal};
@@ -54,7 +56,7 @@ pub type Tape<'a, T> = dyn FnMut(&Polynomial<'_, T>) -> bool + 'a;
 pub enum Halt {
     Taken,
     /// It passed its checks, but was not taken, because a signal may change sign in it or within
-    /// [`OVERREACH`](crate::events::OVERREACH) of it.
+    /// [`OVERREACH`](crate::dense::OVERREACH) of it.
     Signalled,
     /// It failed a check, and was not taken.
     Rejected,

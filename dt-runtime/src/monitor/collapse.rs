@@ -2,11 +2,11 @@
 
 use super::{Refusal, Symptoms};
 use crate::backend::Real;
-use crate::context::edges::{self, NEARBY};
+use crate::context::edges::{self, NEARBY, ROUNDINGS};
 use crate::context::undefined::huge_operation;
 use crate::context::{Context, singular_ratio};
 use crate::error::{Error, ErrorKind};
-use crate::number::{larger, sign};
+use crate::number::sign;
 use crate::system::Failure;
 use crate::system::persist::{Visitor, visit};
 
@@ -18,6 +18,8 @@ const COLLAPSED: i64 = 32;
 const MOST_STALLED: u64 = 256;
 /// Steps in a row that the time may be too coarse for.
 const MOST_UNRESOLVED: u64 = 2;
+/// A signal whose speed grows by this share in each step is part of what shortens the steps.
+const ACCELERATION: f64 = 1.0 / 256.0;
 
 #[derive(Clone, Debug)]
 pub struct Collapse<T> {
@@ -30,7 +32,25 @@ pub struct Collapse<T> {
 
 pub fn has_collapsed<T: Real>(cx: &Context<'_, T>, length: &T) -> bool {
     let least = cx.position.longest_step.clone() * T::epsilon() * T::from_int(COLLAPSED);
-    *length < larger(least, T::tiny()) || !length.is_defined()
+    *length < T::tiny()
+        || !length.is_defined()
+        || (*length < least && !runs_into_signal(cx, length))
+}
+
+/// Whether an event's signal runs towards zero ever faster, as a spiking neuron's does. However short
+/// the steps, few remain.
+fn runs_into_signal<T: Real>(cx: &Context<'_, T>, length: &T) -> bool {
+    let (polynomial, reach) = (
+        cx.polynomial(),
+        length.over(&cx.position.step.scale).magnitude(),
+    );
+    (0..cx.layout.signals.len()).any(|at| {
+        let [rate, bend] = [1, 2].map(|k| polynomial.term(k, cx.layout.signal_column(at)));
+        sign(rate) == -cx.equations.side(at)
+            && (bend.over(rate) * reach.clone()).to_f64() > ACCELERATION
+            && rate.magnitude() * reach.clone()
+                > cx.equations.noise.signals[at].clone() * T::from_int(ROUNDINGS)
+    })
 }
 
 impl<T: Real> Collapse<T> {
@@ -61,7 +81,8 @@ impl<T: Real> Collapse<T> {
         let is_unresolved = cx.layout.uses_time
             && *length <= cx.position.longest_step
             && *length < cx.position.time.high.magnitude() * T::epsilon()
-            && !edges::leaves_a_root(cx);
+            && !edges::leaves_a_root(cx)
+            && !runs_into_signal(cx, length);
         self.unresolved = if is_unresolved {
             self.unresolved + 1
         } else {

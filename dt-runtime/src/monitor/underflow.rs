@@ -23,6 +23,9 @@ const SAME_RATE: f64 = 1e-4;
 const QUADRATURE_ERROR: f64 = 1.0 / 64.0;
 /// The limit on the step grows by at most this factor from one look to the next.
 const LOOK_GROWTH: i64 = 4;
+/// Euler's step for a Jacobian of norm 1, and how often it is doubled. Rates come out within 1e-4.
+const EULER_STEP: f64 = 1.0 / 8192.0;
+const SQUARINGS: usize = 30;
 
 regions! {
     /// For each state, what has become of it since it underflowed.
@@ -79,7 +82,7 @@ impl<T: Real> Underflow<T> {
             return Ok(());
         };
         cx.equations.evaluate();
-        keep_rhs(cx);
+        cx.equations.keep_rhs();
         for column in faded..layout.width {
             if has_faded(cx, column) {
                 cx.equations.values_mut()[column] = T::from_int(0);
@@ -151,13 +154,20 @@ impl<T: Real> Underflow<T> {
             let before = core::mem::replace(&mut flushed.rate[column], rate.clone());
             let before = if before.is_defined() { &before } else { rate };
             let growth = &mut flushed.growth[column];
-            growth.add_product::<false>(&rate.plus(before), &(elapsed.clone() * T::from_f64(0.5)));
+            // A rate that has just jumped says nothing of the time before.
+            let latest = if cx.position.restart_step == cx.position.steps {
+                before
+            } else {
+                rate
+            };
+            growth
+                .add_product::<false>(&latest.plus(before), &(elapsed.clone() * T::from_f64(0.5)));
             if *growth > T::from_int(REGROWTH) {
                 return Err(cx.error(ErrorKind::Underflow, cx.layout.column_name(column)));
             }
             // Keep the rule's error small beside the growth, and do not step far past the alarm.
             let room = T::from_int(2 * REGROWTH).minus(growth);
-            let error = (rate.minus(before) * elapsed.clone())
+            let error = (latest.minus(before) * elapsed.clone())
                 .magnitude()
                 .over(&room)
                 / T::from_f64(QUADRATURE_ERROR);
@@ -178,19 +188,12 @@ impl<T: Real> Underflow<T> {
     }
 }
 
-/// Copies the right-hand side to the slopes.
-fn keep_rhs<T: Real>(cx: &mut Context<'_, T>) {
-    let (layout, regions) = (cx.layout, cx.equations.regions(0));
-    regions.slopes[..layout.width]
-        .clone_from_slice(&regions.values[layout.cells.rhs..][..layout.width]);
-}
-
 impl<T: Real> Flushed<'_, T> {
     /// Leaves in the slopes the growth rate of each flushed state that drives itself, and NaN for
     /// the others. It does if two different nudges to all of them show the same rate.
     fn find_own_rates(&self, cx: &mut Context<'_, T>) {
         self.probe(cx, |_| 1.0);
-        keep_rhs(cx);
+        cx.equations.keep_rhs();
         self.probe(cx, |column| 1.1 + (column * 618 % 1000) as f64 / 1000.0);
         let (layout, regions) = (cx.layout, cx.equations.regions(0));
         for (rate, other) in regions
@@ -204,29 +207,32 @@ impl<T: Real> Flushed<'_, T> {
         }
     }
 
-    /// The mean growth rate of the flushed states that drive each other: the trace of their
-    /// Jacobian over their number. The fastest of their modes grows at least so fast.
+    /// The growth rate of the fastest mode of the flushed states that drive each other. Beyond
+    /// [`PROBES`] columns, each entry of their Jacobian is the mean over a class of them.
     fn shared_rate(&self, cx: &mut Context<'_, T>) -> T {
-        let (width, mut trace, mut count) = (cx.layout.width, T::from_int(0), 0);
-        for class in 0..width.min(PROBES) {
-            let mut is_probed = false;
-            for column in (class..width).step_by(PROBES) {
-                if sign(&self.flags[column]) == 0 || cx.equations.slopes()[column].is_defined() {
-                    continue;
-                }
-                if !core::mem::replace(&mut is_probed, true) {
-                    self.probe(cx, |other| f64::from(other % PROBES == class));
-                }
-                (trace, count) = (trace.plus(&cx.equations.rhs()[column]), count + 1);
+        let (width, heading) = (cx.layout.width, f64::from(sign(&cx.position.scale)));
+        let is_shared = |cx: &Context<'_, T>, column: usize| {
+            sign(&self.flags[column]) != 0 && !cx.equations.slopes()[column].is_defined()
+        };
+        let (mut jacobian, mut members) = ([[0.0; PROBES]; PROBES], [0.0; PROBES]);
+        for column in (0..width).filter(|&column| is_shared(cx, column)) {
+            members[column % PROBES] += 1.0;
+        }
+        for class in (0..PROBES).filter(|&class| members[class] > 0.0) {
+            self.probe(cx, |other| f64::from(other % PROBES == class));
+            for column in (0..width).filter(|&column| is_shared(cx, column)) {
+                let entry = or_zero(cx.equations.rhs()[column].clone()).to_f64();
+                jacobian[column % PROBES][class] += heading * entry / members[column % PROBES];
             }
         }
-        or_zero(trace / T::from_int(count))
+        T::from_f64(heading * spectral_abscissa(&jacobian, &members))
     }
 
-    /// Leaves, in place of each flushed state's right-hand side, that over the nudge that caused it.
+    /// Leaves, in place of each flushed state's right-hand side, that over its nudge, or over a unit one.
     fn probe(&self, cx: &mut Context<'_, T>, weight: impl Fn(usize) -> f64) {
         let layout = cx.layout;
-        let nudge = |column| T::tiny().apply(Function::Sqrt) * T::from_f64(weight(column));
+        let unit = T::tiny().apply(Function::Sqrt);
+        let nudge = |column| unit.clone() * T::from_f64(weight(column));
         cx.load_state();
         for column in (0..layout.width).filter(|&column| sign(&self.flags[column]) != 0) {
             cx.equations.values_mut()[column] = nudge(column);
@@ -236,7 +242,33 @@ impl<T: Real> Flushed<'_, T> {
             .iter_mut()
             .enumerate()
         {
-            *rhs = rhs.over(&nudge(column));
+            *rhs = rhs.over(&larger(nudge(column), unit.clone()));
         }
     }
+}
+
+/// The largest real part of an eigenvalue, from the growth of (I + δ·J)ⁿ. Only the classes with
+/// members count.
+fn spectral_abscissa(jacobian: &[[f64; PROBES]; PROBES], members: &[f64; PROBES]) -> f64 {
+    let classes = || (0..PROBES).filter(|&class| members[class] > 0.0);
+    let norm = |matrix: &[[f64; PROBES]; PROBES]| {
+        matrix
+            .as_flattened()
+            .iter()
+            .fold(0.0, |most: f64, entry| most.max(entry.abs()))
+    };
+    let (mut span, mut growth) = (EULER_STEP / norm(jacobian), 0.0);
+    let mut flow = jacobian.map(|row| row.map(|entry| entry * span));
+    classes().for_each(|class| flow[class][class] += 1.0);
+    for _ in 0..SQUARINGS {
+        let (before, size) = (flow, norm(&flow));
+        for (row, column) in classes().flat_map(|row| classes().map(move |column| (row, column))) {
+            flow[row][column] = classes()
+                .map(|k| before[row][k] * before[k][column])
+                .sum::<f64>()
+                / (size * size);
+        }
+        (span, growth) = (2.0 * span, 2.0 * (growth + libm::log(size)));
+    }
+    or_zero(growth / span)
 }

@@ -9,12 +9,15 @@ use std::vec::Vec;
 
 use crate::Ode;
 use crate::backend::Real;
-use crate::dense::Trajectory;
+use crate::dense::{Trajectory, coincidence};
 use crate::error::{Error, ErrorKind};
 use crate::number::{Number, Scalar};
 use crate::system::Array;
 
 pub use failure::SolveError;
+
+/// A time this many roundings outside the span is taken as its end: `0.1 * 3.0` is above `0.3`.
+const END_ROUNDINGS: i64 = 4;
 
 /// A solution that can be read at any time in its span, to the accuracy of the steps.
 #[derive(Clone)]
@@ -141,10 +144,29 @@ impl<S: Ode<Number: Real>> Solution<S> {
                 a <= b
             }
         };
-        if !(precedes(&self.start, time) && precedes(time, &self.end)) {
-            return Err(Error::new(ErrorKind::OutOfSpan, "").at(S::LAYOUT.time_name, time.to_f64()));
-        }
-        let place = self.trajectory.locate(time).filter(|_| *time != self.end);
+        let is_rounding_of = |end: &S::Number| {
+            time.minus(end).magnitude()
+                <= end.magnitude() * S::Number::epsilon() * S::Number::from_int(END_ROUNDINGS)
+        };
+        let time = match [precedes(&self.start, time), precedes(time, &self.end)] {
+            [true, true] => time,
+            [_, false] if is_rounding_of(&self.end) => &self.end,
+            [false, _] if is_rounding_of(&self.start) => &self.start,
+            _ => {
+                return Err(
+                    Error::new(ErrorKind::OutOfSpan, "").at(S::LAYOUT.time_name, time.to_f64())
+                );
+            }
+        };
+        let window = coincidence(&time.minus(&self.start));
+        let ends_on_event = || {
+            self.events
+                .last()
+                .is_some_and(|event| event.time == self.end)
+        };
+        let is_at_end =
+            *time == self.end || (self.end.minus(time).magnitude() <= window && ends_on_event());
+        let place = self.trajectory.locate(time, &window).filter(|_| !is_at_end);
         let place = place.map(|polynomial| (polynomial.step.tau(time), polynomial));
         Ok(move |entry: usize| match &place {
             Some((tau, polynomial)) => polynomial.value(entry, tau),

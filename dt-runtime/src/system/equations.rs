@@ -136,6 +136,13 @@ impl<'a, T: Real> Equations<'a, T> {
         state[..self.layout.width].clone_from_slice(&values[..self.layout.width]);
     }
 
+    /// Copies the right-hand side to the slopes, to compare it with another.
+    pub fn keep_rhs(&mut self) {
+        let (layout, regions) = (self.layout, self.regions(0));
+        regions.slopes[..layout.width]
+            .clone_from_slice(&regions.values[layout.cells.rhs..][..layout.width]);
+    }
+
     pub fn keep_start_values(&mut self) {
         self.start_values
             .clone_from_slice(&self.workspace[..self.layout.value_cells]);
@@ -176,6 +183,15 @@ impl<'a, T: Real> Equations<'a, T> {
         if sign(time_error) != 0 {
             let [time, bound] = &mut pairs[layout.cells.time];
             *bound = time.magnitude() * T::epsilon();
+        }
+        (self.code.evaluate_noisy)(Noisy::NEW, pairs);
+    }
+
+    /// The same with no error in the state, so that the bounds show what the formulas lose.
+    pub fn evaluate_noisy_from_exact(&mut self) {
+        let pairs = self.noise.pairs.as_chunks_mut().0;
+        for (pair, value) in pairs.iter_mut().zip(&*self.workspace) {
+            *pair = [value.clone(), T::from_int(0)];
         }
         (self.code.evaluate_noisy)(Noisy::NEW, pairs);
     }

@@ -69,6 +69,20 @@ impl Layout {
             .map(|(signal, _)| signal.text)
     }
 
+    pub(crate) fn require_sensitivity(&self, state: usize, varied: usize) -> Result<(), Error> {
+        match (state < self.states(), varied < self.varied) {
+            (false, _) => Err(Error::invalid(
+                "state",
+                "must be less than the number of states",
+            )),
+            (_, false) => Err(Error::invalid(
+                "varied",
+                "must be less than the number of names after `vary`",
+            )),
+            _ => Ok(()),
+        }
+    }
+
     pub(crate) fn require_initial_values(&self) -> Result<(), Error> {
         match self.boundary {
             Some(_) => Err(Error::invalid(

@@ -4,8 +4,8 @@
 
 use crate::backend::{Lanes, Real, Steering, repeated};
 use crate::context::DefectRule;
+use crate::dense::OVERREACH;
 use crate::dense::bounds::Bounds;
-use crate::events::OVERREACH;
 use crate::kernel::trim;
 use crate::system::Layout;
 use crate::system::memory::Workspace;

@@ -2,16 +2,16 @@
 
 use super::length::{MOST_GROWTH, Rule, SUSPICIOUS_GROWTH};
 use super::watches;
-use crate::backend::{Plain, Real, eight_bits};
-use crate::context::{Accepted, Context, DefectRule, Goal, edges, undefined};
-use crate::error::Error;
+use crate::backend::{Real, eight_bits};
+use crate::context::{Accepted, Context, Goal, edges, undefined};
+use crate::error::{Error, ErrorKind};
 use crate::events::Events;
+use crate::method::defect::{self, INTERIOR};
+use crate::method::singular::{self, Approach};
 use crate::monitor::{Monitor, Refusal, Symptoms, explain_collapse, has_collapsed};
-use crate::number::{binade, larger, or_zero, sign, smaller};
-use crate::system::Watch;
+use crate::number::{binade, larger, sign, smaller};
+use crate::system::{Role, Watch};
 
-/// Points inside a step, unlikely all to be zeros of a defect.
-const INTERIOR: [f64; 2] = [0.381_966, core::f64::consts::FRAC_1_SQRT_2];
 /// The equations may have no value just past a switch, so a step to one is checked here instead.
 const NEAR_END: f64 = 0.95;
 /// A step below this fraction of its scale is expanded anew, as its high terms may be out of range.
@@ -27,8 +27,6 @@ const COARSE_CLOCK: i64 = 256;
 /// A step that rounding would lengthen by more than this tries the next fraction of its length.
 const CLOCK_STRETCH: f64 = 1.0 + 1e-6;
 const CLOCK_FRACTIONS: [f64; 2] = [1.0, 0.6];
-/// A defect may be this many times the bound on its noise, which is only of first order.
-const NOISE_ALLOWANCE: i64 = 8;
 
 pub fn find_step<T: Real>(
     cx: &mut Context<'_, T>,
@@ -38,12 +36,39 @@ pub fn find_step<T: Real>(
     rule: Rule,
     symptoms: &dyn Fn(&Context<'_, T>) -> Symptoms,
 ) -> Result<Accepted<T>, Error> {
-    let intended = cx.position.scale.rough_log2();
-    cx.expand(rule.order)?;
-    cx.measure_noise();
-    check_range(cx, rule, intended)?;
+    let (intended, longest) = (cx.position.scale.clone(), monitor.longest_step(cx));
+    let expanded = cx.expand(rule.order).and_then(|()| {
+        cx.measure_noise();
+        check_range(cx, rule, intended.rough_log2())
+    });
     monitor.review(cx, events, goal, symptoms)?;
+    let (approach, error) = match expanded
+        .map(|()| shrink_to_fit(cx, events, monitor, goal, rule, symptoms))
+    {
+        Ok(Ok(step)) => return Ok(step),
+        Ok(Err(error)) if error.kind() == ErrorKind::DivisionByZero => (Approach::Smooth, error),
+        Ok(Err(error)) => return Err(error),
+        Err(error) if error.kind() == ErrorKind::BlowUp && !cx.position.is_special => {
+            return Err(error);
+        }
+        Err(error) => {
+            cx.position.scale = intended;
+            (Approach::Any, error)
+        }
+    };
+    singular::find_step(cx, events, &goal.target, &longest, approach).ok_or(error)
+}
 
+/// The series at the last good state must be the polynomial, and its noise measured.
+fn shrink_to_fit<T: Real>(
+    cx: &mut Context<'_, T>,
+    events: &mut Events<'_, T>,
+    monitor: &mut Monitor<'_, T>,
+    goal: &Goal<T>,
+    rule: Rule,
+    symptoms: &dyn Fn(&Context<'_, T>) -> Symptoms,
+) -> Result<Accepted<T>, Error> {
+    let noisy_divisor = defect::noisy_divisor(cx);
     let (mut refusal, mut attempts) = (None, 0);
     let mut ceiling = monitor.longest_step(cx);
     loop {
@@ -51,7 +76,7 @@ pub fn find_step<T: Real>(
         let natural = T::from_f64(eight_bits(libm::exp2(octaves.clamp(OCTAVES.0, OCTAVES.1))));
         let limit = smaller(natural, ceiling.over(&scale));
         let length = limit.times::<false>(&scale);
-        if let Some(zero) = edges::hop(cx, &length) {
+        if let Some(zero) = edges::hop(cx, &length, &goal.target) {
             return Ok(straight_line(cx, events, &zero, &goal.target));
         }
         if has_collapsed(cx, &length) {
@@ -66,9 +91,21 @@ pub fn find_step<T: Real>(
         let step = events.locate(cx, searched, lands, true);
         let looks_inside =
             cx.position.is_special || refusal.is_some() || octaves >= SUSPICIOUS_GROWTH as f64;
-        let near_edge = match check(cx, &step, looks_inside) {
+        let near_edge = match check(cx, &step, &goal.target, looks_inside) {
             Ok(near_edge) => near_edge,
             Err(reason) => {
+                // A root of zero has no series, unless its argument stays there.
+                if attempts == 0 && edges::all(cx).any(|edge| sign(&edge.value) == 0) {
+                    let scale = cx.position.scale.clone();
+                    if let Some(step) =
+                        singular::find_step(cx, events, &goal.target, &ceiling, Approach::Any)
+                    {
+                        return Ok(step);
+                    }
+                    cx.position.scale = scale;
+                    cx.expand(rule.order)?;
+                    cx.measure_noise();
+                }
                 (refusal, attempts) = (Some(reason), attempts + 1);
                 let shorter = T::from_f64(if attempts <= HALVINGS {
                     0.5
@@ -81,6 +118,9 @@ pub fn find_step<T: Real>(
                 continue;
             }
         };
+        if let Some(quotient) = noisy_divisor && defect::is_spoilt(cx, &step.reach) {
+            return Err(cx.stamp(Error::only_noise(quotient)));
+        }
         let growth = if !is_clipped && step.reach == step.searched {
             let hindrance = near_edge.map(Refusal::Edge).or(refusal);
             if monitor
@@ -166,100 +206,29 @@ fn fit_to_clock<T: Real>(cx: &Context<'_, T>, limit: &T, target: &T) -> (T, bool
 fn check<T: Real>(
     cx: &mut Context<'_, T>,
     step: &Accepted<T>,
+    target: &T,
     looks_inside: bool,
 ) -> Result<Option<&'static Watch>, Refusal> {
     let (reach, ends_on_signal) = (&step.reach, step.reach < step.searched);
     if sign(reach) == 0 {
         return Ok(None);
     }
-    let near_edge = watches::check(cx, reach, ends_on_signal)?;
+    let near_edge = watches::check(cx, step, target)?;
     // A defect from a branch point is of low order.
     let mut rule = cx.tolerance.defect(cx.position.step.degree);
     if edges::starts_on_one(cx) {
         rule.relative = cx.tolerance.defect(0).relative;
     }
-    let end = if ends_on_signal { NEAR_END } else { 1.0 };
-    for fraction in [end]
+    let mut check_at =
+        |fraction: f64| defect::check(cx, &rule, &(reach.clone() * T::from_f64(fraction)), reach);
+    let is_at_divisor = near_edge.is_some_and(|watch| matches!(watch.role, Role::Divisor { .. }));
+    match check_at(if ends_on_signal { NEAR_END } else { 1.0 }) {
+        Err(Refusal::Undefined(_)) if is_at_divisor => check_at(NEAR_END)?,
+        verdict => verdict?,
+    }
+    INTERIOR
         .into_iter()
-        .chain(INTERIOR.into_iter().filter(|_| looks_inside))
-    {
-        check_defect(cx, &rule, &(reach.clone() * T::from_f64(fraction)), reach)?;
-    }
+        .filter(|_| looks_inside)
+        .try_for_each(check_at)?;
     Ok(near_edge)
-}
-
-/// Compares the equations with the polynomials at τ, in a step of this reach.
-fn check_defect<T: Real>(
-    cx: &mut Context<'_, T>,
-    rule: &DefectRule<T>,
-    tau: &T,
-    reach: &T,
-) -> Result<(), Refusal> {
-    cx.load_point(tau);
-    cx.equations.evaluate();
-    if is_defect_small(cx, rule, tau, reach, false) {
-        return Ok(());
-    }
-    let equations = &cx.equations;
-    if !equations
-        .point()
-        .iter()
-        .chain(equations.rhs())
-        .chain(equations.signals())
-        .all(T::is_defined)
-    {
-        return Err(Refusal::Undefined(undefined::explain(cx)));
-    }
-    cx.equations.evaluate_noisy(&cx.position.step.time(tau).low);
-    if is_defect_small(cx, rule, tau, reach, true) {
-        Ok(())
-    } else {
-        Err(Refusal::Inaccurate)
-    }
-}
-
-fn is_defect_small<T: Real>(
-    cx: &Context<'_, T>,
-    rule: &DefectRule<T>,
-    tau: &T,
-    reach: &T,
-    has_noise: bool,
-) -> bool {
-    let (layout, equations, polynomial) = (cx.layout, &cx.equations, cx.polynomial());
-    let passes = |defect: T, size: T, noise: T| {
-        let allowed = rule.allowed(Plain::<T>::NEW, &size) + noise * T::from_int(NOISE_ALLOWANCE);
-        defect.magnitude() <= allowed && allowed.is_defined()
-    };
-    let noise = |at_origin: &T, cell: usize| match has_noise {
-        true => at_origin.plus(&or_zero(equations.noisy(cell)[1].clone())),
-        false => at_origin.clone(),
-    };
-    let (bounds, scale) = (cx.bounds(tau), &polynomial.step.scale);
-    let states_pass = (0..layout.width).all(|column| {
-        let defect =
-            equations.slopes()[column].minus(&equations.rhs()[column].times::<false>(scale));
-        let first_terms = (0..4).rev().map(|k| polynomial.term(k, column).magnitude());
-        let size = first_terms.fold(T::from_int(0), |sum, term| sum * reach.clone() + term);
-        let noise =
-            noise(&equations.noise.rhs[column], layout.cells.rhs + column) * scale.magnitude();
-        passes(
-            defect * reach.clone(),
-            size + equations.point()[column].magnitude(),
-            noise * reach.clone(),
-        )
-    });
-    states_pass
-        && equations.signals().iter().enumerate().all(|(at, value)| {
-            let start = equations.signal_start(at);
-            let expected = start.plus(&bounds.change(layout.signal_columns, at));
-            let size = larger(
-                start.magnitude(),
-                bounds.variation(layout.signal_columns, at),
-            );
-            passes(
-                value.minus(&expected),
-                size.plus(&size),
-                noise(&equations.noise.signals[at], layout.cells.signals + at),
-            )
-        })
 }

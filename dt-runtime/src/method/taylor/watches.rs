@@ -1,9 +1,10 @@
 //! A retry's verdict on the watched series: edges, saturations and peaks.
 
 use crate::backend::{Gather, Plain, Real};
-use crate::context::Context;
 use crate::context::edges::{self, Edge};
+use crate::context::{Accepted, Context};
 use crate::dense::bounds::Bounds;
+use crate::method::defect;
 use crate::monitor::Refusal;
 use crate::number::{larger, sign};
 use crate::system::{Role, Watch, Watches};
@@ -12,15 +13,18 @@ use crate::system::{Role, Watch, Watches};
 const PAST_ZERO: f64 = 1.06;
 /// Such a step is tried if it is this fraction of one that was refused, which halving would miss.
 const SKIPPED_BY_HALVING: core::ops::Range<f64> = 0.5..0.95;
+/// A divisor with less than this share of its value left is at its zero.
+const ON_ZERO: f64 = 1e-6;
 /// A series converges if its last terms are this many octaves below its first.
 const CONVERGENCE: f64 = 8.0;
 
 /// A step that passes may still be near an edge.
 pub fn check<T: Real>(
-    cx: &Context<'_, T>,
-    reach: &T,
-    ends_on_signal: bool,
+    cx: &mut Context<'_, T>,
+    step: &Accepted<T>,
+    target: &T,
 ) -> Result<Option<&'static Watch>, Refusal> {
+    let reach = &step.reach;
     let (layout, bounds) = (cx.layout, cx.bounds(reach));
     let fails = |margin: T| !margin.is_defined() || sign(&margin) < 0;
     let may_peak = |(at, watch): (usize, &Watch)| {
@@ -38,11 +42,15 @@ pub fn check<T: Real>(
         return Err(Refusal::Inaccurate);
     }
     let mut near_edge = None;
-    for (at, edge) in edges::all(cx).enumerate() {
-        if sign(&edge.value) == 0 || !fails(bounds.edge_margin(&layout.edges, at)) {
+    for at in 0..layout.edges.sites.len() {
+        let edge = edges::get(cx, at);
+        if sign(&edge.value) == 0 || !fails(cx.bounds(reach).edge_margin(&layout.edges, at)) {
             continue;
         }
-        if !may_reach(cx, at, &edge, reach, ends_on_signal) {
+        // Short of time zero, the steps follow a state down through any number of decades.
+        let is_resolved =
+            matches!(edge.watch.role, Role::Divisor { .. }) && edges::nears_time_zero(cx, target);
+        if is_resolved || !may_reach(cx, at, &edge, step) {
             return Err(Refusal::Edge(edge.watch));
         }
         near_edge = Some(edge.watch);
@@ -60,19 +68,34 @@ pub fn just_past_divisor<T: Real>(cx: &Context<'_, T>, refused: &T) -> Option<T>
 }
 
 fn may_reach<T: Real>(
-    cx: &Context<'_, T>,
+    cx: &mut Context<'_, T>,
     at: usize,
     edge: &Edge<T>,
-    reach: &T,
-    ends_on_signal: bool,
+    step: &Accepted<T>,
 ) -> bool {
-    let values = &*cx.equations.start_values;
+    let (values, reach, ends_on_signal) = (
+        &*cx.equations.start_values,
+        &step.reach,
+        step.reach < step.searched,
+    );
     match edge.watch.role {
-        // A removable singularity, as in sin(t)/t, leaves the quotient's series convergent.
+        // A removable singularity, as in sin(t)/t, leaves the quotient's series convergent. A step
+        // goes over it, or ends on it if it must.
         Role::Divisor { quotient, value } => {
-            let end = edge.value.clone()
-                + edge.factor.clone() * cx.bounds(reach).change(cx.layout.edges.columns, at);
-            sign(&end) == -sign(&edge.value) && converges(cx, quotient, &values[value], reach)
+            let columns = cx.layout.edges.columns;
+            let left = (edge.factor.clone() * cx.bounds(reach).change(columns, at))
+                .over(&edge.value)
+                + T::from_int(1);
+            let must_end = (step.lands || ends_on_signal) && left < T::from_f64(ON_ZERO);
+            let rate = |cx: &Context<'_, T>, tau: &T| {
+                cx.polynomial()
+                    .inner_slope(Gather::column(columns, at), tau)
+                    * edge.factor.clone()
+            };
+            let zero = reach.over(&T::from_int(1).minus(&left));
+            (sign(&left) < 0 || must_end)
+                && converges(cx, quotient, &values[value], reach)
+                && defect::is_removable(cx, at, zero, rate, reach)
         }
         Role::Base { exponent } if is_natural_number(&values[exponent]) => true,
         Role::Root | Role::Base { .. } => {

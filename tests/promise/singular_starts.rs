@@ -1,0 +1,22 @@
+//! Starts where the equations have no series. The values without a closed form are from mpmath's
+//! quadrature or SciPy's DOP853.
+
+use dt_ode::ErrorKind::DivisionByZero;
+
+cases! {
+    lane_emden: "y'' = -2*y'/t - y^5; y(0) = 1; y'(0) = 0", 3.0 => gives(0, 0.5);
+    bessel: "t^2*y'' + t*y' + t^2*y = 0; y(0) = 1; y'(0) = 0", 5.0 => gives(0, -0.1775967713143383);
+    // Of constant density, so that the pressure falls by r²/6.
+    star_from_its_centre: "m' = t^2; p' = -m/t^2; m(0) = 0; p(0) = 1", 2.0 => gives(1, 1.0 / 3.0);
+    no_regular_solution: "y'' = -2*y'/t - y; y(0) = 1; y'(0) = 1", 1.0 => fails(DivisionByZero, "y'/t", 0.0);
+    power_of_a_flat_start: "b' = 2*t; c' = b^1.5; b(0) = 0; c(0) = 0", 1.0 => gives(1, 0.25);
+    integrable_pole: "y' = t^(-1/2); y(0) = 0", 4.0 => gives(0, 4.0);
+    power_by_logarithm: "y' = exp(2.5*ln(t)); y(0) = 0", 1.0 => gives(0, 1.0 / 3.5);
+    effect_site: "d' = -d; c' = d - c/5; ce' = (c - ce)/2; r' = ce^0.8/(2^0.8 + ce^0.8) - r;
+        d(0) = 10; c(0) = 0; ce(0) = 0; r(0) = 0", 10.0 => gives(3, 0.583192108061337);
+    weirs_in_series: "for i in 0..3 { h[i]' = (if i == 0 { 1 } else { h[i - 1]^(1.5) }) - h[i]^(1.5); h[i](0) = 0 }",
+        5.0 => gives(2, 0.9634734857695193);
+    reciprocal_hill_term: "d' = -d; c' = d - c/5; d(0) = 10; c(0) = 0; m(0) = 0; m' = 1/(1 + (2/c)^1.5)",
+        24.0 => gives(2, 8.913404808624787);
+    bump: "q' = if abs(t - 5) < 1 { exp(-1/(1 - (t - 5)^2)) } else { 0 }; q(0) = 0", 10.0 => gives(0, 0.4439938161680794);
+}

@@ -1,0 +1,33 @@
+//! Motion along a switch, and rest on one.
+
+use dt_ode::ErrorKind::Sliding;
+use dt_ode::prelude::*;
+
+cases! {
+    branch_for_rest: "v' = if v == 0 { 0 } else { -1 }; v(0) = 1", 2.0 => gives(0, 0.0);
+    // Each half swing loses 0.2 of its amplitude.
+    static_friction: "x'' = if x' == 0 && abs(x) <= 0.3 { 0 } else { -x - 0.1*sign(x') }; x(0) = 1.05; x'(0) = 0",
+        30.0 => gives(0, 0.25).gives(1, 0.0);
+    dry_friction: "x'' = -x - 0.3*sign(x'); x(0) = 2; x'(0) = 0", 20.0 => gives(0, -0.2);
+    two_contacts: "a' = t/2 - sign(a); b' = -t/4 - sign(b); a(0) = 0; b(0) = 0", 6.0 => gives(0, 4.0).gives(1, -0.5);
+    sliding_mode_control: "x'' = -2*sign(x + x'); x(0) = 1; x'(0) = 0", 5.0 => gives(0, 0.008446417904768813);
+    // The relay is on until 4·ln 2, and half on from then.
+    meter_sees_the_mixture: "let q = if k < 20 { 5 } else { 0 }; k' = q - (k - 10)/4; m' = q; k(0) = 10; m(0) = 0",
+        10.0 => gives(1, 25.0 + 10.0 * std::f64::consts::LN_2);
+    // The two switches push on one state, in shares that nothing fixes.
+    shared_between_switches: "u' = 0.5 - sign(u) - sign(u^3 + u); m' = sign(u); u(0) = 1.5; m(0) = 0", 3.0 => fails(Sliding, "sign(", 1.0);
+    curved_surface: "let push = -sign(x^2 + y^2 - 1); x' = -y + x*push; y' = x + y*push; x(0) = 2; y(0) = 0",
+        100.0 => gives(0, 100.0_f64.cos());
+}
+
+#[test]
+fn a_change_by_the_caller_ends_a_slide() {
+    let mut run = dt_ode!("param f = 0.5; v' = f - sign(v); v(0) = 1; vary f").integrator();
+    run.advance_to(3.0).unwrap();
+    assert_eq!(run.state()[0], 0.0);
+    assert!(run.sensitivity(0, 0).abs() < 1e-14);
+    run.params_mut().f = -1.5;
+    run.advance_to(4.0).unwrap();
+    assert!((run.state()[0] + 0.5).abs() < 1e-14, "{run}");
+    assert!((run.sensitivity(0, 0) - 1.0).abs() < 1e-14);
+}
