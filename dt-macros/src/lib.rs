@@ -8,6 +8,7 @@ mod implicit;
 mod lower;
 mod model;
 mod schedule;
+mod structure;
 #[cfg(test)]
 mod verify;
 

@@ -130,6 +130,7 @@ pub fn write(model: &Model, schedule: &Schedule, tables: &mut Tables) -> String 
             watches(graph, schedule, &guards.peaks, peaks, tables),
         ),
         ("suspects", slice(suspects)),
+        ("constraints", super::constraints::write(model, schedule)),
         (
             "boundary",
             model

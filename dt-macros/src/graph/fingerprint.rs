@@ -9,7 +9,7 @@ use num_bigint::BigInt;
 use num_rational::BigRational;
 use num_traits::ToPrimitive;
 
-use super::{Function, Graph, Id, Op, Sign, Variation};
+use super::{Function, Graph, Id, Linear, Op, Sign, Variation};
 
 /// A safe prime, so that no small number has a short cycle of powers.
 const PRIME: u64 = (1 << 63) - 4569;
@@ -86,13 +86,18 @@ impl Div for Residue {
 #[derive(Default)]
 pub struct Point {
     values: HashMap<Id, Residue>,
+    /// The x of each M·x = b, by its operands.
+    solutions: HashMap<Vec<Id>, Vec<Residue>>,
 }
 
 impl Point {
     /// A point at which these nodes have these values, whatever their operands say.
     pub fn with(values: impl IntoIterator<Item = (Id, Residue)>) -> Self {
         let values = values.into_iter().collect();
-        Point { values }
+        Point {
+            values,
+            ..Point::default()
+        }
     }
 
     pub fn nodes_evaluated(&self) -> usize {
@@ -128,10 +133,40 @@ impl Point {
         }
         for id in graph.reachable_until([root], |id| self.values.contains_key(&id)) {
             let x: Vec<Residue> = graph.operands(id).iter().map(|x| self.values[x]).collect();
-            self.values.insert(id, operation(graph, id, &x));
+            let value = match *graph.op(id) {
+                Op::Linear(Linear::Solved(row)) => {
+                    let all = self.solutions.entry(graph.operands(id).to_vec());
+                    all.or_insert_with_key(|operands| {
+                        let entries = graph.operands(operands[0]).iter().map(|x| self.values[x]);
+                        solve(&entries.collect::<Vec<_>>(), &x[1..])
+                    })[row]
+                }
+                _ => operation(graph, id, &x),
+            };
+            self.values.insert(id, value);
         }
         self.values[&root]
     }
+}
+
+/// Gauss–Jordan elimination.
+fn solve(entries: &[Residue], right: &[Residue]) -> Vec<Residue> {
+    let size = right.len();
+    let augmented = |(row, &right): (&[Residue], &Residue)| [row, &[right]].concat();
+    let mut rows: Vec<Vec<Residue>> = entries.chunks(size).zip(right).map(augmented).collect();
+    for column in 0..size {
+        let found = (column..size).find(|&row| rows[row][column] != Residue::ZERO);
+        rows.swap(column, found.unwrap_or(column));
+        let scale = Residue::ONE / rows[column][column];
+        let pivot: Vec<Residue> = rows[column].iter().map(|&entry| entry * scale).collect();
+        for row in rows.iter_mut().filter(|row| row[column] != Residue::ZERO) {
+            let factor = row[column];
+            (row.iter_mut().zip(&pivot))
+                .for_each(|(entry, &above)| *entry = *entry - factor * above);
+        }
+        rows[column] = pivot;
+    }
+    rows.iter().map(|row| row[size]).collect()
 }
 
 /// Its two formulas make one function, and its cut is no place to slide.

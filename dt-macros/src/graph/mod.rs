@@ -13,7 +13,7 @@ mod overflow;
 mod rewrite;
 mod tail;
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 
 use num_rational::BigRational;
 
@@ -202,6 +202,18 @@ impl Graph {
         }
         found.sort_unstable();
         found
+    }
+
+    /// The entries of the state that a node depends on.
+    pub fn states_in(&self, root: Id) -> BTreeSet<usize> {
+        let entry = |id| match *self.op(id) {
+            Op::Input(Input::State(entry)) => Some(entry),
+            _ => None,
+        };
+        self.reachable([root])
+            .into_iter()
+            .filter_map(entry)
+            .collect()
     }
 
     /// Rebuilds `roots` with some inputs replaced.

@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, HashMap, HashSet};
 use num_traits::Signed;
 
 use super::activity::Activity;
+use super::constraints::Constraint;
 use super::sliding::Contact;
 use crate::graph::{Function, Graph, Hazard, Id, Linear, Op};
 use crate::model::Model;
@@ -25,6 +26,8 @@ pub struct Guards {
     pub saturations: Vec<Watch>,
     pub peaks: Vec<Watch>,
     pub suspects: Vec<Suspect>,
+    /// One for each of the model's.
+    pub constraints: Vec<Constraint>,
 }
 
 pub struct Watch {
@@ -50,6 +53,7 @@ pub enum Failure {
     Domain,
     Pole,
     Overflow,
+    Singular,
 }
 
 pub struct Suspect {
@@ -76,6 +80,7 @@ pub fn find(model: &mut Model, contacts: &[Contact]) -> Guards {
         .iter()
         .flat_map(|state| [state.slope, state.initial]);
     let mut roots: Vec<Id> = states.chain(events.clone()).chain([model.start]).collect();
+    roots.extend(model.constraints.iter().map(|it| it.value));
     roots.extend(
         contacts
             .iter()
@@ -213,7 +218,8 @@ impl Dangers {
             }
             Op::Call(function) => dangers.add_call(graph, function, x[0]),
             Op::Pi | Op::Companion => Failure::Overflow,
-            Op::Floor | Op::Linear(Linear::Matrix) => Failure::Division,
+            Op::Floor => Failure::Division,
+            Op::Linear(Linear::Matrix) => Failure::Singular,
             Op::Constant(_)
             | Op::Input(_)
             | Op::Sum(_)

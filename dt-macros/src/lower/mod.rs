@@ -1,6 +1,7 @@
 //! From equations to recurrences: holes → sliding → guards → variational equations → linear forms.
 
 pub mod activity;
+mod constraints;
 mod defaults;
 mod factor;
 mod guards;
@@ -14,6 +15,7 @@ mod vary;
 use crate::graph::{Graph, Id};
 use crate::model::{Compose, Model};
 pub use guards::{Guards, Role, Watch};
+pub use holes::mend as mend_holes;
 use merge::Merger;
 pub use recurrences::{Finish, Outer, Recurrences, SeriesId, Term};
 use rules::Rules;
@@ -31,8 +33,12 @@ pub fn lower(model: &mut Model) -> Lowered {
     holes::mend(model);
     let defaults = defaults::stated_values(model);
     let contacts = sliding::add_mixtures(model);
-    let guards = guards::find(model, &contacts);
-    let variations = vary::differentiate(model, &guards.signals);
+    let mut guards = guards::find(model, &contacts);
+    let residuals = model.constraints.iter().map(|it| it.value);
+    let watched: Vec<Id> = guards.signals.iter().copied().chain(residuals).collect();
+    let mut variations = vary::differentiate(model, &watched);
+    let tangents = variations.signal_gradients.split_off(guards.signals.len());
+    guards.constraints = constraints::linearise(model, tangents);
     let recurrences = derive(&mut model.graph, model.compose, &variations.rhs, &guards);
     Lowered {
         defaults,

@@ -217,6 +217,7 @@ fn evaluated_roots(
             .iter()
             .flat_map(|suspect| [suspect.site, suspect.active]),
     );
+    roots.extend(guards.constraints.iter().flat_map(|it| it.nodes()));
     for contact in guards.contacts.values() {
         roots.push(graph.operands(contact.switch)[0]);
         roots.extend(contact.rates);

@@ -57,6 +57,7 @@ pub struct Layout {
     pub peaks: Watches,
     /// Operations that can fail, in the order of evaluation.
     pub suspects: &'static [Suspect],
+    pub constraints: Constraints,
 
     pub boundary: Option<Boundary>,
     /// With vectors across the columns.
@@ -167,6 +168,25 @@ pub enum Failure {
     Overflow,
     /// The tangent, which is never quite infinite.
     Pole,
+}
+
+/// What the states must keep at zero: the user's constraints, and those hidden in their derivatives.
+#[derive(Debug)]
+pub struct Constraints {
+    pub equations: &'static [Constraint],
+    /// The states in them. The first `algebraic` are the algebraic unknowns.
+    pub states: &'static [u32],
+    pub algebraic: usize,
+}
+
+/// Cells that `evaluate` fills.
+#[derive(Debug)]
+pub struct Constraint {
+    pub text: &'static str,
+    /// The residual, and then its derivative in each direction.
+    pub values: &'static [u32],
+    /// Positions in [`Constraints::states`], and the residual's derivative by each.
+    pub gradient: &'static [(u32, u32)],
 }
 
 /// The far end of a boundary value problem. After the user's directions come one for each state,

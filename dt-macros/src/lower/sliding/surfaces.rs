@@ -71,8 +71,16 @@ pub fn moving_inputs(graph: &Graph, surface: Id, visits: &mut usize) -> Vec<Inpu
 pub fn find(model: &mut Model) -> Vec<Id> {
     let slopes = model.states.iter().map(|state| state.slope);
     let roots = slopes.chain(model.events.iter().map(|event| event.signal));
-    let nodes = model.graph.reachable(roots);
+    let constrained = (model.graph).reachable(model.constraints.iter().map(|it| it.value));
+    let nodes = model
+        .graph
+        .reachable(roots.chain(constrained.iter().copied()));
     let mut surfaces = by_surface(&model.graph, &nodes);
+    // A mixture of the slopes would not keep a constraint that itself differs on the two sides.
+    surfaces.retain(|(_, all)| {
+        all.iter()
+            .all(|it| constrained.binary_search(&it.switch).is_err())
+    });
     if surfaces.is_empty() {
         return Vec::new();
     }

@@ -1,0 +1,278 @@
+//! Keeping a run on its constraints.
+//!
+//! The compiler differentiates them into ordinary equations, in which the algebraic unknowns are
+//! states. What is left to do here is to start on them, and to remove the drift of each step.
+
+mod linear;
+mod newton;
+
+use crate::backend::Real;
+use crate::context::Context;
+use crate::error::{Error, ErrorKind};
+use crate::number::{Scalar, larger, or_zero, sign};
+use crate::system::{Failure, Layout};
+use linear::{Memory, Point};
+use newton::Newton;
+
+/// Conditions may miss a constraint by this fraction, as when written with ten digits.
+const SLACK: f64 = 1e-10;
+/// The same in roundings, for a type in which that is more.
+const SLACK_ROUNDINGS: i64 = 64;
+/// After a step, also this many tolerances: a reset may rely on its signal being exactly zero.
+const SLACK_TOLERANCES: i64 = 16;
+/// An inverse that grows by this fraction within a collapsed step is on its way to infinity.
+const SINGULAR_GROWTH: f64 = 1e-3;
+
+impl Layout {
+    pub(crate) const fn is_constrained(&self) -> bool {
+        !self.constraints.equations.is_empty()
+    }
+}
+
+pub const fn size(layout: &Layout) -> usize {
+    Memory::<()>::size(layout, 0)
+}
+
+impl<T: Real> Point<T> for Context<'_, T> {
+    fn cells(&mut self) -> &mut [T] {
+        self.equations.values_mut()
+    }
+
+    fn evaluate(&mut self) {
+        self.equations.evaluate_noisy(&self.position.time.low);
+    }
+
+    fn value(&self, cell: u32) -> &T {
+        &self.equations.noisy(cell as usize)[0]
+    }
+
+    fn noise(&self, cell: u32) -> T {
+        or_zero(self.equations.noisy(cell as usize)[1].clone())
+    }
+}
+
+/// Moves the state at the end of a step, and its derivatives, back onto the constraints.
+pub fn remove_drift<T: Real>(cx: &mut Context<'_, T>, mut buffer: &mut [T]) -> Result<(), Error> {
+    let layout = cx.layout;
+    if !layout.is_constrained() {
+        return Ok(());
+    }
+    let memory = &mut Memory::cut(&mut buffer, layout, 0);
+    cx.load_state();
+    for direction in 0..=layout.directions.len() {
+        for (size, &state) in memory.sizes.iter_mut().zip(layout.constraints.states) {
+            size.clone_from(
+                cx.polynomial()
+                    .term(0, layout.column(state as usize, direction)),
+            );
+        }
+        let projected = newton(cx, memory, direction).project();
+        projected.map_err(|error| cx.stamp(error))?;
+    }
+    cx.equations.keep_point();
+    Ok(())
+}
+
+/// Solves for the algebraic unknowns after any change. They depend on the switches' sides and those
+/// on them, so this takes turns with `find_sides`, and returns its last result.
+pub fn restart<T: Real>(
+    cx: &mut Context<'_, T>,
+    mut buffer: &mut [T],
+    mut find_sides: impl FnMut(&mut Context<'_, T>) -> Result<bool, Error>,
+) -> Result<bool, Error> {
+    let (layout, switches) = (cx.layout, cx.layout.switches());
+    if !layout.is_constrained() {
+        return find_sides(cx);
+    }
+    let memory = &mut Memory::cut(&mut buffer, layout, 0);
+    if cx.position.steps == 0 {
+        cx.evaluate_state();
+        (0..switches).for_each(|at| cx.equations.set_side(at, sign(&cx.equations.signals()[at])));
+    }
+    for _ in 0..2 * (switches + 1) {
+        memory.sides[..switches]
+            .clone_from_slice(&cx.equations.values()[layout.cells.sides..][..switches]);
+        let (solved, found) = (solve(cx, memory, 0), find_sides(cx));
+        if memory.sides[..switches] == cx.equations.values()[layout.cells.sides..][..switches] {
+            return solved.and(found);
+        }
+    }
+    Err(cx.error(
+        ErrorKind::Inconsistent,
+        layout.constraints.equations[0].text,
+    ))
+}
+
+/// Solves for the algebraic unknowns at an event, for the caller to see, and leaves the step's
+/// polynomial alone. The sides may yet change, so only [`restart`] can tell of a failure.
+pub fn follow_event<T: Real>(cx: &mut Context<'_, T>, mut buffer: &mut [T]) {
+    if cx.layout.is_constrained() {
+        _ = solve(cx, &mut Memory::cut(&mut buffer, cx.layout, 0), 0);
+    }
+}
+
+/// Solves for the algebraic unknowns' derivatives, once the other states have theirs.
+pub fn solve_derivatives<T: Real>(
+    cx: &mut Context<'_, T>,
+    mut buffer: &mut [T],
+) -> Result<(), Error> {
+    if !cx.layout.is_constrained() {
+        return Ok(());
+    }
+    let memory = &mut Memory::cut(&mut buffer, cx.layout, 0);
+    (1..=cx.layout.directions.len()).try_for_each(|direction| solve(cx, memory, direction))
+}
+
+fn solve<T: Real>(
+    cx: &mut Context<'_, T>,
+    memory: &mut Memory<'_, T>,
+    direction: usize,
+) -> Result<(), Error> {
+    let mut slack = least_slack(&T::epsilon());
+    if cx.position.steps > 0 {
+        slack = larger(
+            slack,
+            cx.tolerance.relative.clone() * T::from_int(SLACK_TOLERANCES),
+        );
+    }
+    cx.load_state();
+    memory.sizes.fill(T::from_int(0));
+    let solved = newton(cx, memory, direction).solve(&slack);
+    cx.equations.keep_point();
+    solved.map_err(|error| {
+        cx.equations.evaluate();
+        let is_undefined = |it: &crate::system::Constraint| {
+            !cx.equations.values()[it.values[0] as usize].is_defined()
+        };
+        let cause = cx
+            .layout
+            .constraints
+            .equations
+            .iter()
+            .any(is_undefined)
+            .then(|| cx.layout.undefined_operation(cx.equations.values()));
+        let named = cx.layout.directions[..direction]
+            .last()
+            .filter(|_| error.kind() == ErrorKind::Inconsistent);
+        cx.stamp(match named {
+            Some(varied) => Error::invalid(
+                varied.name,
+                "cannot be varied, as the conditions would then break a constraint,",
+            ),
+            None => cause.flatten().unwrap_or(error),
+        })
+    })
+}
+
+fn newton<'a, 'b, 'c, T: Real>(
+    cx: &'a mut Context<'c, T>,
+    memory: &'a mut Memory<'b, T>,
+    direction: usize,
+) -> Newton<'a, 'b, T, Context<'c, T>> {
+    Newton {
+        layout: cx.layout,
+        point: cx,
+        memory,
+        direction,
+        epsilon: T::epsilon(),
+    }
+}
+
+fn least_slack<T: Scalar>(epsilon: &T) -> T {
+    let written = T::from_int(1) / T::from_int((1.0 / SLACK) as i64);
+    larger(
+        written,
+        epsilon.times::<false>(&T::from_int(SLACK_ROUNDINGS)),
+    )
+}
+
+/// Blames a step's failure on the equations for the highest derivatives, if they became singular.
+#[cold]
+pub fn diagnose<T: Real>(cx: &mut Context<'_, T>, error: Error) -> Error {
+    use ErrorKind as K;
+    if !matches!(
+        error.kind(),
+        K::DivisionByZero | K::Domain | K::BlowUp | K::StepTooSmall
+    ) {
+        return error;
+    }
+    let mut texts = cx.layout.constraints.equations.iter().map(|it| it.text);
+    let mut matrices = cx
+        .layout
+        .suspects
+        .iter()
+        .filter(|it| it.failure == Failure::Singular);
+    let blamed = texts.find(|&text| text == error.subject());
+    let blamed =
+        blamed.or_else(|| Some(matrices.find(|matrix| is_soaring(cx, matrix.value))?.text));
+    blamed.map_or(error, |text| cx.error(K::Singular, text))
+}
+
+/// Whether a value was clearly smaller one step back, by Euler's method.
+fn is_soaring<T: Real>(cx: &mut Context<'_, T>, cell: usize) -> bool {
+    let (layout, back) = (cx.layout, cx.position.scale.negated());
+    cx.evaluate_state();
+    let values = cx.equations.values_mut();
+    let now = values[cell].clone();
+    for column in 0..layout.width {
+        values[column] =
+            values[column].plus(&back.times::<false>(&values[layout.cells.rhs + column]));
+    }
+    values[layout.cells.time] = values[layout.cells.time].plus(&back);
+    cx.equations.evaluate();
+    now.over(&cx.equations.values()[cell]).to_f64() > 1.0 + SINGULAR_GROWTH
+}
+
+/// Solves for the algebraic unknowns among `values`, in any number type, for a series.
+#[cfg(feature = "std")]
+pub fn solve_among<T: Scalar>(
+    layout: &'static Layout,
+    values: &mut [T],
+    evaluate: fn(&mut [T]),
+) -> Result<(), Error> {
+    struct Values<'a, T>(&'a mut [T], fn(&mut [T]));
+
+    impl<T: Scalar> Point<T> for Values<'_, T> {
+        fn cells(&mut self) -> &mut [T] {
+            self.0
+        }
+
+        fn evaluate(&mut self) {
+            self.1(self.0);
+        }
+
+        fn value(&self, cell: u32) -> &T {
+            &self.0[cell as usize]
+        }
+
+        fn noise(&self, _: u32) -> T {
+            T::from_int(0)
+        }
+    }
+
+    if !layout.is_constrained() {
+        return Ok(());
+    }
+    let (zero, one) = (T::from_int(0), T::from_int(1));
+    let mut epsilon = if T::EXACT { zero.clone() } else { one.clone() };
+    // A double-double would keep any 1 + ε, but not any third of it.
+    let third = one.over(&T::from_int(3));
+    while third.plus(&epsilon.over(&T::from_int(8))) != third {
+        epsilon = epsilon / T::from_int(2);
+    }
+    let slack = if T::EXACT {
+        zero.clone()
+    } else {
+        least_slack(&epsilon)
+    };
+    let mut buffer = std::vec![zero; size(layout)];
+    let memory = &mut Memory::cut(&mut &mut buffer[..], layout, 0);
+    Newton {
+        layout,
+        point: &mut Values(values, evaluate),
+        memory,
+        direction: 0,
+        epsilon,
+    }
+    .solve(&slack)
+}
