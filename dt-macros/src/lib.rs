@@ -1,5 +1,6 @@
 //! The equation compiler behind `dt-ode`'s macro. Depend on that crate, not on this one.
 
+mod boundary;
 mod dump;
 mod emit;
 mod front;
@@ -32,6 +33,7 @@ pub fn compile(input: proc_macro::TokenStream) -> proc_macro::TokenStream {
     if let Err(message) = lower::limit_derivatives(&mut model) {
         errors.push(syn::Error::new(Span::call_site(), message));
     }
+    let conditions = boundary::conditions(&mut model);
     let lowered = lower::lower(&mut model);
     if std::env::var_os(dump::VARIABLE).is_some() {
         eprintln!("{}", dump::recurrences(&model, &lowered));
@@ -45,6 +47,7 @@ pub fn compile(input: proc_macro::TokenStream) -> proc_macro::TokenStream {
             errors,
             notices,
             implicit,
+            conditions,
         },
         &model,
         &schedule,

@@ -21,8 +21,8 @@ pub struct Model {
     /// derivatives.
     pub constraints: Vec<Residual>,
     /// The last this many states are algebraic unknowns, whose initial values are guesses.
-    #[allow(dead_code, reason = "structural analysis reads it")]
     pub algebraic: usize,
+    pub outputs: Vec<Output>,
     /// The number of `Input::Held`.
     pub held: usize,
     /// The Rust types that implement `Transform`, indexed by `Op::External`.
@@ -47,14 +47,32 @@ impl Model {
             resets.chain([&mut event.signal])
         });
         let constraints = self.constraints.iter_mut().map(|it| &mut it.value);
-        let far_end = self.boundary.iter_mut().flat_map(|boundary| {
-            let values = boundary.conditions.iter_mut().map(|(_, value)| value);
-            values.chain([&mut boundary.end])
-        });
+        let outputs = self.outputs.iter_mut().map(|it| &mut it.value);
+        let points = self.boundary.iter_mut().flat_map(|it| &mut it.points);
         (params.chain(states).chain(events).chain(constraints))
-            .chain(far_end)
+            .chain(outputs)
+            .chain(points.map(|point| &mut point.time))
             .chain([&mut self.start])
     }
+
+    /// What derivatives are taken with respect to: the user's quantities, and then for a boundary
+    /// value problem each state and each unknown parameter.
+    pub fn directions(&self) -> Vec<Varied> {
+        let mut directions = self.varied.clone();
+        if let Some(boundary) = &self.boundary {
+            directions.extend(self.states.iter().enumerate().map(|(index, state)| Varied {
+                name: state.name.clone(),
+                quantity: Quantity::InitialValue(index),
+            }));
+            directions.extend_from_slice(&boundary.unknowns);
+        }
+        directions
+    }
+}
+
+pub struct Output {
+    pub name: String,
+    pub value: Id,
 }
 
 /// An equation that is not solved for anything.
@@ -72,6 +90,7 @@ pub struct Residual {
 pub enum Program {
     Prepare,
     React,
+    Outputs,
 }
 
 pub struct Param {
@@ -125,14 +144,44 @@ pub enum Quantity {
     Param(usize),
 }
 
-/// The far end of a two-point problem. `Model::start` is the near end.
+/// A boundary value problem. Its times and values depend on parameters at most.
 pub struct Boundary {
-    /// Depends on parameters at most, and on no unknown one.
-    pub end: Id,
-    /// The states with no condition at the start, then the `unknown` parameters.
+    /// Two or more. The first is `Model::start`.
+    pub points: Vec<Point>,
+    /// One for each state and each unknown.
+    pub conditions: Vec<Condition>,
+    /// The `unknown` parameters.
     pub unknowns: Vec<Varied>,
-    /// States and their values at `end`, one for each unknown. They depend on parameters at most.
-    pub conditions: Vec<(usize, Id)>,
+    pub guesses: Vec<Guess>,
+    /// For each state, any guess that is a function of the time.
+    pub profiles: Vec<Option<Id>>,
+}
+
+pub struct Point {
+    pub text: String,
+    pub time: Id,
+}
+
+pub struct Condition {
+    pub text: String,
+    /// With N states, `Input::State(k·N + s)` stands here for state s at point k.
+    pub residual: Id,
+    /// The point, the state and the value, if it only gives one.
+    pub pin: Option<(usize, usize, Id)>,
+}
+
+pub struct Guess {
+    pub state: usize,
+    pub time: Id,
+    pub value: Id,
+}
+
+impl Boundary {
+    /// The states that have values at the second point, and those values.
+    pub fn far_pins(&self) -> impl Iterator<Item = (usize, Id)> {
+        let pins = self.conditions.iter().filter_map(|it| it.pin);
+        pins.filter(|pin| pin.0 == 1).map(|pin| (pin.1, pin.2))
+    }
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

@@ -1,16 +1,20 @@
 //! The constant that describes a system to the runtime.
 
-use num_rational::BigRational;
-use num_traits::ToPrimitive;
-
-use super::list;
+use super::literals::literals;
 use super::loads::Tables;
+use super::{conditions, option, slice};
+use crate::boundary::Conditions;
 use crate::graph::{Graph, Id, Input, Op};
 use crate::lower::{Role, Watch};
 use crate::model::{Boundary, Direction, Model, Program, Quantity};
-use crate::schedule::{Cost, Schedule, Values};
+use crate::schedule::{Cost, Schedule};
 
-pub fn write(model: &Model, schedule: &Schedule, tables: &mut Tables) -> String {
+pub fn write(
+    model: &Model,
+    schedule: &Schedule,
+    conditions: Option<&Conditions>,
+    tables: &mut Tables,
+) -> String {
     let Schedule {
         guards,
         variations,
@@ -63,6 +67,12 @@ pub fn write(model: &Model, schedule: &Schedule, tables: &mut Tables) -> String 
         guards.edges.len() + guards.saturations.len(),
         guards.edges.len(),
     );
+    let outputs = model.outputs.iter().map(|output| {
+        let cell = order_zero.computed_cell(Program::Outputs, output.value);
+        format!("Output {{ name: {:?}, cell: {cell} }}", output.name)
+    });
+    let conditions = (model.boundary.as_ref().zip(conditions))
+        .map(|(boundary, program)| conditions::write(model, boundary, program));
     let fields = [
         ("identity", model.identity.to_string()),
         ("text_identity", model.text_identity.to_string()),
@@ -136,8 +146,10 @@ pub fn write(model: &Model, schedule: &Schedule, tables: &mut Tables) -> String 
             model
                 .boundary
                 .as_ref()
-                .map_or("None".into(), |far| boundary(far, schedule)),
+                .map_or("None".into(), |far| boundary(model, far, schedule)),
         ),
+        ("conditions", option(conditions)),
+        ("outputs", slice(outputs)),
         ("tuned_cost", cost(tuned_cost)),
         ("plain_cost", cost(plain_cost)),
     ];
@@ -166,10 +178,6 @@ fn follows_time(op: &Op) -> bool {
     }
 }
 
-fn slice<T: ToString>(items: impl IntoIterator<Item = T>) -> String {
-    format!("&[{}]", list(items))
-}
-
 fn cost(
     Cost {
         fixed,
@@ -195,31 +203,6 @@ fn param_names(model: &Model) -> Vec<String> {
         all.extend(names.iter().map(|name| format!("{name:?}")));
     }
     all
-}
-
-fn literals(graph: &Graph, values: &Values) -> String {
-    let float = |value: f64| match value {
-        f64::INFINITY => "f64::INFINITY".into(),
-        f64::NEG_INFINITY => "f64::NEG_INFINITY".into(),
-        _ => format!("{value:?}"),
-    };
-    slice(
-        values
-            .literals
-            .iter()
-            .filter_map(|&id| graph.as_constant(id))
-            .map(|value| {
-                let high = value.to_f64().unwrap_or(f64::INFINITY);
-                let low = BigRational::from_float(high)
-                    .and_then(|rounded| (value - rounded).to_f64())
-                    .unwrap_or(0.0);
-                format!(
-                    "Literal {{ high: {}, low: {}, fraction: \"{value}\" }}",
-                    float(high),
-                    float(low)
-                )
-            }),
-    )
 }
 
 fn signals(model: &Model, schedule: &Schedule) -> String {
@@ -326,9 +309,18 @@ fn watches(
     )
 }
 
-fn boundary(boundary: &Boundary, schedule: &Schedule) -> String {
+fn boundary(model: &Model, boundary: &Boundary, schedule: &Schedule) -> String {
     let cell = |id: Id| schedule.order_zero.cell(id);
-    let (mut states, mut params) = (Vec::new(), Vec::new());
+    let is_pinned = |state| {
+        boundary
+            .conditions
+            .iter()
+            .any(|it| it.pin.is_some_and(|pin| (pin.0, pin.1) == (0, state)))
+    };
+    let mut states: Vec<usize> = (0..model.states.len())
+        .filter(|&it| !is_pinned(it))
+        .collect();
+    let mut params = Vec::new();
     for unknown in &boundary.unknowns {
         match unknown.quantity {
             Quantity::InitialValue(state) => states.push(state),
@@ -336,10 +328,9 @@ fn boundary(boundary: &Boundary, schedule: &Schedule) -> String {
         }
     }
     let conditions = boundary
-        .conditions
-        .iter()
+        .far_pins()
         .zip(&schedule.variations.condition_gradients)
-        .map(|(&(state, value), gradient)| {
+        .map(|((state, value), gradient)| {
             format!(
                 "Condition {{ state: {state}, value: {}, gradient: {} }}",
                 cell(value),
@@ -348,7 +339,7 @@ fn boundary(boundary: &Boundary, schedule: &Schedule) -> String {
         });
     format!(
         "Some(Boundary {{ end: {}, free_states: {}, unknown_params: {}, conditions: {} }})",
-        cell(boundary.end),
+        cell(boundary.points[1].time),
         slice(states),
         slice(params),
         slice(conditions)

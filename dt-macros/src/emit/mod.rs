@@ -5,16 +5,19 @@
 //! are tokens, so that the user's own keep their spans.
 
 mod constraints;
+mod conditions;
 mod expand;
 pub mod expression;
 mod item;
 mod layout;
+mod literals;
 pub mod loads;
 mod tabled;
 pub mod tasks;
 
 use proc_macro2::TokenStream;
 
+use crate::boundary::Conditions;
 use crate::front::Header;
 use crate::model::Model;
 use crate::schedule::{Schedule, Task, Values};
@@ -29,6 +32,7 @@ pub struct Request {
     pub notices: TokenStream,
     /// The items for the implicit method, among them the type `ImplicitCode`.
     pub implicit: String,
+    pub conditions: Option<Conditions>,
 }
 
 pub fn emit(request: &Request, model: &Model, schedule: &Schedule) -> TokenStream {
@@ -37,7 +41,7 @@ pub fn emit(request: &Request, model: &Model, schedule: &Schedule) -> TokenStrea
         .map(|index| format!(", F{index}: Transform<M::Scalar>"))
         .collect();
     let mut tables = Tables::default();
-    let mut code = layout::write(model, schedule, &mut tables);
+    let mut code = layout::write(model, schedule, request.conditions.as_ref(), &mut tables);
     let mut function = |name: &str, tasks: &[Task], values: &Values| {
         let (size, body) = (values.size(), tasks::write(tasks, &mut tables));
         code += &format!(
@@ -49,10 +53,16 @@ pub fn emit(request: &Request, model: &Model, schedule: &Schedule) -> TokenStrea
     };
     function("defaults", &defaults.tasks, &defaults.values);
     function("evaluate", &order_zero.evaluate, &order_zero.values);
+    if let Some(conditions) = &request.conditions {
+        function("conditions", &conditions.tasks, &conditions.values);
+    }
     let arguments: String = (0..model.externals.len())
         .map(|index| format!(", F{index}"))
         .collect();
     let mut arms = String::new();
+    if request.conditions.is_some() {
+        arms += &format!("Program::Conditions => conditions::<M{arguments}>(backend, values),\n");
+    }
     for (program, tasks) in &order_zero.programs {
         let name = format!("{program:?}").to_lowercase();
         function(&name, tasks, &order_zero.values);
@@ -85,4 +95,12 @@ pub fn list<T: ToString>(items: impl IntoIterator<Item = T>) -> String {
         .map(|item| item.to_string())
         .collect::<Vec<_>>()
         .join(", ")
+}
+
+fn slice<T: ToString>(items: impl IntoIterator<Item = T>) -> String {
+    format!("&[{}]", list(items))
+}
+
+fn option<T: std::fmt::Display>(item: Option<T>) -> String {
+    item.map_or("None".into(), |item| format!("Some({item})"))
 }

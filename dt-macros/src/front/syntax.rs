@@ -1,6 +1,7 @@
 //! The equations as they were written, before any name has a meaning.
 
 use std::collections::HashSet;
+use std::iter::once;
 use std::rc::Rc;
 
 use super::source::Place;
@@ -18,7 +19,7 @@ pub struct Program {
 }
 
 pub enum Statement {
-    /// A differential equation or a condition.
+    /// A differential equation, a constraint or a condition.
     Equation {
         left: Expr,
         /// Shared by the conditions of `y(0) = y(1) = 0`.
@@ -45,6 +46,8 @@ pub enum Keyword {
     Param,
     Unknown,
     Let,
+    /// A `let` that can be read back.
+    Output,
     Const,
 }
 
@@ -187,6 +190,47 @@ impl Expr {
             expr = inner;
         }
         expr
+    }
+
+    /// This and every expression inside it, in no particular order.
+    pub fn parts(&self) -> impl Iterator<Item = &Expr> {
+        let mut pending = vec![self];
+        std::iter::from_fn(move || {
+            let expr = pending.pop()?;
+            pending.extend(expr.operands());
+            Some(expr)
+        })
+    }
+
+    /// The expressions directly inside this one, apart from indices and ranges.
+    pub fn operands(&self) -> Vec<&Expr> {
+        match &*self.form {
+            Form::Number(_) | Form::Reference(_) | Form::Invalid => Vec::new(),
+            Form::Apply(_, items)
+            | Form::Method(_, items)
+            | Form::List(items)
+            | Form::Logic(_, items) => items.iter().collect(),
+            Form::Notation(_, inner)
+            | Form::Group(inner)
+            | Form::Fold(.., inner)
+            | Form::Not(inner) => vec![inner],
+            Form::Sum(terms) => terms.iter().map(|(_, term)| term).collect(),
+            Form::Product(first, rest) => once(first).chain(rest.iter().map(|it| &it.1)).collect(),
+            Form::Compare(first, rest) => once(first).chain(rest.iter().map(|it| &it.1)).collect(),
+            Form::Power(base, exponent) => vec![base, exponent],
+            Form::If(branches, last) => {
+                let pairs = branches.iter().flat_map(|(test, value)| [test, value]);
+                pairs.chain([last]).collect()
+            }
+        }
+    }
+
+    /// The name that this is, or that stands before its brackets.
+    pub fn head(&self) -> Option<&Reference> {
+        match &*self.form {
+            Form::Reference(head) | Form::Apply(head, _) => Some(head),
+            _ => None,
+        }
     }
 
     /// The name, if this is nothing but one.

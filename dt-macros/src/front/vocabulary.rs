@@ -141,6 +141,11 @@ pub fn builtin(name: &str) -> Option<&'static Builtin> {
         .find(|builtin| builtin.name == name)
 }
 
+/// Whether a name is that of a function, unless the user has another use for it.
+pub fn is_function(name: &str) -> bool {
+    builtin(name).is_some() || algebra(name).is_some()
+}
+
 pub fn builtin_names<'a>() -> impl Iterator<Item = &'a str> {
     let proper = BUILTINS.iter().chain(DERIVED).map(|builtin| builtin.name);
     let aliases = ALIASES.iter().map(|(alias, _)| *alias);

@@ -27,7 +27,7 @@ pub struct Variations {
 
 /// Refuses, and drops, derivatives that would take minutes to compile.
 pub fn limit_derivatives(model: &mut Model) -> Result<(), String> {
-    let (size, count) = (model.graph.len(), directions(model).len());
+    let (size, count) = (model.graph.len(), model.directions().len());
     if size * count <= MOST_WORK {
         return Ok(());
     }
@@ -38,28 +38,8 @@ pub fn limit_derivatives(model: &mut Model) -> Result<(), String> {
     ))
 }
 
-/// The user's, then for shooting each state and each unknown parameter.
-fn directions(model: &Model) -> Vec<Varied> {
-    let mut directions = model.varied.clone();
-    if let Some(boundary) = &model.boundary {
-        let states = model.states.iter().enumerate();
-        directions.extend(states.map(|(index, state)| Varied {
-            name: state.name.clone(),
-            quantity: Quantity::InitialValue(index),
-        }));
-        directions.extend(
-            boundary
-                .unknowns
-                .iter()
-                .filter(|unknown| matches!(unknown.quantity, Quantity::Param(_)))
-                .cloned(),
-        );
-    }
-    directions
-}
-
 pub fn differentiate(model: &mut Model, signals: &[Id]) -> Variations {
-    let (directions, states) = (directions(model), model.states.len());
+    let (directions, states) = (model.directions(), model.states.len());
     let graph = &mut model.graph;
     let (rhs, initial): (Vec<Id>, Vec<Id>) = model
         .states
@@ -69,8 +49,8 @@ pub fn differentiate(model: &mut Model, signals: &[Id]) -> Variations {
     let conditions = model
         .boundary
         .iter()
-        .flat_map(|boundary| &boundary.conditions);
-    let conditions: Vec<Id> = conditions.map(|&(_, value)| value).collect();
+        .flat_map(|boundary| boundary.far_pins());
+    let conditions: Vec<Id> = conditions.map(|(_, value)| value).collect();
     let mut all = Variations {
         directions: directions.clone(),
         rhs: rhs.clone(),

@@ -44,7 +44,7 @@ impl OrderZero {
             weight_lists(expansion),
             outputs(guards, variations, expansion),
         );
-        let demands = demands(variations);
+        let demands = demands(model, variations);
         let graph = &mut model.graph;
         let is_switch: std::collections::HashSet<Id> = guards.switches.iter().copied().collect();
         let is_prepared =
@@ -58,11 +58,8 @@ impl OrderZero {
             .collect();
 
         let far_end = model.boundary.iter().flat_map(|boundary| {
-            boundary
-                .conditions
-                .iter()
-                .map(|&(_, value)| value)
-                .chain([boundary.end])
+            let values = boundary.far_pins().map(|(_, value)| value);
+            values.chain([boundary.points[1].time])
         });
         let mut fixed: Vec<Id> = evaluated
             .inputs()
@@ -155,10 +152,14 @@ impl OrderZero {
 }
 
 /// What each program computes from the inputs and the prepared values.
-fn demands(variations: &Variations) -> Vec<(Program, Vec<Id>)> {
+fn demands(model: &Model, variations: &Variations) -> Vec<(Program, Vec<Id>)> {
     let resets = variations.resets.iter().flatten().map(|&(_, value)| value);
     let reactions = resets.chain(variations.signal_gradients.concat());
-    vec![(Program::React, reactions.collect())]
+    let outputs = model.outputs.iter().map(|output| output.value);
+    vec![
+        (Program::React, reactions.collect()),
+        (Program::Outputs, outputs.collect()),
+    ]
 }
 
 fn is_leaf(graph: &Graph, id: Id) -> bool {

@@ -45,6 +45,10 @@ pub enum Program {
     Prepare,
     /// What every event would assign, and the signals' derivatives.
     React,
+    /// The `outputs`.
+    Outputs,
+    /// All of [`Conditions`](super::Conditions), in its own array.
+    Conditions,
 }
 
 /// `[T; N]` for any N.

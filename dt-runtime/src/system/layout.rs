@@ -60,6 +60,8 @@ pub struct Layout {
     pub constraints: Constraints,
 
     pub boundary: Option<Boundary>,
+    pub conditions: Option<Conditions>,
+    pub outputs: &'static [Output],
     /// With vectors across the columns.
     pub tuned_cost: Cost,
     /// One cell at a time.
@@ -187,6 +189,69 @@ pub struct Constraint {
     pub values: &'static [u32],
     /// Positions in [`Constraints::states`], and the residual's derivative by each.
     pub gradient: &'static [(u32, u32)],
+}
+
+/// A named expression. A vector has one for each element, named as `r[0]`.
+#[derive(Debug)]
+pub struct Output {
+    pub name: &'static str,
+    /// Where `Program::Outputs` leaves it.
+    pub cell: usize,
+}
+
+/// A boundary value problem. Its cells are those of an array of its own, which starts with the
+/// parameters, and which `Program::Conditions` completes.
+///
+/// After the user's directions come one for each state, and then one for each unknown parameter.
+#[derive(Debug)]
+pub struct Conditions {
+    /// The length of the array.
+    pub cells: usize,
+    /// Their first cell, and their values.
+    pub literals: (usize, &'static [Literal]),
+    /// The argument of the `function_guesses`.
+    pub time: usize,
+    /// State s at point k is cell `values` + k·states + s.
+    pub values: usize,
+    /// Two or more: the initial time, and then the others in any order.
+    pub points: &'static [Point],
+    /// One for each state and each unknown parameter.
+    pub equations: &'static [Equation],
+    pub unknown_params: &'static [u32],
+    pub point_guesses: &'static [PointGuess],
+    /// States, and the cells with their guesses at `time`.
+    pub function_guesses: &'static [(u32, u32)],
+    /// For each state, the state that is its derivative, if any is.
+    pub derivative_states: &'static [Option<u32>],
+    /// Whether slopes and residuals are surely affine in the states and the unknowns together.
+    pub is_linear: bool,
+}
+
+#[derive(Debug)]
+pub struct Point {
+    pub text: &'static str,
+    pub time: u32,
+    /// The time's derivative in each direction.
+    pub gradient: &'static [u32],
+}
+
+#[derive(Debug)]
+pub struct Equation {
+    pub text: &'static str,
+    pub residual: u32,
+    /// A point, a state, and the residual's derivative by that value, where it is not always zero.
+    pub by_values: &'static [(u32, u32, u32)],
+    /// The residual's derivative in each direction, with the values at points held fixed.
+    pub gradient: &'static [u32],
+    /// The point, the state and the value, if the residual is that state minus a given value.
+    pub pin: Option<(u32, u32, u32)>,
+}
+
+#[derive(Debug)]
+pub struct PointGuess {
+    pub state: u32,
+    pub time: u32,
+    pub value: u32,
 }
 
 /// The far end of a boundary value problem. After the user's directions come one for each state,

@@ -5,8 +5,8 @@ use super::definitions::{define, settled};
 use super::elements::{declare_elements, formula, name_family, role_of};
 use super::evaluate::integers::loop_turns;
 use super::names::{Callee, Local, Role, Scope, Sides};
-use super::written::{Written, derivatives, is_condition, list_shape};
-use crate::front::syntax::{Body, Declaration, Form, Function, Statement};
+use super::written::{Written, derivatives, list_shape};
+use crate::front::syntax::{Body, Declaration, Form, Function, Keyword, Statement};
 
 /// Whether this is `let a = …` or `const a = …`, for one definition. Outside loops, a list is one
 /// for each element, so that they can use one another.
@@ -82,7 +82,7 @@ fn write_out<'a>(
 ) {
     for statement in statements {
         match statement {
-            Statement::Equation { left, right } if is_condition(left, checker.names.time) => {
+            Statement::Equation { left, right } if checker.conditions.contains(&left.place) => {
                 written.conditions.push(Sides { left, right, scope });
             }
             Statement::Equation { left, right } => {
@@ -140,6 +140,11 @@ fn bind_singles<'a>(checker: &mut Checker<'a>, body: &'a [Statement], outer: Sco
     } in singles(body, true)
     {
         let name = target.name.text.as_str();
+        if *keyword == Keyword::Output {
+            let message =
+                format!("an output in a loop needs the loop's index, as in `output {name}[i] = …`");
+            checker.report(target.place, message);
+        }
         if checker.names.bindings[first..]
             .iter()
             .any(|binding| binding.name == name)

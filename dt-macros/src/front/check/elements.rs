@@ -11,7 +11,7 @@ use crate::front::syntax::{Declaration, Expr, Form, Keyword, Name};
 pub fn role_of(keyword: Keyword) -> Role {
     match keyword {
         Keyword::Param | Keyword::Unknown => Role::Param,
-        Keyword::Let => Role::Let,
+        Keyword::Let | Keyword::Output => Role::Let,
         Keyword::Const => Role::Const,
     }
 }
@@ -97,6 +97,9 @@ pub fn declare_elements<'a>(
                 0
             }
         };
+        if declaration.keyword == Keyword::Output {
+            written.outputs.push((declaration.target.place, number));
+        }
         if let Some(family) = checker.names.families.get_mut(name) {
             family.insert(indices, number);
         }

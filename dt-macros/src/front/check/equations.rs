@@ -3,69 +3,92 @@
 use std::collections::HashSet;
 
 use super::Checker;
+use super::coupling::{Candidate, algebraic_unknowns, mentions, plan};
 use super::definitions::{define, settled};
 use super::elements::name_family;
 use super::evaluate::integers::index_values;
-use super::names::{Formula, Role, Sides, Variable, label};
+use super::names::{Formula, Role, Rule, Sides, Variable, label};
 use super::shape::{Shape, Value};
-use super::strays::not_differential;
+use super::strays::{is_assignment, not_differential};
 use super::written::{Written, derivatives};
 use crate::front::limits::MAX_ELEMENTS;
-use crate::front::syntax::Reference;
 use crate::graph::{Id, Input};
 use crate::model::{Model, State};
 
-/// A derivative in an equation, with the values of its indices.
-type Candidate<'a> = (&'a Reference, Vec<i64>);
+/// Returns the equations that are not solved for a derivative of their own.
+pub fn declare_states<'a>(checker: &mut Checker<'a>, written: &Written<'a>) -> Vec<Sides<'a>> {
+    let subjects = subjects_of(checker, &written.equations);
+    let mut unsolved = Vec::new();
+    if is_implicit(checker, written, &subjects) {
+        let variables;
+        (variables, unsolved) = plan(checker, written);
+        for (subject, rule) in variables {
+            declare_variable(checker, subject, rule);
+        }
+    } else {
+        for (&equation, subjects) in written.equations.iter().zip(subjects) {
+            match subjects.into_iter().next() {
+                Some(subject) => declare_variable(checker, subject, Rule::Equation(equation)),
+                None => unsolved.push(equation),
+            }
+        }
+    }
+    let has_none = |side| derivatives(side).is_empty();
+    let mut variables = checker.variables.iter();
+    let is_explicit = variables.all(|it| matches!(it.rule, Rule::Equation(_)));
+    unsolved.retain(|&equation| {
+        let is_algebraic = has_none(equation.left) && has_none(equation.right);
+        let is_stray = is_algebraic && is_assignment(checker, equation.left, is_explicit);
+        if is_stray && !checker.is_exhausted() {
+            not_differential(checker, equation, written);
+        }
+        !is_stray && (is_algebraic || !is_explicit)
+    });
+    unsolved
+}
 
-pub fn declare_states<'a>(checker: &mut Checker<'a>, written: &Written<'a>) {
-    let all: Vec<Vec<Candidate>> = written
-        .equations
-        .iter()
+fn key<'a>((subject, indices): &Candidate<'a>) -> (&'a str, Vec<i64>) {
+    (subject.name.text.as_str(), indices.clone())
+}
+
+/// For each equation, the derivatives that have the best claim to it.
+fn subjects_of<'a>(checker: &mut Checker<'a>, equations: &[Sides<'a>]) -> Vec<Vec<Candidate<'a>>> {
+    let mut all: Vec<Vec<Candidate>> = (equations.iter())
         .map(|&equation| candidates_of(checker, equation))
         .collect();
-    let key = |(subject, indices): &Candidate<'a>| (subject.name.text.as_str(), indices.clone());
     // In `x' + y' = 0; y'' = -y`, the second equation leaves only `x` for the first.
     let mut taken = HashSet::new();
     if all.iter().any(|candidates| candidates.len() > 1) {
-        taken.extend(
-            all.iter()
-                .filter(|only| only.len() == 1)
-                .map(|only| key(&only[0])),
-        );
+        let sole = all.iter().filter(|only| only.len() == 1);
+        taken.extend(sole.map(|only| key(&only[0])));
     }
-    for (&equation, mut candidates) in written.equations.iter().zip(all) {
-        if candidates.len() > 1
-            && candidates
-                .iter()
-                .any(|candidate| !taken.contains(&key(candidate)))
-        {
-            candidates.retain(|candidate| !taken.contains(&key(candidate)));
+    for candidates in all.iter_mut().filter(|it| it.len() > 1) {
+        if candidates.iter().any(|it| !taken.contains(&key(it))) {
+            candidates.retain(|it| !taken.contains(&key(it)));
         }
-        candidates.sort_by_key(|(subject, _)| std::cmp::Reverse(subject.order));
-        match &candidates[..] {
-            [(first, _), (second, _), ..] if first.order == second.order => {
-                let message = format!(
-                    "this equation has two highest derivatives, `{}` and `{}`: solve the \
-                     equations so that each has one",
-                    checker.quote(first.place),
-                    checker.quote(second.place)
-                );
-                checker.report(equation.left.place, message);
-                checker
-                    .doubtful
-                    .extend(candidates.iter().map(|candidate| key(candidate).0));
-            }
-            [] => {}
-            _ => declare_variable(checker, candidates.swap_remove(0), equation),
-        }
+        let highest = candidates.iter().map(|(subject, _)| subject.order).max();
+        candidates.retain(|(subject, _)| Some(subject.order) == highest);
     }
-    for &equation in &written.equations {
-        let has_none = |side| derivatives(side).is_empty();
-        if !checker.is_exhausted() && has_none(equation.left) && has_none(equation.right) {
-            not_differential(checker, equation, written);
-        }
+    all
+}
+
+/// Whether the equations must be solved together. Where an equation has no subject of its own,
+/// that takes something more to solve for, or else the equation is a mistake.
+fn is_implicit<'a>(
+    checker: &mut Checker<'a>,
+    written: &Written<'a>,
+    subjects: &[Vec<Candidate<'a>>],
+) -> bool {
+    if checker.has_cycle || subjects.iter().any(|it| it.len() > 1) {
+        return true;
     }
+    let known: HashSet<_> = subjects.iter().flatten().map(key).collect();
+    if known.len() == subjects.len() {
+        return false;
+    }
+    let all = mentions(checker, written);
+    let is_new = |mention: &Candidate<'a>| !known.contains(&key(mention));
+    all.iter().flatten().any(is_new) || !algebraic_unknowns(checker, written, &all).is_empty()
 }
 
 /// The highest derivative of each name that an equation could be for.
@@ -118,7 +141,7 @@ fn candidates_of<'a>(checker: &mut Checker<'a>, equation: Sides<'a>) -> Vec<Cand
 fn declare_variable<'a>(
     checker: &mut Checker<'a>,
     (subject, indices): Candidate<'a>,
-    equation: Sides<'a>,
+    rule: Rule<'a>,
 ) {
     let name = subject.name.text.as_str();
     if name_family(checker, &subject.name, Role::State, indices.len()).is_none() {
@@ -127,7 +150,8 @@ fn declare_variable<'a>(
     let (number, first_state) = (checker.variables.len(), checker.model.states.len());
     let shape = checker.shapes.get(&(name, indices.clone()));
     let shape = shape.copied().unwrap_or(Shape::NUMBER);
-    if shape.len().saturating_mul(subject.order) > MAX_ELEMENTS - first_state {
+    let order = subject.order.max(1);
+    if shape.len().saturating_mul(order) > MAX_ELEMENTS - first_state {
         checker.report(
             subject.place,
             format!("there are too many states: the limit is {MAX_ELEMENTS}"),
@@ -156,12 +180,12 @@ fn declare_variable<'a>(
     family.insert(indices.clone(), number);
     let variable = Variable {
         slope: define(checker, name, indices.clone(), Formula::Slope(number)),
-        order: subject.order,
+        order,
         subject,
         indices,
         shape,
         first_state,
-        equation,
+        rule,
     };
     for order in 0..variable.order {
         checker
@@ -176,6 +200,9 @@ fn declare_variable<'a>(
                 slope: Id::ZERO,
                 initial: Id::ZERO,
             }));
+    }
+    if variable.is_algebraic() {
+        checker.model.algebraic += shape.len();
     }
     checker.variables.push(variable);
 }

@@ -120,6 +120,12 @@ pub fn check_varied<'a>(
                 Quantity::InitialValue(state) => checker.model.states[state].name.clone(),
                 Quantity::Param(number) => parameters[number].label(),
             };
+            if let Some(problem) = cannot_vary(checker, quantity) {
+                checker.report(
+                    reference.place,
+                    format!("`vary` cannot take `{name}`: {problem}"),
+                );
+            }
             let varied = Varied { name, quantity };
             if names.insert(varied.name.clone()) {
                 checker.model.varied.push(varied);
@@ -129,6 +135,25 @@ pub fn check_varied<'a>(
                     format!("`{}` is varied twice", varied.name),
                 );
             }
+        }
+    }
+}
+
+fn cannot_vary(checker: &Checker, quantity: Quantity) -> Option<&'static str> {
+    let model = &checker.model;
+    let Some(boundary) = &model.boundary else {
+        let first = model.states.len() - model.algebraic;
+        let is_algebraic = matches!(quantity, Quantity::InitialValue(state) if state >= first);
+        return is_algebraic.then_some("it is an algebraic unknown, which is solved for");
+    };
+    match quantity {
+        Quantity::Param(_) => (boundary.unknowns.iter().any(|it| it.quantity == quantity))
+            .then_some("it is `unknown`, so it is solved for"),
+        Quantity::InitialValue(state) => {
+            let mut pins = boundary.conditions.iter().filter_map(|it| it.pin);
+            (!pins.any(|(point, pinned, _)| (point, pinned) == (0, state))).then_some(
+                "in this boundary value problem, no condition gives its value at the start",
+            )
         }
     }
 }

@@ -3,9 +3,10 @@
 use std::collections::HashMap;
 
 use super::Checker;
+use super::constraints::leave_unsolved;
 use super::evaluate::arrays::{Stretch, common_shape, mismatch};
 use super::evaluate::evaluate;
-use super::names::{Sides, Variable, label};
+use super::names::{Rule, Sides, Variable, label};
 use super::shape::Value;
 use crate::graph::{Graph, Id, Input, Op};
 
@@ -27,18 +28,22 @@ enum Obstacle {
 
 pub fn solve(checker: &mut Checker, number: usize) -> Option<Value> {
     let Variable {
-        equation,
+        rule,
         shape,
         subject,
         ..
     } = checker.variables[number];
-    let Sides { left, right, scope } = equation;
-    let place = left.place.to(right.place);
-    checker.spend(shape.len() as u64 - 1, place)?;
+    checker.spend(shape.len() as u64 - 1, subject.place)?;
     // New nodes each time, so that nothing older can depend on them.
     let graph = &mut checker.model.graph;
     let placeholder = || graph.input(Input::Placeholder(graph.len()));
     let unknowns = Value::new(shape, std::iter::repeat_with(placeholder));
+    let Sides { left, right, scope } = match rule {
+        Rule::Equation(equation) => equation,
+        Rule::Coupled => return Some(couple(checker, number, unknowns)),
+        Rule::Algebraic => return Some(Value::One(Id::ZERO)),
+    };
+    let place = left.place.to(right.place);
     checker.solving = Some((number, unknowns.clone()));
     let sides = (
         evaluate(checker, left, scope),
@@ -61,8 +66,23 @@ pub fn solve(checker: &mut Checker, number: usize) -> Option<Value> {
         unknowns.elements(),
     ) {
         Ok(quotients) => quotients,
-        Err(obstacle) => {
-            return checker.refuse(place, explain(&checker.variables[number], obstacle));
+        Err(Obstacle::Nonlinear) => {
+            let highest = checker.variables[number].label(subject.order);
+            let message = format!(
+                "this equation is not linear in its highest derivative: solve it for `{highest}`"
+            );
+            return checker.refuse(place, message);
+        }
+        Err(Obstacle::DropsOut(position)) => {
+            let name = checker.variables[number].label(0);
+            let element = label(&name, &shape.indices(position), subject.order);
+            let message =
+                format!("`{element}` drops out of this equation: its coefficient is zero");
+            return checker.refuse(place, message);
+        }
+        Err(Obstacle::Coupled) => {
+            leave_unsolved(checker, &sides, scope)?;
+            return Some(couple(checker, number, unknowns));
         }
     };
     let mut slopes = Vec::new();
@@ -76,27 +96,13 @@ pub fn solve(checker: &mut Checker, number: usize) -> Option<Value> {
     Some(Value::new(shape, slopes))
 }
 
-fn explain(variable: &Variable, obstacle: Obstacle) -> String {
-    let highest = variable.label(variable.order);
-    match obstacle {
-        Obstacle::Nonlinear => {
-            format!(
-                "this equation is not linear in its highest derivative: solve it for `{highest}`"
-            )
-        }
-        Obstacle::Coupled => format!(
-            "this equation couples the elements of `{highest}`, which is not supported: solve it \
-             for `{highest}`"
-        ),
-        Obstacle::DropsOut(position) => {
-            let element = label(
-                &variable.label(0),
-                &variable.shape.indices(position),
-                variable.order,
-            );
-            format!("`{element}` drops out of this equation: its coefficient is zero")
-        }
-    }
+/// Leaves a variable's highest derivative as these placeholders.
+fn couple(checker: &mut Checker, number: usize, unknowns: Value) -> Value {
+    let variable = &checker.variables[number];
+    let states = variable.state(variable.order - 1)..;
+    let rates = states.zip(unknowns.elements().iter().copied());
+    checker.unsolved.rates.extend(rates);
+    unknowns
 }
 
 /// Each unknown as a numerator and a denominator, from the equation at its own position.

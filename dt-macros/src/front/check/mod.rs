@@ -4,17 +4,23 @@
 //! A `None` from any step means that its mistake is already reported, or that a definition it
 //! needs is still to be worked out (see `definitions`). So one mistake gives one error.
 
+mod boundary;
 mod conditions;
+mod constraints;
+mod coupling;
 mod declarations;
 mod definitions;
 mod elements;
 mod equations;
 mod evaluate;
 mod events;
+mod initial;
 mod linear;
 mod names;
+mod outputs;
 mod parameters;
 mod shape;
+mod sorting;
 mod state_shapes;
 mod strays;
 mod suggestions;
@@ -27,18 +33,22 @@ use num_traits::{Signed, ToPrimitive};
 use super::limits::{MAX_ERRORS, MAX_NODES, MAX_WORK};
 use super::source::{Mistake, Place, Source};
 use super::syntax::Program;
-use crate::graph::{Fault, Id, MAX_CONSTANT_BITS};
+use crate::graph::{Fault, Id, Input, MAX_CONSTANT_BITS, Op, Variation};
 use crate::model::{Model, State};
-use conditions::check_conditions;
+use boundary::check_conditions;
+use constraints::{Unsolved, check_constraints, reduce};
 use declarations::declare;
 use definitions::work_out_definitions;
 use equations::{declare_states, fill_slopes};
 use evaluate::calls::check_function_bodies;
 use evaluate::juxtaposition::TimeUse;
+use evaluate::points::Point;
 use events::{check_events, check_varied};
 use names::{Definition, Names, Scope, Variable};
+use outputs::list_outputs;
 use parameters::{declare_parameters, fill_parameters};
 use shape::{StateShapes, Value};
+use sorting::find_conditions;
 use strays::find_missing_equations;
 
 pub fn check(
@@ -47,24 +57,33 @@ pub fn check(
     has_header: bool,
     mistakes: &mut Vec<Mistake>,
 ) -> Model {
-    // Conditions give states their shapes, but are read last. If they show that not every state
-    // is a number, all starts again, so the graph keeps no trace of the first reading.
-    let (mut shapes, earlier) = (StateShapes::new(), mistakes.len());
-    let model = check_with(source, program, has_header, mistakes, &mut shapes);
-    if shapes.is_empty() {
-        return model;
+    // Conditions give states their shapes, but are read last, and a cycle among derivatives shows
+    // only as they are worked out. Then all starts again, so the graph keeps no trace of a misreading.
+    let (mut lessons, earlier) = (Lessons::default(), mistakes.len());
+    loop {
+        if let Some(model) = check_with(source, program, has_header, mistakes, &mut lessons) {
+            return model;
+        }
+        mistakes.truncate(earlier);
     }
-    mistakes.truncate(earlier);
-    check_with(source, program, has_header, mistakes, &mut shapes)
 }
 
+/// What one reading leaves to the next.
+#[derive(Default)]
+struct Lessons<'a> {
+    shapes: StateShapes<'a>,
+    has_cycle: bool,
+}
+
+/// `None` if it has learnt something that calls for another reading.
 fn check_with<'a>(
     source: &'a Source,
     program: &'a Program,
     has_header: bool,
     mistakes: &mut Vec<Mistake>,
-    shapes: &mut StateShapes<'a>,
-) -> Model {
+    lessons: &mut Lessons<'a>,
+) -> Option<Model> {
+    let known = (lessons.shapes.is_empty(), lessons.has_cycle);
     let mut checker = Checker {
         source,
         names: Names {
@@ -81,7 +100,13 @@ fn check_with<'a>(
         solving: None,
         inlining: Vec::new(),
         trial: Trial::default(),
-        shapes: std::mem::take(shapes),
+        shapes: std::mem::take(&mut lessons.shapes),
+        has_cycle: lessons.has_cycle,
+        has_constraints: false,
+        unsolved: Unsolved::default(),
+        conditions: find_conditions(&program.statements, &program.time),
+        points: Vec::new(),
+        in_condition: false,
         time_uses: HashMap::new(),
         constants_only: true,
         depth: 0,
@@ -90,7 +115,8 @@ fn check_with<'a>(
     checker.model.time_name.clone_from(&program.time);
 
     let written = declare(&mut checker, &program.statements);
-    declare_states(&mut checker, &written);
+    let constraints = declare_states(&mut checker, &written);
+    checker.has_constraints = !constraints.is_empty();
     let parameters = declare_parameters(&mut checker, &written.parameters, has_header);
     checker.constants_only = false;
     find_missing_equations(&mut checker, &written);
@@ -101,18 +127,28 @@ fn check_with<'a>(
     check_conditions(&mut checker, &written, &parameters);
     check_events(&mut checker, &written.events);
     check_varied(&mut checker, &written.varied, &parameters);
+    list_outputs(&mut checker, &written.outputs);
+    check_constraints(&mut checker, &constraints);
 
+    if known != (checker.shapes.is_empty(), checker.has_cycle) {
+        (*mistakes, lessons.shapes) = (checker.mistakes, checker.shapes);
+        lessons.has_cycle = checker.has_cycle;
+        return None;
+    }
+    if checker.mistakes.is_empty() {
+        reduce(&mut checker);
+    }
     if checker.mistakes.is_empty() && checker.model.states.is_empty() {
         let message = "there is no differential equation: write one, as in `\"u' = -u; u(0) = 1\"`";
         checker.report(Place::default(), message);
     }
-    (*mistakes, *shapes) = (checker.mistakes, checker.shapes);
+    *mistakes = checker.mistakes;
     if mistakes.is_empty() {
         debug_assert!(checker.doubtful.is_empty(), "a mistake went unreported");
         debug_assert!(checker.definitions.iter().all(|it| it.value().is_some()));
-        checker.model
+        Some(checker.model)
     } else {
-        stub(checker.model)
+        Some(stub(checker.model))
     }
 }
 
@@ -162,6 +198,16 @@ struct Checker<'a> {
     trial: Trial,
     /// The shapes that states are declared with, and those that their conditions add.
     shapes: StateShapes<'a>,
+    /// Whether highest derivatives depend on one another in a cycle.
+    has_cycle: bool,
+    has_constraints: bool,
+    unsolved: Unsolved,
+    /// The left sides of the statements that are conditions.
+    conditions: HashSet<Place>,
+    /// The times that conditions name.
+    points: Vec<Point>,
+    /// Whether `x(1)` is a value at a point.
+    in_condition: bool,
     time_uses: HashMap<Id, TimeUse>,
     /// Whether the current expression may use only `const`s and indices.
     constants_only: bool,
@@ -269,6 +315,17 @@ impl<'a> Checker<'a> {
     fn as_integer(&self, id: Id) -> Option<i64> {
         let value = self.model.graph.as_constant(id)?;
         value.is_integer().then(|| value.numer().to_i64())?
+    }
+
+    /// The inputs of a value, apart from parameters.
+    fn moving_inputs(&self, value: &Value) -> impl Iterator<Item = Input> {
+        let graph = &self.model.graph;
+        let is_fixed = |id| graph.variation(id) == Variation::Fixed;
+        let nodes = graph.reachable_until(value.elements().iter().copied(), is_fixed);
+        nodes.into_iter().filter_map(|id| match *graph.op(id) {
+            Op::Input(input) => Some(input),
+            _ => None,
+        })
     }
 
     /// Makes run-time errors in the nodes built next quote the text at `place`.

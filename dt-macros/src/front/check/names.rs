@@ -109,12 +109,27 @@ pub struct Variable<'a> {
     pub order: usize,
     pub shape: Shape,
     pub first_state: usize,
-    pub equation: Sides<'a>,
+    pub rule: Rule<'a>,
     /// The definition of its highest derivative.
     pub slope: usize,
 }
 
+/// How a variable gets its values.
+#[derive(Clone, Copy)]
+pub enum Rule<'a> {
+    /// From an equation of its own.
+    Equation(Sides<'a>),
+    /// Its highest derivative is solved for together with others.
+    Coupled,
+    /// It has no derivative, and counts as of order 1.
+    Algebraic,
+}
+
 impl Variable<'_> {
+    pub fn is_algebraic(&self) -> bool {
+        matches!(self.rule, Rule::Algebraic)
+    }
+
     /// The number of the first state of a derivative, whose elements stay together.
     pub fn state(&self, order: usize) -> usize {
         self.first_state + order * self.shape.len()

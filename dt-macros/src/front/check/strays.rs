@@ -5,6 +5,7 @@ use super::names::{Role, Sides};
 use super::suggestions::{as_factors, nearest};
 use super::written::{Written, as_point};
 use crate::front::syntax::{Expr, Form, Reference};
+use crate::front::vocabulary::is_function;
 
 /// The `x` of `dxdt`, `dx`, `xdot`, `D(x)` or `diff(x, t)`, as programs name derivatives.
 fn differentiated<'a>(
@@ -22,6 +23,25 @@ fn differentiated<'a>(
     };
     let stem = name.strip_suffix("dot").or_else(leibniz)?;
     Some(stem.trim_end_matches('_'))
+}
+
+/// Whether an equation with no derivative is more likely a slip than a constraint. If the system
+/// `is_explicit`, it has nothing that a constraint could fix.
+pub fn is_assignment(checker: &Checker, left: &Expr, is_explicit: bool) -> bool {
+    let Some(name) = left.head().map(|head| head.name.text.as_str()) else {
+        let is_differential =
+            |it: &Reference| it.name.text.strip_prefix('d') == Some(checker.names.time);
+        let mut heads = left.parts().filter_map(Expr::head);
+        return heads.any(|it| is_differential(it) && checker.names.role(&it.name.text).is_none());
+    };
+    let is_applied = matches!(*left.form, Form::Apply(..));
+    let is_call = checker.names.functions.contains_key(name) || is_function(name);
+    match checker.names.role(name) {
+        _ if is_applied && is_call && name != "dot" => false,
+        _ if is_explicit => true,
+        None => !is_call && name != checker.names.time,
+        Some(_) => false,
+    }
 }
 
 pub fn not_differential<'a>(checker: &mut Checker<'a>, equation: Sides<'a>, written: &Written<'a>) {
@@ -49,17 +69,10 @@ pub fn not_differential<'a>(checker: &mut Checker<'a>, equation: Sides<'a>, writ
                 return;
             }
             let time = checker.names.time;
-            if words(start, end).any(|word| word.strip_prefix('d') == Some(time)) {
-                format!(
-                    "this is not read as a derivative: write `dx/d{time}`, or `d2x/d{time}2` \
-                     for a second one"
-                )
-            } else {
-                "this is neither a differential equation, such as `x'' = -x`, nor a condition \
-                 on one state, such as `x'(0) = 1`. Algebraic equations and mixed conditions \
-                 are not supported"
-                    .to_owned()
-            }
+            format!(
+                "this is not read as a derivative: write `dx/d{time}`, or `d2x/d{time}2` for a \
+                 second one"
+            )
         }
     };
     checker.report(left.place, message);
@@ -143,6 +156,11 @@ pub fn find_missing_equations<'a>(checker: &mut Checker<'a>, written: &Written<'
     for (subject, at) in points.filter_map(|sides| as_point(sides.left)) {
         let name = subject.name.text.as_str();
         let role = checker.names.role(name);
+        let is_state = |it: &Reference| checker.names.role(&it.name.text) == Some(Role::State);
+        // A `let` has a value at a point too, and `sin(y(1))` is no value of `sin`.
+        if role == Some(Role::Let) || at.parts().filter_map(Expr::head).any(is_state) {
+            continue;
+        }
         if role == Some(Role::State)
             || !checker.is_news(name)
             || blame_product(checker, name).is_some()
@@ -188,6 +206,11 @@ pub fn find_missing_equations<'a>(checker: &mut Checker<'a>, written: &Written<'
                 checker.doubtful.insert(near);
                 format!("`{name}` has a condition but no equation: did you mean `{near}`?")
             }
+            _ if written.equations.len() > checker.variables.len() => format!(
+                "`{name}` has a condition but no equation: for an algebraic unknown, write \
+                 `guess {name}({}) = …`",
+                checker.quote(at.place)
+            ),
             _ => {
                 format!("`{name}` has a condition but no equation: add one, such as `{name}' = …`")
             }

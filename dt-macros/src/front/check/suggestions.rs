@@ -116,6 +116,9 @@ pub fn unknown_name<'a, T>(
         _ if reference.order > 0 => "it has no equation of its own".to_owned(),
         _ if name == "t" => format!("the independent variable is `{time}`"),
         _ if checker.constants_only => format!("declare it, as in `const {name} = 4`"),
+        _ if checker.has_constraints => format!(
+            "declare it with `param` or `let`, or as an algebraic unknown: `guess {name}(0) = 0`"
+        ),
         _ if matches!(name, "x" | "time") && time == "t" => format!(
             "declare it with `param` or `let`, or give it an equation. The independent \
              variable is `t`, unless an equation such as `dy/d{name} = …` names another"

@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 
 use super::names::{Scope, Sides};
+use crate::front::source::Place;
 use crate::front::syntax::{Declaration, Event, Expr, Form, Reference};
 
 /// The statements that wait until all names are known, once for each turn of their loops.
@@ -14,6 +15,8 @@ pub struct Written<'a> {
     pub parameters: Vec<Element<'a>>,
     pub events: Vec<(&'a Event, Scope)>,
     pub varied: Vec<(&'a Reference, Scope)>,
+    /// Where each output is declared, and its definition.
+    pub outputs: Vec<(Place, usize)>,
     /// How many statements declare each name.
     pub declarations: HashMap<&'a str, usize>,
     pub has_compose: bool,
@@ -65,10 +68,6 @@ pub fn as_point(left: &Expr) -> Option<(&Reference, &Expr)> {
         Form::Apply(subject, arguments) if arguments.len() == 1 => Some((subject, &arguments[0])),
         _ => None,
     }
-}
-
-pub fn is_condition(left: &Expr, time: &str) -> bool {
-    as_point(left).is_some_and(|(_, at)| at.as_name() != Some(time) && derivatives(at).is_empty())
 }
 
 /// The lengths of nested lists. `[x]` is only a pair of brackets.

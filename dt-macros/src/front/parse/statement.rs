@@ -13,10 +13,13 @@ use super::{Parsed, Parser, Setting, fail, unclosed};
 use crate::front::lex::{Kind, NUMBER_TYPES, closer_of};
 use crate::front::source::Mistake;
 use crate::front::syntax::{Body, Declaration, Expr, Form, Function, Keyword, Name, Statement};
+use crate::front::vocabulary::builtin;
 
 const KEYWORDS: [&str; 9] = [
     "param", "unknown", "let", "const", "fn", "for", "event", "vary", "guess",
 ];
+/// Keywords unless the user has a value of that name, which could be a factor.
+const YIELDING_KEYWORDS: [&str; 1] = ["output"];
 
 /// Reads to the end of the text, or of the enclosing block.
 pub fn statements(parser: &mut Parser) -> Vec<Statement> {
@@ -41,7 +44,9 @@ fn starts_statement(parser: &Parser) -> bool {
 
 fn next_keyword<'a>(parser: &Parser<'a>) -> &'a str {
     let word = parser.peek().word();
-    let is_keyword = !parser.token(parser.at + 1).word().is_empty() && KEYWORDS.contains(&word);
+    let is_keyword = !parser.token(parser.at + 1).word().is_empty()
+        && (KEYWORDS.contains(&word)
+            || (YIELDING_KEYWORDS.contains(&word) && !parser.survey.is_variable(word)));
     if is_keyword { word } else { "" }
 }
 
@@ -52,6 +57,7 @@ fn statement(parser: &mut Parser, into: &mut Vec<Statement>) -> Parsed<()> {
         "param" => declarations(parser, Keyword::Param, into),
         "unknown" => declarations(parser, Keyword::Unknown, into),
         "let" => declarations(parser, Keyword::Let, into),
+        "output" => declarations(parser, Keyword::Output, into),
         "const" => declarations(parser, Keyword::Const, into),
         "fn" => function(parser, into),
         "for" => for_loop(parser, into),
@@ -137,7 +143,7 @@ fn refuse_foreign_statement(parser: &Parser) -> Parsed<()> {
         "if" => "`if` chooses a value, not a statement: write `x' = if a < b { … } else { … }`, \
                  or `for i in 0..n if … { … }`"
             .to_owned(),
-        _ => match KEYWORDS.into_iter().find(is_near) {
+        _ => match KEYWORDS.into_iter().chain(YIELDING_KEYWORDS).find(is_near) {
             Some(keyword) if keyword != word => {
                 format!(
                     "unknown keyword `{}`: did you mean `{keyword}`?",
@@ -151,9 +157,36 @@ fn refuse_foreign_statement(parser: &Parser) -> Parsed<()> {
 }
 
 fn guess(parser: &mut Parser, into: &mut Vec<Statement>) -> Parsed<()> {
-    let (left, right) = (left_side(parser)?, right_side(parser));
-    into.push(Statement::Guess { left, right });
-    Ok(())
+    loop {
+        let (left, right) = (left_side(parser)?, right_side(parser));
+        let is_at_point = matches!(*left.form, Form::Apply(..));
+        into.push(Statement::Guess { left, right });
+        if !at_another_like(parser, is_at_point) {
+            return Ok(());
+        }
+        parser.at += 1;
+    }
+}
+
+/// Whether a comma comes next, and then what can only go on a list of guesses: the value at a point
+/// of a name that has no derivative, or a function for what no equation gives.
+fn at_another_like(parser: &mut Parser, is_at_point: bool) -> bool {
+    let (comma, nesting) = (parser.at, parser.nesting);
+    let is_another = parser.eat(",") && next_keyword(parser).is_empty() && !at_setting(parser) && {
+        let has_point = is_condition(parser.tokens, parser.at);
+        reference(parser).is_ok_and(|subject| {
+            let name = subject.name.text.as_str();
+            let highest = parser.survey.highest_order(name);
+            if is_at_point {
+                let is_number = matches!(parser.token(parser.at + 1).kind, Kind::Number(_));
+                has_point && highest == 0 && (is_number || builtin(name).is_none())
+            } else {
+                parser.peek().symbol() == "=" && subject.order < highest.max(1)
+            }
+        })
+    };
+    (parser.at, parser.nesting) = (comma, nesting);
+    is_another
 }
 
 fn declarations(parser: &mut Parser, keyword: Keyword, into: &mut Vec<Statement>) -> Parsed<()> {

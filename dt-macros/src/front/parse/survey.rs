@@ -46,7 +46,14 @@ impl<'a> Survey<'a> {
     fn find_declarations(&mut self, tokens: &'a [Token]) {
         let mut in_list = false;
         for (at, pair) in tokens.windows(2).enumerate() {
-            let declares = matches!(pair[0].word(), "param" | "let" | "const" | "unknown");
+            let declares = match pair[0].word() {
+                "output" => {
+                    !pair[1].word().is_empty()
+                        && !pair[1].starts_line
+                        && tokens[after_indices(tokens, at + 2)].symbol() == "="
+                }
+                word => matches!(word, "param" | "let" | "const" | "unknown"),
+            };
             in_list = declares || (in_list && pair[0].symbol() != ";");
             if pair[1].word().is_empty() {
                 continue;

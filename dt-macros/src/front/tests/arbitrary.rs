@@ -73,9 +73,12 @@ fn assert_sound(model: &Model) {
         params += size;
     }
     if let Some(boundary) = &model.boundary {
-        assert_eq!(boundary.unknowns.len(), boundary.conditions.len());
-        fixed.push(boundary.end);
-        fixed.extend(boundary.conditions.iter().map(|(_, value)| value));
+        assert_eq!(
+            model.states.len() + boundary.unknowns.len(),
+            boundary.conditions.len()
+        );
+        fixed.extend(boundary.points.iter().map(|point| point.time));
+        fixed.extend(boundary.guesses.iter().map(|guess| guess.value));
     }
     assert!(
         fixed

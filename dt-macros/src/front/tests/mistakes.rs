@@ -136,8 +136,6 @@ fn faulty_equations() {
         ("param m = 1; mx'' = -x; x(0) = 1; x'(0) = 0", "`m*x''`"),
         ("u'^2 = u; u(0) = 1", "not linear"),
         ("u' = u'; u(0) = 1", "drops out"),
-        ("x' = y'; y' = x'; x(0) = y(0) = 1", "cycle"),
-        ("x' + y' = 1; x(0) = y(0) = 1", "two highest derivatives"),
         ("dx/dt = 1; dy/dx = 1; x(0) = y(0) = 1", "only one"),
         ("du/dt = u u(0) = 1", "`;` missing"),
         ("Slow decay:\ndu/dt = -u\nu(0) = 1", "comment"),
@@ -205,22 +203,6 @@ fn faulty_events_and_variations() {
         ("1; vary u, u", "twice"),
         ("1; vary t", "neither"),
         ("1; vary u(0)", "`vary u`"),
-    ]);
-}
-
-#[test]
-fn faulty_boundary_value_problems() {
-    assert_refused(&[
-        ("y'' = k; unknown k; y(0) = y(1) = 0", "too few"),
-        ("y'' = y; y(0) = y(1) = y'(1) = 0", "too many"),
-        ("y''' = y; y(0) = y(1) = y(2) = 0", "two points at most"),
-        ("y'' = y; y(0) = 0; guess y'(0) = 1", "no second point"),
-        ("y'' = y; y(0) = y(1) = 0; guess y(0) = 1", "needs no guess"),
-        ("y'' = y; y(0) = y(1) = 0; guess y'(1) = 1", "for the start"),
-        (
-            "y' = y; unknown L = 1; y(0) = 1; y(L) = 2",
-            "cannot be `unknown`",
-        ),
     ]);
 }
 

@@ -1,6 +1,7 @@
 //! Tests of the whole front end, through [`read`].
 
 mod arbitrary;
+mod boundary;
 mod evaluate;
 mod files;
 mod identity;

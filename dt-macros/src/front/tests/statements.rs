@@ -123,18 +123,13 @@ fn vary_takes_states_parameters_and_whole_arrays() {
 fn two_points_make_a_boundary_value_problem() {
     let model = model("y(2) = 5; y'' = -k*y; unknown k = 8; y(1) = 0; y'(2) = 6; guess y'(1) = 3");
     let boundary = model.boundary.as_ref().unwrap();
-    let unknowns: Vec<_> = boundary.unknowns.iter().map(|it| it.quantity).collect();
-    assert_eq!(unknowns, [Quantity::InitialValue(1), Quantity::Param(0)]);
-    let [(0, value), (1, slope)] = boundary.conditions[..] else {
-        panic!("{:?}", boundary.conditions);
+    assert_eq!(boundary.unknowns[0].quantity, Quantity::Param(0));
+    let pins: Vec<_> = boundary.conditions.iter().filter_map(|it| it.pin).collect();
+    let [(1, 0, value), (0, 0, Id::ZERO), (1, 1, slope)] = pins[..] else {
+        panic!("{pins:?}");
     };
-    let roots = [
-        model.start,
-        boundary.end,
-        model.states[1].initial,
-        value,
-        slope,
-    ];
+    let (end, guess) = (boundary.points[1].time, model.states[1].initial);
+    let roots = [model.start, end, guess, value, slope];
     assert_eq!(at_sample(&model, &roots), [1.0, 2.0, 3.0, 5.0, 6.0]);
 }
 
@@ -155,7 +150,7 @@ fn a_list_after_guess_has_the_reading_that_fits() {
             "x' = y; y' = z; z' = x; x(0) = 0; x(1) = 1; {conditions}"
         ));
         assert_eq!(at_sample(&model, &[model.states[2].initial]), [2.0]);
-        model.boundary.unwrap().unknowns.len()
+        model.boundary.unwrap().guesses.len()
     };
     assert_eq!(free("guess y(0) = 1, z(0) = 2, y(1) = 3"), 2);
     assert_eq!(free("guess y(0) = 1, z(0) = 2"), 1);

@@ -135,7 +135,6 @@ fn a_mistake_of_shape_gives_one_error() {
         ("x; event e: x = 0", "a number is needed"),
         ("x; event e: t = 1 => x = b", "`b` is a vector of 3"),
         ("x; param c = 2*b", "`param v[3] = …`"),
-        ("[[1, 2], [3, 4]]*x'", "couples the elements"),
         (
             "x; y'' = y; y(0) = b; y'(0) = [1, 2]",
             "`y'` is a vector of 3",

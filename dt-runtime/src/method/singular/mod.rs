@@ -303,8 +303,9 @@ fn is_in_sight<T: Real>(cx: &mut Context<'_, T>, nodes: &[T], samples: &[T]) -> 
         let rate = |_: &Context<'_, T>, _: &T| row[0].minus(&start).over(&nodes[0]);
         let leaves = match watch.role {
             _ if sign(&start) == 0 || !start.is_defined() => true,
-            Role::Divisor { value, .. } if is_on_zero => { is_bounded(cx, value) &&
-                defect::is_removable(cx, at, T::from_int(0), rate, &T::from_int(1))
+            Role::Divisor { value, .. } if is_on_zero => {
+                is_bounded(cx, value)
+                    && defect::is_removable(cx, at, T::from_int(0), rate, &T::from_int(1))
             }
             _ => !falls(&start, &row[0]),
         };
@@ -349,5 +350,6 @@ fn is_bounded<T: Real>(cx: &mut Context<'_, T>, cell: usize) -> bool {
     cx.load_state();
     cx.equations.evaluate_noisy(&T::from_int(0));
     let [value, noise] = cx.equations.noisy(cell);
-    !value.is_defined() || value.magnitude() <= (later + noise.clone()) * T::from_int(NOISE_ALLOWANCE)
+    !value.is_defined()
+        || value.magnitude() <= (later + noise.clone()) * T::from_int(NOISE_ALLOWANCE)
 }

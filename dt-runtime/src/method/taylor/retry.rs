@@ -118,7 +118,9 @@ fn shrink_to_fit<T: Real>(
                 continue;
             }
         };
-        if let Some(quotient) = noisy_divisor && defect::is_spoilt(cx, &step.reach) {
+        if let Some(quotient) = noisy_divisor
+            && defect::is_spoilt(cx, &step.reach)
+        {
             return Err(cx.stamp(Error::only_noise(quotient)));
         }
         let growth = if !is_clipped && step.reach == step.searched {

@@ -1,5 +1,6 @@
 //! A value before brackets: `u(t)` is the value itself, `u(1 - u)` a product and `u(t - 1)` a delay.
 
+use super::points::value_at;
 use super::references::look_up;
 use super::{Operand, evaluate};
 use crate::front::check::Checker;
@@ -47,6 +48,17 @@ pub fn juxtaposed<'a>(
         let most = elements.max_by_key(|&id| checker.model.graph.variation(id));
         most.unwrap_or(Id::ZERO)
     });
+    let graph = &checker.model.graph;
+    if checker.in_condition
+        && graph.is_continuous(lead)
+        && checker.names.local(&head.name.text, scope).is_none()
+        && checker.names.role(&head.name.text).is_some()
+        && let Some(time) = value
+            .as_one()
+            .filter(|&it| graph.variation(it) == Variation::Fixed)
+    {
+        return value_at(checker, &factor, time, argument.place).map(Operand::from);
+    }
     match meaning_of(checker, head, lead, argument, inner) {
         Meaning::Itself => Some(factor.into()),
         Meaning::Product => {
@@ -128,7 +140,7 @@ fn not_a_product(
             "reads as a value at another time, and delay equations are not supported".to_owned()
         }
         Meaning::AtFixedTime => format!(
-            "reads as a value at a fixed time, which can only stand alone, as in `{text} = …`. \
+            "reads as a value at a fixed time, which only a condition can use. \
              To use it elsewhere, make it a `param`"
         ),
         _ => {

@@ -7,6 +7,7 @@ pub mod indexing;
 pub mod integers;
 pub mod juxtaposition;
 mod logic;
+pub mod points;
 pub mod references;
 
 use num_bigint::BigInt;

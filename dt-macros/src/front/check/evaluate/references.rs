@@ -3,7 +3,7 @@
 use super::indexing::{gather, part_of, pick, wrong_rank};
 use super::integers::index_values;
 use crate::front::check::Checker;
-use crate::front::check::names::{Formula, Local, Progress, Role, Scope, is_pi, label};
+use crate::front::check::names::{Definition, Formula, Local, Progress, Role, Scope, is_pi, label};
 use crate::front::check::shape::{Shaped, Value};
 use crate::front::check::suggestions::unknown_name;
 use crate::front::source::Place;
@@ -35,6 +35,15 @@ fn defined_value(checker: &mut Checker, number: usize, place: Place) -> Option<V
                 _ => (0, "no order of the definitions gives it a value"),
             };
             let name = label(definition.name, &definition.indices, order);
+            let is_open_slope = |it: &Definition| {
+                matches!(
+                    (it.formula, &it.progress),
+                    (Formula::Slope(_), Progress::Open)
+                )
+            };
+            if !checker.has_cycle && !checker.is_saturated() && !checker.reported.contains(&place) {
+                checker.has_cycle = checker.definitions.iter().any(is_open_slope);
+            }
             checker.refuse(
                 place,
                 format!("`{name}` is defined in terms of itself, in a cycle: {advice}"),
@@ -57,6 +66,13 @@ fn derivative(
         checker.spend(shape.len() as u64 - 1, reference.place)?;
         let input = |state| checker.model.graph.input(Input::State(state));
         return Some(Value::new(shape, (first + offset..).map(input)));
+    }
+    if variable.is_algebraic() {
+        let message = format!(
+            "`{}` is an algebraic unknown, and only states have derivatives",
+            variable.label(0)
+        );
+        return checker.refuse(reference.place, message);
     }
     if reference.order > variable.order {
         if checker.doubtful.contains(reference.name.text.as_str()) {
