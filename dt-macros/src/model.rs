@@ -38,7 +38,6 @@ pub struct Model {
 
 impl Model {
     /// Every expression of the user's, for a pass that rewrites them all.
-    #[allow(dead_code, reason = "structural analysis uses it")]
     pub fn expressions(&mut self) -> impl Iterator<Item = &mut Id> {
         let params = (self.params.iter_mut()).flat_map(|param| param.values.iter_mut().flatten());
         let states = (self.states.iter_mut()).flat_map(|it| [&mut it.slope, &mut it.initial]);
@@ -77,7 +76,6 @@ pub struct Output {
 
 /// An equation that is not solved for anything.
 #[derive(Clone)]
-#[allow(dead_code, reason = "structural analysis reads it")]
 pub struct Residual {
     /// The left side minus the right side.
     pub value: Id,

@@ -4,8 +4,8 @@
 //! is built as text, which is much quicker than tokens for a large system. The items around it
 //! are tokens, so that the user's own keep their spans.
 
-mod constraints;
 mod conditions;
+mod constraints;
 mod expand;
 pub mod expression;
 mod item;

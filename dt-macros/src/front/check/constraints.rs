@@ -8,6 +8,7 @@ use super::shape::Value;
 use crate::front::source::Place;
 use crate::graph::Id;
 use crate::model::Residual;
+use crate::structure;
 
 #[derive(Default)]
 pub struct Unsolved {
@@ -64,9 +65,9 @@ pub fn reduce(checker: &mut Checker) {
     if rates.is_empty() && residuals.is_empty() && checker.model.algebraic == 0 {
         return;
     }
-    let place = places.first().copied().unwrap_or_default();
-    checker.report(
-        place,
-        "coupled derivatives and constraints are not supported",
-    );
+    if let Err(mistake) = structure::reduce(&mut checker.model, &rates, &residuals) {
+        let subject = checker.variables.last().map(|it| it.subject.place);
+        let place = places.get(mistake.residual.unwrap_or(0)).copied();
+        checker.report(place.or(subject).unwrap_or_default(), mistake.message);
+    }
 }

@@ -2,6 +2,7 @@
 
 mod arbitrary;
 mod boundary;
+mod coupling;
 mod evaluate;
 mod files;
 mod identity;
