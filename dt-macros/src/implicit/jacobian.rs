@@ -7,7 +7,7 @@ use std::collections::{BTreeMap, HashMap};
 
 use super::tape::{Operation, Value};
 use super::translate::Translator;
-use crate::graph::{Graph, Id, Input, Op, Sign, Slope};
+use crate::graph::{Graph, Id, Input, Linear, Op, Sign, Slope};
 
 /// The most entries that one shared expression, such as a mean field, may add to the gradients.
 const MOST_SHARED_ENTRIES: usize = 40_000;
@@ -30,7 +30,15 @@ pub fn rows(translator: &mut Translator<'_>, rhs: &[Id]) -> Vec<Gradient> {
     }
     let mut budget = MOST_SHARED_ENTRIES + ENTRIES_PER_NODE * nodes.len();
     let mut gradients: HashMap<Id, Gradient> = HashMap::new();
+    let mut solutions: HashMap<Vec<Id>, Vec<Gradient>> = HashMap::new();
     for id in nodes {
+        if let Op::Linear(Linear::Solved(row)) = *translator.graph.op(id) {
+            let all = solutions.entry(translator.graph.operands(id).to_vec());
+            let all =
+                all.or_insert_with_key(|operands| of_solution(translator, operands, &gradients));
+            gradients.insert(id, all[row].clone());
+            continue;
+        }
         let passed_on = |x: &Id| {
             let gradient = gradients.get(x).map_or(&[][..], Vec::as_slice);
             let is_affordable = gradient.len() * uses[x.index()] <= MOST_SHARED_ENTRIES.min(budget);
@@ -51,6 +59,36 @@ pub fn rows(translator: &mut Translator<'_>, rhs: &[Id]) -> Vec<Gradient> {
     rhs.iter()
         .map(|id| gradients.get(id).cloned().unwrap_or_default())
         .collect()
+}
+
+/// The gradient of each element of x, from M·dx = db − dM·x.
+fn of_solution(
+    translator: &mut Translator<'_>,
+    operands: &[Id],
+    gradients: &HashMap<Id, Gradient>,
+) -> Vec<Gradient> {
+    let (matrix, right) = (operands[0], &operands[1..]);
+    let x = translator.solution(operands.to_vec()).to_vec();
+    let rows = translator.graph.operands(matrix).chunks(x.len()).zip(right);
+    let mut columns: BTreeMap<usize, Vec<Value>> = BTreeMap::new();
+    for (row, (entries, element)) in rows.enumerate() {
+        let terms = entries.iter().zip(x.iter().copied());
+        for (id, weight) in terms.chain([(element, Value::ONE.negated_if(true))]) {
+            for &(state, slope) in gradients.get(id).into_iter().flatten() {
+                let column = columns
+                    .entry(state)
+                    .or_insert_with(|| vec![Value::ZERO; x.len()]);
+                column[row] = translator.tape.minus_product(column[row], weight, slope);
+            }
+        }
+    }
+    let mut found = vec![Gradient::new(); x.len()];
+    for (state, column) in columns {
+        for (gradient, slope) in found.iter_mut().zip(translator.solve(matrix, &column)) {
+            gradient.extend((slope != Value::ZERO).then_some((state, slope)));
+        }
+    }
+    found
 }
 
 /// The operands, but a companion's are those of its call.
@@ -100,6 +138,9 @@ fn chain(translator: &mut Translator<'_>, id: Id, inner: &[&[(usize, Value)]]) -
 fn partial(translator: &mut Translator<'_>, id: Id, index: usize) -> Value {
     if let Op::Sum(signs) = translator.graph.op(id) {
         return Value::ONE.negated_if(signs[index] == Sign::Minus);
+    }
+    if let Op::Linear(_) = translator.graph.op(id) {
+        return Value::ZERO;
     }
     let arguments = arguments(translator.graph, id).to_vec();
     let x: Vec<Value> = arguments.iter().map(|&x| translator.value(x)).collect();

@@ -1,12 +1,14 @@
 //! What the implicit method needs of a system: see the runtime's `Program`.
 //!
 //! 1. [`translate`] copies the equations to a [`tape`], and [`jacobian`] adds their gradients.
+//!    [`coupled`] writes out the linear systems among them.
 //! 2. [`elimination`] orders the pivots, and finds the pattern of the factors.
 //! 3. [`assemble`] turns the tape into instructions.
 //!
 //! All of it is written as tables in byte strings, which cost the Rust compiler next to nothing.
 
 mod assemble;
+mod coupled;
 mod elimination;
 mod jacobian;
 mod tape;
@@ -26,26 +28,24 @@ pub fn write(model: &mut Model, schedule: &Schedule) -> String {
         Method::Taylor => None,
         Method::Auto | Method::Radau => program(model, schedule),
     };
-    let program = program.map_or("None".to_owned(), |program| format!("Some(&{program})"));
+    let (program, externals) = program.unwrap_or(("None".to_owned(), String::new()));
     let for_each_function =
         |text: fn(usize) -> String| (0..model.externals.len()).map(text).collect::<String>();
     let functions = for_each_function(|index| format!("F{index},"));
     let bounds = for_each_function(|index| format!("F{index}: Transform<T>,"));
-    let externals = for_each_function(|index| {
-        format!("{index} => implicit::derivative_of::<T, F{index}>(order, x),")
-    });
     format!(
         "pub struct ImplicitCode<{functions}>(::core::marker::PhantomData<({functions})>);
         impl<T: Scalar, {bounds}> implicit::Implicit<T> for ImplicitCode<{functions}> {{
             const PROGRAM: ::core::option::Option<&'static implicit::Program> = {program};
             fn external(function: usize, order: usize, x: &T) -> T {{
-                match function {{ {externals} _ => T::undefined() }}
+                match (function, order) {{ {externals} _ => T::undefined() }}
             }}
         }}"
     )
 }
 
-fn program(model: &mut Model, schedule: &Schedule) -> Option<String> {
+/// The program, and an arm for each derivative of a Rust function that it uses.
+fn program(model: &mut Model, schedule: &Schedule) -> Option<(String, String)> {
     let (states, rhs) = (model.states.len(), &schedule.variations.rhs);
     let mut translator = Translator::new(&mut model.graph, schedule);
     let watched = schedule.guards.watches().map(|watch| &watch.value);
@@ -151,7 +151,27 @@ fn program(model: &mut Model, schedule: &Schedule) -> Option<String> {
         .iter()
         .map(|(name, value)| format!("{name}: {value},\n"))
         .collect();
-    Some(format!("implicit::Program {{ {fields} }}"))
+    Some((
+        format!("Some(&implicit::Program {{ {fields} }})"),
+        externals(&assembly),
+    ))
+}
+
+fn externals(assembly: &Assembly) -> String {
+    let arms = assembly
+        .instructions
+        .iter()
+        .filter_map(|it| match it.operation {
+            Operation::External {
+                function,
+                derivative,
+            } => Some(format!(
+                "({function}, {derivative}) => implicit::derivative_of::<T, F{function}, {}>(x),",
+                derivative + 1
+            )),
+            _ => None,
+        });
+    arms.collect::<BTreeSet<String>>().into_iter().collect()
 }
 
 fn routine(assembly: &Assembly, phase: Phase) -> String {

@@ -18,6 +18,8 @@ pub enum Operation {
     MinusProduct,
     ProductMinus,
     Neg,
+    Abs,
+    Floor,
     Div,
     Pow,
     Call(Function),
@@ -163,8 +165,28 @@ impl Tape {
             .negated_if(a.is_negated && b.is_negated)
     }
 
+    /// `sum` − a·b.
+    pub fn minus_product(&mut self, sum: Value, a: Value, b: Value) -> Value {
+        let product = self.mul(a, b);
+        self.add(sum, product.negated_if(true))
+    }
+
+    pub fn magnitude(&mut self, x: Value) -> Value {
+        match Value::of(x.node) {
+            known @ (Value::ZERO | Value::ONE) => known,
+            x => self.apply(Operation::Abs, &[x]),
+        }
+    }
+
+    pub fn sum_of_magnitudes(&mut self, values: &[Value]) -> Value {
+        values.iter().fold(Value::ZERO, |sum, &value| {
+            let size = self.magnitude(value);
+            self.add(sum, size)
+        })
+    }
+
     pub fn select(&mut self, condition: Value, then: Value, otherwise: Value) -> Value {
-        if then == otherwise {
+        if then == otherwise || condition == Value::ONE {
             return then;
         }
         self.apply(Operation::Select, &[condition, then, otherwise])

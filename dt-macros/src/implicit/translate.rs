@@ -4,8 +4,9 @@ use std::collections::{HashMap, HashSet};
 
 use num_traits::{Signed, ToPrimitive};
 
+use super::coupled::Factored;
 use super::tape::{Node, Operation, Tape, Value};
-use crate::graph::{Function, Graph, Id, Input, Op, Sign};
+use crate::graph::{Function, Graph, Id, Input, Linear, Op, Sign};
 use crate::schedule::Schedule;
 
 /// Up to this many halves, a root and products beat the general power.
@@ -19,6 +20,9 @@ pub struct Translator<'a> {
     schedule: &'a Schedule,
     switches: HashSet<Id>,
     values: HashMap<Id, Value>,
+    matrices: HashMap<Id, Factored>,
+    /// By the operands of their elements.
+    solutions: HashMap<Vec<Id>, Vec<Value>>,
 }
 
 impl<'a> Translator<'a> {
@@ -27,6 +31,8 @@ impl<'a> Translator<'a> {
             graph,
             tape: Tape::new(),
             is_complete: true,
+            matrices: HashMap::new(),
+            solutions: HashMap::new(),
             schedule,
             switches: schedule.guards.switches.iter().copied().collect(),
             values: HashMap::from([(Id::ZERO, Value::ZERO), (Id::ONE, Value::ONE)]),
@@ -110,6 +116,10 @@ impl<'a> Translator<'a> {
                 },
                 &x,
             ),
+            Op::Floor => tape.apply(Operation::Floor, &x),
+            // Only its parts are used.
+            Op::Linear(Linear::Matrix) => Value::ONE,
+            Op::Linear(Linear::Solved(row)) => self.solution(operands.to_vec())[row],
             Op::Signum => tape.apply(Operation::Signum, &x),
             Op::Select => tape.select(x[0], x[1], x[2]),
             // Only a series needs to hold it still.
@@ -123,6 +133,26 @@ impl<'a> Translator<'a> {
                 Value::ONE
             }
         }
+    }
+
+    /// The x with M·x = b, given the matrix and then the elements of b.
+    pub fn solution(&mut self, operands: Vec<Id>) -> &[Value] {
+        if !self.solutions.contains_key(&operands) {
+            let right: Vec<Value> = operands[1..].iter().map(|&id| self.value(id)).collect();
+            let solution = self.solve(operands[0], &right);
+            self.solutions.insert(operands.clone(), solution);
+        }
+        &self.solutions[&operands]
+    }
+
+    pub fn solve(&mut self, matrix: Id, right: &[Value]) -> Vec<Value> {
+        if !self.matrices.contains_key(&matrix) {
+            let entries = self.graph.operands(matrix).to_vec();
+            let entries: Vec<Value> = entries.into_iter().map(|id| self.value(id)).collect();
+            self.matrices
+                .insert(matrix, Factored::new(&mut self.tape, &entries));
+        }
+        self.matrices[&matrix].solve(&mut self.tape, right)
     }
 
     /// A constant and its negative are one node.

@@ -4,7 +4,7 @@
 //! its steps are long. If so, Radau tries a step long enough to pay for its greater cost. Radau
 //! declines, then or later, as soon as Taylor's method would be stable at the same cost.
 
-use super::radau::{self, Radau, Stepper};
+use super::radau::{self, Radau, Stepper, Worth};
 use super::taylor::Taylor;
 use super::{Halt, Method, Request};
 use crate::backend::{InstructionSet, Real};
@@ -17,7 +17,7 @@ use crate::system::persist::{Visitor, visit};
 use crate::system::{self, Layout, System};
 
 /// Taylor's steps before the first look, and the most between two. A look costs about one step.
-const FIRST_LOOK: u64 = 16;
+const FIRST_LOOK: u64 = 8;
 const LONGEST_LOOK: u64 = 512;
 /// The fewest steps between looks in a run that has been stiff, and is likely to be so again.
 const EAGER_LOOK: u64 = 6;
@@ -31,8 +31,8 @@ const LANES_DELAY: u64 = 256;
 const STABILITY: (f64, f64) = (1.4, 0.37);
 /// Radau starts with steps this many times as long as would just pay, and declines those below
 /// this share of that.
-const FIRST_STEP: f64 = 2.0;
-const LEAST_STEP: f64 = 0.7;
+const FIRST_STEP: f64 = 1.25;
+const LEAST_STEP: f64 = 0.6;
 /// At the limit of stability, a fast mode adds up to this many tolerances to a series' low terms.
 const FAST_MODE: f64 = 4.0;
 /// Under `method = radau`, the first step is this share of the span.
@@ -55,6 +55,9 @@ struct Choice {
     next_look: u64,
     /// The steps to wait if Radau declines before it has paid.
     wait: u64,
+    /// For this many steps Radau need only beat Taylor's last step, however mild the stiffness.
+    /// Taylor's own errors can keep up a stiffness that is gone once Radau has damped them.
+    grace: u64,
 }
 
 impl Choice {
@@ -64,6 +67,7 @@ impl Choice {
         switch_step: 0,
         next_look: FIRST_LOOK,
         wait: FIRST_LOOK,
+        grace: 0,
     };
 }
 
@@ -104,7 +108,7 @@ impl<T: Real> Methods<T> {
 
     pub fn visit(&mut self, memory: &mut [T], visitor: &mut dyn Visitor<T>) {
         self.taylor.visit(visitor);
-        visit!(visitor, self.choice; flag is_implicit, has_been_stiff; count switch_step, next_look, wait);
+        visit!(visitor, self.choice; flag is_implicit, has_been_stiff; count switch_step, next_look, wait, grace);
         match &mut self.radau {
             Some(radau) => radau.visit(memory, self.choice.is_implicit, visitor),
             None => self.choice.is_implicit = false,
@@ -174,10 +178,14 @@ impl<T: Real> Method<T> for Both<'_, T> {
         mut request: Request<'_, T>,
     ) -> Halt {
         if self.choice.is_implicit {
-            if let Some(halt) = self
-                .radau
-                .take_ordinary_steps(cx, &request, self.least_stiffness())
-            {
+            let grace = self.grace_left(cx);
+            let most = if grace > 0 {
+                request.most.min(grace)
+            } else {
+                request.most
+            };
+            let worth = self.worth(cx);
+            if let Some(halt) = self.radau.take_ordinary_steps(cx, &request, most, worth) {
                 return halt;
             }
             if self.leave_radau(cx) {
@@ -261,15 +269,17 @@ impl<T: Real> Both<'_, T> {
         (self.radau.step_cost() / self.taylor.step_cost).max(1.0)
     }
 
-    /// The step times the fastest rate below which Taylor's method is quicker.
-    fn least_stiffness(&self) -> f64 {
+    fn grace_left(&self, cx: &Context<'_, T>) -> u64 {
+        (self.choice.next_look + self.choice.grace).saturating_sub(cx.position.steps)
+    }
+
+    /// Which of Radau's steps are quicker than Taylor's.
+    fn worth(&self, cx: &Context<'_, T>) -> Worth<T> {
+        let stable = STABILITY.0 + STABILITY.1 * self.taylor.order as f64;
         match self.radau.is_alone() {
-            true => 0.0,
-            false => {
-                LEAST_STEP
-                    * self.cost_ratio()
-                    * (STABILITY.0 + STABILITY.1 * self.taylor.order as f64)
-            }
+            true => Worth::Any,
+            false if self.grace_left(cx) > 0 => Worth::Length(self.radau.paying_length()),
+            false => Worth::Stiffness(LEAST_STEP * self.cost_ratio() * stable),
         }
     }
 
@@ -302,10 +312,8 @@ impl<T: Real> Both<'_, T> {
         monitor: &Monitor<'_, T>,
         goal: &Goal<T>,
     ) -> Option<Accepted<T>> {
-        let (longest, least_stiffness) = (monitor.longest_step(cx), self.least_stiffness());
-        let step = self
-            .radau
-            .find_step(cx, events, goal, &longest, least_stiffness);
+        let (longest, worth) = (monitor.longest_step(cx), self.worth(cx));
+        let step = self.radau.find_step(cx, events, goal, &longest, worth);
         if step.is_none() {
             self.leave_radau(cx);
         }
@@ -313,6 +321,8 @@ impl<T: Real> Both<'_, T> {
     }
 
     fn enter_radau(&mut self, length: T, steps: u64) {
+        self.radau
+            .set_paying_length(length.clone() * T::from_f64(LEAST_STEP / FIRST_STEP));
         self.radau.begin(length);
         (self.choice.is_implicit, self.choice.next_look) = (true, steps);
     }
@@ -341,6 +351,11 @@ impl<T: Real> Both<'_, T> {
         } else {
             choice.wait = choice.wait.saturating_mul(2).min(LONGEST_WAIT);
         }
+        choice.grace = match taken.checked_sub(choice.grace) {
+            None => choice.grace,
+            Some(beyond) if beyond < PAYING_STEPS => (2 * choice.grace + 1).min(LONGEST_WAIT),
+            Some(_) => choice.grace / 2,
+        };
         (choice.is_implicit, choice.next_look) = (false, position.steps + choice.wait);
         has_moved
     }

@@ -5,6 +5,8 @@
 //! *entries*: the states in the order of the pivots, and then their derivatives in each direction
 //! of `vary`, in the same order. The time follows, and then the given values.
 
+use crate::backend::Plain;
+use crate::kernel::external;
 use crate::number::{Function, Scalar};
 use crate::paper::Transform;
 
@@ -13,18 +15,16 @@ pub trait Implicit<T> {
     /// There is none under `method = taylor`.
     const PROGRAM: Option<&'static Program>;
 
-    /// The derivative of some order, up to the second, of one of the user's Rust functions.
+    /// The derivative of some order of one of the user's Rust functions.
     fn external(function: usize, order: usize, x: &T) -> T;
 }
 
 /// [`Implicit::external`].
 pub type External<T> = fn(usize, usize, &T) -> T;
 
-/// The same for one function.
-pub fn derivative_of<T: Scalar, F: Transform<T>>(order: usize, x: &T) -> T {
-    let mut transform: [T; 3] = core::array::from_fn(|_| T::from_int(0));
-    F::transform(x, &mut transform[..=order]);
-    transform[order].times::<false>(&T::from_int(order.max(1) as i64))
+/// The same for one function and one order, which is `TERMS` − 1.
+pub fn derivative_of<T: Scalar, F: Transform<T>, const TERMS: usize>(x: &T) -> T {
+    external::<_, F, TERMS>(Plain::<T>::NEW, x)
 }
 
 /// A system, as an implicit method sees it.
@@ -90,6 +90,9 @@ pub enum Operation {
     /// a·b − c.
     ProductMinus,
     Neg,
+    Abs,
+    /// ⌊a/b⌋.
+    Floor,
     Div,
     Pow,
     Call(Function),
@@ -98,8 +101,8 @@ pub enum Operation {
     /// atan2(a, b).
     Angle,
     External {
-        function: usize,
-        derivative: usize,
+        function: u16,
+        derivative: u16,
     },
     Signum,
     /// b if a is positive, and otherwise c.

@@ -9,7 +9,7 @@ use core::array::from_fn;
 use std::vec::Vec;
 
 use super::coefficients::{FIFTEEN_STAGES, SEVEN_STAGES};
-use super::control::{Course, End, Report, advance};
+use super::control::{Course, End, Report, Worth, advance};
 use super::evaluate::{Evaluator, Externals};
 use super::linear::Solver;
 use super::memory::{self, Memory};
@@ -29,7 +29,9 @@ pub const WIDE_LANES: usize = 16;
 /// The error estimate has a noise of a few roundings, so the tolerance is at least this many.
 const LEAST_TOLERANCE: i64 = 32;
 /// Newton's method leaves at most this share of the tolerance.
-const MOST_NEWTON_SHARE: f64 = 1.0 / 32.0;
+const MOST_NEWTON_SHARE: f64 = 1.0 / 16.0;
+/// Below that, its share is this multiple of the tolerance's root.
+const NEWTON_FACTOR: f64 = 2.0;
 /// The most numbers that a call keeps on the stack. More go to the heap, if there is one.
 const MOST_ON_STACK: usize = if cfg!(feature = "std") {
     1 << 12
@@ -174,7 +176,11 @@ impl<T: Real> Call<'_, T> {
                 max_step: up(&course.max_step),
                 layout,
                 steps: course.steps,
-                least_stiffness: course.least_stiffness,
+                worth: match &course.worth {
+                    Worth::Any => Worth::Any,
+                    Worth::Length(length) => Worth::Length(up(length)),
+                    &Worth::Stiffness(least) => Worth::Stiffness(least),
+                },
                 spare_bits: W::PRECISION - T::PRECISION,
             },
             solver,
@@ -281,7 +287,7 @@ fn accuracy<T: Real, W: Real>(tolerance: &Tolerance<T>, up: impl Fn(&T) -> W) ->
         W::epsilon() * W::from_int(LEAST_TOLERANCE),
     );
     let rounding = W::epsilon().over(&relative).to_f64();
-    let root = libm::sqrt(relative.to_f64());
+    let root = libm::sqrt(relative.to_f64()) * NEWTON_FACTOR;
     let underflow = larger(up(&tolerance.underflow), W::tiny());
     Accuracy {
         newton: root.min(MOST_NEWTON_SHARE).max(rounding),

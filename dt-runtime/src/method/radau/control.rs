@@ -14,15 +14,14 @@ use crate::system::Layout;
 /// Steps aim this many octaves below the tolerance.
 const MARGIN: f64 = 2.0;
 /// The most octaves by which a step grows, and shrinks.
-const MOST_GROWTH: f64 = 3.0;
+const MOST_GROWTH: f64 = 4.0;
 const MOST_SHRINKING: f64 = 3.0;
 /// A refused step shrinks by this many times the octaves that its error asks for.
 const REFUSAL_GAIN: f64 = 1.25;
 /// The share of a trend towards longer steps that is taken to go on.
 const RISING_TREND: f64 = 0.5;
-/// Steps aim at corrections that shrink by this factor, and move this share of the way there.
-const AIMED_RATE: f64 = 0.2;
-const RATE_GAIN: f64 = 0.7;
+/// Steps aim at corrections that shrink by this factor.
+const AIMED_RATE: f64 = 0.15;
 /// The octaves by which a step shrinks when Newton's method fails.
 const RETREAT: f64 = 1.25;
 /// Steps aim at this share of the room that the watches leave.
@@ -50,10 +49,18 @@ pub struct Course<T> {
     /// The most steps to take. With none, one is found but not taken.
     pub steps: u64,
     pub max_step: T,
-    /// The call ends before a step whose length times the fastest rate is less than this.
-    pub least_stiffness: f64,
+    pub worth: Worth<T>,
     /// The bits that the stages have beyond the user's number type.
     pub spare_bits: u32,
+}
+
+/// The steps that are worth their cost. A call ends before any other.
+pub enum Worth<T> {
+    Any,
+    /// Those at least this long.
+    Length(T),
+    /// Those whose length times the fastest rate is at least this.
+    Stiffness(f64),
 }
 
 /// How a call ended.
@@ -251,12 +258,14 @@ fn find_step<T: Real, P: Processor<Number = T>, const L: usize>(
         );
         stages.evaluate();
         let (jacobian, scratch) = stages.find_jacobian();
-        if course.least_stiffness > 0.0
-            && !jacobian.is_faster_than(
-                &T::from_f64(course.least_stiffness).over(&trial.planned),
-                scratch,
-            )
-        {
+        let pays = match &course.worth {
+            Worth::Any => true,
+            Worth::Length(least) => trial.planned >= *least,
+            &Worth::Stiffness(least) => {
+                jacobian.is_faster_than(&T::from_f64(least).over(&trial.planned), scratch)
+            }
+        };
+        if !pays {
             return None;
         }
         let is_factored = stages.factor(step);
@@ -270,7 +279,7 @@ fn find_step<T: Real, P: Processor<Number = T>, const L: usize>(
             // Only a series can tell whether and how an edge may be reached.
             if verdict.nears_edge
                 && verdict.room < EDGE_ROOM
-                && course.least_stiffness == 0.0
+                && matches!(course.worth, Worth::Any)
                 && length < heuristics.longest.clone() * singular_ratio()
             {
                 return None;
@@ -347,7 +356,7 @@ fn next_octaves<T: Real, const L: usize>(
         };
     }
     if converged.iterations > 2 {
-        octaves = octaves.min((AIMED_RATE / converged.rate).rough_log2() * RATE_GAIN);
+        octaves = octaves.min((AIMED_RATE / converged.rate).rough_log2());
     }
     octaves.clamp(-MOST_SHRINKING, MOST_GROWTH)
 }

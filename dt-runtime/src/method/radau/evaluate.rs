@@ -2,7 +2,7 @@
 
 use super::processor::{Block, Processor, each_vector};
 use crate::backend::{Lanes, Real};
-use crate::kernel::{angle, power, select, signum};
+use crate::kernel::{angle, floor, power, select, signum};
 use crate::number::{Function as F, Number};
 use crate::system::implicit::{Operation, Routine, Table};
 
@@ -34,7 +34,11 @@ impl<P: Processor> Evaluator<'_, P> {
                     if let Some(jitter) = &mut jitter
                         && !matches!(
                             operation,
-                            Operation::Neg | Operation::Select | Operation::Signum
+                            Operation::Neg
+                                | Operation::Abs
+                                | Operation::Floor
+                                | Operation::Select
+                                | Operation::Signum
                         )
                     {
                         for [result, ..] in run.rows() {
@@ -75,6 +79,8 @@ impl<P: Processor> Evaluator<'_, P> {
             Operation::MinusProduct => each!(|a, b, c| l.add_product(c.clone(), &l.neg(a), b)),
             Operation::ProductMinus => each!(|a, b, c| l.add_product(l.neg(c), a, b)),
             Operation::Neg => each!(|a| l.neg(a)),
+            Operation::Abs => each!(|a| l.abs(a)),
+            Operation::Floor => each!(|a, b| floor(l, a, b)),
             Operation::Div => each!(|a, b| l.div(a, b)),
             Operation::Pow => each!(|a, b| power(l, a, b)),
             Operation::Call(function @ (F::Sin | F::Sinh | F::Tanh | F::Sigmoid)) => {
@@ -87,7 +93,11 @@ impl<P: Processor> Evaluator<'_, P> {
                 function,
                 derivative,
             } => {
-                each!(|a| l.zip(a, a, |x, _| (self.externals)(function, derivative, x)));
+                each!(|a| l.zip(a, a, |x, _| (self.externals)(
+                    function.into(),
+                    derivative.into(),
+                    x
+                )));
             }
             Operation::Signum => each!(|a| signum(l, a)),
             Operation::Select => each!(|a, b, c| select(l, a, b, c)),

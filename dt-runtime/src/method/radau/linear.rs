@@ -175,7 +175,7 @@ fn hides_growth<T: Real, const L: usize>(inverse_pivots: &[Block<T, L>], states:
         == 1
 }
 
-#[inline(never)]
+#[inline(always)]
 fn solve<T: Real, P: Processor<Number = T>, const L: usize>(
     processor: P,
     Factors { rows, columns }: Factors,

@@ -28,7 +28,7 @@ pub struct Memory<'a, T, const L: usize> {
     pub cells: &'a mut [Block<T, L>],
     /// How far each entry has moved at the stages.
     pub increments: &'a mut [Block<T, L>],
-    pub residual: &'a mut [Block<T, L>],
+    pub scratch: &'a mut [Block<T, L>],
     pub transformed: &'a mut [Block<T, L>],
     pub factors: &'a mut [Block<T, L>],
     pub signal_terms: &'a mut [Block<T, L>],
@@ -91,7 +91,7 @@ impl<'a, T, const L: usize> Memory<'a, T, L> {
             exponents,
             cells: blocks(program.cells),
             increments: blocks(entries),
-            residual: blocks(entries),
+            scratch: blocks(entries),
             transformed: blocks(entries),
             factors: blocks(factor_blocks(program)),
             signal_terms: blocks(layout.signals.len()),

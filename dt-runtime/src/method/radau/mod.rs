@@ -30,6 +30,7 @@ use crate::system::persist::{Visitor, visit};
 use crate::system::{self, System};
 pub use call::WIDE_LANES;
 use call::{Call, Heap, LANES, lanes};
+pub use control::Worth;
 use control::{Course, End, Heuristics};
 pub use memory::kept_size;
 
@@ -49,6 +50,8 @@ pub struct Radau<T> {
     /// The step count and the time at the end of the polynomial that predicts the next.
     end_step: u64,
     end_time: T,
+    /// A step this long is as quick as Taylor's last ones were.
+    paying_length: T,
     /// How many numbers it keeps in the run's buffer.
     kept: usize,
 }
@@ -73,6 +76,7 @@ impl<T: Real> Radau<T> {
             heap: Heap::default(),
             end_step: 0,
             end_time: T::from_int(0),
+            paying_length: T::from_int(0),
             kept: const { kept_size(S::LAYOUT, lanes::<T>()) },
         })
     }
@@ -81,7 +85,7 @@ impl<T: Real> Radau<T> {
     pub const ORDER: usize = lanes::<T>();
 
     pub fn visit(&mut self, kept: &mut [T], is_active: bool, visitor: &mut dyn Visitor<T>) {
-        visit!(visitor, self; count end_step; number end_time);
+        visit!(visitor, self; count end_step; number end_time, paying_length);
         visitor.numbers(&mut kept[..if is_active { self.kept } else { 0 }]);
     }
 }
@@ -129,19 +133,27 @@ impl<T: Real> Stepper<'_, T> {
         Heuristics::new(length).write(self.kept);
     }
 
+    pub fn paying_length(&self) -> T {
+        self.radau.paying_length.clone()
+    }
+
+    pub fn set_paying_length(&mut self, length: T) {
+        self.radau.paying_length = length;
+    }
+
     /// The length that it would try next.
     pub fn length(&self) -> T {
         Heuristics::read(self.kept).length
     }
 
     /// As [`Method::take_ordinary_steps`](super::Method::take_ordinary_steps), unless it declines
-    /// a step whose length times the fastest rate is below `least_stiffness`, or cannot go on. It
-    /// may have taken others before.
+    /// a step that is not worth its cost, or cannot go on. It may have taken others before.
     pub fn take_ordinary_steps(
         &mut self,
         cx: &mut Context<'_, T>,
         request: &Request<'_, T>,
-        least_stiffness: f64,
+        most: u64,
+        worth: Worth<T>,
     ) -> Option<Halt> {
         // Between calls a narrower type rounds the state, which must not depend on the caller.
         let is_single = request.tape.is_some() || T::PRECISION < f64::MANTISSA_DIGITS;
@@ -149,8 +161,8 @@ impl<T: Real> Stepper<'_, T> {
         let (_, is_taken) = self.advance(
             cx,
             [request.target, request.pause, &max_step],
-            if is_single { 1 } else { request.most },
-            least_stiffness,
+            if is_single { 1 } else { most },
+            worth,
         )?;
         Some(if is_taken {
             Halt::Taken
@@ -166,17 +178,12 @@ impl<T: Real> Stepper<'_, T> {
         events: &mut Events<'_, T>,
         goal: &Goal<T>,
         longest: &T,
-        least_stiffness: f64,
+        worth: Worth<T>,
     ) -> Option<Accepted<T>> {
         cx.evaluate_state();
         cx.equations.keep_start_values();
         cx.measure_noise();
-        let (lands, _) = self.advance(
-            cx,
-            [&goal.target, &goal.target, longest],
-            0,
-            least_stiffness,
-        )?;
+        let (lands, _) = self.advance(cx, [&goal.target, &goal.target, longest], 0, worth)?;
         Some(events.locate(cx, T::from_int(1), lands, true))
     }
 
@@ -186,7 +193,7 @@ impl<T: Real> Stepper<'_, T> {
         cx: &mut Context<'_, T>,
         [target, pause, max_step]: [&T; 3],
         steps: u64,
-        least_stiffness: f64,
+        worth: Worth<T>,
     ) -> Option<(bool, bool)> {
         let (layout, position, degree) = (cx.layout, &mut *cx.position, lanes::<T>());
         let heading = sign(&position.time.until(target));
@@ -216,7 +223,7 @@ impl<T: Real> Stepper<'_, T> {
                 pause: pause.clone(),
                 steps,
                 max_step: max_step.clone(),
-                least_stiffness,
+                worth,
                 spare_bits: 0,
             },
             kept: &mut self.kept[..self.radau.kept],

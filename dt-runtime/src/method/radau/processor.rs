@@ -5,7 +5,7 @@ use core::marker::PhantomData;
 use fearless_simd::{Simd, f64x4};
 
 use crate::backend::vector::Vectors;
-use crate::backend::{Lanes, Plain, Real, Steering, repeated};
+use crate::backend::{Lanes, Plain, Real, Steering};
 
 /// One quantity at each stage, and in the last lane at the probe.
 pub type Block<T, const L: usize> = [T; L];
@@ -87,39 +87,49 @@ macro_rules! each_vector {
 }
 pub(super) use each_vector;
 
-/// Calls `finish` with a vector's position, the block's index and that vector of `matrix`·block,
-/// for each of the blocks. The column `skipped` is zero.
+/// The vector at `at` of `matrix`·`block`, where the column `skipped` is zero.
 #[inline(always)]
-pub fn map_blocks<P: Processor, const L: usize>(
+fn product<P: Processor, const L: usize>(
     l: P::Lanes,
     matrix: &Matrix<P::Number, L>,
     skipped: usize,
-    blocks: &[Block<P::Number, L>],
-    mut finish: impl FnMut(usize, usize, Vector<P>),
-) {
-    each_vector!(P, at < L, {
-        let mut columns: [Vector<P>; L] = repeated(&l.zero());
-        for (column, numbers) in columns.iter_mut().zip(matrix) {
-            *column = l.load(numbers, at);
+    block: &Block<P::Number, L>,
+    at: usize,
+) -> Vector<P> {
+    // Two sums halve the latency.
+    let mut even = l.mul(&l.peek(&matrix[0], at), &l.splat(&block[0]));
+    let mut odd = l.mul(&l.peek(&matrix[1], at), &l.splat(&block[1]));
+    let mut lane = 2;
+    while lane < L {
+        if lane != skipped {
+            let sum = if lane % 2 == 0 { &mut even } else { &mut odd };
+            l.accumulate(sum, &l.peek(&matrix[lane], at), &l.splat(&block[lane]));
         }
-        for (index, block) in blocks.iter().enumerate() {
-            // Two sums halve the latency.
-            let mut even = l.mul(&columns[0], &l.splat(&block[0]));
-            let mut odd = l.mul(&columns[1], &l.splat(&block[1]));
-            let mut lane = 2;
-            while lane < L {
-                if lane != skipped {
-                    let sum = if lane % 2 == 0 { &mut even } else { &mut odd };
-                    l.accumulate(sum, &columns[lane], &l.splat(&block[lane]));
-                }
-                lane += 1;
-            }
-            finish(at, index, l.add(&even, &odd));
-        }
-    });
+        lane += 1;
+    }
+    l.add(&even, &odd)
 }
 
-/// `to` = `matrix`·`from`, block by block, where the column `skipped` is zero.
+/// `matrix`·`block`, where the column `skipped` is zero.
+#[inline(always)]
+pub fn mapped<P: Processor, const L: usize>(
+    l: P::Lanes,
+    matrix: &Matrix<P::Number, L>,
+    skipped: usize,
+    block: &Block<P::Number, L>,
+) -> Block<P::Number, L> {
+    let mut result = matrix[0].clone();
+    each_vector!(P, at < L, {
+        l.store(
+            &mut result,
+            at,
+            &product::<P, L>(l, matrix, skipped, block, at),
+        );
+    });
+    result
+}
+
+/// The same, block by block.
 #[inline(always)]
 pub fn transform<P: Processor, const L: usize>(
     l: P::Lanes,
@@ -128,15 +138,9 @@ pub fn transform<P: Processor, const L: usize>(
     from: &[Block<P::Number, L>],
     to: &mut [Block<P::Number, L>],
 ) {
-    let to = &mut to[..from.len()];
-    map_blocks::<P, L>(
-        l,
-        matrix,
-        skipped,
-        from,
-        #[inline(always)]
-        |at, index, product| l.store(&mut to[index], at, &product),
-    );
+    for (to, from) in to.iter_mut().zip(from) {
+        *to = mapped::<P, L>(l, matrix, skipped, from);
+    }
 }
 
 /// Puts one number in every lane.

@@ -8,7 +8,7 @@ use super::evaluate::{Evaluator, Jitter};
 use super::jacobian::{Jacobian, Matrices};
 use super::linear::Solver;
 use super::memory::Memory;
-use super::processor::{Block, Processor, each_vector, fill, map_blocks, transform};
+use super::processor::{Block, Processor, each_vector, fill, mapped, transform};
 use super::tableau::Tableau;
 use crate::backend::{Lanes, Real, Steering};
 use crate::dense::Time;
@@ -19,11 +19,17 @@ use crate::system::implicit::Program;
 const MOST_ITERATIONS: usize = 16;
 /// Corrections that shrink by less than this have stopped converging.
 const SLOWEST_RATE: f64 = 0.7;
+/// The rate is trusted to say what is left only after a correction of at most this many tolerances.
+const MOST_LAST_CORRECTION: f64 = 1.0;
 /// A stage whose own decay is this many times slower than the Jacobian's gets corrections so
 /// small that it seems to have converged.
 const MOST_DISPARITY: i64 = 8;
 /// The rounding of a step stays below this many times the largest of a few samples of it.
 const NOISE_MARGIN: i64 = 2;
+
+/// An error may be this many times that bound. Steps aim well below what is allowed, and an
+/// estimate that is only noise must not keep them from growing.
+const NOISE_ALLOWANCE: f64 = 3.0;
 
 /// What a step must meet.
 pub struct Accuracy<T> {
@@ -82,7 +88,7 @@ impl<T: Real, P: Processor<Number = T>, const L: usize> Stages<'_, P, L> {
                 program: self.program,
                 cells: self.memory.cells,
             },
-            self.memory.residual,
+            self.memory.scratch,
         )
     }
 
@@ -120,23 +126,17 @@ impl<T: Real, P: Processor<Number = T>, const L: usize> Stages<'_, P, L> {
                 fill::<P, L>(l, column, &T::from_int(0));
             }
         }
-        let stages = &mut cells[..state.len()];
-        let (increments, legendre) = (&mut increments[..state.len()], &legendre[..state.len()]);
-        map_blocks::<P, L>(
-            l,
-            &basis,
-            L - 1,
-            legendre,
-            #[inline(always)]
-            |at, entry, increment| {
-                l.store(&mut increments[entry], at, &increment);
-                l.store(
-                    &mut stages[entry],
-                    at,
-                    &l.add(&increment, &l.splat(&state[entry])),
-                );
-            },
-        );
+        let entries = cells
+            .iter_mut()
+            .zip(&mut **increments)
+            .zip(legendre.iter().zip(&**state));
+        for ((stages, increment), (terms, origin)) in entries {
+            let (moved, origin) = (mapped::<P, L>(l, &basis, L - 1, terms), l.splat(origin));
+            each_vector!(P, at < L, {
+                l.store(stages, at, &l.add(&l.peek(&moved, at), &origin));
+            });
+            *increment = moved;
+        }
         self.load_times(time, step);
     }
 
@@ -230,7 +230,7 @@ impl<T: Real, P: Processor<Number = T>, const L: usize> Stages<'_, P, L> {
         let (l, shifts) = (self.lanes(), &self.tableau.shifts);
         let Memory {
             cells,
-            residual,
+            scratch,
             factors,
             state,
             ..
@@ -256,7 +256,7 @@ impl<T: Real, P: Processor<Number = T>, const L: usize> Stages<'_, P, L> {
                     step,
                 },
                 state,
-                [factors, residual],
+                [factors, scratch],
             )
     }
 
@@ -271,7 +271,8 @@ impl<T: Real, P: Processor<Number = T>, const L: usize> Stages<'_, P, L> {
             let correction = self.correct(step, is_lenient);
             let rate = correction / last;
             if correction <= target
-                || (correction * rate <= target * (1.0 - rate) && correction <= 1.0)
+                || (correction * rate <= target * (1.0 - rate)
+                    && correction <= MOST_LAST_CORRECTION)
             {
                 return Some(Converged {
                     error: self.error(),
@@ -297,7 +298,6 @@ impl<T: Real, P: Processor<Number = T>, const L: usize> Stages<'_, P, L> {
             cells,
             state,
             increments,
-            residual,
             transformed,
             factors,
             allowed,
@@ -305,38 +305,37 @@ impl<T: Real, P: Processor<Number = T>, const L: usize> Stages<'_, P, L> {
             ..
         } = &mut self.memory;
         let count = state.len();
-        let (increments, residual) = (&mut increments[..count], &mut residual[..count]);
+        let (increments, transformed) = (&mut increments[..count], &mut transformed[..count]);
         let (rhs, h) = (self.program.rhs_cells.part(0..count), l.splat(step));
-        map_blocks::<P, L>(
-            l,
-            &tableau.derivative,
-            L - 1,
-            increments,
-            #[inline(always)]
-            |at, entry, slope| {
-                let [cell] = rhs.row(entry);
+        for (entry, [cell]) in rhs.rows().enumerate() {
+            let mut residual = mapped::<P, L>(l, &tableau.derivative, L - 1, &increments[entry]);
+            each_vector!(P, at < L, {
+                let slope = l.neg(&l.peek(&residual, at));
                 l.store(
-                    &mut residual[entry],
+                    &mut residual,
                     at,
-                    &l.add_product(l.neg(&slope), &h, &l.peek(&cells[cell], at)),
+                    &l.add_product(slope, &h, &l.peek(&cells[cell], at)),
                 );
-            },
-        );
-        transform::<P, L>(l, &tableau.forward, L, residual, transformed);
+            });
+            transformed[entry] = mapped::<P, L>(l, &tableau.forward, L, &residual);
+        }
         self.solver
             .solve(self.evaluator.processor, factors, transformed);
-        transform::<P, L>(l, &tableau.backward, L / 2, &transformed[..count], residual);
 
         let (stages, allowed, noise) =
             (&mut cells[..count], &mut allowed[..count], &noise[..count]);
         let (mut largest, mut total) = (l.zero(), l.zero());
         for entry in 0..count {
             let (origin, mut size) = (&state[entry], l.zero());
+            let (corrections, start) = (
+                mapped::<P, L>(l, &tableau.backward, L / 2, &transformed[entry]),
+                l.splat(origin),
+            );
             each_vector!(P, at < L, {
-                let correction = l.peek(&residual[entry], at);
+                let correction = l.peek(&corrections, at);
                 let increment = l.add(&l.peek(&increments[entry], at), &correction);
                 l.store(&mut increments[entry], at, &increment);
-                l.store(&mut stages[entry], at, &l.add(&increment, &l.splat(origin)));
+                l.store(&mut stages[entry], at, &l.add(&increment, &start));
                 // Unlike a maximum, a sum keeps NaN.
                 size = l.add(&size, &l.abs(&correction));
             });
@@ -372,10 +371,8 @@ impl<T: Real, P: Processor<Number = T>, const L: usize> Stages<'_, P, L> {
         } = &self.memory;
         let errors = transformed.iter().zip(&**allowed).zip(&**noise);
         errors.fold(0.0, |largest, ((block, allowed), noise)| {
-            larger(
-                largest,
-                block[L / 2].over(&allowed.plus(noise)).to_f64().abs(),
-            )
+            let allowed = allowed.clone() + noise.clone() * T::from_f64(NOISE_ALLOWANCE);
+            larger(largest, block[L / 2].over(&allowed).to_f64().abs())
         })
     }
 

@@ -8,6 +8,7 @@ use core::array::from_fn;
 use super::processor::{Block, Matrix};
 use crate::backend::Real;
 
+#[repr(align(64))]
 pub struct Tableau<T, const L: usize> {
     /// The nodes, of which the last is 1, and the probe.
     pub points: Block<T, L>,
