@@ -152,6 +152,7 @@ fn is_linear(model: &Model, boundary: &Boundary) -> bool {
         .events
         .iter()
         .all(|event| event.resets.is_empty() && !event.stops)
+        && model.inputs.slopes.is_empty()
         && affine.into_iter().all(|id| degrees[&id] < NONLINEAR)
         && known.into_iter().all(|id| degrees[&id] == 0)
 }

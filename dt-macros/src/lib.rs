@@ -6,6 +6,7 @@ mod emit;
 mod front;
 mod graph;
 mod implicit;
+mod inputs;
 mod lower;
 mod model;
 mod schedule;
@@ -24,15 +25,20 @@ pub fn compile(input: proc_macro::TokenStream) -> proc_macro::TokenStream {
         .by_ref()
         .take_while(|tree| tree.to_string() != ";")
         .collect();
+    generate(facade, front::read(trees.collect())).into()
+}
+
+fn generate(facade: TokenStream, reading: front::Reading) -> TokenStream {
     let front::Reading {
         header,
         mut model,
         mut errors,
         notices,
-    } = front::read(trees.collect());
+    } = reading;
     if let Err(message) = lower::limit_derivatives(&mut model) {
         errors.push(syn::Error::new(Span::call_site(), message));
     }
+    inputs::hold(&mut model);
     let conditions = boundary::conditions(&mut model);
     let lowered = lower::lower(&mut model);
     if std::env::var_os(dump::VARIABLE).is_some() {
@@ -52,5 +58,4 @@ pub fn compile(input: proc_macro::TokenStream) -> proc_macro::TokenStream {
         &model,
         &schedule,
     )
-    .into()
 }

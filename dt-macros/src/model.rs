@@ -1,5 +1,9 @@
 //! A checked system of equations: all that the later stages know of the user's text.
 
+use std::collections::{BTreeMap, HashMap};
+
+use num_bigint::BigInt;
+use num_rational::BigRational;
 use proc_macro2::{Span, TokenStream};
 
 use crate::graph::{Graph, Id};
@@ -23,6 +27,11 @@ pub struct Model {
     /// The last this many states are algebraic unknowns, whose initial values are guesses.
     pub algebraic: usize,
     pub outputs: Vec<Output>,
+    /// Indexed by `Op::Lookup`.
+    pub tables: Vec<Table>,
+    /// For each state, any stated value before the start, as a function of the time.
+    pub histories: Vec<Option<Id>>,
+    pub inputs: Inputs,
     /// The number of `Input::Held`.
     pub held: usize,
     /// The Rust types that implement `Transform`, indexed by `Op::External`.
@@ -39,19 +48,54 @@ pub struct Model {
 impl Model {
     /// Every expression of the user's, for a pass that rewrites them all.
     pub fn expressions(&mut self) -> impl Iterator<Item = &mut Id> {
-        let params = (self.params.iter_mut()).flat_map(|param| param.values.iter_mut().flatten());
-        let states = (self.states.iter_mut()).flat_map(|it| [&mut it.slope, &mut it.initial]);
-        let events = self.events.iter_mut().flat_map(|event| {
-            let resets = event.resets.iter_mut().map(|(_, value)| value);
-            resets.chain([&mut event.signal])
-        });
-        let constraints = self.constraints.iter_mut().map(|it| &mut it.value);
-        let outputs = self.outputs.iter_mut().map(|it| &mut it.value);
+        self.uses().into_iter().map(|(_, id)| id)
+    }
+
+    /// The same, each with the program that computes it. `None` is for those that steps follow.
+    pub fn uses(&mut self) -> Vec<(Option<Program>, &mut Id)> {
+        let (mut moving, mut reactions) = (Vec::new(), Vec::new());
+        let mut fixed = vec![&mut self.start];
+        for param in &mut self.params {
+            fixed.extend(param.values.iter_mut().flatten());
+        }
+        for state in &mut self.states {
+            moving.push(&mut state.slope);
+            fixed.push(&mut state.initial);
+        }
+        for event in &mut self.events {
+            moving.push(&mut event.signal);
+            let actions = event.resets.iter_mut().chain(&mut event.assignments);
+            reactions.extend(actions.map(|(_, value)| value));
+            fixed.extend(event.trigger.times());
+        }
+        for piece in &mut self.inputs.pieces {
+            moving.extend([&mut piece.argument, &mut piece.active]);
+            if let PieceKind::Floor { spacing } = &mut piece.kind {
+                moving.push(spacing);
+            }
+        }
+        moving.extend(self.constraints.iter_mut().map(|it| &mut it.value));
+        moving.extend(self.histories.iter_mut().flatten());
         let points = self.boundary.iter_mut().flat_map(|it| &mut it.points);
-        (params.chain(states).chain(events).chain(constraints))
-            .chain(outputs)
-            .chain(points.map(|point| &mut point.time))
-            .chain([&mut self.start])
+        fixed.extend(points.map(|point| &mut point.time));
+        let outputs = self.outputs.iter_mut().map(|it| &mut it.value).collect();
+        let groups = [
+            (None, moving),
+            (Some(Program::Prepare), fixed),
+            (Some(Program::React), reactions),
+            (Some(Program::Outputs), outputs),
+        ];
+        let lookups = self.inputs.lookups.iter_mut();
+        (groups.into_iter())
+            .flat_map(|(program, ids)| ids.into_iter().map(move |id| (program, id)))
+            .chain(lookups.map(|it| (Some(it.program), &mut it.argument)))
+            .collect()
+    }
+
+    /// The first of some new held values.
+    pub fn hold(&mut self, count: usize) -> usize {
+        self.held += count;
+        self.held - count
     }
 
     /// What derivatives are taken with respect to: the user's quantities, and then for a boundary
@@ -118,7 +162,95 @@ pub struct Event {
     pub direction: Direction,
     /// States and their new values, all computed from the values before the event.
     pub resets: Vec<(usize, Id)>,
+    /// The same for parameters.
+    pub assignments: Vec<(usize, Id)>,
     pub stops: bool,
+    pub trigger: Trigger,
+}
+
+/// What makes an event happen. A schedule's times depend on parameters at most, and its signal is 1.
+pub enum Trigger {
+    Crossing,
+    /// No event of the user's, but an end of a [`Piece`]. These come first.
+    End,
+    Every {
+        /// The period times `divisor`, which is whole, so that `0.1` is not rounded before use.
+        period: Id,
+        divisor: Id,
+        from: Option<Id>,
+        until: Option<Id>,
+    },
+    At(Vec<Id>),
+}
+
+impl Trigger {
+    pub fn times(&mut self) -> Vec<&mut Id> {
+        match self {
+            Trigger::Crossing | Trigger::End => Vec::new(),
+            Trigger::Every {
+                period,
+                divisor,
+                from,
+                until,
+            } => [period, divisor]
+                .into_iter()
+                .chain(from)
+                .chain(until)
+                .collect(),
+            Trigger::At(times) => times.iter_mut().collect(),
+        }
+    }
+}
+
+pub struct Table {
+    pub name: String,
+    /// Where a Rust variable of this name is looked up.
+    pub span: Span,
+    /// The parts of a piece: its two ends, and then its polynomial in the distance from the first.
+    pub parts: usize,
+    /// The parts of each piece, which depend on parameters at most. `None` takes a Rust table.
+    pub rows: Option<Vec<Vec<Id>>>,
+}
+
+/// The held values that stand for what comes from outside the equations.
+#[derive(Default)]
+pub struct Inputs {
+    /// Inner ones first. Piece i has events 2i and 2i + 1 for its ends.
+    pub pieces: Vec<Piece>,
+    pub lookups: Vec<Lookup>,
+    /// Each parameter that events assign, and its held value. One for each direction follows that:
+    /// how far the parameter's derivative has moved from what it was at first.
+    pub assigned: BTreeMap<usize, usize>,
+    /// With delays, the time at which the run started.
+    pub origin: Option<usize>,
+    /// The entries that have no stated history, and their values at the origin.
+    pub initial: BTreeMap<usize, usize>,
+    /// The derivatives of held values in each direction, where they have any.
+    pub slopes: HashMap<usize, Vec<Id>>,
+}
+
+/// The stretch of a staircase or a table that a moving argument is in.
+pub struct Piece {
+    pub text: String,
+    pub kind: PieceKind,
+    pub argument: Id,
+    /// Positive while the branches around it are taken.
+    pub active: Id,
+    /// The first of its held values.
+    pub held: usize,
+}
+
+pub enum PieceKind {
+    Floor { spacing: Id },
+    Table(usize),
+}
+
+/// A call of a table in a program that runs on demand.
+pub struct Lookup {
+    pub program: Program,
+    pub table: usize,
+    pub argument: Id,
+    pub held: usize,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -196,4 +328,16 @@ pub enum Method {
     Auto,
     Taylor,
     Radau,
+}
+
+/// A constant as a ratio of whole numbers that every number type holds exactly, or else any node
+/// over 1.
+pub fn whole_ratio(graph: &mut Graph, id: Id) -> (Id, Id) {
+    let is_short = |part: &BigInt| part.bits() <= f32::MANTISSA_DIGITS.into();
+    match graph.as_constant(id).cloned().map(BigRational::into_raw) {
+        Some((above, below)) if is_short(&above) && is_short(&below) => {
+            (graph.constant(above.into()), graph.constant(below.into()))
+        }
+        _ => (id, Id::ONE),
+    }
 }

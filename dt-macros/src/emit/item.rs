@@ -16,6 +16,76 @@ struct Field<'a> {
     first_cell: usize,
 }
 
+/// The tables that come from Rust, as fields.
+struct TableFields {
+    kind: TokenStream,
+    /// Their positions among all tables.
+    numbers: Vec<usize>,
+    names: Vec<Ident>,
+    variables: Vec<Ident>,
+}
+
+impl TableFields {
+    fn of(model: &Model, kind: TokenStream) -> Self {
+        let tables = model.tables.iter().enumerate();
+        let (numbers, tables): (_, Vec<_>) = tables.filter(|it| it.1.rows.is_none()).unzip();
+        TableFields {
+            kind,
+            numbers,
+            names: tables
+                .iter()
+                .map(|it| identifier(&it.name, Span::call_site()))
+                .collect(),
+            variables: tables
+                .iter()
+                .map(|it| identifier(&it.name, it.span))
+                .collect(),
+        }
+    }
+
+    fn declarations(&self) -> TokenStream {
+        let TableFields { kind, names, .. } = self;
+        let docs = names.iter().map(|name| format!("The table `{name}`."));
+        quote!(#(#[doc = #docs] pub #names: #kind,)*)
+    }
+
+    /// `read_params` is the body that sets the parameters' fields.
+    fn methods(&self, number: &TokenStream, read_params: TokenStream) -> Option<TokenStream> {
+        let TableFields { numbers, names, .. } = self;
+        let (any, option) = (quote!(dyn ::core::any::Any), quote!(::core::option::Option));
+        (!names.is_empty()).then(|| quote! {
+            fn read_params(&mut self, __cells: &[#number]) {
+                #read_params
+            }
+            fn table(&self, __index: ::core::primitive::usize) -> #option<&#any> {
+                match __index { #(#numbers => #option::Some(&self.#names),)* _ => #option::None }
+            }
+            fn table_mut(&mut self, __index: ::core::primitive::usize) -> #option<&mut #any> {
+                match __index { #(#numbers => #option::Some(&mut self.#names),)* _ => #option::None }
+            }
+        })
+    }
+
+    /// A system, with the Rust variables of these names as its tables.
+    fn captured(&self, system: TokenStream) -> TokenStream {
+        let TableFields {
+            kind,
+            names,
+            variables,
+            ..
+        } = self;
+        if names.is_empty() {
+            return system;
+        }
+        let values = variables.iter().map(|it| quote_spanned!(it.span()=> &#it));
+        quote!({
+            let mut __system = #system;
+            #(__system.#names = <#kind as ::core::clone::Clone>::clone(#values);)*
+            __system
+        })
+    }
+}
+
 pub fn write(
     request: &Request,
     model: &Model,
@@ -32,13 +102,20 @@ pub fn write(
         parameter.map(|name| quote!(<#name>)),
         parameter.map(|name| quote!(<#name: #private::Scalar>)),
     );
+    let tables = TableFields::of(model, quote!(#private::Table<#number>));
     let externals = &model.externals;
     let bounds = parameter.map(|_| quote!(where #(#externals: #private::Transform<#number>,)*));
     let marker = parameter
-        .filter(|_| fields.is_empty())
+        .filter(|_| fields.is_empty() && tables.names.is_empty())
         .map(|_| format_ident!("__number"));
 
-    let declaration = declaration(request, &name, &fields, generics.as_ref(), marker.as_ref());
+    let declaration = declaration(
+        request,
+        &name,
+        (&fields, &tables),
+        generics.as_ref(),
+        marker.as_ref(),
+    );
     let conditions = header
         .iter()
         .flat_map(|header| &header.attrs)
@@ -50,7 +127,11 @@ pub fn write(
     let (marker, states, default_cells) =
         (marker.iter(), model.states.len(), defaults.values.size());
     let with_defaults = |system: TokenStream, given: TokenStream| quote!(#private::default_params::<#number, #system, #default_cells>(#given, __dt_ode::DEFAULT_LITERALS, __dt_ode::defaults::<_, #(#externals),*>));
-    let notices = &request.notices;
+    let (notices, table_names) = (&request.notices, &tables.names);
+    let table_methods = tables.methods(
+        &number,
+        quote!(#(self.#names = #private::Field::<#number>::read(&__cells[#cells..]);)*),
+    );
     let items = quote! {
         #notices
 
@@ -71,8 +152,9 @@ pub fn write(
             }
             #[inline]
             fn from_params(__cells: &[#number]) -> Self {
-                Self { #(#names: #private::Field::<#number>::read(&__cells[#cells..]),)* #(#marker: ::core::marker::PhantomData,)* }
+                Self { #(#names: #private::Field::<#number>::read(&__cells[#cells..]),)* #(#table_names: ::core::default::Default::default(),)* #(#marker: ::core::marker::PhantomData,)* }
             }
+            #table_methods
             #[inline]
             fn compute(__program: #private::Program, __values: &mut [#number]) {
                 __dt_ode::compute::<_, #(#externals),*>(__program, #private::Plain::<#number>::NEW, __values);
@@ -95,6 +177,7 @@ pub fn write(
     let errors = request.errors.iter().map(syn::Error::to_compile_error);
     if header.is_none() {
         let value = with_defaults(name.to_token_stream(), captures(&private, &fields));
+        let value = tables.captured(value);
         return quote!({ #(#errors)* #declaration #items #value });
     }
     let value = with_defaults(quote!(Self), quote!(|_| {}));
@@ -148,7 +231,7 @@ fn identifier(name: &str, span: Span) -> Ident {
 fn declaration(
     request: &Request,
     name: &Ident,
-    fields: &[Field<'_>],
+    (fields, tables): (&[Field<'_>], &TableFields),
     generics: Option<&TokenStream>,
     marker: Option<&Ident>,
 ) -> TokenStream {
@@ -176,13 +259,14 @@ fn declaration(
             quote!(#[doc = #doc] #allowance pub #name: #kind,)
         },
     );
+    let tables = tables.declarations();
     let marker = marker
         .map(|marker| quote!(#[doc(hidden)] pub #marker: ::core::marker::PhantomData<#number>,));
     quote! {
         #[derive(#(#derives),*)]
         #(#attrs)*
         #[allow(non_snake_case)]
-        #vis struct #name #generics { #(#fields)* #marker }
+        #vis struct #name #generics { #(#fields)* #tables #marker }
     }
 }
 

@@ -2,11 +2,11 @@
 
 use super::literals::literals;
 use super::loads::Tables;
-use super::{conditions, option, slice};
+use super::{conditions, inputs, option, slice};
 use crate::boundary::Conditions;
 use crate::graph::{Graph, Id, Input, Op};
 use crate::lower::{Role, Watch};
-use crate::model::{Boundary, Direction, Model, Program, Quantity};
+use crate::model::{Boundary, Direction, Model, Program, Quantity, Trigger};
 use crate::schedule::{Cost, Schedule};
 
 pub fn write(
@@ -149,6 +149,7 @@ pub fn write(
                 .map_or("None".into(), |far| boundary(model, far, schedule)),
         ),
         ("conditions", option(conditions)),
+        ("inputs", inputs::write(model, schedule)),
         ("outputs", slice(outputs)),
         ("tuned_cost", cost(tuned_cost)),
         ("plain_cost", cost(plain_cost)),
@@ -167,7 +168,9 @@ pub fn write(
 
 /// Whether a node changes with the time even while the states stand still.
 fn follows_time(op: &Op) -> bool {
-    let Op::Input(input) = op else { return false };
+    let Op::Input(input) = op else {
+        return matches!(op, Op::Past { .. });
+    };
     match input {
         Input::Time => true,
         Input::State(_)
@@ -221,7 +224,7 @@ fn signals(model: &Model, schedule: &Schedule) -> String {
                 contact.rates.map(|rate| order_zero.cell(rate)))
         });
         format!(
-            "text: {:?}, is_switch: true, direction: 0, stops: false, resets: &[], sliding: {sliding}",
+            "text: {:?}, is_switch: true, direction: 0, stops: false, resets: &[], assignments: &[], times: None, sliding: {sliding}",
             model.graph.source(switch)
         )
     });
@@ -229,7 +232,12 @@ fn signals(model: &Model, schedule: &Schedule) -> String {
         .events
         .iter()
         .zip(&variations.resets)
-        .map(|(event, resets)| {
+        .zip(&variations.assignments)
+        .map(|((event, resets), assignments)| {
+            let assignments = slice(assignments.iter().map(|&(held, value)| {
+                let source = order_zero.computed_cell(Program::React, value);
+                format!("({}, {source})", order_zero.regions.held + held)
+            }));
             let direction = match event.direction {
                 Direction::Either => 0,
                 Direction::Rising => 1,
@@ -243,8 +251,8 @@ fn signals(model: &Model, schedule: &Schedule) -> String {
                 )
             }));
             format!(
-                "text: {:?}, is_switch: false, direction: {direction}, stops: {}, resets: {resets}, sliding: None",
-                event.name, event.stops
+                "text: {:?}, is_switch: {}, direction: {direction}, stops: {}, resets: {resets}, assignments: {assignments}, times: {}, sliding: None",
+                event.name, matches!(event.trigger, Trigger::End), event.stops, inputs::times(&event.trigger, schedule)
             )
         });
     slice(

@@ -8,6 +8,7 @@ mod conditions;
 mod constraints;
 mod expand;
 pub mod expression;
+mod inputs;
 mod item;
 mod layout;
 mod literals;

@@ -8,11 +8,7 @@ use crate::model::Model;
 /// The values of `roots`, with the parameters at their stated values.
 pub fn estimate(model: &Model, roots: &[Id], time: f64, state: &[f64]) -> Vec<f64> {
     let graph = &model.graph;
-    let mut stated: Vec<Option<Id>> = Vec::new();
-    for param in &model.params {
-        let size: usize = param.shape.iter().product();
-        stated.extend((0..size).map(|at| Some(param.values.as_ref()?[at])));
-    }
+    let stated = stated_values(model);
     let (mut values, mut is_seen) = (vec![f64::NAN; graph.len()], vec![false; graph.len()]);
     // A stated value may be a newer node than its parameter, so the order of nodes will not do.
     let mut stack: Vec<(Id, bool)> = roots.iter().map(|&id| (id, false)).collect();
@@ -35,6 +31,22 @@ pub fn estimate(model: &Model, roots: &[Id], time: f64, state: &[f64]) -> Vec<f6
         }
     }
     roots.iter().map(|root| values[root.index()]).collect()
+}
+
+/// The stated value of one parameter.
+pub fn stated(model: &Model, param: usize) -> f64 {
+    stated_values(model)[param].map_or(f64::NAN, |value| {
+        estimate(model, &[value], f64::NAN, &[])[0]
+    })
+}
+
+fn stated_values(model: &Model) -> Vec<Option<Id>> {
+    let mut stated = Vec::new();
+    for param in &model.params {
+        let size: usize = param.shape.iter().product();
+        stated.extend((0..size).map(|at| Some(param.values.as_ref()?[at])));
+    }
+    stated
 }
 
 fn operation(graph: &Graph, id: Id, values: &[f64]) -> f64 {

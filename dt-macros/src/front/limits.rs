@@ -8,8 +8,12 @@ pub const MAX_DEPTH: usize = 640;
 pub const MAX_WORK: u64 = 2_000_000;
 /// Distinct subexpressions.
 pub const MAX_NODES: usize = 400_000;
+/// Distinct calls of functions, on each of which Rust's compiler spends about a millisecond.
+pub const MAX_CALLS: usize = 50_000;
 /// States, and likewise parameters.
 pub const MAX_ELEMENTS: usize = 50_000;
+/// The points of a table that is written in the equations.
+pub const MAX_POINTS: usize = 2_000;
 /// The indices that a name is declared with.
 pub const MAX_RANK: usize = 2;
 /// The order of one equation.

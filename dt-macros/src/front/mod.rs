@@ -6,6 +6,7 @@ mod check;
 mod estimate;
 mod header;
 mod identity;
+mod interpolation;
 mod lex;
 mod limits;
 mod parse;

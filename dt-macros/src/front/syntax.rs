@@ -29,6 +29,12 @@ pub enum Statement {
         left: Expr,
         right: Expr,
     },
+    History {
+        left: Expr,
+        right: Expr,
+    },
+    /// With no value, it takes a Rust table.
+    Table(Name, Option<Expr>),
     Declaration(Declaration),
     Function(Function),
     Loop {
@@ -73,11 +79,21 @@ pub enum Body {
 
 pub struct Event {
     pub label: Reference,
-    pub left: Expr,
-    pub right: Expr,
-    pub direction: Direction,
+    pub trigger: Trigger,
+    /// The text of the trigger.
+    pub place: Place,
     pub resets: Vec<(Reference, Expr)>,
     pub stops: bool,
+}
+
+pub enum Trigger {
+    Crossing(Expr, Expr, Direction),
+    Every {
+        period: Expr,
+        from: Option<Expr>,
+        until: Option<Expr>,
+    },
+    At(Expr),
 }
 
 pub struct Range {

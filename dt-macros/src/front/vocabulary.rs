@@ -1,6 +1,7 @@
 //! The names of functions: those of the graph, their other spellings, and a few made from them.
 
-use crate::graph::{BUILTINS, Builtin, Function, Graph, Id};
+use crate::graph::{BUILTINS, Builtin, Function, Graph, Id, Op};
+use crate::model::whole_ratio;
 
 const ALIASES: &[(&str, &str)] = &[
     ("arcsin", "asin"),
@@ -86,6 +87,65 @@ const DERIVED: &[Builtin] = &[
     },
 ];
 
+/// The functions that any name of the user's hides, so that `gamma(1 - x)` can be a product.
+const YIELDING: &[Builtin] = &[
+    unary("floor", |g, x| {
+        let (dividend, divisor) = as_quotient(g, x[0]);
+        g.floor(dividend, divisor)
+    }),
+    unary("ceil", |g, x| {
+        let (dividend, divisor) = as_quotient(g, x[0]);
+        let opposite = g.neg(dividend);
+        let floor = g.floor(opposite, divisor);
+        g.neg(floor)
+    }),
+    // Halves go away from zero.
+    unary("round", |g, x| {
+        let half = g.ratio(1, 2);
+        let (raised, mirrored) = (g.add(x[0], half), g.sub(half, x[0]));
+        let (up, down) = (g.floor(raised, Id::ONE), g.floor(mirrored, Id::ONE));
+        let (is_negative, down) = (g.less(x[0], Id::ZERO), g.neg(down));
+        g.select(is_negative, down, up)
+    }),
+    unary("heaviside", |g, x| {
+        let (sign, half) = (g.signum(x[0]), g.ratio(1, 2));
+        let doubled = g.add(Id::ONE, sign);
+        g.mul(half, doubled)
+    }),
+    unary("gamma", |g, x| g.call(Function::Gamma, x[0])),
+    unary("lgamma", |g, x| g.call(Function::LnGamma, x[0])),
+    MOD,
+];
+
+pub const MOD: Builtin = Builtin {
+    name: "mod",
+    arity: 2,
+    build: |g, x| {
+        let count = g.floor(x[0], x[1]);
+        let whole = g.mul(x[1], count);
+        g.sub(x[0], whole)
+    },
+};
+
+/// Undoes the graph's products with reciprocals, as 49 times 1/49 rounds to less than 1.
+fn as_quotient(graph: &mut Graph, id: Id) -> (Id, Id) {
+    if let Some(opposite) = graph.as_negation(id) {
+        let (dividend, divisor) = as_quotient(graph, opposite);
+        return (graph.neg(dividend), divisor);
+    }
+    match (graph.op(id), graph.operands(id)) {
+        (Op::Div, &[dividend, divisor]) => (dividend, divisor),
+        (Op::Mul, &[factor, rest]) => match (graph.op(factor), graph.operands(factor)) {
+            (Op::Div, &[Id::ONE, divisor]) => (rest, divisor),
+            _ => {
+                let (numerator, denominator) = whole_ratio(graph, factor);
+                (graph.mul(numerator, rest), denominator)
+            }
+        },
+        _ => (id, Id::ONE),
+    }
+}
+
 /// Rust's `x.log(base)`. As a plain call, languages disagree on the order of the arguments.
 pub const LOG_METHOD: Builtin = Builtin {
     name: "log",
@@ -141,13 +201,26 @@ pub fn builtin(name: &str) -> Option<&'static Builtin> {
         .find(|builtin| builtin.name == name)
 }
 
+/// `past(u, time)`. Any name of the user's hides it.
+pub const PAST: &str = "past";
+
+pub fn yielding(name: &str) -> Option<&'static Builtin> {
+    YIELDING
+        .iter()
+        .find(|it| it.name.eq_ignore_ascii_case(name))
+}
+
 /// Whether a name is that of a function, unless the user has another use for it.
 pub fn is_function(name: &str) -> bool {
-    builtin(name).is_some() || algebra(name).is_some()
+    builtin(name).or(yielding(name)).is_some() || algebra(name).is_some() || name == PAST
 }
 
 pub fn builtin_names<'a>() -> impl Iterator<Item = &'a str> {
-    let proper = BUILTINS.iter().chain(DERIVED).map(|builtin| builtin.name);
+    let proper = BUILTINS
+        .iter()
+        .chain(DERIVED)
+        .chain(YIELDING)
+        .map(|builtin| builtin.name);
     let aliases = ALIASES.iter().map(|(alias, _)| *alias);
     proper.chain(aliases).chain(ALGEBRA.map(|(name, _)| name))
 }

@@ -3,6 +3,8 @@
 //! An *entry* is a state, or a state's derivative in a direction: with N states, entry
 //! (d + 1)·N + i is the derivative of state i in direction d. `Input::State` covers all entries.
 
+use std::collections::{BTreeMap, HashMap};
+
 use crate::graph::{Graph, Id, Input, Op, Sign};
 use crate::model::{Model, Quantity, Varied};
 
@@ -18,6 +20,10 @@ pub struct Variations {
     pub initial: Vec<Id>,
     /// For each event, entries and their new values.
     pub resets: Vec<Vec<(usize, Id)>>,
+    /// For each event, held values and their new values.
+    pub assignments: Vec<Vec<(usize, Id)>>,
+    /// For each time in a schedule, its derivative in each direction.
+    pub time_shifts: BTreeMap<Id, Vec<Id>>,
     /// For each direction, the derivative of the initial time.
     pub start_shifts: Vec<Id>,
     /// For each signal and each boundary condition, its derivative in each direction.
@@ -40,7 +46,19 @@ pub fn limit_derivatives(model: &mut Model) -> Result<(), String> {
 
 pub fn differentiate(model: &mut Model, signals: &[Id]) -> Variations {
     let (directions, states) = (model.directions(), model.states.len());
-    let graph = &mut model.graph;
+    let schedules = model
+        .events
+        .iter_mut()
+        .flat_map(|event| event.trigger.times());
+    let time_shifts: BTreeMap<Id, Vec<Id>> = schedules.map(|time| (*time, Vec::new())).collect();
+    let times: Vec<Id> = time_shifts.keys().copied().collect();
+    let (graph, inputs) = (&mut model.graph, &model.inputs);
+    let assignments = model.events.iter().map(|event| {
+        let pairs = event.assignments.iter();
+        pairs
+            .map(|(param, value)| (inputs.assigned[param], *value))
+            .collect()
+    });
     let (rhs, initial): (Vec<Id>, Vec<Id>) = model
         .states
         .iter()
@@ -60,6 +78,8 @@ pub fn differentiate(model: &mut Model, signals: &[Id]) -> Variations {
             .iter()
             .map(|event| event.resets.clone())
             .collect(),
+        assignments: assignments.collect(),
+        time_shifts,
         start_shifts: Vec::new(),
         signal_gradients: vec![Vec::new(); signals.len()],
         condition_gradients: vec![Vec::new(); conditions.len()],
@@ -67,19 +87,34 @@ pub fn differentiate(model: &mut Model, signals: &[Id]) -> Variations {
     let mut seeds = Vec::new();
     for (index, direction) in directions.iter().enumerate() {
         let first = (index + 1) * states;
-        let seed = Seed {
+        let mut seed = Seed {
+            first,
+            held: inputs
+                .slopes
+                .iter()
+                .map(|(&held, all)| (held, all[index]))
+                .collect(),
             states: (first..first + states)
                 .map(|entry| graph.input(Input::State(entry)))
                 .collect(),
             quantity: direction.quantity,
         };
+        let start_shift = seed.tangents(graph, &[model.start], Id::ZERO)[0];
+        all.start_shifts.push(start_shift);
+        seed.held
+            .extend(inputs.origin.map(|origin| (origin, start_shift)));
+        for (shifts, shift) in
+            all.time_shifts
+                .values_mut()
+                .zip(seed.tangents(graph, &times, Id::ZERO))
+        {
+            shifts.push(shift);
+        }
         all.rhs.extend(seed.tangents(graph, &rhs, Id::ZERO));
         all.initial.extend(seed.tangents(graph, &initial, Id::ZERO));
         if let Quantity::InitialValue(state) = direction.quantity {
             all.initial[first + state] = Id::ONE;
         }
-        all.start_shifts
-            .extend(seed.tangents(graph, &[model.start], Id::ZERO));
         for (gradients, roots) in [
             (&mut all.signal_gradients, signals),
             (&mut all.condition_gradients, &conditions),
@@ -105,6 +140,16 @@ pub fn differentiate(model: &mut Model, signals: &[Id]) -> Variations {
                     .zip(seed.tangents(graph, &values, shift)),
             );
         }
+        for (event, assignments) in model.events.iter().zip(&mut all.assignments) {
+            for &(param, value) in &event.assignments {
+                let at_first = graph.integer((direction.quantity == Quantity::Param(param)).into());
+                let tangent = seed.tangents(graph, &[value], shift)[0];
+                assignments.push((
+                    inputs.assigned[&param] + 1 + index,
+                    graph.sub(tangent, at_first),
+                ));
+            }
+        }
         seeds.push(seed);
     }
     if seeds.len() > 1 && states <= MOST_JACOBIAN_STATES {
@@ -117,18 +162,23 @@ pub fn differentiate(model: &mut Model, signals: &[Id]) -> Variations {
 }
 
 /// The derivatives of the inputs in one direction.
+#[derive(Clone)]
 struct Seed {
+    /// The direction's first entry.
+    first: usize,
+    held: HashMap<usize, Id>,
     states: Vec<Id>,
     quantity: Quantity,
 }
 
 impl Seed {
     fn tangents(&self, graph: &mut Graph, roots: &[Id], time: Id) -> Vec<Id> {
-        graph.tangents(roots, |input| match input {
+        graph.varied_tangents(roots, self.first, |input| match input {
             Input::State(state) => self.states[state],
             Input::Param(param) if self.quantity == Quantity::Param(param) => Id::ONE,
             Input::Time => time,
-            Input::Param(_) | Input::Held(_) | Input::Shift(_) | Input::Placeholder(_) => Id::ZERO,
+            Input::Held(index) => self.held.get(&index).copied().unwrap_or(Id::ZERO),
+            Input::Param(_) | Input::Shift(_) | Input::Placeholder(_) => Id::ZERO,
         })
     }
 }
@@ -144,7 +194,7 @@ fn through_jacobian(graph: &mut Graph, rhs: &[Id], seeds: &[Seed]) -> Vec<Id> {
     for seed in seeds {
         let held = Seed {
             states: vec![Id::ZERO; rhs.len()],
-            quantity: seed.quantity,
+            ..seed.clone()
         };
         for (row, direct) in held.tangents(graph, rhs, Id::ZERO).into_iter().enumerate() {
             let products = columns

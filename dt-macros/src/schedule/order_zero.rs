@@ -7,6 +7,7 @@ use super::formula::Formula;
 use super::sheet::Sheet;
 use super::values::{Operand, Task, Values};
 use crate::graph::{Graph, Id, Input, Op, Variation};
+use crate::inputs::Needs;
 use crate::lower::{Guards, Role, Variations};
 use crate::model::{Model, Program};
 
@@ -29,6 +30,9 @@ pub struct OrderZero {
     pub programs: BTreeMap<Program, Vec<Task>>,
     /// The cells of each list of weights that a group loads.
     pub weights: HashMap<Vec<Id>, Operand>,
+    pub needs: Needs,
+    /// The delayed states in the programs that run on demand.
+    pub recalled: Vec<(Program, Id)>,
     evaluated: Sheet,
     demanded: BTreeMap<Program, Sheet>,
 }
@@ -44,12 +48,15 @@ impl OrderZero {
             weight_lists(expansion),
             outputs(guards, variations, expansion),
         );
-        let demands = demands(model, variations);
+        let mut demands = demands(model, variations);
+        let recalled = recall(model, &mut demands);
+        let mut roots = evaluated_roots(&model.graph, guards, variations, expansion);
+        let needs = Needs::new(model, guards, variations, &mut roots);
+        let inputs = prepared_inputs(model, variations);
         let graph = &mut model.graph;
         let is_switch: std::collections::HashSet<Id> = guards.switches.iter().copied().collect();
         let is_prepared =
             |graph: &Graph, id| graph.variation(id) == Variation::Fixed || is_leaf(graph, id);
-        let roots = evaluated_roots(graph, guards, variations, expansion);
         let mut evaluated = Sheet::new(graph, roots, |graph, id| {
             is_prepared(graph, id) || is_switch.contains(&id)
         });
@@ -72,6 +79,7 @@ impl OrderZero {
                 .chain(variations.condition_gradients.concat()),
         );
         fixed.extend(variations.initial.iter().chain(&variations.start_shifts));
+        fixed.extend(inputs);
         let mut prepared = Sheet::new(graph, fixed, is_leaf);
 
         let params = model
@@ -81,9 +89,19 @@ impl OrderZero {
             .sum();
         let (mut values, regions) =
             place_inputs(graph, guards, variations, expansion, [params, model.held]);
+        let pasts = needs.recalls.iter().map(|it| it.past);
+        for past in pasts.chain(recalled.iter().map(|it| it.1)) {
+            if !values.cells.contains_key(&past) {
+                let cell = values.allocate(1);
+                values.cells.insert(past, cell);
+            }
+        }
         values.place_literals(graph, prepared.inputs());
         let mut prepare = prepared.place(graph, &mut values, Vec::new());
         values.cells.extend(prepared.cells);
+        prepare.extend(model.inputs.assigned.iter().map(|(param, held)| {
+            Task::copy(Operand(vec![regions.params + param]), regions.held + held)
+        }));
 
         evaluated
             .cells
@@ -135,6 +153,8 @@ impl OrderZero {
             evaluate,
             programs,
             weights,
+            needs,
+            recalled,
             evaluated,
             demanded,
         }
@@ -147,23 +167,73 @@ impl OrderZero {
 
     /// The cell of one of a program's [`demands`], after it has run.
     pub fn computed_cell(&self, program: Program, id: Id) -> usize {
-        self.demanded[&program].cell(&self.values, id)
+        match self.demanded.get(&program) {
+            Some(sheet) => sheet.cell(&self.values, id),
+            None => self.values.cells[&id],
+        }
     }
 }
 
 /// What each program computes from the inputs and the prepared values.
 fn demands(model: &Model, variations: &Variations) -> Vec<(Program, Vec<Id>)> {
-    let resets = variations.resets.iter().flatten().map(|&(_, value)| value);
-    let reactions = resets.chain(variations.signal_gradients.concat());
+    let actions = variations
+        .resets
+        .iter()
+        .chain(&variations.assignments)
+        .flatten();
+    let reactions = actions
+        .map(|&(_, value)| value)
+        .chain(variations.signal_gradients.concat());
     let outputs = model.outputs.iter().map(|output| output.value);
-    vec![
+    let mut demands: Vec<(Program, Vec<Id>)> = vec![
         (Program::React, reactions.collect()),
         (Program::Outputs, outputs.collect()),
-    ]
+    ];
+    for (program, roots) in &mut demands {
+        roots.extend(lookup_arguments(model, *program));
+    }
+    demands
+}
+
+fn lookup_arguments(model: &Model, program: Program) -> impl Iterator<Item = Id> {
+    let lookups = model.inputs.lookups.iter();
+    lookups
+        .filter(move |it| it.program == program)
+        .map(|it| it.argument)
+}
+
+/// The delayed states that each program uses, whose times it must also compute.
+fn recall(model: &Model, demands: &mut [(Program, Vec<Id>)]) -> Vec<(Program, Id)> {
+    let (graph, mut recalled) = (&model.graph, Vec::new());
+    for (program, roots) in demands.iter_mut().filter(|_| model.inputs.origin.is_some()) {
+        for id in graph.reachable(roots.clone()) {
+            if let Op::Past { .. } = graph.op(id) {
+                roots.push(graph.operands(id)[0]);
+                recalled.push((*program, id));
+            }
+        }
+    }
+    recalled
+}
+
+/// What the runtime reads of tables and schedules.
+fn prepared_inputs(model: &Model, variations: &Variations) -> Vec<Id> {
+    let rows = model
+        .tables
+        .iter()
+        .flat_map(|table| table.rows.iter().flatten());
+    let lists = rows.chain(variations.time_shifts.values()).flatten();
+    let fixed = lists.chain(variations.time_shifts.keys()).copied();
+    fixed
+        .chain(lookup_arguments(model, Program::Prepare))
+        .collect()
 }
 
 fn is_leaf(graph: &Graph, id: Id) -> bool {
-    matches!(graph.op(id), Op::Constant(_) | Op::Input(_))
+    matches!(
+        graph.op(id),
+        Op::Constant(_) | Op::Input(_) | Op::Past { .. }
+    )
 }
 
 fn place_inputs(

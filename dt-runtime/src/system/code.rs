@@ -2,11 +2,12 @@
 
 #![allow(missing_docs, reason = "only generated code sees these")]
 
+use core::any::Any;
 use core::fmt;
 use core::ops::IndexMut;
 
 use super::implicit::Implicit;
-use super::layout::Layout;
+use super::layout::{Layout, Program};
 use crate::backend::{Backend, Plain};
 use crate::kernel::Frame;
 use crate::number::Scalar;
@@ -20,7 +21,19 @@ pub trait System<T: Scalar>: Sized {
     type Implicit: Implicit<T>;
 
     fn write_params(&self, cells: &mut [T]);
+    /// Any tables are empty.
     fn from_params(cells: &[T]) -> Self;
+    /// Sets the parameters, and keeps the tables.
+    fn read_params(&mut self, cells: &[T]) {
+        *self = Self::from_params(cells);
+    }
+    /// The `Table<T>` at this position among the layout's tables, if that is not a written one.
+    fn table(&self, _index: usize) -> Option<&dyn Any> {
+        None
+    }
+    fn table_mut(&mut self, _index: usize) -> Option<&mut dyn Any> {
+        None
+    }
 
     /// Runs a program, which does nothing if this system has no use for it.
     fn compute(program: Program, values: &mut [T]);
@@ -35,20 +48,6 @@ pub trait System<T: Scalar>: Sized {
     fn react(_: Plain<T>, values: &mut [T]) {
         Self::compute(Program::React, values);
     }
-}
-
-/// The work of order 0 that is done on demand, in the values. Each program reads the inputs and
-/// what `Prepare` left, and writes cells of its own. It takes signs from values, not from `sides`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Program {
-    /// What depends on the parameters alone, initial values included.
-    Prepare,
-    /// What every event would assign, and the signals' derivatives.
-    React,
-    /// The `outputs`.
-    Outputs,
-    /// All of [`Conditions`](super::Conditions), in its own array.
-    Conditions,
 }
 
 /// `[T; N]` for any N.

@@ -9,6 +9,12 @@
     reason = "only generated code sees these, and the plain fields say it all"
 )]
 
+mod inputs;
+mod program;
+
+pub use inputs::*;
+pub use program::Program;
+
 use crate::backend::Gather;
 use crate::number::Literal;
 
@@ -45,7 +51,7 @@ pub struct Layout {
     /// The cell with the initial value of each entry of `state_columns`.
     pub initial: &'static [u32],
 
-    /// Switches, then events in the order written.
+    /// Switches, of which the ends of pieces are the last, and then events in the order written.
     pub signals: &'static [Signal],
     /// The column of each signal.
     pub signal_columns: &'static [Gather],
@@ -61,6 +67,7 @@ pub struct Layout {
 
     pub boundary: Option<Boundary>,
     pub conditions: Option<Conditions>,
+    pub inputs: Inputs,
     pub outputs: &'static [Output],
     /// With vectors across the columns.
     pub tuned_cost: Cost,
@@ -106,6 +113,10 @@ pub struct Signal {
     pub stops: bool,
     /// Columns, and the cells where `react` leaves their new values.
     pub resets: &'static [(u32, u32)],
+    /// The same for the held cells of assigned parameters, and of their derivatives.
+    pub assignments: &'static [(u32, u32)],
+    /// For a scheduled event, whose signal is always 1.
+    pub times: Option<Times>,
     /// The cell where `react` leaves the signal's derivative in each direction.
     pub gradient: &'static [u32],
     pub sliding: Option<Sliding>,

@@ -9,6 +9,6 @@ pub(crate) mod memory;
 mod params;
 pub(crate) mod persist;
 
-pub use code::{Array, Program, System};
+pub use code::{Array, System};
 pub use layout::*;
 pub use params::{Field, Given, default_params};

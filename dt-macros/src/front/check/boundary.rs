@@ -28,6 +28,26 @@ pub fn check_conditions<'a>(
                        solve its constraint for it, and write that as a `let`";
         return checker.report(variable.subject.place, message);
     }
+    let pins = all.pins.iter().chain(&all.guesses).chain(&all.profiles);
+    let parts = pins.flat_map(|pin| [(pin.value, pin.place), (pin.time, pin.place)]);
+    for (id, place) in parts.chain(
+        all.relations
+            .iter()
+            .map(|it| (it.residual, it.sides.left.place)),
+    ) {
+        checker.require_no_table(
+            &[id],
+            place,
+            "the conditions and guesses of a boundary value problem",
+        );
+    }
+    for point in checker.points.clone() {
+        checker.require_no_table(
+            &[point.time],
+            point.place,
+            "the points of a boundary value problem",
+        );
+    }
     let start = first_point(checker, &all.guesses);
     checker.points.swap(0, start);
     let origin = checker.points[0].time;

@@ -5,6 +5,7 @@ use super::definitions::{define, settled};
 use super::elements::{declare_elements, formula, name_family, role_of};
 use super::evaluate::integers::loop_turns;
 use super::names::{Callee, Local, Role, Scope, Sides};
+use super::tables::declare_table;
 use super::written::{Written, derivatives, list_shape};
 use crate::front::syntax::{Body, Declaration, Form, Function, Keyword, Statement};
 
@@ -54,6 +55,14 @@ fn name_families<'a>(
                 *written.declarations.entry(&target.name.text).or_default() += 1;
             }
             Statement::Function(function) => declare_function(checker, function, in_loop),
+            Statement::Table(name, _) if in_loop => {
+                checker.report(name.place, "a table is declared outside loops");
+                checker.doubtful.insert(&name.text);
+            }
+            Statement::Table(name, value) => {
+                declare_table(checker, name, value.as_ref());
+                written.tables.push((name, value.as_ref()));
+            }
             Statement::Loop { body, .. } => name_families(checker, body, true, written),
             Statement::Compose(compose, place) => {
                 if std::mem::replace(&mut written.has_compose, true) {
@@ -87,6 +96,9 @@ fn write_out<'a>(
             }
             Statement::Equation { left, right } => {
                 written.equations.push(Sides { left, right, scope })
+            }
+            Statement::History { left, right } => {
+                written.histories.push(Sides { left, right, scope })
             }
             Statement::Guess { left, right } => written.guesses.push(Sides { left, right, scope }),
             Statement::Declaration(declaration) if !is_single(declaration, scope.is_some()) => {

@@ -9,12 +9,14 @@ use super::evaluate::integers::index_values;
 use super::evaluate::references::{find_states, states_of};
 use super::evaluate::{evaluate, scalar};
 use super::names::{Role, Scope, label};
+use super::schedules::{listed, periodic};
 use super::shape::Shaped;
 use super::suggestions::unknown_name;
 use super::written::Element;
-use crate::front::syntax::{Event, Reference};
-use crate::graph::Variation;
-use crate::model::{self, Quantity, Varied};
+use crate::front::source::Place;
+use crate::front::syntax::{Event, Expr, Reference, Trigger};
+use crate::graph::{Id, Variation};
+use crate::model::{self, Direction, Quantity, Varied};
 
 pub fn check_events<'a>(checker: &mut Checker<'a>, events: &[(&'a Event, Scope)]) {
     let mut names = HashSet::new();
@@ -40,33 +42,75 @@ fn check_event<'a>(
     event: &'a Event,
     scope: Scope,
 ) -> Option<model::Event> {
-    let place = event.left.place.to(event.right.place);
-    checker.spend(event.resets.len() as u64, place)?;
-    let sides = (
-        scalar(checker, &event.left, scope),
-        scalar(checker, &event.right, scope),
-    );
-    let (mut resets, mut assigned) = (Vec::new(), HashSet::new());
+    checker.spend(event.resets.len() as u64, event.place)?;
+    let trigger = match &event.trigger {
+        Trigger::Crossing(left, right, direction) => {
+            let signal = signal_of(checker, [left, right], event.place, scope);
+            signal.map(|signal| (signal, *direction, model::Trigger::Crossing))
+        }
+        Trigger::Every {
+            period,
+            from,
+            until,
+        } => {
+            let schedule = periodic(checker, period, [from, until], scope);
+            schedule.map(|it| (Id::ONE, Direction::Either, it))
+        }
+        Trigger::At(times) => {
+            listed(checker, times, scope).map(|it| (Id::ONE, Direction::Either, it))
+        }
+    };
+    let (mut resets, mut assignments, mut assigned) = (Vec::new(), Vec::new(), HashSet::new());
     for (target, expr) in &event.resets {
-        let (states, value) = (
-            assigned_states(checker, target, scope),
+        let (numbers, value) = (
+            targets(checker, target, scope),
             evaluate(checker, expr, scope),
         );
-        let Some(states) = states else {
+        let Some(numbers) = numbers else {
             continue;
         };
-        if let Some(&state) = states.elements().iter().find(|&&it| !assigned.insert(it)) {
-            let name = &checker.model.states[state].name;
+        let is_state = checker.names.role(&target.name.text) == Some(Role::State);
+        if numbers
+            .elements()
+            .iter()
+            .any(|&it| !assigned.insert((is_state, it)))
+        {
+            let name = checker.quote(target.place);
             checker.report(
                 target.place,
                 format!("`{name}` is assigned twice in this event"),
             );
         }
-        let pairs = value.and_then(|it| assign(checker, &states, target.place, &(it, expr.place)));
-        resets.extend(pairs.unwrap_or_default());
+        let pairs = value.and_then(|it| assign(checker, &numbers, target.place, &(it, expr.place)));
+        if is_state {
+            &mut resets
+        } else {
+            &mut assignments
+        }
+        .extend(pairs.unwrap_or_default());
     }
+    let (signal, direction, trigger) = trigger?;
+    let indices = index_values(checker, &event.label, scope)?;
+    Some(model::Event {
+        name: label(&event.label.name.text, &indices, 0),
+        signal,
+        direction,
+        resets,
+        assignments,
+        stops: event.stops,
+        trigger,
+    })
+}
+
+fn signal_of<'a>(
+    checker: &mut Checker<'a>,
+    sides: [&'a Expr; 2],
+    place: Place,
+    scope: Scope,
+) -> Option<Id> {
+    let [left, right] = sides.map(|side| scalar(checker, side, scope));
     checker.attribute(place, scope);
-    let signal = checker.model.graph.sub(sides.0?, sides.1?);
+    let signal = checker.model.graph.sub(left?, right?);
     let signal = checker.built(signal, place)?;
     if checker.model.graph.variation(signal) == Variation::Fixed {
         let message = format!(
@@ -75,20 +119,11 @@ fn check_event<'a>(
         );
         return checker.refuse(place, message);
     }
-    Some(model::Event {
-        name: label(
-            &event.label.name.text,
-            &index_values(checker, &event.label, scope)?,
-            0,
-        ),
-        signal,
-        direction: event.direction,
-        resets,
-        stops: event.stops,
-    })
+    Some(signal)
 }
 
-fn assigned_states<'a>(
+/// The numbers of the states or parameters that an action assigns.
+fn targets<'a>(
     checker: &mut Checker<'a>,
     target: &'a Reference,
     scope: Scope,
@@ -96,13 +131,19 @@ fn assigned_states<'a>(
     let name = &target.name.text;
     let message = match checker.names.role(name) {
         Some(Role::State) => return find_states(checker, target, scope, "be assigned"),
-        Some(Role::Param) => format!(
-            "`{name}` is a parameter, and an event can only assign states: make it one, with \
-             `{name}' = 0` and an initial condition"
+        Some(Role::Param) if checker.points.len() > 1 => format!(
+            "an event that assigns a parameter cannot be combined with a boundary value problem: \
+             make `{name}` a state, with `{name}' = 0`"
         ),
-        _ if checker.names.is_value(name, scope) => {
-            format!("`{name}` is not a state, so an event cannot assign it")
+        Some(Role::Param) if target.order == 0 => {
+            return gather(checker, target, scope, &|checker, number, inner| {
+                pick(checker, Shaped::One(number), target, inner)
+            });
         }
+        _ if checker.names.is_value(name, scope) => format!(
+            "`{}` is neither a state nor a parameter, so an event cannot assign it",
+            checker.quote(target.place)
+        ),
         _ => return unknown_name(checker, target, scope),
     };
     checker.refuse(target.place, message)

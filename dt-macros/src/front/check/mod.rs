@@ -14,16 +14,20 @@ mod elements;
 mod equations;
 mod evaluate;
 mod events;
+mod histories;
 mod initial;
 mod linear;
 mod names;
 mod outputs;
 mod parameters;
+mod restrictions;
+mod schedules;
 mod shape;
 mod sorting;
 mod state_shapes;
 mod strays;
 mod suggestions;
+mod tables;
 mod written;
 
 use std::collections::{HashMap, HashSet};
@@ -44,12 +48,15 @@ use evaluate::calls::check_function_bodies;
 use evaluate::juxtaposition::TimeUse;
 use evaluate::points::Point;
 use events::{check_events, check_varied};
+use histories::check_histories;
 use names::{Definition, Names, Scope, Variable};
 use outputs::list_outputs;
 use parameters::{declare_parameters, fill_parameters};
+use restrictions::{Given, check_given, limit_calls};
 use shape::{StateShapes, Value};
 use sorting::find_conditions;
 use strays::find_missing_equations;
+use tables::fill_tables;
 
 pub fn check(
     source: &Source,
@@ -107,6 +114,8 @@ fn check_with<'a>(
         conditions: find_conditions(&program.statements, &program.time),
         points: Vec::new(),
         in_condition: false,
+        first_delay: None,
+        given: Vec::new(),
         time_uses: HashMap::new(),
         constants_only: true,
         depth: 0,
@@ -124,11 +133,15 @@ fn check_with<'a>(
     check_function_bodies(&mut checker, &program.statements);
     fill_slopes(&mut checker);
     fill_parameters(&mut checker, &parameters);
+    fill_tables(&mut checker, &written.tables);
     check_conditions(&mut checker, &written, &parameters);
     check_events(&mut checker, &written.events);
     check_varied(&mut checker, &written.varied, &parameters);
     list_outputs(&mut checker, &written.outputs);
     check_constraints(&mut checker, &constraints);
+    check_histories(&mut checker, &written.histories);
+    check_given(&mut checker, &parameters);
+    limit_calls(&mut checker);
 
     if known != (checker.shapes.is_empty(), checker.has_cycle) {
         (*mistakes, lessons.shapes) = (checker.mistakes, checker.shapes);
@@ -173,6 +186,11 @@ fn stub(mut faulty: Model) -> Model {
     Model {
         time_name: faulty.time_name,
         params: faulty.params,
+        tables: faulty
+            .tables
+            .into_iter()
+            .filter(|it| it.rows.is_none())
+            .collect(),
         states: names.into_iter().map(at_rest).collect(),
         ..Model::default()
     }
@@ -208,6 +226,8 @@ struct Checker<'a> {
     points: Vec<Point>,
     /// Whether `x(1)` is a value at a point.
     in_condition: bool,
+    first_delay: Option<Place>,
+    given: Vec<Given>,
     time_uses: HashMap<Id, TimeUse>,
     /// Whether the current expression may use only `const`s and indices.
     constants_only: bool,
@@ -324,6 +344,7 @@ impl<'a> Checker<'a> {
         let nodes = graph.reachable_until(value.elements().iter().copied(), is_fixed);
         nodes.into_iter().filter_map(|id| match *graph.op(id) {
             Op::Input(input) => Some(input),
+            Op::Past { entry, .. } => Some(Input::State(entry)),
             _ => None,
         })
     }

@@ -92,6 +92,9 @@ pub enum Callee<'a> {
     Formula(&'a [Name], &'a Expr),
     /// A position in `Model::externals`.
     External(usize),
+    /// A position in `Model::tables`.
+    Table(usize),
+    Past,
 }
 
 /// An equation or a condition, on one turn of its loops.

@@ -171,6 +171,7 @@ fn shares_value(a: &Element, b: &Element) -> bool {
 fn stated_value<'a>(checker: &mut Checker<'a>, first: &Element<'a>) -> Option<Value> {
     let expr = first.value?;
     let value = fixed(checker, expr, first.scope, "a parameter's value")?;
+    checker.require_no_table(value.elements(), expr.place, "a parameter's value")?;
     let shape = Shape::with_lengths(&first.spread);
     if value.as_one().is_some() || value.shape() == shape {
         return Some(value);

@@ -4,7 +4,7 @@ use std::collections::{HashMap, HashSet};
 
 use super::written::{as_point, derivatives};
 use crate::front::source::Place;
-use crate::front::syntax::{Expr, Form, Keyword, Statement};
+use crate::front::syntax::{Expr, Form, Function, Keyword, Statement};
 use crate::front::vocabulary::is_function;
 
 #[derive(Default)]
@@ -51,8 +51,8 @@ impl<'a> Sorter<'a> {
                 {
                     self.lets.insert(&it.target.name.text);
                 }
-                Statement::Function(function) => {
-                    self.functions.insert(&function.name.text);
+                Statement::Function(Function { name, .. }) | Statement::Table(name, _) => {
+                    self.functions.insert(&name.text);
                 }
                 Statement::Loop { body, .. } => self.survey(body),
                 _ => {}

@@ -8,7 +8,7 @@ use crate::front::vocabulary::{builtin, builtin_names};
 /// Comparing names takes time in the product of their lengths.
 const LONGEST_COMPARED: usize = 40;
 
-const STEP: &str = "write a step as `if t > 0 { 1 } else { 0 }`";
+const STEP: &str = "write a step as `heaviside(t)`";
 
 const GREEK: [&str; 25] = [
     "alpha", "beta", "gamma", "delta", "epsilon", "zeta", "eta", "theta", "iota", "kappa",
@@ -39,13 +39,15 @@ fn latin_twin(c: char) -> char {
 /// What to write for a function that other languages have.
 fn substitute(name: &str) -> Option<&'static str> {
     Some(match name.to_lowercase().as_str() {
-        "heaviside" | "step" | "unitstep" => STEP,
+        "step" | "unitstep" => STEP,
         "ifelse" | "piecewise" | "where" | "if" => "write `if a < b { … } else { … }`",
         "lg" | "ld" => "write `log10` or `log2`",
         "sum" | "prod" => "it needs a range, as in `sum(j in 0..n, x[j])`",
-        "floor" | "ceil" | "round" | "trunc" | "fract" | "mod" | "fmod" | "rem" => {
-            "for a sawtooth or a staircase, reset a state with an event"
+        "trunc" | "fract" | "fmod" | "rem" | "rem_euclid" => "write it with `floor` or `mod`",
+        "interp" | "interp1" | "spline" => {
+            "declare a table, as in `table f = linear([0, 1], [2, 3])`"
         }
+        "delay" | "lag" => "write `u(t - 1)` or `past(u, t - 1)`",
         "dirac" | "diracdelta" => "for an impulse, change the state with an event",
         "rand" | "randn" | "random" => "stochastic equations are not supported",
         _ => return None,

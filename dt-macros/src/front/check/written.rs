@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use super::names::{Scope, Sides};
 use crate::front::source::Place;
-use crate::front::syntax::{Declaration, Event, Expr, Form, Reference};
+use crate::front::syntax::{Declaration, Event, Expr, Form, Name, Reference};
 
 /// The statements that wait until all names are known, once for each turn of their loops.
 #[derive(Default)]
@@ -12,6 +12,8 @@ pub struct Written<'a> {
     pub equations: Vec<Sides<'a>>,
     pub conditions: Vec<Sides<'a>>,
     pub guesses: Vec<Sides<'a>>,
+    pub histories: Vec<Sides<'a>>,
+    pub tables: Vec<(&'a Name, Option<&'a Expr>)>,
     pub parameters: Vec<Element<'a>>,
     pub events: Vec<(&'a Event, Scope)>,
     pub varied: Vec<(&'a Reference, Scope)>,

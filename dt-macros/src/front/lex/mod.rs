@@ -109,6 +109,10 @@ struct Lexer<'a> {
     at: usize,
     starts_line: bool,
     tokens: Vec<Token>,
+    /// For each open bracket, whether it holds statements.
+    brackets: Vec<bool>,
+    /// Whether the next `{` is that of a loop.
+    is_in_loop_head: bool,
 }
 
 impl<'a> Lexer<'a> {
@@ -118,6 +122,8 @@ impl<'a> Lexer<'a> {
             at: 0,
             starts_line: true,
             tokens: Vec::new(),
+            brackets: Vec::new(),
+            is_in_loop_head: false,
         }
     }
 
@@ -134,6 +140,7 @@ impl<'a> Lexer<'a> {
 
     fn push(&mut self, kind: Kind, start: usize) {
         let end = self.at;
+        self.follow_brackets(&kind);
         self.tokens.push(Token {
             kind,
             place: Place { start, end },
@@ -176,14 +183,30 @@ impl<'a> Lexer<'a> {
         }
     }
 
+    fn follow_brackets(&mut self, kind: &Kind) {
+        match kind {
+            Kind::Name(word) if word == "for" => self.is_in_loop_head = true,
+            Kind::Symbol("(" | "[") => self.brackets.push(false),
+            Kind::Symbol("{") => {
+                let is_first = self.tokens.last().is_none_or(|last| last.symbol() == "=>");
+                self.brackets
+                    .push(std::mem::take(&mut self.is_in_loop_head) || is_first);
+            }
+            Kind::Symbol(")" | "]" | "}") => drop(self.brackets.pop()),
+            Kind::Symbol(";") => while self.brackets.pop_if(|is_block| !*is_block).is_some() {},
+            _ => {}
+        }
+    }
+
     /// `%` is a comment, as in MATLAB and TeX, where it cannot be a remainder.
     fn is_percent_comment(&self, c: char) -> bool {
-        c == '%'
-            && (self.starts_line
-                || self
-                    .tokens
-                    .last()
-                    .is_some_and(|last| matches!(last.symbol(), ";" | ",")))
+        if c != '%' {
+            return false;
+        }
+        let last = self.tokens.last().map_or(";", Token::symbol);
+        let follows_value = matches!(last, "" | ")" | "]" | "}" | "|" | LOWER);
+        let goes_on = follows_value && self.brackets.last() == Some(&false);
+        matches!(last, ";" | ",") || (self.starts_line && !goes_on)
     }
 
     fn block_comment(&mut self) {

@@ -1,10 +1,11 @@
-//! `event name: left = right [rising | falling] [=> actions]`
+//! `event name: left = right [rising | falling] [=> actions]`, or with a schedule after the colon.
 
 use super::expression::reference::{plain_reference, reference};
 use super::expression::{expression, sum};
 use super::options::at_setting;
 use super::{Parsed, Parser, Setting, fail};
-use crate::front::syntax::{Event, Statement};
+use crate::front::lex::{Kind, Token};
+use crate::front::syntax::{Event, Statement, Trigger};
 use crate::model::Direction;
 
 pub fn event(parser: &mut Parser, into: &mut Vec<Statement>) -> Parsed<()> {
@@ -15,6 +16,96 @@ pub fn event(parser: &mut Parser, into: &mut Vec<Statement>) -> Parsed<()> {
             "an event needs a name and a colon: `event floor: y = 0`",
         );
     }
+    let start = parser.peek().place;
+    let (trigger, follows) = if at_schedule(parser) {
+        (schedule(parser)?, "`from`, `until`, ")
+    } else {
+        (crossing(parser)?, "`rising`, `falling`, ")
+    };
+    let (place, follows) = match &trigger {
+        Trigger::Crossing(_, right, _) => (start.to(right.place), follows),
+        Trigger::Every { until: None, .. } => (parser.since(start), follows),
+        _ => (parser.since(start), ""),
+    };
+    let mut event = Event {
+        label,
+        trigger,
+        place,
+        resets: Vec::new(),
+        stops: false,
+    };
+    let acts = parser.eat("=>");
+    if acts && parser.eat("{") {
+        action_block(parser, &mut event)?;
+    } else if acts {
+        action_list(parser, &mut event)?;
+    } else if parser.at_statement_end() || parser.peek().symbol() == "." {
+        parser.finish()?;
+    } else {
+        return parser.expected(&format!("{follows}`=>` or the end of the event"));
+    }
+    into.push(Statement::Event(event));
+    Ok(())
+}
+
+/// Whether `every` or `at` comes next, and does not start an equation in the user's own names.
+fn at_schedule(parser: &Parser) -> bool {
+    let mut at = parser.at;
+    let is_operator = |token: &Token| {
+        matches!(
+            token.symbol(),
+            "+" | "-" | "*" | "/" | "%" | "^" | "." | "=" | "=="
+        )
+    };
+    while matches!(parser.peek().word(), "every" | "at") {
+        at = parser.token(at).closer.unwrap_or(at) + 1;
+        let token = parser.token(at);
+        let is_new_line =
+            token.starts_line && !is_operator(token) && !is_operator(parser.token(at - 1));
+        match token.symbol() {
+            "=>" | ";" | "," | "}" => return true,
+            _ if token.kind == Kind::End || is_new_line => return true,
+            "=" | "==" => return false,
+            _ => {}
+        }
+    }
+    false
+}
+
+fn schedule(parser: &mut Parser) -> Parsed<Trigger> {
+    let time = |parser: &mut Parser| {
+        let setting = Setting {
+            in_event: true,
+            in_schedule: true,
+            ..Setting::default()
+        };
+        parser.within(setting, sum)
+    };
+    if parser.advance().word() == "at" {
+        return time(parser).map(Trigger::At);
+    }
+    let period = time(parser)?;
+    let (mut from, mut until) = (None, None);
+    loop {
+        let is_equation =
+            parser.peek().starts_line && parser.survey.is_variable(parser.peek().word());
+        let bound = match parser.peek().word() {
+            "from" if from.is_none() && !is_equation => &mut from,
+            "until" if until.is_none() && !is_equation => &mut until,
+            _ => {
+                return Ok(Trigger::Every {
+                    period,
+                    from,
+                    until,
+                });
+            }
+        };
+        parser.at += 1;
+        *bound = Some(time(parser)?);
+    }
+}
+
+fn crossing(parser: &mut Parser) -> Parsed<Trigger> {
     let setting = Setting {
         in_event: true,
         ..Setting::default()
@@ -40,27 +131,7 @@ pub fn event(parser: &mut Parser, into: &mut Vec<Statement>) -> Parsed<()> {
         return parser.expected("`=`");
     }
     let right = parser.within(setting, sum)?;
-    let direction = direction(parser);
-    let mut event = Event {
-        label,
-        left,
-        right,
-        direction,
-        resets: Vec::new(),
-        stops: false,
-    };
-    let acts = parser.eat("=>");
-    if acts && parser.eat("{") {
-        action_block(parser, &mut event)?;
-    } else if acts {
-        action_list(parser, &mut event)?;
-    } else if parser.at_statement_end() || parser.peek().symbol() == "." {
-        parser.finish()?;
-    } else {
-        return parser.expected("`rising`, `falling`, `=>` or the end of the event");
-    }
-    into.push(Statement::Event(event));
-    Ok(())
+    Ok(Trigger::Crossing(left, right, direction(parser)))
 }
 
 fn direction(parser: &mut Parser) -> Direction {
@@ -104,7 +175,7 @@ fn action(parser: &mut Parser, event: &mut Event) -> Parsed<()> {
         return Ok(());
     }
     if parser.peek().word().is_empty() {
-        return parser.expected("an action: `stop`, or a state and its new value");
+        return parser.expected("an action: `stop`, or a name and its new value");
     }
     let target = reference(parser)?;
     if !parser.eat("=") {

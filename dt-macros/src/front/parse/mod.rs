@@ -74,6 +74,8 @@ struct Setting {
     in_bars: bool,
     /// `rising` and `falling` are no factors.
     in_event: bool,
+    /// Nor are `from` and `until`.
+    in_schedule: bool,
 }
 
 fn fail<T>(place: Place, message: impl Into<String>) -> Parsed<T> {

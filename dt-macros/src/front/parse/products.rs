@@ -83,7 +83,7 @@ fn own_names(tokens: &[Token]) -> HashSet<&str> {
         if is_condition(tokens, at) || pair[1].word() == "in" {
             known.insert(pair[0].word());
         }
-        if matches!(pair[0].word(), "fn" | "let" | "event") {
+        if matches!(pair[0].word(), "fn" | "let" | "event" | "table") {
             let arguments = tokens.get(at + 2).filter(|next| next.symbol() == "(");
             let last = arguments.and_then(|opener| opener.closer).unwrap_or(at + 1);
             let head = tokens[at + 1..=last].iter().take(LONGEST_RUN);

@@ -3,7 +3,7 @@
 use super::{Parsed, Parser, fail};
 use crate::front::lex::Kind;
 use crate::front::syntax::{Expr, Form, Number};
-use crate::front::vocabulary::builtin;
+use crate::front::vocabulary::is_function;
 
 impl<'a> Parser<'a> {
     /// Whether the `with` of `u' = -u with u(0) = 1` comes next.
@@ -119,7 +119,7 @@ impl<'a> Parser<'a> {
                 _ => false,
             };
             if !is_library || self.survey.is_variable(word) {
-                let is_known = builtin(word).is_some() || matches!(word, "pi" | "PI");
+                let is_known = is_function(word) || matches!(word, "pi" | "PI");
                 let skips = at > self.at && is_known && !self.survey.is_variable(word);
                 if skips {
                     self.at = at;

@@ -19,7 +19,7 @@ const KEYWORDS: [&str; 9] = [
     "param", "unknown", "let", "const", "fn", "for", "event", "vary", "guess",
 ];
 /// Keywords unless the user has a value of that name, which could be a factor.
-const YIELDING_KEYWORDS: [&str; 1] = ["output"];
+const YIELDING_KEYWORDS: [&str; 3] = ["output", "table", "history"];
 
 /// Reads to the end of the text, or of the enclosing block.
 pub fn statements(parser: &mut Parser) -> Vec<Statement> {
@@ -63,7 +63,13 @@ fn statement(parser: &mut Parser, into: &mut Vec<Statement>) -> Parsed<()> {
         "for" => for_loop(parser, into),
         "event" => event(parser, into),
         "vary" => vary(parser, into),
-        "guess" => guess(parser, into),
+        "guess" => stated(parser, |left, right| Statement::Guess { left, right }, into),
+        "history" => stated(
+            parser,
+            |left, right| Statement::History { left, right },
+            into,
+        ),
+        "table" => tables(parser, into),
         _ if at_compose(parser) => compose_setting(parser, into),
         _ if at_method(parser) || at_lone_method(parser) => method_setting(parser, into),
         _ => equation(parser, into),
@@ -156,11 +162,30 @@ fn refuse_foreign_statement(parser: &Parser) -> Parsed<()> {
     fail(first.place, message)
 }
 
-fn guess(parser: &mut Parser, into: &mut Vec<Statement>) -> Parsed<()> {
+fn tables(parser: &mut Parser, into: &mut Vec<Statement>) -> Parsed<()> {
+    loop {
+        let name = parser.name("the table's name")?;
+        let value = parser.eat("=").then(|| right_side(parser));
+        if value.is_none() && !parser.at_statement_end() {
+            return parser.expected("`=` and points, as in `table f = linear([0, 1], [2, 3])`");
+        }
+        into.push(Statement::Table(name, value));
+        if !(parser.eat(",") && at_list_item(parser)) {
+            return Ok(());
+        }
+    }
+}
+
+/// A list of guesses or of histories.
+fn stated(
+    parser: &mut Parser,
+    statement: fn(Expr, Expr) -> Statement,
+    into: &mut Vec<Statement>,
+) -> Parsed<()> {
     loop {
         let (left, right) = (left_side(parser)?, right_side(parser));
         let is_at_point = matches!(*left.form, Form::Apply(..));
-        into.push(Statement::Guess { left, right });
+        into.push(statement(left, right));
         if !at_another_like(parser, is_at_point) {
             return Ok(());
         }
@@ -168,7 +193,7 @@ fn guess(parser: &mut Parser, into: &mut Vec<Statement>) -> Parsed<()> {
     }
 }
 
-/// Whether a comma comes next, and then what can only go on a list of guesses: the value at a point
+/// Whether a comma comes next, and then what can only go on such a list: the value at a point
 /// of a name that has no derivative, or a function for what no equation gives.
 fn at_another_like(parser: &mut Parser, is_at_point: bool) -> bool {
     let (comma, nesting) = (parser.at, parser.nesting);

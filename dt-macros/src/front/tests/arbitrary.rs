@@ -6,7 +6,7 @@ use super::readings;
 use crate::graph::{Id, Input, Op, Variation};
 use crate::model::Model;
 
-const PROGRAMS: [&str; 8] = [
+const PROGRAMS: [&str; 13] = [
     "u' = u - t + ln(u); u(0) = 1",
     "param m = 2, c = 0.1, k; m*d2x/dt2 + c*dx/dt + k*x = sin 2t\nx(0) = 1, dx/dt(0) = 0; vary x, k",
     "param ζ = ½, ω₀ = 2; ẍ + 2ζω₀ẋ + ω₀²x = e⁻ᵗ·√(1 + x²) with x(0) = π/4 and ẋ(0) = 0.  (2.1)",
@@ -16,12 +16,20 @@ const PROGRAMS: [&str; 8] = [
     "y'' = -k*y; unknown k = 8; y(0) = y(1) = 0; y'(1) = 1; guess y'(0) = 1 // an eigenvalue",
     "fn hill(x, n) = x^n/(1 + x^n); fn j0 = a::J<0>; compose = bell; dy/dx = hill(y, 2) - j0(x); y(0) = 1",
     "struct A<T>; let r = |u - 1|; du/dt = if r < 1 && t >= 2 { u.powi(2) } else { max(u, 1e-3) }; u(0) = 1",
+    "table f = pchip([0, a, 3], [1, 2, a]); table g; param a = 1; u' = f(u) + g(t % 3) - round(u); u(0) = f(1); vary a",
+    "param q = 1; x' = q*floor(t/q); x(0) = 0; event s: every 0.5 from 0 until 9 => q = -x; event d: at [1, 2] => x = 1; vary q",
+    "param a = 1; x'' = -x'(t - a) + past(x, t/2 - x(t - 1)); x(0) = x'(0) = 1; history x = cos(t); output y = x(t - 2); vary a",
+    "x'' = -f*x; 2*y'' + z' = -f*y; z' = y''; x^2 + y^2 = 1; x(0) = 1; x'(0) = y(0) = y'(0) = z(0) = 0; guess f(0) = 0",
+    "unknown p = 6; x'' = x'*(1 - x^2) - x; x(0) = x(p); x'(0) = 0; 2*x'(p) + x(1) = 0; guess x = 2*cos(t)",
 ];
 
 const FRAGMENTS: &str = "( ) [ ] { } | ' ″ , ; : = => == < .. ..= . + - * / ^ % ! # // /* \\ ... \
     ² ⁻ ⁽ ⁾ ₁ _ _{ ½ √ π ω ẋ \u{307} \u{feff} \0 0 1 2.5 1e 1e9 99999999999999999999 x y u t e i d dx dt \
     d2x d/dt sin sum if else in for let param const fn event vary guess unknown stop rising with \
-    struct np f64 :: (0) (t) [i]";
+    table history output every at from until floor mod past linear struct np f64 :: (0) (t) [i]";
+
+/// The later stages take longer, so only some of the texts go through them.
+const COMPILED_ONE_IN: u64 = 3;
 
 fn fragment(rng: &mut Rng) -> String {
     match rng.u8(..12) {
@@ -103,11 +111,15 @@ fn try_texts(count: u64, generate: fn(&mut Rng) -> String) -> usize {
     let is_accepted = |&seed: &u64| {
         let text = generate(&mut Rng::with_seed(seed));
         let outcome = std::panic::catch_unwind(|| {
-            let readings = readings(&text);
+            let mut readings = readings(&text);
             readings
                 .iter()
                 .for_each(|reading| assert_sound(&reading.model));
-            readings.iter().any(|reading| reading.errors.is_empty())
+            let is_accepted = readings.iter().any(|reading| reading.errors.is_empty());
+            if is_accepted && seed % COMPILED_ONE_IN == 0 {
+                crate::generate(quote::quote!(dt_ode), readings.swap_remove(0));
+            }
+            is_accepted
         });
         outcome.unwrap_or_else(|_| panic!("seed {seed}: {text:?}"))
     };

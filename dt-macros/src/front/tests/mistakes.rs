@@ -28,8 +28,8 @@ fn unknown_names() {
         ("sinu", "`sin(u)`"),
         ("sine(u)", "`sin`"),
         ("sin", "give it an argument"),
-        ("heaviside(t)", "if t > 0"),
-        ("floor(t)", "event"),
+        ("step(t)", "`heaviside(t)`"),
+        ("trunc(t)", "`floor`"),
         ("w", "param w = …"),
     ]);
 }
@@ -79,7 +79,7 @@ fn two_readings() {
         ("k^2(t)", "ambiguous"),
         ("-(u + 1)^2(t)", "when `(u + 1)^2` is taken"),
         ("|u|(t)", "`*t`"),
-        ("u²(t - 1)", "write `u²*(t - 1)`"),
+        ("u²(t - 1)", "or `u²*(t - 1)`"),
         ("u^2(0)", "at another time"),
         ("sin(u)   (2)", "numbers the equation"),
         ("u*k   (2.1)", "numbers the equation"),
@@ -99,9 +99,6 @@ fn faulty_expressions() {
     assert_slopes_refused(&[
         ("0,5*u", "decimal"),
         ("sin(0,5)", "decimal"),
-        ("-u(t - 1)", "delay"),
-        ("u(t/2)", "delay"),
-        ("u(t - u)", "delay"),
         ("u(0)", "fixed time"),
         ("(u + 1", "`(` is never closed"),
         ("u + 1)", "closes no bracket"),
@@ -197,7 +194,7 @@ fn faulty_events_and_variations() {
         ("1; event a: u < 0", "`u = … falling`"),
         ("1; event a: u = 0 faling", "`falling`"),
         ("1; event a: k = 0", "never happens"),
-        ("1; event a: u = 0 => k = 1", "can only assign states"),
+        ("1; let w = 1; event a: u = 0 => w = 1", "cannot assign it"),
         ("1; event a: u = 0 => u = 1, u = 2", "twice"),
         ("1; event a: u = 0; event a: u = 1", "already an event"),
         ("1; vary u, u", "twice"),

@@ -3,9 +3,11 @@
 mod arbitrary;
 mod boundary;
 mod coupling;
+mod delays;
 mod evaluate;
 mod files;
 mod identity;
+mod inputs;
 mod limits;
 mod meaning;
 mod mistakes;

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use crate::front::estimate::estimate;
+use crate::front::estimate::{estimate, stated};
 use crate::front::source::{Mistake, Place};
 use crate::front::syntax::Statement;
 use crate::graph::{Graph, Id, Input, Op};
@@ -57,10 +57,7 @@ fn find_places<'a>(statements: &'a [Statement], places: &mut HashMap<&'a str, Pl
     for statement in statements {
         match statement {
             Statement::Event(event) => {
-                places.insert(
-                    &event.label.name.text,
-                    event.left.place.to(event.right.place),
-                );
+                places.insert(&event.label.name.text, event.place);
             }
             Statement::Loop { body, .. } => find_places(body, places),
             _ => {}
@@ -77,11 +74,14 @@ fn is_missed(model: &Model, event: &Event, start: &Point) -> bool {
         Direction::Falling => motion <= 0.0,
     };
     // A section, or a stop on coming back, is meant for later times. `t = 0` has none.
-    if event.resets.is_empty() {
+    if event.resets.is_empty() && event.assignments.is_empty() {
         return is_its_way && *model.graph.op(event.signal) == Op::Input(Input::Time);
     }
     let values: Vec<Id> = event.resets.iter().map(|(_, value)| *value).collect();
     let (mut after, mut has_effect) = (start.clone(), false);
+    for &(param, value) in &event.assignments {
+        has_effect |= estimate(model, &[value], start.0, &start.1)[0] != stated(model, param);
+    }
     for (&(state, _), value) in event
         .resets
         .iter()

@@ -1,12 +1,14 @@
 //! The operators, on values of any shape.
 
 use super::arrays::{Stretch, Term, elementwise, is_dotted, matrix_power, matrix_product};
+use super::juxtaposition::hide_time;
 use super::{add_up, multiply, require_number};
 use crate::front::check::Checker;
 use crate::front::check::names::Scope;
 use crate::front::check::shape::Value;
 use crate::front::source::Place;
 use crate::front::syntax::Factor;
+use crate::front::vocabulary::MOD;
 use crate::graph::{Id, Sign};
 
 pub fn sum_of(
@@ -65,7 +67,10 @@ fn combine_numbers(
         }
         Factor::Remainder => {
             let Some((a, b)) = checker.as_integer(a).zip(checker.as_integer(b)) else {
-                return no_remainder(checker, place);
+                checker.attribute(place, scope);
+                let remainder = (MOD.build)(&mut checker.model.graph, &[a, b]);
+                hide_time(checker, remainder);
+                return checker.built(remainder, place);
             };
             match a.checked_rem_euclid(b) {
                 Some(remainder) => Some(checker.model.graph.integer(remainder)),
@@ -75,12 +80,6 @@ fn combine_numbers(
             }
         }
     }
-}
-
-pub fn no_remainder<T>(checker: &mut Checker, place: Place) -> Option<T> {
-    let message = "`%` takes whole numbers known at compile time: indices and `const`s. \
-                   For a sawtooth, reset a state with an event. A comment starts with `//` or `#`";
-    checker.refuse(place, message)
 }
 
 pub fn power_of(checker: &mut Checker, terms: &[Term; 2], place: Place) -> Option<Value> {

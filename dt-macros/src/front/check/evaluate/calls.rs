@@ -1,15 +1,17 @@
 //! Calls of built-in functions and of the user's own.
 
 use super::arrays::{Stretch, Term, apply_algebra, elementwise};
-use super::juxtaposition::juxtaposed;
+use super::delays::past;
+use super::juxtaposition::{hide_time, juxtaposed};
 use super::{Operand, bound_operand, evaluate, evaluate_all, operand_of};
 use crate::front::check::names::{Callee, Local, Role, Scope};
 use crate::front::check::shape::{Shape, Value};
 use crate::front::check::suggestions::unknown_function;
+use crate::front::check::tables::call_table;
 use crate::front::check::{Checker, counted};
 use crate::front::source::{Mistake, Place};
 use crate::front::syntax::{Body, Expr, Function, Name, Notation, Reference, Statement};
-use crate::front::vocabulary::{Algebra, LOG_METHOD, algebra, builtin};
+use crate::front::vocabulary::{Algebra, LOG_METHOD, MOD, PAST, algebra, builtin, yielding};
 use crate::graph::Builtin;
 
 /// Finds the mistakes in functions that nothing calls.
@@ -28,7 +30,12 @@ pub fn check_function_bodies<'a>(checker: &mut Checker<'a>, statements: &'a [Sta
 fn find_callee<'a>(checker: &Checker<'a>, name: &str, is_value: bool) -> Option<Callee<'a>> {
     let own = checker.names.functions.get(name).copied();
     own.or_else(|| builtin(name).map(Callee::Builtin))
-        .or_else(|| algebra(name).filter(|_| !is_value).map(Callee::Algebra))
+        .or_else(|| {
+            let hidable = (algebra(name).map(Callee::Algebra))
+                .or_else(|| yielding(name).map(Callee::Builtin))
+                .or((name == PAST).then_some(Callee::Past));
+            hidable.filter(|_| !is_value)
+        })
 }
 
 pub fn apply<'a>(
@@ -52,7 +59,15 @@ pub fn apply<'a>(
     let terms = evaluate_all(checker, arguments, scope);
     check_call(checker, head, arguments, place)?;
     check_arity(checker, &head.name, callee, arguments.len(), place)?;
-    call(checker, &head.name, callee, &terms?, place, scope).map(Operand::from)
+    call(
+        checker,
+        &head.name,
+        callee,
+        (arguments, &terms?),
+        place,
+        scope,
+    )
+    .map(Operand::from)
 }
 
 /// Refuses what only looks like a call.
@@ -99,7 +114,7 @@ pub fn method<'a>(
     check_arity(checker, name, callee, arguments.len(), place)?;
     let (Operand { factor, value }, mut terms) = (receiver?, others?);
     terms.insert(0, (value, arguments[0].place));
-    let value = call(checker, name, callee, &terms, place, scope)?;
+    let value = call(checker, name, callee, (arguments, &terms), place, scope)?;
     Some(Operand { factor, value })
 }
 
@@ -135,7 +150,7 @@ fn call<'a>(
     checker: &mut Checker<'a>,
     name: &'a Name,
     callee: Callee<'a>,
-    terms: &[Term],
+    (written, terms): (&'a [Expr], &[Term]),
     place: Place,
     scope: Scope,
 ) -> Option<Value> {
@@ -155,6 +170,16 @@ fn call<'a>(
         Callee::Formula(arguments, body) => inline_arrays(checker, name, arguments, body, terms),
         Callee::Builtin(function) => call_builtin(checker, function, terms, place),
         Callee::Algebra(function) => apply_algebra(checker, function, terms, place),
+        Callee::Past => past(
+            checker,
+            written[0].ungrouped().head(),
+            [&terms[0], &terms[1]],
+            place,
+            scope,
+        ),
+        Callee::Table(table) => elementwise(checker, terms, Stretch::Any, |checker, x| {
+            Some(call_table(&mut checker.model, table, x[0]))
+        }),
         Callee::External(number) => elementwise(checker, terms, Stretch::Any, |checker, x| {
             Some(checker.model.graph.external(number, x[0]))
         }),
@@ -174,6 +199,9 @@ fn call_builtin(
         let value = (rest.iter()).fold(value, |value, &next| {
             (function.build)(graph, &[value, next])
         });
+        if function.name == MOD.name {
+            hide_time(checker, value);
+        }
         checker.built(value, place)
     })
 }
@@ -222,8 +250,8 @@ fn check_arity(
     let (arity, proper) = match callee {
         Callee::Builtin(builtin) => (builtin.arity, builtin.name),
         Callee::Formula(arguments, _) => (arguments.len(), ""),
-        Callee::Algebra(Algebra::Dot | Algebra::Cross) => (2, ""),
-        Callee::Algebra(_) | Callee::External(_) => (1, ""),
+        Callee::Algebra(Algebra::Dot | Algebra::Cross) | Callee::Past => (2, ""),
+        Callee::Algebra(_) | Callee::External(_) | Callee::Table(_) => (1, ""),
     };
     if given == arity || (given > arity && matches!(proper, "min" | "max" | "hypot")) {
         return Some(());

@@ -1,5 +1,6 @@
 //! A value before brackets: `u(t)` is the value itself, `u(1 - u)` a product and `u(t - 1)` a delay.
 
+use super::delays::past;
 use super::points::value_at;
 use super::references::look_up;
 use super::{Operand, evaluate};
@@ -24,6 +25,8 @@ enum Meaning {
     Product,
     /// A product or a call.
     Doubtful,
+    Delayed,
+    /// A product or a delay.
     AtOtherTime,
     AtFixedTime,
 }
@@ -65,6 +68,10 @@ pub fn juxtaposed<'a>(
             let factor = Some((factor, head.place));
             Some(Operand { factor, value })
         }
+        Meaning::Delayed => {
+            let terms = [&(factor, head.place), &(value, argument.place)];
+            past(checker, Some(head), terms, place, scope).map(Operand::from)
+        }
         other => not_a_product(checker, other, head, argument, place),
     }
 }
@@ -92,7 +99,7 @@ fn meaning_of(
         && graph.as_constant(value).is_none();
     let is_number = matches!(*argument.form, Form::Number(_));
     match time_use(checker, value) {
-        TimeUse::Linear => Meaning::AtOtherTime,
+        TimeUse::Linear => Meaning::Delayed,
         _ if is_sum => Meaning::Product,
         TimeUse::Inner => Meaning::AtOtherTime,
         // A `let` such as `f(x)` could be a function as well as a factor.
@@ -120,6 +127,14 @@ fn time_use(checker: &mut Checker, root: Id) -> TimeUse {
     known[&root]
 }
 
+/// Makes a remainder count as a function of the time, although the time is one of its terms.
+pub fn hide_time(checker: &mut Checker, remainder: Id) {
+    if matches!(checker.model.graph.op(remainder), Op::Sum(_)) {
+        let found = time_use(checker, remainder).min(TimeUse::Inner);
+        checker.time_uses.insert(remainder, found);
+    }
+}
+
 fn not_a_function(checker: &mut Checker, head: &Reference, place: Place) -> Option<Operand> {
     let name = checker.quote(head.place);
     let message =
@@ -137,7 +152,7 @@ fn not_a_product(
     let [text, name, inner] = [place, head.place, argument.place].map(|it| checker.quote(it));
     let problem = match meaning {
         Meaning::AtOtherTime => {
-            "reads as a value at another time, and delay equations are not supported".to_owned()
+            format!("is ambiguous: write `past({name}, {inner})` for a value at another time")
         }
         Meaning::AtFixedTime => format!(
             "reads as a value at a fixed time, which only a condition can use. \

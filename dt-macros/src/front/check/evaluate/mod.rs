@@ -3,6 +3,7 @@
 mod arithmetic;
 pub mod arrays;
 pub mod calls;
+mod delays;
 pub mod indexing;
 pub mod integers;
 pub mod juxtaposition;
@@ -20,7 +21,7 @@ use crate::front::limits::MAX_DEPTH;
 use crate::front::source::Place;
 use crate::front::syntax::{Expr, Factor, Fold, Form, Number, Range};
 use crate::graph::{Id, Sign, Variation};
-use arithmetic::{combine, no_remainder, power_of, sum_of};
+use arithmetic::{combine, power_of, sum_of};
 use arrays::{Term, list};
 use calls::{apply, method, notation};
 use integers::loop_turns;
@@ -191,11 +192,16 @@ fn product_of<'a>(
 ) -> Option<Value> {
     let (mut product, mut place) = (evaluate(checker, first, scope), first.place);
     for (factor, expr) in rest {
-        let is_whole = |it: &Value| checker.as_integer(it.at(0)).is_some();
+        let is_word =
+            |name: &str| !checker.names.is_value(name, scope) && !checker.doubtful.contains(name);
         let operand = match factor {
             // What follows may be a comment in MATLAB's style, whose words mean nothing.
-            Factor::Remainder if !product.as_ref().is_none_or(is_whole) => {
-                return no_remainder(checker, place.to(expr.place));
+            Factor::Remainder if !checker.constants_only && expr.as_name().is_some_and(is_word) => {
+                let name = checker.quote(expr.place);
+                let message = format!(
+                    "unknown name `{name}`: `%` is a remainder here. A comment starts with `//` or `#`"
+                );
+                return checker.refuse(expr.place, message);
             }
             Factor::Times => evaluate(checker, expr, scope),
             _ => bound_operand(checker, expr, first.place, scope),

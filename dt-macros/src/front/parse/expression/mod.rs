@@ -142,6 +142,8 @@ fn at_implied_factor(parser: &Parser) -> bool {
         Kind::Number(_) => true,
         Kind::Name(word) => match word.as_str() {
             _ if parser.setting.in_event && parser.at_event_word() => false,
+            "from" | "until" if parser.setting.in_schedule => false,
+            "to" if parser.setting.in_schedule => parser.survey.is_variable(word),
             "if" | "else" | "then" | "and" | "or" | "for" => parser.survey.is_variable(word),
             _ => true,
         },

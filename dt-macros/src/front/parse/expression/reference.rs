@@ -228,8 +228,8 @@ pub fn applied_after_power(parser: &mut Parser, base: Expr) -> Parsed<Expr> {
         let time = parser.bracketed(expression)?;
         let (whole, time) = (parser.since(base.place), parser.quote(time.place));
         let message = format!(
-            "`{}` reads as a value at another time, and delay equations are not supported. \
-             For a product, write `{power}*({time})`",
+            "`{}` is ambiguous: write `{name}({time})^…` for a power of the value at another time, \
+             or `{power}*({time})` for a product",
             parser.quote(whole)
         );
         return fail(whole, message);

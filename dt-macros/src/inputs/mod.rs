@@ -1,0 +1,99 @@
+//! What comes from outside the equations, as values that the runtime holds during a step: assigned
+//! parameters, the pieces of staircases and tables, and the time before the start.
+
+mod histories;
+mod needs;
+mod pieces;
+
+use crate::graph::{Id, Input, Op, Rewritten};
+use crate::model::{Model, Program, Quantity};
+pub use needs::{Needs, Recall};
+
+pub fn hold(model: &mut Model) {
+    histories::add(model);
+    hold_assigned(model);
+    pieces::hold(model);
+}
+
+fn held(model: &mut Model, index: usize) -> Id {
+    model.graph.input(Input::Held(index))
+}
+
+/// The expressions that one program computes, or that steps follow.
+fn roots(model: &mut Model, program: Option<Program>) -> Vec<Id> {
+    let uses = model.uses().into_iter();
+    uses.filter(|it| it.0 == program).map(|it| *it.1).collect()
+}
+
+/// Rebuilds those expressions from the inside out, with a new node wherever `replace` gives one for
+/// an old node and what its operands have become.
+fn rebuild(
+    model: &mut Model,
+    program: Option<Program>,
+    mut replace: impl FnMut(&mut Model, &Rewritten, Id) -> Option<Id>,
+) {
+    let (roots, mut rewritten) = (roots(model, program), Rewritten::default());
+    for id in model.graph.reachable(roots) {
+        model.graph.share_source(id);
+        let new = replace(model, &rewritten, id);
+        let new = new.unwrap_or_else(|| rewritten.rebuild(&mut model.graph, id));
+        rewritten.insert(id, new);
+    }
+    for (_, id) in model.uses().into_iter().filter(|it| it.0 == program) {
+        *id = rewritten.of(*id);
+    }
+}
+
+/// All that runs after the start.
+const RUNNING: [Option<Program>; 3] = [None, Some(Program::React), Some(Program::Outputs)];
+
+fn hold_assigned(model: &mut Model) {
+    let assignments = model.events.iter().flat_map(|event| &event.assignments);
+    let params: Vec<usize> = assignments.map(|&(param, _)| param).collect();
+    if params.is_empty() {
+        return;
+    }
+    let directions = model.directions();
+    for param in params {
+        if model.inputs.assigned.contains_key(&param) {
+            continue;
+        }
+        let first = model.hold(1 + directions.len());
+        let slopes = directions
+            .iter()
+            .zip(first + 1..)
+            .map(|(direction, index)| {
+                let at_first = model
+                    .graph
+                    .integer((direction.quantity == Quantity::Param(param)).into());
+                let change = held(model, index);
+                model.graph.add(at_first, change)
+            });
+        let slopes = slopes.collect();
+        model.inputs.slopes.insert(first, slopes);
+        model.inputs.assigned.insert(param, first);
+    }
+    for program in RUNNING {
+        rebuild(model, program, |model, _, id| match *model.graph.op(id) {
+            Op::Input(Input::Param(param)) => {
+                Some(held(model, *model.inputs.assigned.get(&param)?))
+            }
+            _ => None,
+        });
+    }
+}
+
+/// The derivatives in one direction of expressions that depend on parameters at most.
+fn fixed_tangents(model: &mut Model, roots: &[Id], quantity: Quantity) -> Vec<Id> {
+    let Quantity::Param(param) = quantity else {
+        return vec![Id::ZERO; roots.len()];
+    };
+    let seed = |input| {
+        if input == Input::Param(param) {
+            Id::ONE
+        } else {
+            Id::ZERO
+        }
+    };
+    model.graph.tangents(roots, seed)
+}
