@@ -3,7 +3,54 @@
 use dt_bench_worker::{Outcome, PLACES, Request, Result, decimals, timed};
 use dt_ode::{Integrator, Ode, Real};
 
-include!(concat!(env!("OUT_DIR"), "/systems.rs"));
+/// Declares the system in each named file of a folder, with one more statement, and runs the body
+/// with its name and type. `System<T>` makes the type generic. heyoka's side reads the same files.
+#[macro_export]
+macro_rules! for_each_system {
+    ($folder:ident [], $($rest:tt)+) => {};
+    (
+        $folder:ident [$file:ident $($others:ident)*], $statement:literal,
+        |$name:ident, $system:ident $(<$number:ident>)?| $body:expr
+    ) => {
+        if const { $crate::is_wanted(stringify!($file)) } {
+            // The module tells the systems apart in a profile.
+            mod $file {
+                ::dt_ode::prelude::dt_ode! {
+                    pub struct $system $(<$number>)?;
+                    include_str!(concat!(
+                        env!("CARGO_MANIFEST_DIR"), "/systems/", stringify!($folder), "/",
+                        stringify!($file), ".ode"
+                    ));
+                    $statement
+                }
+            }
+            use $file::$system;
+            let $name = stringify!($file);
+            $body;
+        }
+        $crate::for_each_system!($folder [$($others)*], $statement, |$name, $system $(<$number>)?| $body);
+    };
+}
+
+/// Whether a system is to be compiled. `DT_BENCH_ONLY` may name some, with commas between.
+#[must_use]
+pub const fn is_wanted(name: &str) -> bool {
+    let Some(only) = option_env!("DT_BENCH_ONLY") else {
+        return true;
+    };
+    let (only, mut start, mut end) = (only.as_bytes(), 0, 0);
+    while end <= only.len() {
+        if end == only.len() || only[end] == b',' {
+            let (_, listed) = only.split_at(end).0.split_at(start);
+            if listed.eq_ignore_ascii_case(name.as_bytes()) {
+                return true;
+            }
+            start = end + 1;
+        }
+        end += 1;
+    }
+    false
+}
 
 /// An integrator at the system's initial state, with the tolerance asked for.
 pub fn integrator<S: Ode<Number: Real> + Default>(request: &Request) -> Integrator<S> {

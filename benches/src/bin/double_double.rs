@@ -6,6 +6,10 @@ use dt_ode::DoubleDouble;
 
 fn main() -> std::io::Result<()> {
     let mut worker = Worker::default();
-    for_each_system!(double_double, |name, System<T>| worker.add(name, plain_run::<System<DoubleDouble>>));
+    for_each_system!(
+        main [pendulum kepler],
+        "",
+        |name, System<T>| worker.add(name, plain_run::<System<DoubleDouble>>)
+    );
     worker.serve()
 }

@@ -35,11 +35,13 @@ fn add<S: Ode<Number = f64> + 'static>(worker: &mut Worker, problem: &str, membe
 )]
 fn main() -> std::io::Result<()> {
     let mut worker = Worker::default();
-    for_each_system!(scaled, |name, System| {
-        add(&mut worker, name, |scale| System {
-            scale,
-            ..Default::default()
-        })
-    });
+    for_each_system!(
+        main [
+            pendulum lorenz van_der_pol henon_heiles kepler three_body double_pendulum
+            morris_lecar
+        ],
+        "",
+        |name, System| add(&mut worker, name, |scale| System { scale, ..Default::default() })
+    );
     worker.serve()
 }

@@ -24,9 +24,12 @@ fn with_section<S: Ode<Number = f64> + Default>(request: &Request) -> Result<Out
 
 fn main() -> std::io::Result<()> {
     let mut worker = Worker::default();
-    for_each_system!(without_section, |_name, System| worker
+    for_each_system!(main[henon_heiles], "", |_name, System| worker
         .add("without_section", plain_run::<System>));
-    for_each_system!(with_section, |_name, System| worker
-        .add("with_section", with_section::<System>));
+    for_each_system!(
+        main[henon_heiles],
+        "event section: x = 0 rising",
+        |_name, System| worker.add("with_section", with_section::<System>)
+    );
     worker.serve()
 }

@@ -5,6 +5,13 @@ use dt_bench_worker::Worker;
 
 fn main() -> std::io::Result<()> {
     let mut worker = Worker::default();
-    for_each_system!(main, |name, System| worker.add(name, plain_run::<System>));
+    for_each_system!(
+        main [
+            pendulum lorenz van_der_pol henon_heiles kepler three_body double_pendulum
+            morris_lecar lorenz96 outer_planets lorenz96_indexed outer_planets_indexed
+        ],
+        "",
+        |name, System| worker.add(name, plain_run::<System>)
+    );
     worker.serve()
 }

@@ -11,7 +11,7 @@ fn run<S: Ode<Number: Real> + Default>(request: &Request) -> Result<Outcome> {
 
 fn main() -> std::io::Result<()> {
     let mut worker = Worker::default();
-    for_each_system!(mpfr, |name, System<T>| {
+    for_each_system!(main [lorenz], "", |name, System<T>| {
         worker.add(&format!("{name}/256"), run::<System<Mpfr<256>>>);
         worker.add(&format!("{name}/1024"), run::<System<Mpfr<1024>>>);
     });

@@ -5,6 +5,13 @@ use dt_bench_worker::Worker;
 
 fn main() -> std::io::Result<()> {
     let mut worker = Worker::default();
-    for_each_system!(unseen, |name, System| worker.add(name, plain_run::<System>));
+    for_each_system!(
+        unseen [
+            brusselator driven_pendulum enzyme_cascade figure_eight four_bodies fput goodwin
+            hindmarsh_rose kuramoto lotka_volterra nine_bodies rigid_body
+        ],
+        "",
+        |name, System| worker.add(name, plain_run::<System>)
+    );
     worker.serve()
 }

@@ -24,11 +24,20 @@ fn add_variants<S: Ode<Number = f64> + Default + 'static>(worker: &mut Worker, p
 
 fn main() -> std::io::Result<()> {
     let mut worker = Worker::default();
-    for_each_system!(ten, |name, System| add_variants::<System>(
-        &mut worker,
-        name
-    ));
-    for_each_system!(bell, |name, System| worker
-        .add(&format!("{name}/bell"), plain_run::<System>));
+    for_each_system!(
+        main [
+            pendulum lorenz van_der_pol henon_heiles kepler three_body double_pendulum
+            morris_lecar lorenz96 outer_planets
+        ],
+        "",
+        |name, System| add_variants::<System>(&mut worker, name)
+    );
+    for_each_system!(
+        main [
+            pendulum kepler three_body double_pendulum morris_lecar outer_planets
+        ],
+        "compose = bell",
+        |name, System| worker.add(&format!("{name}/bell"), plain_run::<System>)
+    );
     worker.serve()
 }

@@ -14,7 +14,7 @@ fn with_matrix<S: Ode<Number = f64> + Default>(request: &Request) -> Result<Outc
 
 fn main() -> std::io::Result<()> {
     let mut worker = Worker::default();
-    for_each_system!(varied, |name, System| worker
+    for_each_system!(main[three_body], "vary x, y, px, py", |name, System| worker
         .add(name, with_matrix::<System>));
     worker.serve()
 }

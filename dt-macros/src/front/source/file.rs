@@ -72,7 +72,7 @@ fn read(arguments: TokenStream, brackets: Span) -> syn::Result<File> {
     })
 }
 
-/// Strings between commas, each a literal, a `concat!` or an `env!`.
+/// Strings between commas, each a literal, a `concat!`, a `stringify!` or an `env!`.
 fn joined(input: ParseStream) -> syn::Result<String> {
     let mut whole = String::new();
     while !input.is_empty() {
@@ -82,12 +82,16 @@ fn joined(input: ParseStream) -> syn::Result<String> {
             let unknown =
                 input.error("a file's name is a string, or is made with `concat!` and `env!`");
             let call: syn::Macro = input.parse().map_err(|_| unknown.clone())?;
-            let inner = call.parse_body_with(joined)?;
+            let inner = || call.parse_body_with(joined);
             whole += &match call.path.segments.last() {
-                Some(last) if last.ident == "concat" => inner,
-                Some(last) if last.ident == "env" => std::env::var(&inner).map_err(|cause| {
-                    syn::Error::new_spanned(&call, format!("`{inner}`: {cause}"))
-                })?,
+                Some(last) if last.ident == "concat" => inner()?,
+                Some(last) if last.ident == "stringify" => call.tokens.to_string(),
+                Some(last) if last.ident == "env" => {
+                    let name = inner()?;
+                    let missing =
+                        |cause| syn::Error::new_spanned(&call, format!("`{name}`: {cause}"));
+                    std::env::var(&name).map_err(missing)?
+                }
                 _ => return Err(unknown),
             };
         }

@@ -51,7 +51,7 @@ fn every_encoding_gives_the_same_equations_and_lines() {
 fn a_file_stands_wherever_a_string_does() {
     for call in [
         "struct A; std::include_str!(FILE); u(0) = 1",
-        "u(0) = 1; ::core::include_str!(concat!(\"\", FILE),)",
+        "u(0) = 1; ::core::include_str!(concat!(stringify!(), FILE),)",
     ] {
         let reading = read_file("part.ode", b"u' = -u // decay", call);
         assert_eq!(messages(&reading), [""; 0]);
