@@ -17,6 +17,7 @@ fn assert_close<const N: usize>(found: [f64; N], expected: [f64; N]) {
     }
 }
 
+mod inputs;
 mod large;
 mod meaning;
 mod spellings;
