@@ -16,7 +16,7 @@ const LAYERS: [&[&str]; 9] = [
     &["system"],
     &["dense", "forcing"],
     &["context"],
-    &["events", "monitor"],
+    &["constraints", "events", "monitor"],
     &["method"],
     &["driver"],
 ];

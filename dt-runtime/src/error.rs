@@ -36,6 +36,10 @@ pub enum ErrorKind {
     NoConvergence,
     /// A boundary value problem is singular: it has no solution, or a whole family.
     SingularJacobian,
+    /// The state breaks a constraint, or no algebraic unknowns near their guesses meet it.
+    Inconsistent,
+    /// Coupled equations or constraints cannot be solved for their unknowns here.
+    Singular,
     /// An ensemble was cancelled before this member finished.
     Cancelled,
 }
@@ -205,6 +209,16 @@ impl Error {
                 "the Jacobian is singular: the boundary conditions do not determine",
                 "",
                 "check that the solution is unique, or give another `guess`",
+            ),
+            K::Inconsistent => (
+                "the state is inconsistent: the constraint",
+                "or its derivative is broken, and cannot be solved,",
+                "give conditions and resets that satisfy both, or a better `guess`",
+            ),
+            K::Singular => (
+                "the equations are singular:",
+                "cannot be solved for its unknowns",
+                "stop before this point, choose other coordinates, or at the start give another `guess`",
             ),
             K::Cancelled => (
                 "the ensemble was cancelled before this member finished",

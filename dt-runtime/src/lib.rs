@@ -7,6 +7,7 @@ extern crate std;
 mod backend;
 #[cfg(feature = "std")]
 mod boundary;
+mod constraints;
 mod context;
 mod dense;
 mod driver;

@@ -4,6 +4,7 @@ use core::fmt;
 use std::vec::Vec;
 
 use crate::backend::{Gather, Plain};
+use crate::constraints;
 use crate::context::DEFAULT_MEMORY_LIMIT;
 use crate::kernel::Frame;
 use crate::number::Scalar;
@@ -56,10 +57,13 @@ impl<T: Scalar> Series<T> {
         for (&column, &cell) in layout.state_columns.iter().zip(layout.initial) {
             work.values[column as usize] = work.values[cell as usize].clone();
         }
-        work.coefficients[..layout.width].clone_from_slice(&work.values[..layout.width]);
 
-        let mut restless = None;
+        let (mut restless, mut solved) = (None, Ok(()));
         for _ in 0..2 * layout.signals.len() + 2 {
+            solved = constraints::solve_among(layout, work.values, |values| {
+                S::evaluate(Plain::<T>::NEW, values)
+            });
+            work.coefficients[..layout.width].clone_from_slice(&work.values[..layout.width]);
             S::evaluate(Plain::<T>::NEW, work.values);
             let Workspace {
                 values,
@@ -107,7 +111,9 @@ impl<T: Scalar> Series<T> {
                     .undefined_operation(work.values)
                     .unwrap_or(Error::new(kind, layout.state_names[state]))
             });
-        match undefined
+        match solved
+            .err()
+            .or(undefined)
             .or_else(|| branch_point(layout, &work).filter(|_| order > 1))
             .or(sliding)
         {

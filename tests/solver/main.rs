@@ -11,6 +11,7 @@ mod single_precision;
 mod singular_points;
 mod stepping;
 mod systems;
+mod ticks;
 
 #[track_caller]
 fn assert_near(found: f64, expected: f64, within: f64) {

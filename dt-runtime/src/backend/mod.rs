@@ -261,6 +261,29 @@ pub type Value<M> = <<M as Backend>::One as Lanes>::Vector;
 /// The vector type of a backend's packs of four cells.
 pub type Packed<M> = <<M as Backend>::Quad as Lanes>::Vector;
 
+/// The highest order of a backend that unrolls.
+pub const UNROLLED_ORDER: usize = 8;
+
+/// Calls `body` with each k from 1 to below `order`.
+#[inline(always)]
+pub fn each_order<M: Backend>(_: M, order: usize, mut body: impl FnMut(usize)) {
+    macro_rules! unrolled {
+        ($($k:literal)+) => {{$(
+            if $k >= order {
+                return;
+            }
+            body($k);
+        )+}};
+    }
+    if const { M::UNROLLS && !cfg!(debug_assertions) } {
+        unrolled!(1 2 3 4 5 6 7)
+    } else {
+        for k in 1..order {
+            body(k);
+        }
+    }
+}
+
 /// A family of [`Lanes`] over the same cells.
 pub trait Backend: Copy {
     /// The user's number type.
@@ -275,6 +298,8 @@ pub trait Backend: Copy {
     type Wide: Lanes<Scalar = Self::Scalar, Cell = Self::Cell>;
     /// Whether the convolutions of unrelated nodes share a vector.
     const PACKS: bool = false;
+    /// Whether each order has its own code, up to [`UNROLLED_ORDER`].
+    const UNROLLS: bool = false;
 
     /// See [`Backend::One`].
     fn one(self) -> Self::One;
@@ -303,8 +328,9 @@ impl<M> Stepping for M where M: Backend<Scalar: Real, One: Steering, Quad: Steer
 
 /// Implements [`Backend`] for lanes that hold one cell.
 macro_rules! single_cell_backend {
-    ([$($generics:tt)*] $lanes:ty) => {
+    ([$($generics:tt)*] $lanes:ty $(, $unrolls:ident)?) => {
         impl<$($generics)*> $crate::backend::Backend for $lanes {
+            $(const UNROLLS: bool = $unrolls;)?
             type Scalar = <Self as Lanes>::Scalar;
             type Cell = <Self as Lanes>::Cell;
             type One = Self;

@@ -6,24 +6,24 @@ use super::{Gather, Lanes, Real, Steering, single_cell_backend};
 use crate::number::Scalar;
 
 /// `FUSED` may be set only inside code compiled for a CPU with FMA.
-pub struct Plain<T, const FUSED: bool = false>(PhantomData<T>);
+pub struct Plain<T, const FUSED: bool = false, const UNROLLS: bool = false>(PhantomData<T>);
 
-impl<T, const FUSED: bool> Plain<T, FUSED> {
+impl<T, const FUSED: bool, const UNROLLS: bool> Plain<T, FUSED, UNROLLS> {
     /// The backend has no state.
     pub const NEW: Self = Plain(PhantomData);
 }
 
-impl<T, const FUSED: bool> Copy for Plain<T, FUSED> {}
+impl<T, const FUSED: bool, const UNROLLS: bool> Copy for Plain<T, FUSED, UNROLLS> {}
 
-impl<T, const FUSED: bool> Clone for Plain<T, FUSED> {
+impl<T, const FUSED: bool, const UNROLLS: bool> Clone for Plain<T, FUSED, UNROLLS> {
     fn clone(&self) -> Self {
         *self
     }
 }
 
-single_cell_backend!([T: Scalar, const FUSED: bool] Plain<T, FUSED>);
+single_cell_backend!([T: Scalar, const FUSED: bool, const UNROLLS: bool] Plain<T, FUSED, UNROLLS>, UNROLLS);
 
-impl<T: Scalar, const FUSED: bool> Lanes for Plain<T, FUSED> {
+impl<T: Scalar, const FUSED: bool, const UNROLLS: bool> Lanes for Plain<T, FUSED, UNROLLS> {
     type Scalar = T;
     type Cell = T;
     type Vector = T;
@@ -114,7 +114,7 @@ impl<T: Scalar, const FUSED: bool> Lanes for Plain<T, FUSED> {
     }
 }
 
-impl<T: Real, const FUSED: bool> Steering for Plain<T, FUSED> {
+impl<T: Real, const FUSED: bool, const UNROLLS: bool> Steering for Plain<T, FUSED, UNROLLS> {
     #[inline(always)]
     fn largest(self, value: &T) -> T {
         value.clone()

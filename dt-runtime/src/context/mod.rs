@@ -2,6 +2,7 @@
 //! position, and the polynomial of the step that leads there or away from it.
 
 pub mod edges;
+mod lookahead;
 mod position;
 mod tolerance;
 pub mod undefined;
@@ -13,6 +14,7 @@ use crate::error::{Error, ErrorKind};
 use crate::system::Layout;
 use crate::system::equations::Equations;
 use crate::system::memory::Workspace;
+pub use lookahead::Lookahead;
 pub use position::{Accepted, Goal, Position};
 #[cfg(feature = "std")]
 pub use tolerance::DEFAULT_MEMORY_LIMIT;

@@ -62,11 +62,14 @@ pub struct Tolerance<T> {
     pub max_step: T,
     /// Turns off every check of ordinary steps, to measure what they cost.
     pub unchecked: bool,
+    /// The settings are valid, and allow a step.
+    pub is_usable: bool,
 }
 
 impl<T: Real> Tolerance<T> {
     /// Invalid settings are replaced here, and reported before any step.
     pub fn new(settings: &Settings, layout: &Layout) -> Self {
+        let is_usable = settings.check().is_ok() && settings.max_steps != Some(0);
         let settings = settings.check().map_or(Settings::default(), |()| *settings);
         let watches = [&layout.edges, &layout.saturations, &layout.peaks];
         let is_watched = watches.iter().any(|watches| !watches.sites.is_empty());
@@ -90,6 +93,7 @@ impl<T: Real> Tolerance<T> {
                 None => T::from_int(1) / T::tiny(),
             },
             unchecked: false,
+            is_usable,
             relative,
             log_relative,
             absolute,

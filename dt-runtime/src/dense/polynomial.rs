@@ -72,6 +72,39 @@ impl<'a, T: Real> Polynomial<'a, T> {
         quotient + slope * tau.clone()
     }
 
+    /// Several states at once, which `column_of` finds by their numbers.
+    #[inline(always)]
+    pub fn write_values(&self, column_of: impl Fn(usize) -> usize, tau: &T, sums: &mut [T]) {
+        let (columns, square) = (self.columns, tau.times::<false>(tau));
+        let (fourth, (first, rest)) = (
+            square.times::<false>(&square),
+            self.coefficients.split_at(columns),
+        );
+        let blocks = rest.chunks_exact(4 * columns);
+        let add_row = |sums: &mut [T], row: &[T]| {
+            for (index, sum) in sums.iter_mut().enumerate() {
+                *sum = sum.times::<false>(tau).plus(&row[column_of(index)]);
+            }
+        };
+        sums.fill(T::from_int(0));
+        blocks
+            .remainder()
+            .rchunks_exact(columns)
+            .for_each(|row| add_row(sums, row));
+        // Horner's rule is one long chain, so it takes four rows at a link.
+        for block in blocks.rev() {
+            for (index, sum) in sums.iter_mut().enumerate() {
+                let pair = |row: usize| {
+                    block[(row + 1) * columns + column_of(index)]
+                        .times::<false>(tau)
+                        .plus(&block[row * columns + column_of(index)])
+                };
+                *sum = sum.times::<false>(&fourth) + (pair(0) + pair(2).times::<false>(&square));
+            }
+        }
+        add_row(sums, first);
+    }
+
     pub fn value(&self, column: usize, tau: &T) -> T {
         let descending = self.series(column).rev();
         descending.fold(T::from_int(0), |sum, term| {

@@ -1,5 +1,6 @@
 //! The polynomials of consecutive steps.
 
+use core::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::vec::Vec;
 
 use super::polynomial::{Polynomial, Step};
@@ -17,6 +18,17 @@ pub struct Trajectory<T> {
     /// Each step, and where its coefficients start.
     steps: Vec<(Step<T>, usize)>,
     coefficients: Vec<T>,
+    last_found: Hint,
+}
+
+/// Where the last search ended, since times are mostly asked for in order.
+#[derive(Default)]
+struct Hint(AtomicUsize);
+
+impl Clone for Hint {
+    fn clone(&self) -> Self {
+        Hint::default()
+    }
 }
 
 impl<T> Trajectory<T> {
@@ -40,6 +52,7 @@ impl<T: Real> Trajectory<T> {
             columns,
             steps: Vec::new(),
             coefficients: Vec::new(),
+            last_found: Hint::default(),
         }
     }
 
@@ -66,6 +79,7 @@ impl<T: Real> Trajectory<T> {
                 columns,
                 steps,
                 coefficients,
+                last_found: Hint::default(),
             },
         )
     }
@@ -104,13 +118,20 @@ impl<T: Real> Trajectory<T> {
     #[inline(always)]
     pub fn locate(&self, time: &T, window: &T) -> Option<Polynomial<'_, T>> {
         let is_backward = sign(&self.steps.first()?.0.scale) < 0;
-        let mut begun = if is_backward {
-            self.steps
-                .partition_point(|(step, _)| step.origin.high >= *time)
-        } else {
-            self.steps
-                .partition_point(|(step, _)| step.origin.high <= *time)
+        let has_begun = |(step, _): &(Step<T>, usize)| {
+            if is_backward {
+                step.origin.high >= *time
+            } else {
+                step.origin.high <= *time
+            }
         };
+        let mut begun = self.last_found.0.load(Relaxed).min(self.steps.len());
+        if !self.steps[..begun].last().is_some_and(has_begun)
+            || self.steps.get(begun).is_some_and(has_begun)
+        {
+            begun = self.steps.partition_point(has_begun);
+            self.last_found.0.store(begun, Relaxed);
+        }
         // Late in time, several steps may start at one rounded time.
         while let Some((step, _)) = self.steps[..begun].last()
             && step.origin.high == *time

@@ -8,3 +8,4 @@ mod steps;
 pub use observer::{Grid, Observer, Sampler, Taken};
 pub use run::{Run, buffer_size, inline_size};
 pub use steps::{Driver, Outcome, Steps, Until, entries};
+mod lookahead;

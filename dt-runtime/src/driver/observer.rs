@@ -1,7 +1,7 @@
 //! Reading the steps of a run as it takes them.
 
 use crate::backend::Real;
-use crate::context::Context;
+use crate::context::{Context, polynomial_in};
 use crate::dense::Polynomial;
 use crate::error::Error;
 use crate::system::System;
@@ -22,15 +22,20 @@ impl<T: Real> Taken<'_, '_, T> {
     /// The user's state at a time within it. At its end, resets have applied.
     #[inline(always)]
     pub fn write_state<S: System<T>>(&self, time: &T, state: &mut [T]) {
-        let (cx, pairs) = (self.cx, state.iter_mut().zip(S::LAYOUT.state_columns));
+        let (cx, column_of) = (self.cx, |state: usize| {
+            S::LAYOUT.state_columns[state] as usize
+        });
+        let (step, state) = (&cx.position.step, &mut state[..S::LAYOUT.states()]);
         if cx.position.has_reached(time) || cx.position.has_event_at(time) {
-            pairs.for_each(|(value, &column)| {
-                value.clone_from(&cx.equations.state()[column as usize])
-            });
+            for (index, value) in state.iter_mut().enumerate() {
+                value.clone_from(&cx.equations.state()[column_of(index)]);
+            }
         } else {
-            let tau = cx.position.step.tau(time);
-            pairs
-                .for_each(|(value, &column)| *value = cx.polynomial().value(column as usize, &tau));
+            polynomial_in(cx.equations.workspace, S::LAYOUT, step).write_values(
+                column_of,
+                &step.tau(time),
+                state,
+            );
         }
     }
 }

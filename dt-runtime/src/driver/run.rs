@@ -2,7 +2,9 @@
 
 use super::steps::Driver;
 use crate::backend::{InstructionSet, Real};
-use crate::context::{Context, Position, Settings, Tolerance};
+use crate::constraints;
+use crate::context::{Context, Lookahead, Position, Settings, Tolerance};
+use crate::dense::Time;
 use crate::error::Error;
 use crate::events::{self, Events, Pending};
 use crate::method::auto::{self, Methods};
@@ -22,6 +24,9 @@ pub struct Run<T> {
     pub pending: Pending,
     pub history: History<T>,
     pub methods: Methods<T>,
+    pub lookahead: Lookahead<T>,
+    /// The sum of the spans given to `advance_by`, while the run is at its rounded value.
+    pub nominal_time: Option<Time<T>>,
     /// An error that stands until the user changes the state or the parameters.
     pub failure: Option<Error>,
 }
@@ -31,6 +36,7 @@ pub const fn buffer_size(layout: &Layout, degree: usize) -> usize {
     events::size(layout)
         + monitor::size(layout)
         + equations::size(layout, degree)
+        + constraints::size(layout)
         + auto::size(layout)
 }
 
@@ -55,6 +61,8 @@ impl<T: Real> Run<T> {
             position: Position::new(start),
             pending: Pending::AT_START,
             methods: Methods::new::<S>(taylor),
+            lookahead: Lookahead::new(),
+            nominal_time: None,
             failure: None,
         };
         run.choose_order(run.has_vectors());
@@ -71,6 +79,7 @@ impl<T: Real> Run<T> {
             unchecked: self.tolerance.unchecked,
             ..Tolerance::new(settings, self.layout)
         };
+        self.lookahead = Lookahead::new();
         self.choose_order(self.has_vectors());
     }
 
@@ -93,6 +102,7 @@ impl<T: Real> Run<T> {
         (self.position, self.pending, self.failure) =
             (Position::new(time), Pending::AT_START, None);
         self.methods.restart();
+        (self.lookahead, self.nominal_time) = (Lookahead::new(), None);
         let (own, workspace) = buffer.split_at_mut(Self::workspace_start(layout));
         own.fill(T::from_int(0));
         workspace[layout.cells.sides..][..layout.signals.len()].fill(T::from_int(0));
@@ -115,6 +125,8 @@ impl<T: Real> Run<T> {
             events,
             monitor,
             methods: &mut self.methods,
+            lookahead: &mut self.lookahead,
+            constraint_memory: cut(buffer, constraints::size(layout)),
             method_memory: cut(buffer, auto::size(layout)),
             failure: &mut self.failure,
         }
@@ -130,6 +142,7 @@ impl<T: Real> Driver<'_, T> {
         visitor.numbers(&mut self.cx.equations.values_mut()[layout.cells.held..][..layout.held]);
         visitor.numbers(self.events.surfaces.flat_terms);
         self.monitor.history.visit(visitor);
+        self.visit_lookahead(visitor, Methods::<T>::highest_degree());
         self.methods.visit(self.method_memory, visitor);
     }
 }

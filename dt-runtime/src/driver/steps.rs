@@ -4,7 +4,8 @@ use core::any::Any;
 
 use super::observer::{Observer, Taken};
 use crate::backend::Real;
-use crate::context::{Accepted, Context, Goal, undefined};
+use crate::constraints;
+use crate::context::{Accepted, Context, Goal, Lookahead, undefined};
 use crate::dense::Time;
 use crate::error::{Error, ErrorKind};
 use crate::events::{Events, sliding};
@@ -41,7 +42,9 @@ pub struct Driver<'a, T> {
     pub events: Events<'a, T>,
     pub monitor: Monitor<'a, T>,
     pub methods: &'a mut Methods<T>,
+    pub lookahead: &'a mut Lookahead<T>,
     pub method_memory: &'a mut [T],
+    pub constraint_memory: &'a mut [T],
     pub failure: &'a mut Option<Error>,
 }
 
@@ -63,6 +66,7 @@ pub struct Entries<T> {
     pub drive:
         fn(&mut Driver<'_, T>, &Goal<T>, Until, &mut dyn Observer<T>) -> Result<Outcome, Error>,
     pub advance: fn(&mut Driver<'_, T>, Steps, &Goal<T>, Until, &mut dyn Observer<T>) -> Advanced,
+    pub look_ahead: fn(&mut Driver<'_, T>, &T),
     pub complete_derivatives: fn(&mut Driver<'_, T>) -> Result<(), Error>,
 }
 
@@ -72,6 +76,7 @@ impl<T: Real> Entries<T> {
         advance: |driver, steps, goal, until, observer| {
             driver.advance(steps, goal, until, observer)
         },
+        look_ahead: |driver, target| driver.look_ahead(target),
         complete_derivatives: |driver| driver.complete_derivatives(),
     };
 }
@@ -106,6 +111,22 @@ impl<T: Real> Driver<'_, T> {
         }
         self.complete_derivatives()?;
         Ok(outcome.unwrap_or(Outcome::Reached))
+    }
+
+    /// Goes to a near target in one step of low order, if nothing stands in the way.
+    fn take_tick(&mut self, goal: &Goal<T>) -> Result<bool, Error> {
+        let (position, span) = (
+            &*self.cx.position,
+            self.cx.position.time.until(&goal.target),
+        );
+        let is_allowed =
+            self.methods.is_explicit() && goal.last_step.is_none_or(|last| position.steps < last);
+        if !(is_allowed && self.methods.taylor.may_tick(&span, &self.cx)) {
+            return Ok(false);
+        }
+        self.settle(&span)?;
+        self.events.forget_fired();
+        Ok(!sliding::any(&self.cx) && self.methods.taylor.tick(&mut self.cx, &goal.target))
     }
 
     /// Takes at most `most` steps, if the next may be an ordinary one.
@@ -146,7 +167,8 @@ impl<T: Real> Driver<'_, T> {
             (self.cx.layout, &*self.cx.position, &*self.events.pending);
         let is_misaligned = layout.uses_time && sign(&position.time.low) != 0;
         let is_turning = sign(&position.scale) != sign(&position.time.until(&goal.target));
-        let is_unsettled = pending.saltation || (pending.sides && !layout.signals.is_empty());
+        let is_unsettled = pending.saltation
+            || (pending.sides && (!layout.signals.is_empty() || layout.is_constrained()));
         if position.is_special || is_unsettled || is_misaligned || is_turning {
             return 0;
         }
@@ -157,7 +179,7 @@ impl<T: Real> Driver<'_, T> {
         let most = due
             .min(goal.last_step.unwrap_or(u64::MAX))
             .saturating_sub(position.steps);
-        if sliding::any(&self.cx) {
+        if sliding::any(&self.cx) || layout.is_constrained() {
             most.min(1)
         } else {
             most
@@ -174,16 +196,22 @@ impl<T: Real> Driver<'_, T> {
         observer: &mut dyn Observer<T>,
     ) -> Advanced {
         let halt = match steps {
+            Steps::AtMost(_) if self.take_tick(goal)? => Halt::Taken,
             Steps::AtMost(most) => self.take_ordinary_steps(goal, most, observer),
             Steps::Halted(halt) => halt,
         };
         let step = match halt {
             Halt::Taken => None,
             Halt::Signalled => Some(self.locate_signal(goal)),
-            Halt::Rejected => Some(self.retry(goal)?),
+            Halt::Rejected => Some(
+                self.retry(goal)
+                    .map_err(|error| constraints::diagnose(&mut self.cx, error))?,
+            ),
         };
         if let Some(step) = step {
             self.take(&step, goal)?;
+        } else if self.cx.layout.is_constrained() {
+            *self.failure = constraints::remove_drift(&mut self.cx, self.constraint_memory).err();
         }
         if self.failure.is_none() && !self.events.pending.sides {
             *self.failure = sliding::correct_drift(&mut self.cx).err();
@@ -215,7 +243,7 @@ impl<T: Real> Driver<'_, T> {
     }
 
     /// Searches an ordinary step that passed every check but may hold a change of sign.
-    fn locate_signal(&mut self, goal: &Goal<T>) -> Accepted<T> {
+    pub(super) fn locate_signal(&mut self, goal: &Goal<T>) -> Accepted<T> {
         let position = &mut *self.cx.position;
         let searched = position.reach.clone();
         let lands = searched >= position.step.tau(&goal.target);
@@ -225,7 +253,7 @@ impl<T: Real> Driver<'_, T> {
         self.events.locate(&mut self.cx, searched, lands, false)
     }
 
-    fn retry(&mut self, goal: &Goal<T>) -> Result<Accepted<T>, Error> {
+    pub(super) fn retry(&mut self, goal: &Goal<T>) -> Result<Accepted<T>, Error> {
         if goal
             .last_step
             .is_some_and(|last| self.cx.position.steps >= last)
@@ -271,8 +299,8 @@ impl<T: Real> Driver<'_, T> {
         (position.reach, position.is_special) = (firing.reach.clone(), false);
         position.steps += 1;
         monitor.history.underflow.flush(cx, &mut monitor.flushed);
-        let fired = events
-            .fire(cx, &firing)
+        let fired = constraints::remove_drift(cx, self.constraint_memory)
+            .and_then(|()| events.fire(cx, &firing))
             .and_then(|()| match firing.interruption {
                 Some(at) => monitor
                     .history
@@ -280,6 +308,9 @@ impl<T: Real> Driver<'_, T> {
                     .note_event(cx, &events.surfaces, at),
                 None => Ok(()),
             });
+        if fired.is_ok() && events.pending.sides {
+            constraints::follow_event(cx, self.constraint_memory);
+        }
         *self.failure = fired.err();
         Ok(())
     }
@@ -302,17 +333,22 @@ impl<T: Real> Driver<'_, T> {
         }
         if events.pending.sides {
             cx.position.longest_step = T::from_int(0);
-            if events.restart(cx, self.methods.taylor.order)? {
+            let order = self.methods.taylor.order;
+            if constraints::restart(cx, self.constraint_memory, |cx| events.restart(cx, order))? {
                 Accumulation::check_rebounds(cx, &events.surfaces, monitor.hardest_impact)?;
             }
             events.resume(cx);
+            constraints::solve_derivatives(cx, self.constraint_memory)
+                .inspect_err(|_| events.pending.sides = true)?;
         }
         Ok(())
     }
 
-    /// Brings the derivatives from an event's moving time to the fixed one that users ask about.
+    /// Brings the derivatives from an event's moving time to the fixed one that users ask about,
+    /// and solves for the algebraic unknowns.
     fn complete_derivatives(&mut self) -> Result<(), Error> {
-        if !self.events.pending.saltation {
+        let pending = &*self.events.pending;
+        if !(pending.saltation || (pending.sides && self.cx.layout.is_constrained())) {
             return Ok(());
         }
         let scale = self.cx.position.scale.clone();

@@ -8,7 +8,7 @@ use crate::backend::Real;
 use crate::context::edges::{self, ROUNDINGS};
 use crate::context::{Accepted, Context};
 use crate::error::{Error, ErrorKind};
-use crate::number::sign;
+use crate::number::{sign, smaller};
 use crate::system::{Layout, Signal};
 
 impl Signal {
@@ -60,6 +60,13 @@ impl<'a, T: Real> Events<'a, T> {
     ) -> Accepted<T> {
         self.crossings
             .locate(cx, &self.surfaces, searched, lands, has_noise)
+    }
+
+    /// The τ of the first change of sign that has been located, or `reach` if that is sooner.
+    pub fn first_change(&self, layout: &Layout, reach: T) -> T {
+        let Crossings { passes, fires } = &self.crossings;
+        let roots = [passes, fires].map(|roots| &roots[..layout.signals.len()]);
+        roots.into_iter().flatten().cloned().fold(reach, smaller)
     }
 
     pub fn forget_fired(&mut self) {

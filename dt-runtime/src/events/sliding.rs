@@ -26,7 +26,7 @@ pub fn is_sliding<T: Real>(cx: &Context<'_, T>, at: usize) -> bool {
 }
 
 pub fn any<T: Real>(cx: &Context<'_, T>) -> bool {
-    cx.layout.held > 0 && (0..cx.layout.switches()).any(|at| is_sliding(cx, at))
+    cx.layout.held > 0 && cx.layout.is_any_sliding(cx.equations.values())
 }
 
 fn set_mode<T: Real>(cx: &mut Context<'_, T>, at: usize, slides: bool, side: i8) {

@@ -3,10 +3,12 @@
 use super::Integrator;
 use crate::Ode;
 use crate::backend::Real;
-use crate::context::Goal;
+use crate::context::{Goal, Lookahead};
+use crate::dense::Time;
 use crate::driver::{Grid, Observer, Outcome, Sampler, Taken, Until, entries};
 use crate::error::Error;
-use crate::number::Number;
+use crate::number::{Number, Scalar};
+use crate::system::Array;
 
 impl<S: Ode<Number: Real>> Integrator<S> {
     /// Advances to `time`, forward or backward, or to an earlier event whose action is `stop`.
@@ -17,8 +19,58 @@ impl<S: Ode<Number: Real>> Integrator<S> {
     /// causes. The run then holds the last good state and its time.
     ///
     /// [`ErrorKind`]: crate::ErrorKind
+    #[inline]
     pub fn advance_to(&mut self, time: S::Number) -> Result<Outcome, Error> {
-        self.drive(time, Until::Target, &mut ())
+        self.advance(time, Until::Target)
+    }
+
+    /// Advances by `span`, like [`advance_to`](Self::advance_to). The spans of calls in a row are
+    /// added up to twice the type's precision, so the time does not drift.
+    ///
+    /// # Errors
+    ///
+    /// As for `advance_to`.
+    #[inline]
+    pub fn advance_by(&mut self, span: S::Number) -> Result<Outcome, Error> {
+        let start = self
+            .run
+            .nominal_time
+            .as_ref()
+            .unwrap_or(&self.run.position.time);
+        let nominal = start.plus(&span);
+        // Equations that use the time must be given it exactly.
+        let end = if const { S::LAYOUT.uses_time } {
+            Time::new(nominal.high.clone())
+        } else {
+            nominal.clone()
+        };
+        let outcome = if self.hurry_to(&end) {
+            Ok(Outcome::Reached)
+        } else {
+            self.drive_by(&span, &end.high)
+        };
+        self.run.nominal_time = (self.run.position.time.high == nominal.high).then_some(nominal);
+        outcome
+    }
+
+    #[inline(never)]
+    fn drive_by(&mut self, span: &S::Number, target: &S::Number) -> Result<Outcome, Error> {
+        if !span.is_defined() {
+            return Err(Error::invalid("span", "must be finite"));
+        }
+        // A span below the time's rounding waits for those that follow.
+        if self.time() != *target {
+            self.run.nominal_time = None;
+        }
+        self.drive(target.clone(), Until::Target, &mut ())
+    }
+
+    #[inline(always)]
+    fn advance(&mut self, time: S::Number, until: Until) -> Result<Outcome, Error> {
+        if self.run.nominal_time.is_none() && self.hurry_to(&Time::new(time.clone())) {
+            return Ok(Outcome::Reached);
+        }
+        self.drive(time, until, &mut ())
     }
 
     /// Advances to the next event, so that the caller can act on it, or to `time` if that is
@@ -28,7 +80,7 @@ impl<S: Ode<Number: Real>> Integrator<S> {
     ///
     /// As for [`advance_to`](Self::advance_to).
     pub fn advance_to_event(&mut self, time: S::Number) -> Result<Outcome, Error> {
-        self.drive(time, Until::Event, &mut ())
+        self.advance(time, Until::Event)
     }
 
     /// Takes one step towards `time`, and not beyond it.
@@ -63,14 +115,16 @@ impl<S: Ode<Number: Real>> Integrator<S> {
         while let Some(time) = grid.pop_if(|time| *time == start) {
             row(time.clone(), self.state());
         }
-        let mut state = self.state().clone();
+
         let row = |time: &S::Number, step: &Taken<'_, '_, S::Number>| {
+            let mut state: S::State = Array::from_fn(|_| Scalar::from_int(0));
             step.write_state::<S>(time, state.as_mut());
             row(time.clone(), &state);
         };
         self.drive(target.clone(), Until::Target, &mut Sampler { grid, row })
     }
 
+    #[inline(never)]
     pub(crate) fn drive(
         &mut self,
         target: S::Number,
@@ -85,7 +139,7 @@ impl<S: Ode<Number: Real>> Integrator<S> {
 
     /// Brings the derivatives from an event's moving time to the fixed one that users ask about.
     pub(crate) fn complete_derivatives(&mut self) -> Result<(), Error> {
-        if const { S::LAYOUT.directions.is_empty() } {
+        if const { S::LAYOUT.directions.is_empty() && !S::LAYOUT.is_constrained() } {
             return Ok(());
         }
         (entries().complete_derivatives)(&mut self.driver())
@@ -98,6 +152,10 @@ impl<S: Ode<Number: Real>> Integrator<S> {
         until: Until,
     ) -> Result<Goal<S::Number>, Error> {
         self.settings.check()?;
+        self.run.lookahead.reach = Scalar::from_int(0);
+        if self.run.nominal_time.take().is_some() && self.time() == target {
+            self.run.position.time = Time::new(target.clone());
+        }
         if self.unstarted.is_some() && self.is_edited && self.can_be_mended() {
             self.take_edits()?;
             self.unstarted = None;
@@ -116,6 +174,10 @@ impl<S: Ode<Number: Real>> Integrator<S> {
         }
         if let Some(failure) = &self.run.failure {
             return Err(failure.clone());
+        }
+        if const { S::LAYOUT.is_constrained() } {
+            self.complete_derivatives()?;
+            self.publish_state();
         }
         Ok(Goal {
             target,
@@ -147,6 +209,7 @@ impl<S: Ode<Number: Real>> Integrator<S> {
         {
             return Err(Error::invalid(layout.state_names[state], "must be finite"));
         }
+        self.run.lookahead = Lookahead::new();
         self.prepare()?;
         for (state, &column) in layout.state_columns[..layout.states()].iter().enumerate() {
             self.columns_mut()[column as usize] = self.state()[state].clone();

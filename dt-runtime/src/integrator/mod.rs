@@ -1,6 +1,7 @@
 //! A run in constant memory.
 
 mod advance;
+mod ticks;
 
 use core::fmt;
 
@@ -29,6 +30,8 @@ pub struct Integrator<S: Ode> {
     buffer: Buffer<S::Number, S::Inline>,
     /// The user may have changed the parameters or the state since the run last saw them.
     pub(crate) is_edited: bool,
+    /// If not, the state needs no copying.
+    is_state_edited: bool,
     /// Why there is no state to start from, until the user gives one.
     pub(crate) unstarted: Option<Error>,
 }
@@ -54,6 +57,7 @@ impl<S: Ode<Number: Real>> Integrator<S> {
             settings,
             buffer: Buffer::zeroed(size),
             is_edited: false,
+            is_state_edited: false,
             unstarted: None,
         };
         run.restart();
@@ -93,6 +97,7 @@ impl<S: Ode<Number: Real>> Integrator<S> {
     #[must_use]
     pub fn max_steps(mut self, max_steps: u64) -> Self {
         self.settings.max_steps = Some(max_steps);
+        self.run.configure(&self.settings);
         self
     }
 
@@ -137,7 +142,7 @@ impl<S: Ode<Number: Real>> Integrator<S> {
 
     /// The current state, to change between calls. Sensitivities take the change to be a constant.
     pub fn state_mut(&mut self) -> &mut S::State {
-        self.is_edited = true;
+        (self.is_edited, self.is_state_edited) = (true, true);
         Array::view_mut(self.buffer.as_mut_slice())
     }
 
@@ -246,8 +251,8 @@ impl<S: Ode<Number: Real>> Integrator<S> {
         let mut loaded = undefined.map_or(Ok(()), |name| {
             Err(Error::invalid(name, "must have a finite initial value"))
         });
-        if is_shifted && loaded.is_ok() {
-            self.run.pending.saltation = true;
+        if (is_shifted || layout.is_constrained()) && loaded.is_ok() {
+            self.run.pending.saltation = is_shifted;
             loaded = self.complete_derivatives();
         }
         self.is_edited = false;
@@ -261,6 +266,16 @@ impl<S: Ode<Number: Real>> Integrator<S> {
         visitor: &mut dyn crate::system::persist::Visitor<S::Number>,
     ) {
         self.driver().visit_heuristics(visitor);
+        let (mut nominal, mut is_kept) = (
+            self.run
+                .nominal_time
+                .clone()
+                .unwrap_or(self.run.position.time.clone()),
+            self.run.nominal_time.is_some(),
+        );
+        visitor.flag("has_nominal_time", &mut is_kept);
+        visitor.number("nominal_time.low", &mut nominal.low);
+        self.run.nominal_time = is_kept.then_some(nominal);
     }
 
     pub(crate) fn start_over(&mut self, time: S::Number) {
@@ -303,16 +318,14 @@ impl<S: Ode<Number: Real>> Integrator<S> {
     }
 
     /// Copies the state from its columns to where the user sees it.
+    #[inline(always)]
     pub(crate) fn publish_state(&mut self) {
         let (state, columns) = self
             .buffer
             .as_mut_slice()
             .split_at_mut(Self::WORKSPACE + S::LAYOUT.value_cells);
-        for (value, &column) in state[..S::LAYOUT.states()]
-            .iter_mut()
-            .zip(S::LAYOUT.state_columns)
-        {
-            value.clone_from(&columns[column as usize]);
+        for index in 0..S::LAYOUT.states() {
+            state[index].clone_from(&columns[S::LAYOUT.state_columns[index] as usize]);
         }
     }
 }

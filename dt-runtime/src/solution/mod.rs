@@ -9,7 +9,7 @@ use std::vec::Vec;
 
 use crate::Ode;
 use crate::backend::Real;
-use crate::dense::{Trajectory, coincidence};
+use crate::dense::{Polynomial, Trajectory, coincidence};
 use crate::error::{Error, ErrorKind};
 use crate::number::{Number, Scalar};
 use crate::system::Array;
@@ -18,6 +18,8 @@ pub use failure::SolveError;
 
 /// A time this many roundings outside the span is taken as its end: `0.1 * 3.0` is above `0.3`.
 const END_ROUNDINGS: i64 = 4;
+
+type Place<'a, T> = (Polynomial<'a, T>, T);
 
 /// A solution that can be read at any time in its span, to the accuracy of the steps.
 #[derive(Clone)]
@@ -58,7 +60,16 @@ impl<S: Ode<Number: Real>> Solution<S> {
     ///
     /// If the time is outside the [`span`](Self::span).
     pub fn at(&self, time: S::Number) -> Result<S::State, Error> {
-        self.entries_at(&time).map(Array::from_fn)
+        let Some((polynomial, tau)) = self.locate(&time)? else {
+            return Ok(self.final_state());
+        };
+        let mut state: S::State = Array::from_fn(|_| Scalar::from_int(0));
+        Polynomial {
+            columns: Self::ENTRIES,
+            ..polynomial
+        }
+        .write_values(|state| state, &tau, state.as_mut());
+        Ok(state)
     }
 
     /// The derivatives at a time, with a row for each state and a column for each name after
@@ -134,6 +145,16 @@ impl<S: Ode<Number: Real>> Solution<S> {
     }
 
     fn entries_at(&self, time: &S::Number) -> Result<impl Fn(usize) -> S::Number, Error> {
+        let place = self.locate(time)?;
+        Ok(move |entry: usize| match &place {
+            Some((polynomial, tau)) => polynomial.value(entry, tau),
+            None => self.last[entry].clone(),
+        })
+    }
+
+    /// The polynomial and the τ of a time, or `None` at the end.
+    #[inline(always)]
+    fn locate(&self, time: &S::Number) -> Result<Option<Place<'_, S::Number>>, Error> {
         if !time.is_defined() {
             return Err(Error::invalid("time", "must be finite"));
         }
@@ -167,11 +188,10 @@ impl<S: Ode<Number: Real>> Solution<S> {
         let is_at_end =
             *time == self.end || (self.end.minus(time).magnitude() <= window && ends_on_event());
         let place = self.trajectory.locate(time, &window).filter(|_| !is_at_end);
-        let place = place.map(|polynomial| (polynomial.step.tau(time), polynomial));
-        Ok(move |entry: usize| match &place {
-            Some((tau, polynomial)) => polynomial.value(entry, tau),
-            None => self.last[entry].clone(),
-        })
+        Ok(place.map(|polynomial| {
+            let tau = polynomial.step.tau(time);
+            (polynomial, tau)
+        }))
     }
 }
 

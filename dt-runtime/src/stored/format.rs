@@ -115,6 +115,8 @@ pub enum StoredKind {
     NoConvergence,
     SingularJacobian,
     Cancelled,
+    Inconsistent,
+    Singular,
 }
 
 /// The fields are those of a `Solution`.

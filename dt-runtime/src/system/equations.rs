@@ -112,7 +112,7 @@ impl<'a, T: Real> Equations<'a, T> {
     /// A signal at the start of the step.
     pub fn signal_start(&self, signal: usize) -> &T {
         let padded = self.layout.width.next_multiple_of(8);
-        &self.workspace[self.layout.value_cells + 2 * padded + signal]
+        &self.workspace[self.layout.value_cells + 3 * padded + signal]
     }
 
     pub fn side(&self, signal: usize) -> i8 {

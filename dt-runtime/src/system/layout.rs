@@ -181,6 +181,8 @@ pub enum Failure {
     Overflow,
     /// The tangent, which is never quite infinite.
     Pole,
+    /// The inverse of a matrix. The value is its largest entry.
+    Singular,
 }
 
 /// What the states must keep at zero: the user's constraints, and those hidden in their derivatives.

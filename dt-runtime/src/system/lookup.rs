@@ -27,6 +27,20 @@ impl Layout {
         self.state_names[entry.unwrap_or(0) % self.states()]
     }
 
+    /// Whether a step needs nothing but the values: no schedule, constraint or past.
+    pub(crate) const fn is_self_contained(&self) -> bool {
+        !self.is_constrained()
+    }
+
+    #[inline]
+    pub(crate) fn is_any_sliding<T: Scalar>(&self, values: &[T]) -> bool {
+        let mut contacts = self
+            .signals
+            .iter()
+            .filter_map(|signal| signal.sliding.as_ref());
+        contacts.any(|contact| sign(&values[contact.mode]) != 0)
+    }
+
     /// The switches come first among the signals.
     pub(crate) fn switches(&self) -> usize {
         self.signals.partition_point(|signal| signal.is_switch)
@@ -43,6 +57,7 @@ impl Layout {
             suspects.find(|s| sign(&values[s.active]) > 0 && !values[s.value].is_defined())?;
         let kind = match suspect.failure {
             Failure::Division => ErrorKind::DivisionByZero,
+            Failure::Singular => ErrorKind::Singular,
             _ if T::EXACT => ErrorKind::NotRational,
             Failure::Domain => ErrorKind::Domain,
             Failure::Overflow | Failure::Pole => ErrorKind::BlowUp,

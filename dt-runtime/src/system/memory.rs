@@ -52,6 +52,8 @@ regions! {
         state: layout.width,
         /// The polynomials' derivatives by τ at the point in `values`.
         slopes: layout.width,
+        /// What a tick adds to each state.
+        gains: layout.width,
         /// The signals at the start of the step.
         signal_start: layout.signals.len(),
         /// The signals' polynomials at the end of the step.

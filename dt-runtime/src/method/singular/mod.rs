@@ -55,6 +55,10 @@ pub fn find_step<T: Real>(
     longest: &T,
     approach: Approach,
 ) -> Option<Accepted<T>> {
+    // A boundary value problem collocates its own singular ends, and wants its trials to fail quickly.
+    if cx.layout.conditions.is_some() {
+        return None;
+    }
     let (layout, nodes) = (
         cx.layout,
         (T::PRECISION as usize / BITS_PER_NODE).min(MOST_NODES),

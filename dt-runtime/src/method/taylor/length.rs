@@ -3,7 +3,7 @@
 
 use crate::backend::Real;
 use crate::context::Context;
-use crate::number::sign;
+use crate::number::{Float, sign};
 use crate::system::Cost;
 
 /// Orders are multiples of four, for the sums in τ⁴.
@@ -41,12 +41,35 @@ pub fn best_order(cost: &Cost, log_tolerance: f64, highest: usize) -> usize {
     let highest = highest.min((log_tolerance / SLOWEST_DECAY) as usize);
     let (mut best, mut least) = (LEAST_ORDER, f64::INFINITY);
     for order in (LEAST_ORDER..=highest).step_by(ORDER_STEP) {
-        let work = libm::log2(cost.at(order)) - log_tolerance / order as f64;
+        let work = log2(cost.at(order)) - log_tolerance / order as f64;
         if work < least {
             (best, least) = (order, work);
         }
     }
     best
+}
+
+/// Within 0.001, and quick enough for an integrator that is made in an inner loop.
+fn log2(x: f64) -> f64 {
+    let rough = x.rough_log2();
+    let fraction = rough - (rough as i64) as f64;
+    rough + fraction * (1.0 - fraction) * (0.422_86 - 0.156_39 * fraction)
+}
+
+/// Whether the polynomial could lose [`ORDER_STEP`] orders, and still reach twice as far.
+pub fn has_spare_orders<T: Real>(cx: &Context<'_, T>, reach: &T) -> bool {
+    let (polynomial, order) = (cx.polynomial(), cx.position.step.degree - ORDER_STEP);
+    let (log_reach, log_aim) = (reach.rough_log2() + 1.0, cx.tolerance.log_relative - MARGIN);
+    sign(reach) > 0
+        && (0..cx.layout.width).all(|column| {
+            let term = |k: usize| polynomial.term(k, column).rough_log2() + k as f64 * log_reach;
+            // Short steps are many, so each is judged by what it adds, down to rounding.
+            let rounding =
+                term(0).max(cx.tolerance.floor.rough_log2()) - f64::from(T::PRECISION) - MARGIN;
+            sign(polynomial.term(order, column)) == 0
+                || term(order).max(term(order + 1))
+                    <= (term(1).max(term(2)).min(term(0)) + log_aim).max(rounding)
+        })
 }
 
 /// The rule for a polynomial of one order.

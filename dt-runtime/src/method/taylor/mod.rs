@@ -7,6 +7,7 @@ mod columns;
 pub mod fast;
 mod length;
 mod retry;
+pub mod tick;
 mod watches;
 
 use core::marker::PhantomData;
@@ -14,6 +15,7 @@ use core::marker::PhantomData;
 use super::{Halt, Method, Request};
 use crate::backend::{InstructionSet, Job, Plain, Real};
 use crate::context::{Accepted, Context, Goal, Tolerance};
+use crate::dense::Time;
 use crate::error::Error;
 use crate::events::Events;
 use crate::monitor::{Monitor, Symptoms};
@@ -22,13 +24,22 @@ use crate::system::memory::INLINE_ORDER;
 use crate::system::persist::Visitor;
 use crate::system::{Layout, System};
 use fast::{Arguments, Clock, FastPath, Steps, Task};
+pub use length::MOST_GROWTH;
 use length::{LEAST_ORDER, ORDER_STEP, Rule};
+use tick::{Tick, Ticks};
 
 type Entry<T> = fn(InstructionSet, Arguments<'_, '_, T, T>);
+
+/// The most ordinary steps at a lowered order, before it is reconsidered.
+const LOWERED_STEPS: u64 = 16;
 
 #[derive(Clone)]
 pub struct Taylor<T> {
     entry: Entry<T>,
+    attempt_tick: Option<tick::Attempt<T>>,
+    pub ticks: Ticks<T>,
+    /// How far below `order` the next step is, because the last ones were cut short.
+    lowered: usize,
     pub instruction_set: InstructionSet,
     /// The order of a step that nothing cuts short.
     pub order: usize,
@@ -88,6 +99,13 @@ impl<T: Real> Taylor<T> {
         (
             Taylor {
                 entry,
+                attempt_tick: if const { tick::is_compiled::<T>(S::LAYOUT) } {
+                    Some(tick::attempt::<S, T>)
+                } else {
+                    None
+                },
+                ticks: Ticks::new(instruction_set),
+                lowered: 0,
                 instruction_set,
                 order: LEAST_ORDER,
                 step_cost: 0.0,
@@ -116,13 +134,50 @@ impl<T: Real> Taylor<T> {
             &layout.plain_cost
         };
         self.order = length::best_order(cost, tolerance.log_relative, Self::highest_order());
-        self.step_cost = cost.at(self.order);
+        (self.step_cost, self.lowered) = (cost.at(self.order), 0);
     }
 
     #[inline]
-    pub fn restart(&mut self) {}
+    pub fn restart(&mut self) {
+        (self.ticks, self.lowered) = (Ticks::new(self.instruction_set), 0);
+    }
 
-    pub fn visit(&mut self, _visitor: &mut dyn Visitor<T>) {}
+    pub fn visit(&mut self, visitor: &mut dyn Visitor<T>) {
+        self.ticks.visit(visitor);
+        visitor.index("lowered", &mut self.lowered, self.order - LEAST_ORDER);
+        self.lowered -= self.lowered % ORDER_STEP;
+    }
+
+    pub fn may_tick(&mut self, span: &T, cx: &Context<'_, T>) -> bool {
+        self.attempt_tick.is_some() && self.ticks.suit(span, cx.position, cx.tolerance)
+    }
+
+    /// Goes to the target in one [`tick`], if that passes.
+    pub fn tick(&mut self, cx: &mut Context<'_, T>, target: &T) -> bool {
+        let tick = Tick {
+            layout: cx.layout,
+            span: cx.position.time.until(target),
+            workspace: cx.equations.workspace,
+            position: cx.position,
+            tolerance: cx.tolerance,
+            end: Time::new(target.clone()),
+        };
+        self.attempt_tick
+            .is_some_and(|attempt| self.ticks.take(attempt, tick))
+    }
+
+    /// Lets the order follow the length of steps that a target, a signal or `max_step` cuts short.
+    fn follow(&mut self, cx: &Context<'_, T>, reach: &T, is_cut_short: bool) {
+        let (step, tolerance) = (&cx.position.step, cx.tolerance);
+        if !is_cut_short && step.length(reach) < tolerance.max_step {
+            self.lowered = 0;
+        } else if step.degree == self.order - self.lowered
+            && step.degree > LEAST_ORDER
+            && length::has_spare_orders(cx, reach)
+        {
+            self.lowered += ORDER_STEP;
+        }
+    }
 }
 
 #[inline(never)]
@@ -144,22 +199,37 @@ impl<T: Real> Method<T> for Taylor<T> {
             Clock::leaving(cx.position, request.target, request.pause),
             0,
         );
+        let order = self.order - self.lowered;
         cx.load_state();
         let steps = Steps {
             clock: &mut clock,
             tolerance: cx.tolerance,
-            most: request.most,
+            most: if self.lowered > 0 {
+                request.most.min(LOWERED_STEPS)
+            } else {
+                request.most
+            },
             tried: &mut tried,
             tape: request.tape,
         };
         let arguments = Arguments {
             workspace: cx.equations.workspace,
             scratch: cx.equations.scratch,
-            order: self.order,
+            order,
             task: Task::Steps(steps),
         };
         (self.entry)(self.instruction_set, arguments);
-        clock.arrive(cx.position, self.order, tried)
+        let halt = clock.arrive(cx.position, order, tried);
+        match halt {
+            Halt::Taken => self.follow(
+                cx,
+                &cx.position.reach,
+                tried == 1 && cx.position.has_reached(request.target),
+            ),
+            Halt::Signalled | Halt::Rejected if tried > 1 => self.lowered = 0,
+            Halt::Signalled | Halt::Rejected => {}
+        }
+        halt
     }
 
     fn retry(
@@ -169,8 +239,18 @@ impl<T: Real> Method<T> for Taylor<T> {
         monitor: &mut Monitor<'_, T>,
         goal: &Goal<T>,
     ) -> Result<Accepted<T>, Error> {
-        let rule = Rule::new(self.order, cx.tolerance.log_relative);
-        retry::find_step(cx, events, monitor, goal, rule, &|cx| self.symptoms(cx))
+        let rule = Rule::new(self.order - self.lowered, cx.tolerance.log_relative);
+        let step = retry::find_step(cx, events, monitor, goal, rule, &|cx| self.symptoms(cx))?;
+        let is_cut_short = step.lands || step.reach < step.searched;
+        self.follow(
+            cx,
+            &step.reach,
+            is_cut_short
+                && !cx
+                    .position
+                    .is_near_singularity(&cx.position.step.length(&step.reach)),
+        );
+        Ok(step)
     }
 
     fn symptoms(&self, cx: &Context<'_, T>) -> Symptoms {
