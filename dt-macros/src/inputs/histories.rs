@@ -4,13 +4,7 @@ use super::{RUNNING, held, rebuild};
 use crate::graph::{Id, Input, Op};
 use crate::model::Model;
 
-pub fn add(model: &mut Model) {
-    let histories = std::mem::take(&mut model.histories);
-    let roots: Vec<Id> = model.expressions().map(|id| *id).collect();
-    let is_past = |id| matches!(model.graph.op(id), Op::Past { .. });
-    if !model.graph.reachable(roots).into_iter().any(is_past) {
-        return;
-    }
+pub fn add(model: &mut Model, histories: &[Option<Id>]) {
     let origin = model.hold(1);
     model.inputs.origin = Some(origin);
     let origin = held(model, origin);

@@ -10,9 +10,21 @@ use crate::model::{Model, Program, Quantity};
 pub use needs::{Needs, Recall};
 
 pub fn hold(model: &mut Model) {
-    histories::add(model);
+    let histories = std::mem::take(&mut model.histories);
+    let roots: Vec<Id> = model.expressions().map(|id| *id).collect();
+    let nodes = model
+        .graph
+        .reachable(roots.into_iter().chain(histories.iter().flatten().copied()));
+    let has = |wanted: fn(&Op) -> bool| nodes.iter().any(|&id| wanted(model.graph.op(id)));
+    let has_delays = has(|op| matches!(op, Op::Past { .. }));
+    let has_pieces = has(|op| matches!(op, Op::Floor | Op::Lookup { .. }));
+    if has_delays {
+        histories::add(model, &histories);
+    }
     hold_assigned(model);
-    pieces::hold(model);
+    if has_pieces {
+        pieces::hold(model);
+    }
 }
 
 fn held(model: &mut Model, index: usize) -> Id {

@@ -16,6 +16,7 @@ pub fn hold(model: &mut Model) {
     let columns: Vec<Columns> = (0..model.tables.len())
         .map(|it| add_slopes(model, it))
         .collect();
+    expose_jumps(model);
     hold_moving(model, &columns);
     if model.tables.is_empty() {
         return;
@@ -85,6 +86,36 @@ fn is_moving_piece(graph: &Graph, id: Id) -> bool {
         Op::Floor => graph.operands(id).iter().any(|&it| graph.is_continuous(it)),
         op => matches!(op, Op::Lookup { .. }),
     }
+}
+
+/// A staircase that steers its own argument can trap it on a jump, and only an ordinary switch can
+/// slide. So its pieces go from the middle of one step to that of the next, with a switch inside.
+fn expose_jumps(model: &mut Model) {
+    let is_floor = |graph: &Graph, id| *graph.op(id) == Op::Floor && is_moving_piece(graph, id);
+    rebuild(model, None, |model, rewritten, site| {
+        let graph = &mut model.graph;
+        if !is_floor(graph, site) {
+            return None;
+        }
+        let slopes = graph
+            .states_in(site)
+            .into_iter()
+            .map(|it| model.states[it].slope);
+        graph
+            .reachable_until(slopes, |id| id < site)
+            .first()
+            .filter(|&&id| id == site)?;
+        let [dividend, divisor] = [0, 1].map(|at| rewritten.of(graph.operands(site)[at]));
+        let (argument, spacing) = staircase(graph, dividend, divisor);
+        let half = graph.ratio(1, 2);
+        let lead = graph.mul(half, spacing);
+        let shifted = graph.add(argument, lead);
+        let nearest = graph.floor(shifted, spacing);
+        let jump = graph.mul(spacing, nearest);
+        let is_below = graph.less(argument, jump);
+        let shortfall = graph.select(is_below, Id::ONE, Id::ZERO);
+        Some(graph.sub(nearest, shortfall))
+    });
 }
 
 fn hold_moving(model: &mut Model, columns: &[Columns]) {

@@ -6,7 +6,7 @@ use super::Checker;
 use super::constraints::leave_unsolved;
 use super::evaluate::arrays::{Stretch, common_shape, mismatch};
 use super::evaluate::evaluate;
-use super::names::{Rule, Sides, Variable, label};
+use super::names::{Rule, Sides, Variable};
 use super::shape::Value;
 use crate::graph::{Graph, Id, Input, Op};
 
@@ -23,7 +23,7 @@ struct Line {
 enum Obstacle {
     Nonlinear,
     Coupled,
-    DropsOut(usize),
+    DropsOut,
 }
 
 pub fn solve(checker: &mut Checker, number: usize) -> Option<Value> {
@@ -73,14 +73,13 @@ pub fn solve(checker: &mut Checker, number: usize) -> Option<Value> {
             );
             return checker.refuse(place, message);
         }
-        Err(Obstacle::DropsOut(position)) => {
-            let name = checker.variables[number].label(0);
-            let element = label(&name, &shape.indices(position), subject.order);
+        Err(Obstacle::DropsOut) if shape.len() == 1 => {
+            let highest = checker.variables[number].label(subject.order);
             let message =
-                format!("`{element}` drops out of this equation: its coefficient is zero");
+                format!("`{highest}` drops out of this equation: its coefficient is zero");
             return checker.refuse(place, message);
         }
-        Err(Obstacle::Coupled) => {
+        Err(Obstacle::Coupled | Obstacle::DropsOut) => {
             leave_unsolved(checker, &sides, scope)?;
             return Some(couple(checker, number, unknowns));
         }
@@ -120,7 +119,7 @@ fn isolate(
         }
         let coefficient = graph.sub(left.coefficient, right.coefficient);
         if coefficient == Id::ZERO {
-            return Err(Obstacle::DropsOut(position));
+            return Err(Obstacle::DropsOut);
         }
         quotients.push((graph.sub(right.rest, left.rest), coefficient));
     }

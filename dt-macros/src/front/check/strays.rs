@@ -152,8 +152,12 @@ fn blame_product(checker: &mut Checker, name: &str) -> Option<()> {
 
 /// Reports conditions on names that are no states, before their other uses look unknown.
 pub fn find_missing_equations<'a>(checker: &mut Checker<'a>, written: &Written<'a>) {
-    let points = written.conditions.iter().chain(&written.guesses);
-    for (subject, at) in points.filter_map(|sides| as_point(sides.left)) {
+    let points = written
+        .conditions
+        .iter()
+        .chain(&written.guesses)
+        .enumerate();
+    for (number, (subject, at)) in points.filter_map(|(at, it)| Some((at, as_point(it.left)?))) {
         let name = subject.name.text.as_str();
         let role = checker.names.role(name);
         let is_state = |it: &Reference| checker.names.role(&it.name.text) == Some(Role::State);
@@ -205,6 +209,9 @@ pub fn find_missing_equations<'a>(checker: &mut Checker<'a>, written: &Written<'
             (.., Some(near)) => {
                 checker.doubtful.insert(near);
                 format!("`{name}` has a condition but no equation: did you mean `{near}`?")
+            }
+            _ if number >= written.conditions.len() => {
+                format!("`{name}` has a guess, but neither an equation nor a constraint to fix it")
             }
             _ if written.equations.len() > checker.variables.len() => format!(
                 "`{name}` has a condition but no equation: for an algebraic unknown, write \

@@ -3,7 +3,7 @@
 use super::Checker;
 use super::names::Scope;
 use crate::front::syntax::{Name, Reference};
-use crate::front::vocabulary::{builtin, builtin_names};
+use crate::front::vocabulary::{builtin, builtin_names, yielding};
 
 /// Comparing names takes time in the product of their lengths.
 const LONGEST_COMPARED: usize = 40;
@@ -97,7 +97,9 @@ pub fn unknown_name<'a, T>(
     if !checker.is_news(name) {
         return None;
     }
-    if checker.names.functions.contains_key(name) || builtin(name).is_some() {
+    // `gamma` is more likely a parameter that was never declared.
+    let is_staircase = yielding(name).is_some() && !name.eq_ignore_ascii_case("gamma");
+    if checker.names.functions.contains_key(name) || builtin(name).is_some() || is_staircase {
         let message = format!("`{name}` is a function: give it an argument, as in `{name}(x)`");
         return checker.refuse(reference.place, message);
     }
@@ -116,6 +118,9 @@ pub fn unknown_name<'a, T>(
         (Some(product), _) => format!("did you mean `{product}`?"),
         (None, Some(near)) => format!("did you mean `{near}`?"),
         _ if reference.order > 0 => "it has no equation of its own".to_owned(),
+        _ if matches!(name, "at" | "every") => {
+            format!("a schedule has no `=`, as in `event dose: {name} 12 => …`")
+        }
         _ if name == "t" => format!("the independent variable is `{time}`"),
         _ if checker.constants_only => format!("declare it, as in `const {name} = 4`"),
         _ if checker.has_constraints => format!(

@@ -82,7 +82,14 @@ fn schedule(parser: &mut Parser) -> Parsed<Trigger> {
         parser.within(setting, sum)
     };
     if parser.advance().word() == "at" {
-        return time(parser).map(Trigger::At);
+        let times = time(parser)?;
+        if parser.peek().symbol() == ","
+            && matches!(parser.token(parser.at + 1).kind, Kind::Number(_))
+            && !parser.line_has_equals(parser.at + 1)
+        {
+            return fail(times.place, "several times are a list, as in `at [1, 2.5]`");
+        }
+        return Ok(Trigger::At(times));
     }
     let period = time(parser)?;
     let (mut from, mut until) = (None, None);

@@ -41,8 +41,12 @@ fn coupled_derivatives_are_solved_for() {
 fn states_come_as_they_appear_and_then_algebraic_unknowns() {
     for (text, names) in [
         (
+            "[[1, 0], [0, 0]]*x' = [x[1], x[0] - x[1]]; x(0) = [1, 1]",
+            &["x[0]", "x[1]"][..],
+        ),
+        (
             "c' = 1; b' + a'' = 0; a'' = 2*b'; a(0) = a'(0) = b(0) = c(0) = 0",
-            &["c", "b", "a", "a'"][..],
+            &["c", "b", "a", "a'"],
         ),
         (
             "guess g(0) = 1, h(0) = 2; x' = h; h^3 = x; exp(g) = h; x(0) = 1",
@@ -83,6 +87,7 @@ fn outputs_are_lets_listed_by_element() {
 #[test]
 fn mistakes() {
     assert_refused(&[
+        ("x' = y; x(0) = 0; guess y(0) = 0", "nor a constraint"),
         ("x' + y' = 1; x(0) = y(0) = 1", "too few"),
         ("x' = y'; y' = x'; x(0) = y(0) = 1", "too few equations"),
         ("x' = 1; x(0) = 1; x^2 = t", "nothing to solve for"),

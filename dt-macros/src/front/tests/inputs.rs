@@ -161,6 +161,10 @@ fn mistakes() {
     let cases = [
         ("event a: every 0", "positive"),
         ("event a: every 1 from 2 until 1", "ends before"),
+        ("event a: at 1, 2 => stop", "a list"),
+        ("event a: at t = 1", "no `=`"),
+        ("let w = floor", "give it an argument"),
+        ("let w = gamma", "`param gamma = …`"),
         ("event a: every u", "depends on a state"),
         ("event a: every [1, 2]", "a number is needed"),
         ("event a: every 1 to 5", "`until`"),

@@ -154,10 +154,11 @@ fn not_a_product(
         Meaning::AtOtherTime => {
             format!("is ambiguous: write `past({name}, {inner})` for a value at another time")
         }
-        Meaning::AtFixedTime => format!(
+        Meaning::AtFixedTime => {
             "reads as a value at a fixed time, which only a condition can use. \
-             To use it elsewhere, make it a `param`"
-        ),
+                                 To use it elsewhere, make it a `param`"
+                .to_owned()
+        }
         _ => {
             format!("is ambiguous: `{name}` is not a function, so write `{name}` for its value")
         }
