@@ -14,6 +14,7 @@ mod value;
 
 use crate::backend::{Backend, Gather, Lanes, Value};
 
+pub use crate::backend::each_order;
 pub use crate::number::{Maclaurin, Tail};
 pub use bell::{
     Composition, Outer, Unit, bell_cells, compose, compose_linear, start_composition, start_past,

@@ -70,9 +70,9 @@ pub fn write(schedule: &Schedule, tables: &mut Tables) -> String {
         let (one, quad, wide) = (backend.one(), backend.quad(), backend.wide());
         let (order, scale) = (coefficients.len() - 1, backend.cell(&scale));
         {weights} {setup}
-        for k in 1..order {{
+        each_order(backend, order, #[inline(always)] |k| {{
             {factors} {body} {advances}
-        }}",
+        }});",
         order_zero.values.size(),
         expansion.columns,
         expansion.memory.now_cells,
