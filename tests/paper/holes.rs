@@ -49,3 +49,16 @@ fn settling_on_a_hole() {
     let found = run.sensitivity(1, 0);
     assert!((found - by_rest).abs() < 1e-15, "{found}");
 }
+
+#[test]
+fn a_hole_that_only_the_stated_parameters_make() {
+    let gate = dt_ode!(
+        "param a = -4, b = -0.1, c = -1, d = 40, f = -10
+        v' = -40 - v; m' = (a + b*v)/(c + exp((v + d)/f)) - m; v(0) = -65; m(0) = 0"
+    );
+    assert!((gate.solve(60.0).unwrap().final_state()[1] - 1.0).abs() < 1e-15);
+    let mut run = gate.integrator();
+    (run.params_mut().a, run.params_mut().c) = (0.0, 1.0);
+    run.advance_to(60.0).unwrap();
+    assert!((run.state()[1] - 2.0).abs() < 1e-15);
+}

@@ -8,6 +8,7 @@ use super::formula::Formula;
 use super::slots::Group;
 use super::values::Task;
 use super::{QUAD, WIDE, padded};
+use crate::graph::Id;
 
 /// The order at which shapes are compared: midway between a loose and a tight tolerance.
 const USUAL_ORDER: f64 = 20.0;
@@ -33,6 +34,8 @@ const TABLED_TERM_CYCLES: f64 = 3.0;
 const BLEND_CYCLES: f64 = 3.0;
 /// Each use of the Bell kernel adds across a vector at each order.
 const COMPOSITION_CYCLES: f64 = 20.0;
+/// The share of the steps that need the functions which mend a removable singularity.
+const NEAR_A_HOLE: f64 = 0.125;
 /// The factors that each order needs, without vectors.
 const PLAIN_ORDER_CYCLES: f64 = 12.0;
 /// Per p², with vectors and without: the p²/2 products of a history sum, and the p³/6 of a Bell
@@ -128,7 +131,14 @@ fn tuned(expansion: &Expansion) -> Cost {
                 .iter()
                 .map(|group| TABLED_TERM_CYCLES * (group.slots.len() + 1) as f64)
                 .sum(),
-            Step::Bell(group) => COMPOSITION_CYCLES * group.sites.len() as f64,
+            Step::Bell(group) => {
+                COMPOSITION_CYCLES
+                    * group
+                        .sites
+                        .iter()
+                        .map(|site| busy_share(expansion, site.0))
+                        .sum::<f64>()
+            }
         };
     }
     recurrences
@@ -140,12 +150,31 @@ fn tuned(expansion: &Expansion) -> Cost {
     } else {
         STORED_LINK_CYCLES
     };
-    let bell = TABLE_CYCLES[0] * expansion.bell_tables as f64;
+    let bell = TABLE_CYCLES[0] * busy_tables(expansion);
     Cost {
         fixed: 0.0,
         linear: work + link * (depth + 2) as f64,
         quadratic: SUM_CYCLES[0] * (grouped + packed) + bell,
     }
+}
+
+fn busy_share(expansion: &Expansion, site: usize) -> f64 {
+    if expansion.recurrences().compositions[site].moves == Id::ONE {
+        1.0
+    } else {
+        NEAR_A_HOLE
+    }
+}
+
+fn busy_tables(expansion: &Expansion) -> f64 {
+    let sites = expansion.steps.iter().flat_map(|step| match step {
+        Step::Bell(group) => &group.sites[..],
+        _ => &[],
+    });
+    sites
+        .filter(|&&(.., extends)| extends)
+        .map(|site| busy_share(expansion, site.0))
+        .sum()
 }
 
 fn group_cycles(group: &Group) -> f64 {
@@ -182,6 +211,6 @@ fn plain(expansion: &Expansion) -> Cost {
     Cost {
         fixed: 0.0,
         linear: PLAIN_ORDER_CYCLES + terms as f64,
-        quadratic: SUM_CYCLES[1] * products + TABLE_CYCLES[1] * expansion.bell_tables as f64,
+        quadratic: SUM_CYCLES[1] * products + TABLE_CYCLES[1] * busy_tables(expansion),
     }
 }

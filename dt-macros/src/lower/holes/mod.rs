@@ -6,6 +6,7 @@
 mod divided;
 mod product;
 mod roots;
+mod stated;
 
 use std::collections::HashSet;
 
@@ -14,6 +15,7 @@ use crate::model::Model;
 use divided::Divider;
 use product::Factor;
 use roots::{Root, Search};
+use stated::Stated;
 
 /// The most roots that are cancelled in one product.
 const MOST_ROOTS: usize = 4;
@@ -22,6 +24,7 @@ const MOST_CANCELLED: usize = 6;
 
 pub fn mend(model: &mut Model) {
     let roots: Vec<Id> = model.expressions().map(|id| *id).collect();
+    let mut stated = Stated::of(model);
     let graph = &mut model.graph;
     let (mut rewritten, mut search) = (Rewritten::default(), Search::default());
     // The products that have a divisor among their factors.
@@ -33,7 +36,7 @@ pub fn mend(model: &mut Model) {
         let is_product = *graph.op(old) == Op::Mul || graph.as_negation(old).is_some();
         if *graph.op(old) == Op::Div || (is_product && inner > 0) {
             quotients.insert(old);
-            id = mend_product(graph, &mut search, id);
+            id = mend_product(graph, &mut search, &mut stated, id);
         } else if matches!(graph.op(old), Op::Sum(_)) && inner == 2 {
             let terms = x.iter().filter(|x| quotients.contains(*x));
             let terms: Vec<Id> = terms.map(|&term| rewritten.of(term)).collect();
@@ -44,16 +47,21 @@ pub fn mend(model: &mut Model) {
     model.expressions().for_each(|id| *id = rewritten.of(*id));
 }
 
-fn mend_product(graph: &mut Graph, search: &mut Search, mut id: Id) -> Id {
+fn mend_product(graph: &mut Graph, search: &mut Search, stated: &mut Stated, mut id: Id) -> Id {
     for _ in 0..MOST_ROOTS {
         let old = product::factors(graph, id);
-        let mended = search
-            .shared_roots(graph, &old)
-            .into_iter()
-            .find_map(|root| {
+        let mut cancel_any = |graph: &mut Graph, factors: &[Factor]| {
+            let roots = search.shared_roots(graph, factors);
+            roots.iter().find_map(|root| {
                 graph.share_source(id);
-                cancel(graph, search, &root, &old)
-            });
+                cancel(graph, search, root, factors)
+            })
+        };
+        let mended = cancel_any(graph, &old).or_else(|| {
+            let (holds, specialised) = stated.specialise(graph, &old)?;
+            let (is_near, new) = cancel_any(graph, &specialised)?;
+            Some((graph.and(holds, is_near), new))
+        });
         let Some((is_near, new)) = mended else { break };
         let chosen = (new.iter().zip(&old)).map(|(new, old)| graph.select(is_near, new.id, old.id));
         let chosen: Vec<Id> = chosen.collect();

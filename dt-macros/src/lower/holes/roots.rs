@@ -87,7 +87,7 @@ impl Search {
 }
 
 /// The nodes of `id` from `atom` on, operands first, unless there are too many.
-fn between(graph: &Graph, atom: Id, id: Id) -> Option<Vec<Id>> {
+pub fn between(graph: &Graph, atom: Id, id: Id) -> Option<Vec<Id>> {
     let (mut pending, mut nodes) = (BTreeSet::from([id]), Vec::new());
     while let Some(next) = pending.pop_last().filter(|&next| next >= atom) {
         let operands = if next == atom {
