@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use num_traits::Signed;
 
-use super::{Function, Graph, Id, Input, Linear, Op, Slope};
+use super::{Function, Graph, Id, Input, Linear, Op, Slope, linear};
 
 /// `first` is the first entry of the direction, if the past varies in it.
 pub fn tangents(
@@ -34,7 +34,7 @@ pub fn tangents(
                 graph.share_source(id);
                 let all = solutions.entry(graph.operands(id).to_vec());
                 all.or_insert_with_key(|operands| {
-                    graph.solution_tangents(operands, |x| tangents[&x])
+                    linear::tangents(graph, operands, |x| tangents[&x])
                 })[index]
             }
             _ => tangent(graph, id, &inner),

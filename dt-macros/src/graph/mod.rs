@@ -7,7 +7,7 @@ mod arithmetic;
 mod derivative;
 mod fingerprint;
 mod functions;
-mod linear;
+pub mod linear;
 mod node;
 mod overflow;
 mod rewrite;
@@ -166,6 +166,10 @@ impl Graph {
 
     pub fn lookup(&mut self, table: usize, part: usize, x: Id) -> Id {
         self.node(Op::Lookup { table, part }, &[x])
+    }
+
+    pub fn linear(&mut self, part: Linear, operands: &[Id]) -> Id {
+        self.node(Op::Linear(part), operands)
     }
 
     pub fn frozen(&mut self, id: Id) -> Id {

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, HashMap, HashSet};
 
 use super::recurrences::{Composition, Finish, Outer, Term, Unit};
-use crate::graph::{Function, Graph, Id, Input, Linear, Op, Sign, Slope};
+use crate::graph::{Function, Graph, Id, Input, Linear, Op, Sign, Slope, linear};
 use crate::model::Compose;
 
 /// A term that names a node, and its weight.
@@ -213,9 +213,7 @@ impl<'a> Rules<'a> {
 
     /// X(k) = M(0)⁻¹·R(k).
     fn solved(&mut self, operands: &[Id], row: usize) -> Vec<Weighted> {
-        let weights = self
-            .graph
-            .inverse_row(operands, row)
+        let weights = linear::inverse_row(self.graph, operands, row)
             .into_iter()
             .enumerate();
         let term = |(column, weight)| {

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, HashMap};
 use num_traits::ToPrimitive;
 
 use super::LONGEST_WRITTEN_SUM;
-use crate::graph::{Function, Graph, Id, Linear, Op, Sign, Variation};
+use crate::graph::{Function, Graph, Id, Linear, Op, Sign, Variation, linear};
 
 /// Up to this many halves, a root and products beat the general power.
 const MOST_HALVES: u32 = 9;
@@ -179,7 +179,7 @@ fn long_dot(graph: &mut Graph, terms: Vec<(Sign, Vec<Id>)>, operands: &mut Vec<I
 
 /// A row of the inverse times b.
 fn solved(graph: &mut Graph, row: usize, operands: &mut Vec<Id>) -> Formula {
-    let weights = graph.inverse_row(operands, row).into_iter();
+    let weights = linear::inverse_row(graph, operands, row).into_iter();
     let pairs = weights
         .zip(operands.drain(..).skip(1))
         .filter(|&(_, term)| term != Id::ZERO);

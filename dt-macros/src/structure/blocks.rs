@@ -4,7 +4,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::forms::Form;
-use crate::graph::{Graph, Id};
+use crate::graph::{Graph, Id, linear};
 
 /// The most rates in one block. Its inverse is dense, and each entry is a term of a recurrence.
 pub const LARGEST_BLOCK: usize = 200;
@@ -52,7 +52,11 @@ pub fn solve(
             right.push(graph.neg(rest));
         }
         graph.set_source(rows[block[0]].1);
-        known.extend(columns.into_iter().zip(graph.solve(&entries, &right)));
+        known.extend(
+            columns
+                .into_iter()
+                .zip(linear::solve(graph, &entries, &right)),
+        );
     }
     Ok(known)
 }

@@ -6,6 +6,7 @@ mod holes;
 mod recurrences;
 mod series;
 mod sliding;
+mod structure;
 
 use fastrand::Rng;
 use proc_macro2::{Literal, TokenTree};

@@ -10,7 +10,7 @@ use crate::backend::Real;
 use crate::context::Context;
 use crate::error::{Error, ErrorKind};
 use crate::number::{Scalar, larger, or_zero, sign};
-use crate::system::{Failure, Layout};
+use crate::system::{Constraint, Failure, Layout};
 use linear::{Memory, Point};
 use newton::Newton;
 
@@ -60,17 +60,30 @@ pub fn remove_drift<T: Real>(cx: &mut Context<'_, T>, mut buffer: &mut [T]) -> R
     let memory = &mut Memory::cut(&mut buffer, layout, 0);
     cx.load_state();
     for direction in 0..=layout.directions.len() {
-        for (size, &state) in memory.sizes.iter_mut().zip(layout.constraints.states) {
-            size.clone_from(
-                cx.polynomial()
-                    .term(0, layout.column(state as usize, direction)),
-            );
-        }
+        measure_step(cx, memory, direction);
         let projected = newton(cx, memory, direction).project();
         projected.map_err(|error| cx.stamp(error))?;
     }
     cx.equations.keep_point();
     Ok(())
+}
+
+/// Evaluates the end of a step, and sizes each state by the error that the step may have left in
+/// it. Beside the tolerance that is the noise in its slope, which a state near zero can be made of.
+fn measure_step<T: Real>(cx: &mut Context<'_, T>, memory: &mut Memory<'_, T>, direction: usize) {
+    Point::evaluate(cx);
+    let (layout, polynomial, reach) = (cx.layout, cx.polynomial(), &cx.position.reach);
+    let exposure = (reach.times::<false>(&polynomial.step.scale))
+        .magnitude()
+        .over(&cx.tolerance.relative);
+    for (size, &state) in memory.sizes.iter_mut().zip(layout.constraints.states) {
+        let column = layout.column(state as usize, direction);
+        let noise = cx.noise((layout.cells.rhs + column) as u32);
+        *size = polynomial.term(0, column).magnitude()
+            + polynomial.term(1, column).times::<false>(reach).magnitude()
+            + noise.times::<false>(&exposure)
+            + cx.tolerance.floor.clone();
+    }
 }
 
 /// Solves for the algebraic unknowns after any change. They depend on the switches' sides and those
@@ -90,10 +103,10 @@ pub fn restart<T: Real>(
         (0..switches).for_each(|at| cx.equations.set_side(at, sign(&cx.equations.signals()[at])));
     }
     for _ in 0..2 * (switches + 1) {
-        memory.sides[..switches]
+        memory.signals[..switches]
             .clone_from_slice(&cx.equations.values()[layout.cells.sides..][..switches]);
         let (solved, found) = (solve(cx, memory, 0), find_sides(cx));
-        if memory.sides[..switches] == cx.equations.values()[layout.cells.sides..][..switches] {
+        if memory.signals[..switches] == cx.equations.values()[layout.cells.sides..][..switches] {
             return solved.and(found);
         }
     }
@@ -105,9 +118,27 @@ pub fn restart<T: Real>(
 
 /// Solves for the algebraic unknowns at an event, for the caller to see, and leaves the step's
 /// polynomial alone. The sides may yet change, so only [`restart`] can tell of a failure.
-pub fn follow_event<T: Real>(cx: &mut Context<'_, T>, mut buffer: &mut [T]) {
-    if cx.layout.is_constrained() {
-        _ = solve(cx, &mut Memory::cut(&mut buffer, cx.layout, 0), 0);
+///
+/// At a kink the unknowns move only by the step's error, magnified by the new side. A signal that
+/// this moves is still on its surface, so its band grows.
+pub fn follow_firing<T: Real>(cx: &mut Context<'_, T>, mut buffer: &mut [T], dead_bands: &mut [T]) {
+    let layout = cx.layout;
+    if !layout.is_constrained() {
+        return;
+    }
+    let memory = &mut Memory::cut(&mut buffer, layout, 0);
+    cx.load_state();
+    measure_step(cx, memory, 0);
+    memory.load(layout, cx, 0, &slack(cx));
+    let is_kink = memory.broken(layout, 0).is_none();
+    let signal =
+        |cx: &Context<'_, T>, at: usize| cx.value((layout.cells.signals + at) as u32).clone();
+    (0..layout.signals.len()).for_each(|at| memory.signals[at] = signal(cx, at));
+    if solve(cx, memory, 0).is_ok() && is_kink {
+        for (at, band) in dead_bands.iter_mut().take(layout.signals.len()).enumerate() {
+            let shift = or_zero(signal(cx, at).minus(&memory.signals[at]).magnitude());
+            *band = band.plus(&shift).plus(&shift);
+        }
     }
 }
 
@@ -128,22 +159,15 @@ fn solve<T: Real>(
     memory: &mut Memory<'_, T>,
     direction: usize,
 ) -> Result<(), Error> {
-    let mut slack = least_slack(&T::epsilon());
-    if cx.position.steps > 0 {
-        slack = larger(
-            slack,
-            cx.tolerance.relative.clone() * T::from_int(SLACK_TOLERANCES),
-        );
-    }
+    let slack = slack(cx);
     cx.load_state();
     memory.sizes.fill(T::from_int(0));
     let solved = newton(cx, memory, direction).solve(&slack);
     cx.equations.keep_point();
     solved.map_err(|error| {
         cx.equations.evaluate();
-        let is_undefined = |it: &crate::system::Constraint| {
-            !cx.equations.values()[it.values[0] as usize].is_defined()
-        };
+        let is_undefined =
+            |it: &Constraint| !cx.equations.values()[it.values[0] as usize].is_defined();
         let cause = cx
             .layout
             .constraints
@@ -178,6 +202,18 @@ fn newton<'a, 'b, 'c, T: Real>(
     }
 }
 
+fn slack<T: Real>(cx: &Context<'_, T>) -> T {
+    let tolerances = if cx.position.steps > 0 {
+        SLACK_TOLERANCES
+    } else {
+        0
+    };
+    larger(
+        least_slack(&T::epsilon()),
+        cx.tolerance.relative.clone() * T::from_int(tolerances),
+    )
+}
+
 fn least_slack<T: Scalar>(epsilon: &T) -> T {
     let written = T::from_int(1) / T::from_int((1.0 / SLACK) as i64);
     larger(
@@ -192,7 +228,7 @@ pub fn diagnose<T: Real>(cx: &mut Context<'_, T>, error: Error) -> Error {
     use ErrorKind as K;
     if !matches!(
         error.kind(),
-        K::DivisionByZero | K::Domain | K::BlowUp | K::StepTooSmall
+        K::DivisionByZero | K::Domain | K::BlowUp | K::StepTooSmall | K::Stiff
     ) {
         return error;
     }
@@ -208,9 +244,12 @@ pub fn diagnose<T: Real>(cx: &mut Context<'_, T>, error: Error) -> Error {
     blamed.map_or(error, |text| cx.error(K::Singular, text))
 }
 
-/// Whether a value was clearly smaller one step back, by Euler's method.
+/// Whether the steps have collapsed, and yet a value was clearly smaller one step back.
 fn is_soaring<T: Real>(cx: &mut Context<'_, T>, cell: usize) -> bool {
     let (layout, back) = (cx.layout, cx.position.scale.negated());
+    if !cx.position.is_near_singularity(&back.magnitude()) {
+        return false;
+    }
     cx.evaluate_state();
     let values = cx.equations.values_mut();
     let now = values[cell].clone();
@@ -275,4 +314,8 @@ pub fn solve_among<T: Scalar>(
         epsilon,
     }
     .solve(&slack)
+}
+
+pub fn follow_event<T: Real>(cx: &mut Context<'_, T>, buffer: &mut [T]) {
+    follow_firing(cx, buffer, &mut []);
 }

@@ -36,8 +36,8 @@ impl<T: Scalar, P: Point<T>> Newton<'_, '_, T, P> {
         self.undo_unless(solved)
     }
 
-    /// Makes the smallest change that meets the constraints. `Memory::sizes` must hold the states
-    /// at the start of the step.
+    /// Makes the smallest change that meets the constraints. The point must be evaluated, and
+    /// `Memory::sizes` must be those during the step.
     pub fn project(&mut self) -> Result<(), Error> {
         self.begin();
         let projected = self.correct();
@@ -64,7 +64,6 @@ impl<T: Scalar, P: Point<T>> Newton<'_, '_, T, P> {
     fn correct(&mut self) -> Result<(), Error> {
         let (layout, zero) = (self.layout, T::from_int(0));
         for _ in 0..MOST_CORRECTIONS {
-            self.point.evaluate();
             if self.unmet().is_none() {
                 return Ok(());
             }
@@ -78,6 +77,7 @@ impl<T: Scalar, P: Point<T>> Newton<'_, '_, T, P> {
             if self.memory.is_within(&self.epsilon.apply(Function::Sqrt)) {
                 return Ok(());
             }
+            self.point.evaluate();
         }
         Err(self.failure(ErrorKind::Singular))
     }

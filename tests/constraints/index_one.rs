@@ -1,0 +1,84 @@
+//! Algebraic unknowns that their own equations determine.
+
+use dt_ode::ErrorKind;
+use dt_ode::prelude::*;
+
+use crate::{assert_fails, assert_near};
+
+#[test]
+fn keplers_equation() {
+    let orbit =
+        dt_ode!("param e = 0.9; s' = cos(a); s(0) = 0; a - e*sin(a) = t; guess a(0) = 3; vary e");
+    let solution = orbit.solve(5.0).unwrap();
+    assert_near(&solution.at(0.0).unwrap(), &[0.0, 0.0], 1e-16);
+    for time in [0.01, 2.0, 5.0] {
+        let [s, a] = solution.at(time).unwrap();
+        let area = a.sin() - 0.9 * (a / 2.0 + (2.0 * a).sin() / 4.0);
+        assert_near(&[s, a - 0.9 * a.sin()], &[area, time], 1e-14);
+        assert_near(
+            &solution.sensitivities_at(time).unwrap()[1],
+            &[a.sin() / (1.0 - 0.9 * a.cos())],
+            1e-13,
+        );
+    }
+}
+
+dt_ode!(
+    struct Root;,
+    "param first = 1, near = 2; x' = -1; x(0) = first; y^2 = x; guess y(0) = near"
+);
+
+#[test]
+fn an_impasse_is_singular() {
+    for tolerance in [1e-16, 1e-10, 1e-5] {
+        let mut run = Root::default().integrator().tol(tolerance);
+        assert_fails(run.advance_to(2.0), ErrorKind::Singular, 1.0);
+        assert!(run.state()[1] >= 0.0);
+    }
+}
+
+#[test]
+fn the_guess_picks_the_branch() {
+    let end = |first, near| Root { first, near }.integrator().advance_to(0.75);
+    assert_near(
+        &Root {
+            first: 1.0,
+            near: -1e6,
+        }
+        .solve(0.75)
+        .unwrap()
+        .final_state(),
+        &[0.25, -0.5],
+        1e-15,
+    );
+    assert_fails(end(1.0, 0.0), ErrorKind::Singular, 0.0);
+    assert_fails(end(-1.0, 2.0), ErrorKind::Inconsistent, 0.0);
+}
+
+/// A switch in the constraint makes the unknown jump, and another depends on the unknown.
+#[test]
+fn switches_in_a_constraint() {
+    let system = dt_ode!(
+        "
+        q' = i; q(0) = 0; guess i(0) = 0
+        (if i > 0 { i } else { 4*i }) + q = if t < 1 { 1 } else { -1 }"
+    );
+    let solution = system.solve(3.0).unwrap();
+    assert_near(&solution.at(0.0).unwrap(), &[0.0, 1.0], 1e-15);
+    let gap = 2.0 - (-1f64).exp();
+    assert_near(&solution.at(1.0).unwrap(), &[gap - 1.0, -gap / 4.0], 1e-15);
+    let gap = gap * (-0.5f64).exp();
+    assert_near(&solution.final_state(), &[gap - 1.0, -gap / 4.0], 1e-15);
+}
+
+/// The input that makes a chain of two lags follow a sine: index 3, with no mechanics in it.
+#[test]
+fn inverse_dynamics() {
+    let system = dt_ode!("a' = u - a; b' = a - b; b = sin(t); a(0) = 1; b(0) = 0; guess u(0) = 0");
+    let (sine, cosine) = 7f64.sin_cos();
+    assert_near(
+        &system.solve(7.0).unwrap().final_state(),
+        &[sine + cosine, sine, 2.0 * cosine],
+        1e-14,
+    );
+}
