@@ -2,6 +2,10 @@
 //! type, need no allocator, and can be differentiated by any parameter in them.
 
 use crate::graph::{Graph, Id, Sign};
+use crate::model::Model;
+
+/// The two ends of a piece come before its coefficients.
+pub const ENDS: usize = 2;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Kind {
@@ -26,6 +30,19 @@ impl Kind {
             Kind::Cubic | Kind::Pchip => 4,
         }
     }
+}
+
+/// Horner's sum on the piece that `x` is in.
+pub fn call_table(model: &mut Model, table: usize, x: Id) -> Id {
+    let graph = &mut model.graph;
+    let start = graph.lookup(table, 0, x);
+    let offset = graph.sub(x, start);
+    (ENDS..model.tables[table].parts)
+        .rev()
+        .fold(Id::ZERO, |sum, part| {
+            let (coefficient, product) = (graph.lookup(table, part, x), graph.mul(sum, offset));
+            graph.add(coefficient, product)
+        })
 }
 
 /// The ends and the coefficients of each piece, given the points and their differences.

@@ -5,15 +5,12 @@ use num_traits::Signed;
 use super::evaluate::fixed;
 use super::names::Callee;
 use super::{Checker, counted};
-use crate::front::interpolation::{KINDS, Kind, rows};
+use crate::front::interpolation::{ENDS, KINDS, Kind, rows};
 use crate::front::limits::MAX_POINTS;
 use crate::front::source::is_identifier;
 use crate::front::syntax::{Expr, Form, Name};
 use crate::graph::Id;
-use crate::model::{Model, Table};
-
-/// The two ends of a piece come before its coefficients.
-const ENDS: usize = 2;
+use crate::model::Table;
 
 /// The kind and the two lists of `linear(xs, ys)`.
 fn as_points(value: &Expr) -> Option<(Kind, [&Expr; 2])> {
@@ -51,19 +48,6 @@ pub fn declare_table<'a>(checker: &mut Checker<'a>, name: &'a Name, value: Optio
         parts: ENDS + kind.coefficients(),
         rows: (value.is_some() || !is_new).then(Vec::new),
     });
-}
-
-/// Horner's sum on the piece that `x` is in.
-pub fn call_table(model: &mut Model, table: usize, x: Id) -> Id {
-    let graph = &mut model.graph;
-    let start = graph.lookup(table, 0, x);
-    let offset = graph.sub(x, start);
-    (ENDS..model.tables[table].parts)
-        .rev()
-        .fold(Id::ZERO, |sum, part| {
-            let (coefficient, product) = (graph.lookup(table, part, x), graph.mul(sum, offset));
-            graph.add(coefficient, product)
-        })
 }
 
 /// `written` is in the order of the model's tables.
