@@ -165,3 +165,15 @@ fn a_copy_goes_on_bit_for_bit() {
     );
     assert_all_near(run.state(), &state, 1e-11);
 }
+
+#[test]
+fn a_slide_begins_and_ends() {
+    // x slides from t = 4 − √12 until the force passes 1, at t = 4.
+    let relay = dt_ode!("x' = t/4 - sign(x); y' = 1e9*(1 + x + t - y); x(0) = 0.5; y(0) = 1");
+    let solution = relay.solve(6.0).unwrap();
+    let [x, y] = solution.at(3.0).unwrap();
+    assert!(x.abs() < 1e-14, "{x}");
+    assert_near(y, 4.0 - 1e-9, 1e-13);
+    assert_all_near(&solution.final_state(), &[0.5, 7.5 - 1.5e-9], 1e-12);
+    assert!(solution.steps() < 500, "{}", solution.steps());
+}

@@ -2,6 +2,7 @@
 //!
 //! Expected values are closed forms, unless a comment names the tool that gave them.
 
+mod coupled;
 mod features;
 mod large;
 mod numbers;

@@ -125,3 +125,14 @@ fn radau_alone_starts_a_cascade_from_zero() {
         expected *= 2.0 / f64::from(index);
     }
 }
+
+#[test]
+fn a_state_that_is_mostly_noise_does_not_hide_the_stiffness() {
+    let spring = dt_ode!("x'' = -1e20*(x - cos(t)) - 1e10*x'; x(0) = 1; x'(0) = 0");
+    for tolerance in [1e-6, 1e-16] {
+        let mut run = spring.integrator().tol(tolerance).max_steps(3000);
+        run.advance_to(10.0).unwrap();
+        // x lags by 1e-10.
+        assert_near(run.state()[0], (10f64 - 1e-10).cos(), tolerance.max(1e-13));
+    }
+}

@@ -7,7 +7,7 @@ use std::collections::BinaryHeap;
 /// and for each state, add little to the time that a system takes to compile. They cover dense
 /// matrices of 200 states, every 1D grid with a few species, and 2D grids of some 10,000 states.
 const MOST_PRODUCTS: usize = 4_000_000;
-const MOST_PRODUCTS_PER_STATE: usize = 3_000;
+const MOST_PRODUCTS_PER_STATE: usize = 8_000;
 
 pub struct Elimination {
     /// The state of each pivot.
@@ -15,6 +15,8 @@ pub struct Elimination {
     /// For each pivot, the earlier and the later pivots in its row, in order.
     pub lower: Vec<Vec<usize>>,
     pub upper: Vec<Vec<usize>>,
+    /// Of one factorisation.
+    pub products: usize,
 }
 
 /// `rows` lists the columns off the diagonal. Gives up if the factors fill in too much.
@@ -37,7 +39,7 @@ pub fn eliminate(mut rows: Vec<Vec<usize>>) -> Option<Elimination> {
     let mut queue: BinaryHeap<_> = (0..count)
         .map(|state| key(&rows, &columns, &depths, state))
         .collect();
-    let mut budget = MOST_PRODUCTS + MOST_PRODUCTS_PER_STATE * count;
+    let (budget, mut total) = (MOST_PRODUCTS + MOST_PRODUCTS_PER_STATE * count, 0);
     let (mut order, mut positions) = (Vec::new(), vec![None; count]);
     let (mut lower, mut upper) = (vec![Vec::new(); count], Vec::new());
     let mut marks = vec![false; count];
@@ -45,7 +47,11 @@ pub fn eliminate(mut rows: Vec<Vec<usize>>) -> Option<Elimination> {
         if positions[pivot].is_some() || entry != key(&rows, &columns, &depths, pivot) {
             continue;
         }
-        budget = budget.checked_sub(products)?;
+        total += products;
+        // What remains is at least as dense as this pivot's neighbourhood.
+        if total + products * products.isqrt() / 3 > budget {
+            return None;
+        }
         let [right, below] = [&mut rows, &mut columns].map(|lines| {
             lines[pivot].sort_unstable();
             std::mem::take(&mut lines[pivot])
@@ -73,6 +79,7 @@ pub fn eliminate(mut rows: Vec<Vec<usize>>) -> Option<Elimination> {
         order,
         lower,
         upper,
+        products: total,
     })
 }
 

@@ -103,13 +103,14 @@ fn program(model: &mut Model, schedule: &Schedule) -> Option<(String, String)> {
             Some([first, first + lower.len(), *end])
         });
         format!(
-            "Some(implicit::Factors {{ rows: {}, columns: {} }})",
+            "Some(implicit::Factors {{ rows: {}, columns: {}, products: {} }})",
             table(bounds.flatten()),
             table(
                 rows()
                     .flat_map(|(lower, upper)| lower.iter().chain(upper))
                     .copied()
-            )
+            ),
+            found.products
         )
     });
     let fields = [

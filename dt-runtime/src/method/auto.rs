@@ -42,7 +42,8 @@ const FIRST_SHARE: f64 = 1.0 / (1 << 20) as f64;
 #[derive(Clone)]
 pub struct Methods<T> {
     pub taylor: Taylor<T>,
-    radau: Option<Radau<T>>,
+    /// Or what the user can do to get it.
+    radau: Result<Radau<T>, &'static str>,
     choice: Choice,
 }
 
@@ -110,8 +111,8 @@ impl<T: Real> Methods<T> {
         self.taylor.visit(visitor);
         visit!(visitor, self.choice; flag is_implicit, has_been_stiff; count switch_step, next_look, wait, grace);
         match &mut self.radau {
-            Some(radau) => radau.visit(memory, self.choice.is_implicit, visitor),
-            None => self.choice.is_implicit = false,
+            Ok(radau) => radau.visit(memory, self.choice.is_implicit, visitor),
+            Err(_) => self.choice.is_implicit = false,
         }
     }
 
@@ -122,15 +123,23 @@ impl<T: Real> Methods<T> {
     /// Whether the next step is Taylor's, so that an ensemble's lanes or a tick may take it.
     #[inline]
     pub fn is_explicit(&self) -> bool {
-        !self.choice.is_implicit && !self.radau.as_ref().is_some_and(|radau| radau.is_alone)
+        !self.choice.is_implicit && !self.radau.as_ref().is_ok_and(|radau| radau.is_alone)
     }
 
     /// The step count at which ordinary steps must stop, so that the choice can be made anew.
     pub fn next_choice(&self) -> u64 {
         match self.radau {
-            Some(_) if !self.choice.is_implicit => self.choice.next_look + LANES_DELAY,
+            Ok(_) if !self.choice.is_implicit => self.choice.next_look + LANES_DELAY,
             _ => u64::MAX,
         }
+    }
+
+    /// Gives a verdict of stiffness the remedy, if the system lacks implicit steps.
+    pub fn advise(&self, mut error: Error) -> Error {
+        if let (ErrorKind::Stiff, Err(remedy)) = (error.kind(), &self.radau) {
+            error.requirement = remedy;
+        }
+        error
     }
 
     /// Lets `work` use the method for the next steps.
@@ -145,7 +154,7 @@ impl<T: Real> Methods<T> {
             radau,
             choice,
         } = self;
-        let Some(radau) = radau else {
+        let Ok(radau) = radau else {
             return work(taylor, cx);
         };
         let radau = Stepper {
@@ -230,7 +239,17 @@ impl<T: Real> Method<T> for Both<'_, T> {
                 return Ok(step);
             }
         }
-        let step = match self.taylor.retry(cx, events, monitor, goal) {
+        let mut found = self.taylor.retry(cx, events, monitor, goal);
+        // While Radau may yet take over, the monitor's projection of Taylor's pace says nothing.
+        // It is not made twice at one step.
+        if self.choice.wait < LONGEST_WAIT
+            && found
+                .as_ref()
+                .is_err_and(|error| error.kind() == ErrorKind::Stiff)
+        {
+            found = self.taylor.retry(cx, events, monitor, goal);
+        }
+        let step = match found {
             // Stiffness may strike so hard that Taylor's method cannot take a step to look at.
             Err(error)
                 if matches!(error.kind(), ErrorKind::Stiff | ErrorKind::StepTooSmall)

@@ -63,6 +63,8 @@ pub struct Factors {
     pub rows: Table<3>,
     /// The column of each element, in order within its row.
     pub columns: Table<1>,
+    /// How many products a factorisation takes.
+    pub products: u64,
 }
 
 /// Instructions, in runs of one operation. Those of a run do not depend on each other.

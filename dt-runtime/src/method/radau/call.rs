@@ -3,6 +3,7 @@
 //! `f32` is integrated in `f64`. That costs little, needs no second copy of the method, and spares
 //! the Newton matrices, whose condition is often beyond single precision.
 
+use core::any::Any;
 use core::array::from_fn;
 
 #[cfg(feature = "std")]
@@ -48,11 +49,21 @@ pub const fn lanes<T: Real>() -> usize {
     }
 }
 
-/// Whether a system's matrices can be factored, and there is room to.
-pub const fn is_possible<T: Real>(layout: &Layout, program: &Program) -> bool {
-    let size = memory::size(layout, program, lanes::<T>());
-    (program.factors.is_some() || cfg!(feature = "sparse"))
-        && (cfg!(feature = "std") || size <= MOST_ON_STACK)
+pub const fn has_room<T: Real>(layout: &Layout, program: &Program) -> bool {
+    cfg!(feature = "std") || memory::size(layout, program, lanes::<T>()) <= MOST_ON_STACK
+}
+
+pub type Runner<T> = fn(Call<'_, T>, &mut Heap<T>) -> Report<T>;
+
+/// For `f64` the method is compiled with this crate, once for all users' systems.
+#[inline]
+pub fn runner<T: Real>() -> Runner<T> {
+    static IN_F64: Runner<f64> = |call, heap| call.run(heap);
+    if const { T::IS_F64 } {
+        *<dyn Any>::downcast_ref(&IN_F64).expect("the type is f64")
+    } else {
+        |call, heap| call.run(heap)
+    }
 }
 
 /// What a large system allocates on its first step. Nothing in it outlasts a call.

@@ -198,7 +198,9 @@ pub fn advance<T: Real, P: Processor<Number = T>, const L: usize>(
     stages
         .evaluator
         .run(&stages.program.setup, stages.memory.cells, None);
-    if sign(&heuristics.last) == 0 && !stages.memory.origins.is_empty() {
+    // The driver may have moved the state a little, onto a constraint or a surface.
+    let has_signals = !course.layout.signals.is_empty();
+    if has_signals || (sign(&heuristics.last) == 0 && !stages.memory.origins.is_empty()) {
         stages.load_state(&time.high);
         stages.evaluate();
         stages.keep_watched();
@@ -211,7 +213,7 @@ pub fn advance<T: Real, P: Processor<Number = T>, const L: usize>(
         let has_paused = sign(&trial.arrival.until(&course.pause)) != sign(&trial.step);
         let is_last = !is_taken || trial.lands || has_paused || taken + 1 == course.steps;
         if is_last {
-            dense::fit(stages, (&time, &trial.step), may_cross);
+            dense::fit(stages);
         }
         stages.keep_watched();
         let origin = time.clone();
@@ -275,6 +277,10 @@ fn find_step<T: Real, P: Processor<Number = T>, const L: usize>(
         let is_lenient = length <= heuristics.longest.times::<false>(&stages.accuracy.relative);
         let octaves = if is_factored && let Some(converged) = stages.converge(step, is_lenient) {
             stages.keep_polynomial();
+            // The watched values lag one correction behind, which may be far more than a signal's size.
+            if !course.layout.signals.is_empty() {
+                stages.evaluate();
+            }
             let verdict = judge(stages, course.layout);
             // Only a series can tell whether and how an edge may be reached.
             if verdict.nears_edge

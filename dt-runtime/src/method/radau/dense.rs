@@ -5,7 +5,6 @@ use super::processor::{Block, Processor, each_vector, transform};
 use super::stages::{Stages, legendre_basis};
 use super::tableau::Tableau;
 use crate::backend::{Lanes, Real, repeated};
-use crate::dense::Time;
 use crate::number::{Float, Scalar};
 
 /// The bits that one pass through the tableau's `legendre` is sure to gain.
@@ -14,28 +13,8 @@ const BITS_PER_PASS: u32 = 45;
 /// Leaves each entry's terms in `transformed` and each signal's in `signal_terms`, from the first
 /// power on and with the constant last.
 #[inline(always)]
-pub fn fit<T: Real, P: Processor<Number = T>, const L: usize>(
-    stages: &mut Stages<'_, P, L>,
-    (origin, step): (&Time<T>, &T),
-    may_cross: bool,
-) {
+pub fn fit<T: Real, P: Processor<Number = T>, const L: usize>(stages: &mut Stages<'_, P, L>) {
     let processor = stages.evaluator.processor;
-    if may_cross {
-        // The cells lag one correction behind, which would show in the place of a root.
-        stages.load_state(&origin.high);
-        stages.evaluate();
-        stages.keep_watched();
-        let Memory {
-            cells, increments, ..
-        } = &mut stages.memory;
-        for (cell, increment) in cells.iter_mut().zip(&**increments) {
-            cell.iter_mut()
-                .zip(increment)
-                .for_each(|(stage, moved)| *stage = stage.plus(moved));
-        }
-        stages.load_times(origin, step);
-        stages.evaluate();
-    }
     let Memory {
         cells,
         origins,

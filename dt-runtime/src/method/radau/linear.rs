@@ -88,7 +88,7 @@ impl<P: Processor> Complex<P> {
 #[inline(never)]
 fn factor<T: Real, P: Processor<Number = T>, const L: usize>(
     processor: P,
-    Factors { rows, columns }: Factors,
+    Factors { rows, columns, .. }: Factors,
     Matrices {
         jacobian,
         shifts,
@@ -178,7 +178,7 @@ fn hides_growth<T: Real, const L: usize>(inverse_pivots: &[Block<T, L>], states:
 #[inline(always)]
 fn solve<T: Real, P: Processor<Number = T>, const L: usize>(
     processor: P,
-    Factors { rows, columns }: Factors,
+    Factors { rows, columns, .. }: Factors,
     factors: &[Block<T, L>],
     blocks: &mut [Block<T, L>],
 ) {

@@ -29,14 +29,17 @@ use crate::system::memory::Workspace;
 use crate::system::persist::{Visitor, visit};
 use crate::system::{self, System};
 pub use call::WIDE_LANES;
-use call::{Call, Heap, LANES, lanes};
+use call::{Call, Heap, LANES, Runner, lanes};
 pub use control::Worth;
 use control::{Course, End, Heuristics};
 pub use memory::kept_size;
 
-/// The estimated cycles of a step in vectors: a fixed part, and those for each entry, instruction
-/// and element of the factors.
-const STEP_CYCLES: [f64; 4] = [1500.0, 300.0, 25.0, 45.0];
+/// The estimated cycles of a step in vectors: a fixed part, and those for each entry, instruction,
+/// element of the factors, and product in finding them.
+const STEP_CYCLES: [f64; 5] = [1500.0, 300.0, 25.0, 40.0, 5.0];
+/// Factors with pivoting cost as much as this many products, for each of the Jacobian's elements
+/// times the root of the number of states. That is how a 2D grid fills in.
+const PIVOTING_PRODUCTS: f64 = 40.0;
 /// One number at a time, a step costs this many times as much for each lane.
 const CYCLES_PER_LANE: f64 = 0.4;
 
@@ -46,6 +49,7 @@ pub struct Radau<T> {
     external: External<T>,
     /// `method = radau`.
     pub is_alone: bool,
+    run: Runner<T>,
     heap: Heap<T>,
     /// The step count and the time at the end of the polynomial that predicts the next.
     end_step: u64,
@@ -63,22 +67,54 @@ pub struct Stepper<'a, T> {
     pub instruction_set: InstructionSet,
 }
 
+/// A system's program, or else what the user can do to get the method.
+const fn program<T: Real, S: System<T>>() -> Result<&'static Program, &'static str> {
+    match S::Implicit::PROGRAM {
+        None => Err("remove `method = taylor`"),
+        Some(program) if program.factors.is_none() && !cfg!(feature = "sparse") => Err(
+            "turn on the feature `sparse` of dt-ode, which implicit steps need in a system this large",
+        ),
+        Some(program) if !call::has_room::<T>(S::LAYOUT, program) => Err(
+            "turn on the feature `std` of dt-ode, which implicit steps need in a system this large",
+        ),
+        Some(program) => Ok(program),
+    }
+}
+
 impl<T: Real> Radau<T> {
-    /// There is none under `method = taylor`, or if the system is too large for this build.
+    /// Nothing of the method is compiled for a system that lacks it.
     #[inline]
-    pub fn of<S: System<T>>() -> Option<Self> {
-        let program =
-            S::Implicit::PROGRAM.filter(|program| call::is_possible::<T>(S::LAYOUT, program))?;
-        Some(Radau {
+    pub fn of<S: System<T>>() -> Result<Self, &'static str> {
+        const {
+            if let (Err(remedy), system::Method::Radau) = (program::<T, S>(), S::LAYOUT.method) {
+                panic!("{}", remedy);
+            }
+        }
+        if const { program::<T, S>().is_ok() } {
+            program::<T, S>().map(Self::new::<S>)
+        } else {
+            Err(const {
+                match program::<T, S>() {
+                    Ok(_) => "",
+                    Err(remedy) => remedy,
+                }
+            })
+        }
+    }
+
+    #[inline]
+    fn new<S: System<T>>(program: &'static Program) -> Self {
+        Radau {
             program,
             external: S::Implicit::external,
             is_alone: S::LAYOUT.method == system::Method::Radau,
+            run: call::runner(),
             heap: Heap::default(),
             end_step: 0,
             end_time: T::from_int(0),
             paying_length: T::from_int(0),
             kept: const { kept_size(S::LAYOUT, lanes::<T>()) },
-        })
+        }
     }
 
     /// The order at which the error of a step's inside grows with its length.
@@ -105,19 +141,27 @@ impl<T: Real> Stepper<'_, T> {
             factors,
             ..
         } = self.radau.program;
-        let elements = factors.map_or(elements.len() * row_lengths.len().isqrt(), |factors| {
-            factors.columns.len()
-        });
+        let states = row_lengths.len().max(1);
+        let (elements, products) = match factors {
+            Some(factors) => (factors.columns.len(), factors.products as f64),
+            None => (
+                0,
+                PIVOTING_PRODUCTS * elements.len() as f64 * states.isqrt() as f64,
+            ),
+        };
         let counts = [
             1,
             columns.len(),
             rhs.instructions.len(),
-            elements * (columns.len() / row_lengths.len().max(1)),
+            elements * (columns.len() / states),
         ];
+        let counts = counts
+            .map(|count| count as f64)
+            .into_iter()
+            .chain([products]);
         let cycles: f64 = counts
-            .iter()
             .zip(STEP_CYCLES)
-            .map(|(&count, cycles)| count as f64 * cycles)
+            .map(|(count, cycles)| count * cycles)
             .sum();
         let widening = (lanes::<T>() / LANES) as f64;
         if self.instruction_set > InstructionSet::Portable && widening == 1.0 {
@@ -232,7 +276,7 @@ impl<T: Real> Stepper<'_, T> {
             coefficients,
             signal_start,
         };
-        let report = call.run(&mut self.radau.heap);
+        let report = (self.radau.run)(call, &mut self.radau.heap);
         position.time = report.time;
         position.steps += report.taken;
         let End::Step {

@@ -29,7 +29,7 @@ const NOISE_MARGIN: i64 = 2;
 
 /// An error may be this many times that bound. Steps aim well below what is allowed, and an
 /// estimate that is only noise must not keep them from growing.
-const NOISE_ALLOWANCE: f64 = 3.0;
+const NOISE_ALLOWANCE: f64 = 8.0;
 
 /// What a step must meet.
 pub struct Accuracy<T> {
@@ -141,7 +141,7 @@ impl<T: Real, P: Processor<Number = T>, const L: usize> Stages<'_, P, L> {
     }
 
     #[inline(always)]
-    pub fn load_times(&mut self, time: &Time<T>, step: &T) {
+    fn load_times(&mut self, time: &Time<T>, step: &T) {
         let (l, Memory { cells, state, .. }) = (self.lanes(), &mut self.memory);
         each_vector!(P, at < L, {
             let ahead = l.add_product(
