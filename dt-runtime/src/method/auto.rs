@@ -187,6 +187,10 @@ impl<T: Real> Method<T> for Both<'_, T> {
         mut request: Request<'_, T>,
     ) -> Halt {
         if self.choice.is_implicit {
+            // The monitor must see each step, as one may be far longer than the last.
+            if cx.position.has_underflow {
+                return Halt::Rejected;
+            }
             let grace = self.grace_left(cx);
             let most = if grace > 0 {
                 request.most.min(grace)

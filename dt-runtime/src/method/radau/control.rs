@@ -39,6 +39,9 @@ const MOST_ALIGNMENT: f64 = 1.0 / 64.0;
 /// The steps have collapsed at this many roundings of the time's low part.
 const COLLAPSED: i64 = 256;
 
+/// With a step times the fastest rate below this, stability cannot be what held Taylor back.
+const SLIGHT_STIFFNESS: f64 = 0.5;
+
 /// Where a call is to go.
 pub struct Course<T> {
     pub layout: &'static Layout,
@@ -57,7 +60,7 @@ pub struct Course<T> {
 /// The steps that are worth their cost. A call ends before any other.
 pub enum Worth<T> {
     Any,
-    /// Those at least this long.
+    /// Those at least this long, with [`SLIGHT_STIFFNESS`].
     Length(T),
     /// Those whose length times the fastest rate is at least this.
     Stiffness(f64),
@@ -198,6 +201,7 @@ pub fn advance<T: Real, P: Processor<Number = T>, const L: usize>(
     stages
         .evaluator
         .run(&stages.program.setup, stages.memory.cells, None);
+    stages.forget_zero_entries();
     // The driver may have moved the state a little, onto a constraint or a surface.
     let has_signals = !course.layout.signals.is_empty();
     if has_signals || (sign(&heuristics.last) == 0 && !stages.memory.origins.is_empty()) {
@@ -262,7 +266,13 @@ fn find_step<T: Real, P: Processor<Number = T>, const L: usize>(
         let (jacobian, scratch) = stages.find_jacobian();
         let pays = match &course.worth {
             Worth::Any => true,
-            Worth::Length(least) => trial.planned >= *least,
+            Worth::Length(least) => {
+                trial.planned >= *least
+                    && jacobian.is_faster_than(
+                        &T::from_f64(SLIGHT_STIFFNESS).over(&trial.planned),
+                        scratch,
+                    )
+            }
             &Worth::Stiffness(least) => {
                 jacobian.is_faster_than(&T::from_f64(least).over(&trial.planned), scratch)
             }

@@ -43,6 +43,9 @@ const PIVOTING_PRODUCTS: f64 = 40.0;
 /// One number at a time, a step costs this many times as much for each lane.
 const CYCLES_PER_LANE: f64 = 0.4;
 
+/// A signal's first term is in doubt if it is less than this share of all its terms.
+const FLAT_START: f64 = 1e-3;
+
 #[derive(Clone)]
 pub struct Radau<T> {
     program: &'static Program,
@@ -65,6 +68,18 @@ pub struct Stepper<'a, T> {
     pub radau: &'a mut Radau<T>,
     pub kept: &'a mut [T],
     pub instruction_set: InstructionSet,
+}
+
+/// Whether a signal starts on its surface with so little speed that only a series can tell to
+/// which side it goes.
+fn leaves_surface_flatly<T: Real>(cx: &Context<'_, T>, events: &Events<'_, T>) -> bool {
+    let (zero, one) = (T::from_int(0), T::from_int(1));
+    cx.position.restart_step == cx.position.steps
+        && (0..cx.layout.signals.len()).any(|at| {
+            let variation = cx.bounds(&one).variation(cx.layout.signal_columns, at);
+            events.surfaces.holds(cx, at, cx.equations.signal_start(at))
+                && cx.signal_slope(at, &zero).magnitude() < variation * T::from_f64(FLAT_START)
+        })
 }
 
 /// A system's program, or else what the user can do to get the method.
@@ -228,7 +243,7 @@ impl<T: Real> Stepper<'_, T> {
         cx.equations.keep_start_values();
         cx.measure_noise();
         let (lands, _) = self.advance(cx, [&goal.target, &goal.target, longest], 0, worth)?;
-        Some(events.locate(cx, T::from_int(1), lands, true))
+        (!leaves_surface_flatly(cx, events)).then(|| events.locate(cx, T::from_int(1), lands, true))
     }
 
     /// Returns whether the last step lands on the target, and whether it was taken.

@@ -21,6 +21,8 @@ const MOST_ITERATIONS: usize = 16;
 const SLOWEST_RATE: f64 = 0.7;
 /// The rate is trusted to say what is left only after a correction of at most this many tolerances.
 const MOST_LAST_CORRECTION: f64 = 1.0;
+/// The first iteration estimates the error of the prediction. A larger one would steer the steps.
+const TRUSTED_FIRST_ERROR: f64 = 1.0 / 64.0;
 /// A stage whose own decay is this many times slower than the Jacobian's gets corrections so
 /// small that it seems to have converged.
 const MOST_DISPARITY: i64 = 8;
@@ -29,7 +31,7 @@ const NOISE_MARGIN: i64 = 2;
 
 /// An error may be this many times that bound. Steps aim well below what is allowed, and an
 /// estimate that is only noise must not keep them from growing.
-const NOISE_ALLOWANCE: f64 = 8.0;
+const NOISE_ALLOWANCE: f64 = 4.0;
 
 /// What a step must meet.
 pub struct Accuracy<T> {
@@ -266,7 +268,7 @@ impl<T: Real, P: Processor<Number = T>, const L: usize> Stages<'_, P, L> {
     pub fn converge(&mut self, step: &T, is_lenient: bool) -> Option<Converged> {
         let (target, mut last) = (self.accuracy.newton, f64::NAN);
         // Derivatives of `vary`, and entries that leave zero, lag behind the others.
-        let mut patience = 1;
+        let mut has_stalled = false;
         for iterations in 1..=MOST_ITERATIONS {
             let correction = self.correct(step, is_lenient);
             let rate = correction / last;
@@ -274,16 +276,19 @@ impl<T: Real, P: Processor<Number = T>, const L: usize> Stages<'_, P, L> {
                 || (correction * rate <= target * (1.0 - rate)
                     && correction <= MOST_LAST_CORRECTION)
             {
-                return Some(Converged {
-                    error: self.error(),
-                    rate,
-                    iterations,
-                });
+                let error = self.error();
+                if iterations > 1 || error <= TRUSTED_FIRST_ERROR {
+                    return Some(Converged {
+                        error,
+                        rate,
+                        iterations,
+                    });
+                }
             }
-            if !correction.is_finite() || (rate > SLOWEST_RATE && patience == 0) {
+            if !correction.is_finite() || (rate > SLOWEST_RATE && has_stalled) {
                 return None;
             }
-            patience -= u8::from(rate > SLOWEST_RATE);
+            has_stalled |= rate > SLOWEST_RATE;
             last = correction;
             self.evaluate();
         }
@@ -410,6 +415,19 @@ impl<T: Real, P: Processor<Number = T>, const L: usize> Stages<'_, P, L> {
         let Memory { state, cells, .. } = &mut self.memory;
         for (value, block) in state.iter_mut().zip(&**cells) {
             value.clone_from(&block[L - 2]);
+        }
+    }
+
+    /// A state that was flushed to zero must not be predicted to move on.
+    #[inline(always)]
+    pub fn forget_zero_entries(&mut self) {
+        let Memory {
+            state, legendre, ..
+        } = &mut self.memory;
+        for (value, terms) in state.iter().zip(&mut **legendre) {
+            if *value == T::from_int(0) {
+                terms.fill(T::from_int(0));
+            }
         }
     }
 
