@@ -66,10 +66,14 @@ impl Model {
             moving.push(&mut event.signal);
             let actions = event.resets.iter_mut().chain(&mut event.assignments);
             reactions.extend(actions.map(|(_, value)| value));
-            fixed.extend(event.trigger.times());
+            match &mut event.trigger {
+                Trigger::End { gap } => moving.push(gap),
+                schedule => fixed.extend(schedule.times()),
+            }
         }
         for piece in &mut self.inputs.pieces {
             moving.extend([&mut piece.argument, &mut piece.active]);
+            moving.extend(piece.clock.iter_mut().flatten());
             if let PieceKind::Floor { spacing } = &mut piece.kind {
                 moving.push(spacing);
             }
@@ -172,7 +176,10 @@ pub struct Event {
 pub enum Trigger {
     Crossing,
     /// No event of the user's, but an end of a [`Piece`]. These come first.
-    End,
+    End {
+        /// The distance to it, which is also the signal unless the piece has a clock.
+        gap: Id,
+    },
     Every {
         /// The period times `divisor`, which is whole, so that `0.1` is not rounded before use.
         period: Id,
@@ -186,7 +193,7 @@ pub enum Trigger {
 impl Trigger {
     pub fn times(&mut self) -> Vec<&mut Id> {
         match self {
-            Trigger::Crossing | Trigger::End => Vec::new(),
+            Trigger::Crossing | Trigger::End { .. } => Vec::new(),
             Trigger::Every {
                 period,
                 divisor,
@@ -236,6 +243,8 @@ pub struct Piece {
     pub argument: Id,
     /// Positive while the branches around it are taken.
     pub active: Id,
+    /// The slope and the offset, if the argument is linear in the time during each step.
+    pub clock: Option<[Id; 2]>,
     /// The first of its held values.
     pub held: usize,
 }

@@ -38,13 +38,12 @@ pub fn write(model: &Model, schedule: &Schedule) -> String {
 
 fn pieces(model: &Model, schedule: &Schedule) -> String {
     let (order_zero, cell) = (&schedule.order_zero, |id| schedule.order_zero.cell(id));
-    let pieces = model.inputs.pieces.iter().zip(&order_zero.needs.clocks);
-    slice(pieces.enumerate().map(|(number, (piece, clock))| {
+    slice(model.inputs.pieces.iter().enumerate().map(|(number, piece)| {
         let kind = match piece.kind {
             PieceKind::Floor { spacing } => format!("Floor {{ spacing: {} }}", cell(spacing)),
             PieceKind::Table(table) => format!("Table({table})"),
         };
-        let clock = clock.map(|[slope, offset]| format!("Line {{ slope: {}, offset: {} }}", cell(slope), cell(offset)));
+        let clock = piece.clock.map(|[slope, offset]| format!("Line {{ slope: {}, offset: {} }}", cell(slope), cell(offset)));
         format!(
             "Piece {{ text: {:?}, kind: PieceKind::{kind}, argument: {}, active: {}, held: {}, ends: {}, clock: {} }}",
             piece.text,
@@ -93,16 +92,19 @@ fn which_past(model: &Model, past: Id) -> String {
 
 fn delays(model: &Model, schedule: &Schedule, origin: usize) -> String {
     let (order_zero, cell) = (&schedule.order_zero, |id| schedule.order_zero.cell(id));
-    let pasts = order_zero.needs.recalls.iter().map(|&Recall { past, active, level, lag }| {
+    let pasts = order_zero.recalls.iter().map(|&Recall { past, active, level, lag }| {
+        let time = model.graph.operands(past)[0];
+        let shifts = &schedule.variations.delay_shifts[&time];
         let series = schedule.expansion.past_series(past).map(|it| {
             format!("DelayedSeries {{ row: {}, column: {}, is_linear: {} }}", it.row, it.column, it.is_linear)
         });
         format!(
-            "Delayed {{ text: {:?}, {}, value: {}, time: {}, active: {}, level: {level}, lag: {}, series: {} }}",
+            "Delayed {{ text: {:?}, {}, value: {}, time: {}, shifts: {}, active: {}, level: {level}, lag: {}, series: {} }}",
             model.graph.source(past),
             which_past(model, past),
             cell(past),
-            cell(model.graph.operands(past)[0]),
+            cell(time),
+            slice(shifts.iter().map(|&id| cell(id))),
             cell(active),
             option(lag.map(cell)),
             option(series)
@@ -134,7 +136,7 @@ pub fn times(trigger: &Trigger, schedule: &Schedule) -> String {
         format!("Moment {{ cell: {}, shifts: {shifts} }}", cell(time))
     };
     match trigger {
-        Trigger::Crossing | Trigger::End => "None".into(),
+        Trigger::Crossing | Trigger::End { .. } => "None".into(),
         Trigger::Every {
             period,
             divisor,

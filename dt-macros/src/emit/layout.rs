@@ -252,7 +252,7 @@ fn signals(model: &Model, schedule: &Schedule) -> String {
             }));
             format!(
                 "text: {:?}, is_switch: {}, direction: {direction}, stops: {}, resets: {resets}, assignments: {assignments}, times: {}, sliding: None",
-                event.name, matches!(event.trigger, Trigger::End), event.stops, inputs::times(&event.trigger, schedule)
+                event.name, matches!(event.trigger, Trigger::End { .. }), event.stops, inputs::times(&event.trigger, schedule)
             )
         });
     slice(

@@ -5,9 +5,9 @@ mod histories;
 mod needs;
 mod pieces;
 
-use crate::graph::{Id, Input, Op, Rewritten};
+use crate::graph::{Graph, Id, Input, Op, Rewritten, rewrite};
 use crate::model::{Model, Program, Quantity};
-pub use needs::{Needs, Recall};
+pub use needs::{Recall, needs};
 
 pub fn hold(model: &mut Model) {
     let histories = std::mem::take(&mut model.histories);
@@ -108,4 +108,23 @@ fn fixed_tangents(model: &mut Model, roots: &[Id], quantity: Quantity) -> Vec<Id
         }
     };
     model.graph.tangents(roots, seed)
+}
+
+/// The slope and the offset, if a node is linear in the time during each step.
+fn as_line(graph: &mut Graph, id: Id) -> Option<[Id; 2]> {
+    let moving = graph.reachable_until([id], |id| !graph.is_continuous(id));
+    let has_state = |&id: &Id| matches!(graph.op(id), Op::Input(Input::State(_)) | Op::Past { .. });
+    if moving.iter().any(has_state) {
+        return None;
+    }
+    let slope = graph.tangents(&[id], |input| {
+        if input == Input::Time {
+            Id::ONE
+        } else {
+            Id::ZERO
+        }
+    })[0];
+    let time = graph.input(Input::Time);
+    (!graph.is_continuous(slope))
+        .then(|| [slope, rewrite(graph, &moving, &[(time, Id::ZERO)]).of(id)])
 }

@@ -2,17 +2,11 @@
 
 use std::collections::HashSet;
 
-use crate::graph::{Graph, Id, Input, Op, Variation, rewrite};
+use super::as_line;
+use crate::graph::{Graph, Id, Op, Variation};
 use crate::lower::activity::Activity;
 use crate::lower::{Guards, Variations};
 use crate::model::{Model, PieceKind};
-
-pub struct Needs {
-    /// For each piece whose argument is linear in the time, the slope and the offset.
-    pub clocks: Vec<Option<[Id; 2]>>,
-    /// Those that steps use, inner ones first.
-    pub recalls: Vec<Recall>,
-}
 
 /// A delayed state.
 pub struct Recall {
@@ -24,61 +18,37 @@ pub struct Recall {
     pub lag: Option<Id>,
 }
 
-impl Needs {
-    /// Adds to `evaluated` what the runtime reads after `evaluate`.
-    pub fn new(
-        model: &mut Model,
-        guards: &Guards,
-        variations: &Variations,
-        evaluated: &mut Vec<Id>,
-    ) -> Self {
-        let (graph, mut clocks) = (&mut model.graph, Vec::new());
-        for piece in &model.inputs.pieces {
-            let clock = as_line(graph, piece.argument);
-            evaluated.extend(
-                clock
-                    .into_iter()
-                    .flatten()
-                    .chain([piece.argument, piece.active]),
-            );
-            if let PieceKind::Floor { spacing } = piece.kind {
-                evaluated.push(spacing);
-            }
-            clocks.push(clock);
+/// Adds to `evaluated` what the runtime reads after `evaluate`. Returns the delayed states that
+/// steps use, inner ones first.
+pub fn needs(
+    model: &mut Model,
+    guards: &Guards,
+    variations: &Variations,
+    evaluated: &mut Vec<Id>,
+) -> Vec<Recall> {
+    for piece in &model.inputs.pieces {
+        evaluated.extend(
+            piece
+                .clock
+                .into_iter()
+                .flatten()
+                .chain([piece.argument, piece.active]),
+        );
+        if let PieceKind::Floor { spacing } = piece.kind {
+            evaluated.push(spacing);
         }
-        let mut recalls = Vec::new();
-        if model.inputs.origin.is_some() {
-            recalls = recall(
-                graph,
-                &[&variations.rhs[..], &guards.signals].concat(),
-                evaluated,
-            );
-        }
-        for recall in &recalls {
-            evaluated.extend([graph.operands(recall.past)[0], recall.active]);
-            evaluated.extend(recall.lag);
-        }
-        Needs { clocks, recalls }
     }
-}
-
-/// The slope and the offset, if a node is linear in the time during each step.
-fn as_line(graph: &mut Graph, id: Id) -> Option<[Id; 2]> {
-    let moving = graph.reachable_until([id], |id| !graph.is_continuous(id));
-    let has_state = |&id: &Id| matches!(graph.op(id), Op::Input(Input::State(_)) | Op::Past { .. });
-    if moving.iter().any(has_state) {
-        return None;
+    if model.inputs.origin.is_none() {
+        return Vec::new();
     }
-    let slope = graph.tangents(&[id], |input| {
-        if input == Input::Time {
-            Id::ONE
-        } else {
-            Id::ZERO
-        }
-    })[0];
-    let time = graph.input(Input::Time);
-    (!graph.is_continuous(slope))
-        .then(|| [slope, rewrite(graph, &moving, &[(time, Id::ZERO)]).of(id)])
+    evaluated.extend(variations.delay_shifts.values().flatten());
+    let followed = [&variations.rhs[..], &guards.signals].concat();
+    let recalls = recall(&mut model.graph, &followed, evaluated);
+    for recall in &recalls {
+        evaluated.extend([model.graph.operands(recall.past)[0], recall.active]);
+        evaluated.extend(recall.lag);
+    }
+    recalls
 }
 
 /// The delayed states in `evaluated`. Only `followed` count as uses of them.

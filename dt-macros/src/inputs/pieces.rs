@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::{fixed_tangents, held, rebuild, roots};
+use super::{as_line, fixed_tangents, held, rebuild, roots};
 use crate::graph::{Graph, Id, Op};
 use crate::lower::activity::Activity;
 use crate::model::{
@@ -157,6 +157,7 @@ fn hold_moving(model: &mut Model, columns: &[Columns]) {
                 kind,
                 argument,
                 active,
+                clock: None,
                 held,
             });
             model.inputs.pieces.len() - 1
@@ -173,6 +174,9 @@ fn hold_moving(model: &mut Model, columns: &[Columns]) {
     rebuild(model, None, |model, _, id| {
         Some(held(model, *replacements.get(&id)?))
     });
+    for piece in &mut model.inputs.pieces {
+        piece.clock = as_line(&mut model.graph, piece.argument);
+    }
     let ends: Vec<Event> = (0..model.inputs.pieces.len())
         .flat_map(|it| ends(model, it))
         .collect();
@@ -189,11 +193,13 @@ fn staircase(graph: &mut Graph, dividend: Id, divisor: Id) -> (Id, Id) {
     (graph.mul(sign, argument), graph.mul(sign, spacing))
 }
 
-/// The switches at a piece's two ends, whose signals are positive inside it.
+/// The switches at a piece's two ends, whose signals are positive inside it. The runtime computes
+/// when a clock reaches an end, so such signals stay 1.
 fn ends(model: &mut Model, number: usize) -> [Event; 2] {
     let Piece {
         argument,
         active,
+        clock,
         held: first,
         ..
     } = model.inputs.pieces[number];
@@ -210,14 +216,29 @@ fn ends(model: &mut Model, number: usize) -> [Event; 2] {
     };
     [(argument, lower), (upper, argument)].map(|(above, below)| {
         let gap = model.graph.sub(above, below);
+        let gap = model.graph.select(active, gap, Id::ONE);
         Event {
             name: model.inputs.pieces[number].text.clone(),
-            signal: model.graph.select(active, gap, Id::ONE),
+            signal: if clock.is_some() {
+                one_watching(&mut model.graph, gap)
+            } else {
+                gap
+            },
             direction: Direction::Either,
             resets: Vec::new(),
             assignments: Vec::new(),
             stops: false,
-            trigger: Trigger::End,
+            trigger: Trigger::End { gap },
         }
     })
+}
+
+/// The value 1, in a form through which the guards still find any switches in `gap`.
+fn one_watching(graph: &mut Graph, gap: Id) -> Id {
+    let mut nodes = graph.reachable([gap]).into_iter();
+    if !nodes.any(|id| *graph.op(id) == Op::Signum && graph.is_continuous(graph.operands(id)[0])) {
+        return Id::ONE;
+    }
+    let (condition, unfolded) = (graph.frozen(gap), graph.frozen(Id::ONE));
+    graph.select(condition, Id::ONE, unfolded)
 }

@@ -6,7 +6,7 @@
 use std::collections::{BTreeMap, HashMap};
 
 use crate::graph::{Graph, Id, Input, Op, Sign};
-use crate::model::{Model, Quantity, Varied};
+use crate::model::{Event, Model, Quantity, Trigger, Varied};
 
 /// The most nodes times directions. Each direction copies the graph, and more would take minutes.
 const MOST_WORK: usize = 1_000_000;
@@ -24,6 +24,8 @@ pub struct Variations {
     pub assignments: Vec<Vec<(usize, Id)>>,
     /// For each time in a schedule, its derivative in each direction.
     pub time_shifts: BTreeMap<Id, Vec<Id>>,
+    /// The same for the time of each delayed state.
+    pub delay_shifts: BTreeMap<Id, Vec<Id>>,
     /// For each direction, the derivative of the initial time.
     pub start_shifts: Vec<Id>,
     /// For each signal and each boundary condition, its derivative in each direction.
@@ -51,7 +53,6 @@ pub fn differentiate(model: &mut Model, signals: &[Id]) -> Variations {
         .iter_mut()
         .flat_map(|event| event.trigger.times());
     let time_shifts: BTreeMap<Id, Vec<Id>> = schedules.map(|time| (*time, Vec::new())).collect();
-    let times: Vec<Id> = time_shifts.keys().copied().collect();
     let (graph, inputs) = (&mut model.graph, &model.inputs);
     let assignments = model.events.iter().map(|event| {
         let pairs = event.assignments.iter();
@@ -69,6 +70,19 @@ pub fn differentiate(model: &mut Model, signals: &[Id]) -> Variations {
         .iter()
         .flat_map(|boundary| boundary.far_pins());
     let conditions: Vec<Id> = conditions.map(|(_, value)| value).collect();
+    let signals = &with_gaps(&model.events, signals, model.constraints.len());
+    let followed = rhs
+        .iter()
+        .chain(signals)
+        .copied()
+        .filter(|_| inputs.origin.is_some());
+    let pasts = graph
+        .reachable(followed)
+        .into_iter()
+        .filter(|&id| matches!(graph.op(id), Op::Past { .. }));
+    let delay_shifts: BTreeMap<Id, Vec<Id>> = pasts
+        .map(|past| (graph.operands(past)[0], Vec::new()))
+        .collect();
     let mut all = Variations {
         directions: directions.clone(),
         rhs: rhs.clone(),
@@ -80,6 +94,7 @@ pub fn differentiate(model: &mut Model, signals: &[Id]) -> Variations {
             .collect(),
         assignments: assignments.collect(),
         time_shifts,
+        delay_shifts,
         start_shifts: Vec::new(),
         signal_gradients: vec![Vec::new(); signals.len()],
         condition_gradients: vec![Vec::new(); conditions.len()],
@@ -103,12 +118,13 @@ pub fn differentiate(model: &mut Model, signals: &[Id]) -> Variations {
         all.start_shifts.push(start_shift);
         seed.held
             .extend(inputs.origin.map(|origin| (origin, start_shift)));
-        for (shifts, shift) in
-            all.time_shifts
+        for shifts in [&mut all.time_shifts, &mut all.delay_shifts] {
+            let times: Vec<Id> = shifts.keys().copied().collect();
+            let tangents = seed.tangents(graph, &times, Id::ZERO);
+            shifts
                 .values_mut()
-                .zip(seed.tangents(graph, &times, Id::ZERO))
-        {
-            shifts.push(shift);
+                .zip(tangents)
+                .for_each(|(row, shift)| row.push(shift));
         }
         all.rhs.extend(seed.tangents(graph, &rhs, Id::ZERO));
         all.initial.extend(seed.tangents(graph, &initial, Id::ZERO));
@@ -156,6 +172,17 @@ pub fn differentiate(model: &mut Model, signals: &[Id]) -> Variations {
         let by_jacobian = through_jacobian(graph, &rhs, &seeds);
         if convolutions(graph, &by_jacobian) < convolutions(graph, &all.rhs) {
             all.rhs = by_jacobian;
+        }
+    }
+    all
+}
+
+/// The signals with each end of a piece as its gap. They close with the events, and then the constraints.
+fn with_gaps(events: &[Event], signals: &[Id], constraints: usize) -> Vec<Id> {
+    let (first, mut all) = (signals.len() - constraints - events.len(), signals.to_vec());
+    for (signal, event) in all[first..].iter_mut().zip(events) {
+        if let Trigger::End { gap } = event.trigger {
+            *signal = gap;
         }
     }
     all

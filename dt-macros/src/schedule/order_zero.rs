@@ -7,7 +7,7 @@ use super::formula::Formula;
 use super::sheet::Sheet;
 use super::values::{Operand, Task, Values};
 use crate::graph::{Graph, Id, Input, Op, Variation};
-use crate::inputs::Needs;
+use crate::inputs::{Recall, needs};
 use crate::lower::{Guards, Role, Variations};
 use crate::model::{Model, Program};
 
@@ -30,7 +30,8 @@ pub struct OrderZero {
     pub programs: BTreeMap<Program, Vec<Task>>,
     /// The cells of each list of weights that a group loads.
     pub weights: HashMap<Vec<Id>, Operand>,
-    pub needs: Needs,
+    /// The delayed states that steps use.
+    pub recalls: Vec<Recall>,
     /// The delayed states in the programs that run on demand.
     pub recalled: Vec<(Program, Id)>,
     evaluated: Sheet,
@@ -51,7 +52,7 @@ impl OrderZero {
         let mut demands = demands(model, variations);
         let recalled = recall(model, &mut demands);
         let mut roots = evaluated_roots(&model.graph, guards, variations, expansion);
-        let needs = Needs::new(model, guards, variations, &mut roots);
+        let recalls = needs(model, guards, variations, &mut roots);
         let inputs = prepared_inputs(model, variations);
         let graph = &mut model.graph;
         let is_switch: std::collections::HashSet<Id> = guards.switches.iter().copied().collect();
@@ -89,7 +90,7 @@ impl OrderZero {
             .sum();
         let (mut values, regions) =
             place_inputs(graph, guards, variations, expansion, [params, model.held]);
-        let pasts = needs.recalls.iter().map(|it| it.past);
+        let pasts = recalls.iter().map(|it| it.past);
         for past in pasts.chain(recalled.iter().map(|it| it.1)) {
             if !values.cells.contains_key(&past) {
                 let cell = values.allocate(1);
@@ -153,7 +154,7 @@ impl OrderZero {
             evaluate,
             programs,
             weights,
-            needs,
+            recalls,
             recalled,
             evaluated,
             demanded,

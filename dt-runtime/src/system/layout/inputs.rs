@@ -31,7 +31,8 @@ pub struct Piece {
     /// The signal that is the argument minus the lower end. The next is the upper end minus the
     /// argument. Nothing in the equations reads their sides.
     pub ends: usize,
-    /// The argument, if it is linear in the time until the next switch or event.
+    /// The argument, if it is linear in the time until the next switch or event. The signals of
+    /// the ends are then always 1, but have the gradients that they would otherwise have.
     pub clock: Option<Line>,
 }
 
@@ -129,6 +130,8 @@ pub struct Delayed {
     pub value: usize,
     /// The cell where `evaluate` leaves the earlier time, given the values of all lower levels.
     pub time: usize,
+    /// The same for that time's derivative in each direction.
+    pub shifts: &'static [u32],
     /// The cell that is positive while the branches around it are taken, the switch at the origin
     /// among them. Otherwise its time may be anything.
     pub active: usize,
