@@ -3,7 +3,7 @@
 //! The algebraic unknowns are eliminated first. What is left binds the other states, and has fewer
 //! rows than those: its solution of least norm is the smallest change that meets it.
 
-use crate::number::{Scalar, larger, sign};
+use crate::number::{Scalar, larger, or_zero, sign};
 use crate::system::memory::regions;
 use crate::system::{Constraint, Layout};
 
@@ -61,7 +61,7 @@ impl<T: Scalar> Memory<'_, T> {
         for (number, (row, constraint)) in rows.zip(all.equations).enumerate() {
             let (mut steepest, mut largest, mut scale) = (zero.clone(), zero.clone(), zero.clone());
             for &(position, cell) in constraint.gradient {
-                let slope = point.value(cell).magnitude();
+                let slope = or_zero(point.value(cell).magnitude());
                 if (position as usize) < all.algebraic {
                     scale = larger(scale, slope.clone());
                 }
@@ -78,7 +78,8 @@ impl<T: Scalar> Memory<'_, T> {
             let (slopes, extra) = row.split_at_mut(all.states.len());
             slopes.fill(zero.clone());
             for &(position, cell) in constraint.gradient {
-                slopes[position as usize] = point.value(cell).times::<false>(&unit);
+                // At a vertical tangent, as of a root at zero, that state takes no part.
+                slopes[position as usize] = or_zero(point.value(cell).times::<false>(&unit));
             }
             let cell = constraint.values[direction];
             extra[0] = point.residual(cell).times::<false>(&unit);
