@@ -3,25 +3,25 @@
 //! The compiler differentiates them into ordinary equations, in which the algebraic unknowns are
 //! states. What is left to do here is to start on them, and to remove the drift of each step.
 
+mod failure;
 mod linear;
 mod newton;
+#[cfg(feature = "std")]
+mod series;
 
 use crate::backend::Real;
 use crate::context::Context;
 use crate::error::{Error, ErrorKind};
-use crate::number::{Scalar, larger, or_zero, sign};
-use crate::system::{Constraint, Failure, Layout};
+use crate::number::{larger, or_zero, sign};
+use crate::system::Layout;
+pub use failure::diagnose;
 use linear::{Memory, Point};
-use newton::Newton;
+use newton::{Newton, least_slack};
+#[cfg(feature = "std")]
+pub use series::solve_among;
 
-/// Conditions may miss a constraint by this fraction, as when written with ten digits.
-const SLACK: f64 = 1e-10;
-/// The same in roundings, for a type in which that is more.
-const SLACK_ROUNDINGS: i64 = 64;
-/// After a step, also this many tolerances: a reset may rely on its signal being exactly zero.
+/// After a step, a state may miss a constraint by this many tolerances: a reset may rely on its signal being exactly zero.
 const SLACK_TOLERANCES: i64 = 16;
-/// An inverse that grows by this fraction within a collapsed step is on its way to infinity.
-const SINGULAR_GROWTH: f64 = 1e-3;
 
 impl Layout {
     pub(crate) const fn is_constrained(&self) -> bool {
@@ -164,28 +164,7 @@ fn solve<T: Real>(
     memory.sizes.fill(T::from_int(0));
     let solved = newton(cx, memory, direction).solve(&slack);
     cx.equations.keep_point();
-    solved.map_err(|error| {
-        cx.equations.evaluate();
-        let is_undefined =
-            |it: &Constraint| !cx.equations.values()[it.values[0] as usize].is_defined();
-        let cause = cx
-            .layout
-            .constraints
-            .equations
-            .iter()
-            .any(is_undefined)
-            .then(|| cx.layout.undefined_operation(cx.equations.values()));
-        let named = cx.layout.directions[..direction]
-            .last()
-            .filter(|_| error.kind() == ErrorKind::Inconsistent);
-        cx.stamp(match named {
-            Some(varied) => Error::invalid(
-                varied.name,
-                "cannot be varied, as the conditions would then break a constraint,",
-            ),
-            None => cause.flatten().unwrap_or(error),
-        })
-    })
+    solved.map_err(|error| failure::unsolved(cx, error, direction))
 }
 
 fn newton<'a, 'b, 'c, T: Real>(
@@ -212,108 +191,6 @@ fn slack<T: Real>(cx: &Context<'_, T>) -> T {
         least_slack(&T::epsilon()),
         cx.tolerance.relative.clone() * T::from_int(tolerances),
     )
-}
-
-fn least_slack<T: Scalar>(epsilon: &T) -> T {
-    let written = T::from_int(1) / T::from_int((1.0 / SLACK) as i64);
-    larger(
-        written,
-        epsilon.times::<false>(&T::from_int(SLACK_ROUNDINGS)),
-    )
-}
-
-/// Blames a step's failure on the equations for the highest derivatives, if they became singular.
-#[cold]
-pub fn diagnose<T: Real>(cx: &mut Context<'_, T>, error: Error) -> Error {
-    use ErrorKind as K;
-    if !matches!(
-        error.kind(),
-        K::DivisionByZero | K::Domain | K::BlowUp | K::StepTooSmall | K::Stiff
-    ) {
-        return error;
-    }
-    let mut texts = cx.layout.constraints.equations.iter().map(|it| it.text);
-    let mut matrices = cx
-        .layout
-        .suspects
-        .iter()
-        .filter(|it| it.failure == Failure::Singular);
-    let blamed = texts.find(|&text| text == error.subject());
-    let blamed =
-        blamed.or_else(|| Some(matrices.find(|matrix| is_soaring(cx, matrix.value))?.text));
-    blamed.map_or(error, |text| cx.error(K::Singular, text))
-}
-
-/// Whether the steps have collapsed, and yet a value was clearly smaller one step back.
-fn is_soaring<T: Real>(cx: &mut Context<'_, T>, cell: usize) -> bool {
-    let (layout, back) = (cx.layout, cx.position.scale.negated());
-    if !cx.position.is_near_singularity(&back.magnitude()) {
-        return false;
-    }
-    cx.evaluate_state();
-    let values = cx.equations.values_mut();
-    let now = values[cell].clone();
-    for column in 0..layout.width {
-        values[column] =
-            values[column].plus(&back.times::<false>(&values[layout.cells.rhs + column]));
-    }
-    values[layout.cells.time] = values[layout.cells.time].plus(&back);
-    cx.equations.evaluate();
-    now.over(&cx.equations.values()[cell]).to_f64() > 1.0 + SINGULAR_GROWTH
-}
-
-/// Solves for the algebraic unknowns among `values`, in any number type, for a series.
-#[cfg(feature = "std")]
-pub fn solve_among<T: Scalar>(
-    layout: &'static Layout,
-    values: &mut [T],
-    evaluate: fn(&mut [T]),
-) -> Result<(), Error> {
-    struct Values<'a, T>(&'a mut [T], fn(&mut [T]));
-
-    impl<T: Scalar> Point<T> for Values<'_, T> {
-        fn cells(&mut self) -> &mut [T] {
-            self.0
-        }
-
-        fn evaluate(&mut self) {
-            self.1(self.0);
-        }
-
-        fn value(&self, cell: u32) -> &T {
-            &self.0[cell as usize]
-        }
-
-        fn noise(&self, _: u32) -> T {
-            T::from_int(0)
-        }
-    }
-
-    if !layout.is_constrained() {
-        return Ok(());
-    }
-    let (zero, one) = (T::from_int(0), T::from_int(1));
-    let mut epsilon = if T::EXACT { zero.clone() } else { one.clone() };
-    // A double-double would keep any 1 + ε, but not any third of it.
-    let third = one.over(&T::from_int(3));
-    while third.plus(&epsilon.over(&T::from_int(8))) != third {
-        epsilon = epsilon / T::from_int(2);
-    }
-    let slack = if T::EXACT {
-        zero.clone()
-    } else {
-        least_slack(&epsilon)
-    };
-    let mut buffer = std::vec![zero; size(layout)];
-    let memory = &mut Memory::cut(&mut &mut buffer[..], layout, 0);
-    Newton {
-        layout,
-        point: &mut Values(values, evaluate),
-        memory,
-        direction: 0,
-        epsilon,
-    }
-    .solve(&slack)
 }
 
 pub fn follow_event<T: Real>(cx: &mut Context<'_, T>, buffer: &mut [T]) {

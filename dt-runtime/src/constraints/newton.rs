@@ -15,6 +15,21 @@ const MOST_HALVINGS: usize = 1100;
 const MOST_CORRECTIONS: usize = 6;
 /// A step of this many roundings is the last.
 const ROUNDINGS: i64 = 4;
+/// One step below the root of a rounding should leave nothing. After this many, what is left is noise.
+const MOST_NEAR: usize = 4;
+/// Conditions may miss a constraint by this fraction, as when written with ten digits.
+const SLACK: f64 = 1e-10;
+/// The same in roundings, for a type in which that is more.
+const SLACK_ROUNDINGS: i64 = 64;
+
+/// How far conditions may miss a constraint, as a fraction.
+pub fn least_slack<T: Scalar>(epsilon: &T) -> T {
+    let written = T::from_int(1) / T::from_int((1.0 / SLACK) as i64);
+    larger(
+        written,
+        epsilon.times::<false>(&T::from_int(SLACK_ROUNDINGS)),
+    )
+}
 
 /// The constraints at a point, for the states or for their derivatives in one direction.
 pub struct Newton<'a, 'b, T, P> {
@@ -85,6 +100,7 @@ impl<T: Scalar, P: Point<T>> Newton<'_, '_, T, P> {
     fn iterate(&mut self, slack: &T) -> Result<(), Error> {
         let (layout, algebraic) = (self.layout, self.layout.constraints.algebraic);
         let last_step = self.epsilon.times::<false>(&T::from_int(ROUNDINGS));
+        let mut near_steps = 0;
         self.point.evaluate();
         for _ in 0..if T::EXACT {
             MOST_EXACT_ITERATIONS
@@ -95,7 +111,9 @@ impl<T: Scalar, P: Point<T>> Newton<'_, '_, T, P> {
             let rank = self.memory.eliminate(layout);
             self.memory.substitute(layout, rank);
             self.remember();
-            if self.memory.is_within(&last_step) {
+            let is_near = self.memory.is_within(&self.epsilon.apply(Function::Sqrt));
+            near_steps += usize::from(is_near);
+            if self.memory.is_within(&last_step) || near_steps > MOST_NEAR {
                 self.take(&T::from_int(1));
                 return match self.memory.broken(layout, rank) {
                     _ if rank < algebraic => Err(self.failure(ErrorKind::Singular)),
@@ -103,7 +121,7 @@ impl<T: Scalar, P: Point<T>> Newton<'_, '_, T, P> {
                     None => Ok(()),
                 };
             }
-            if !self.descend() {
+            if !self.descend(is_near || T::EXACT) {
                 break;
             }
             for (at, column) in self.columns().enumerate().take(algebraic) {
@@ -119,9 +137,8 @@ impl<T: Scalar, P: Point<T>> Newton<'_, '_, T, P> {
     }
 
     /// Takes as much of the step as lowers the residuals. Near the solution noise hides that.
-    fn descend(&mut self) -> bool {
+    fn descend(&mut self, is_near: bool) -> bool {
         let before = self.merit();
-        let is_near = T::EXACT || self.memory.is_within(&self.epsilon.apply(Function::Sqrt));
         let mut fraction = T::from_int(1);
         for _ in 0..MOST_HALVINGS {
             self.take(&fraction);

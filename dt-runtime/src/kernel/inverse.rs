@@ -26,8 +26,8 @@ pub fn invert<L: Lanes, const N: usize>(
             largest = l.max(&l.abs(&l.peek(values, cell as usize)), &largest);
         }
         let scale = l.div(&l.int(1), &largest);
-        for at in row * N..(row + 1) * N {
-            let scaled = l.mul(&l.peek(values, entries[at] as usize), &scale);
+        for (at, &cell) in (row * N..).zip(&entries[row * N..][..N]) {
+            let scaled = l.mul(&l.peek(values, cell as usize), &scale);
             l.store(values, work + at, &scaled);
             l.store(values, first + at, &l.zero());
         }
