@@ -14,7 +14,7 @@ use proc_macro2::{Literal, TokenTree};
 use crate::graph::{BUILTINS, Id};
 use crate::model::Model;
 use crate::schedule::{Schedule, Step, size};
-use crate::{dump, front, lower, schedule};
+use crate::{dump, front, inputs, lower, schedule};
 use series::{LENGTH, Series};
 
 /// Relative to the size of a series. A wrong rule is wrong in the first digits.
@@ -28,6 +28,7 @@ fn read(text: &str) -> Model {
 
 fn verify(text: &str) -> Schedule {
     let mut model = read(text);
+    inputs::hold(&mut model);
     let lowered = lower::lower(&mut model);
     let schedule = schedule::schedule(&mut model, lowered);
     let (rhs, all) = (&schedule.variations.rhs, schedule.expansion.recurrences());
@@ -136,6 +137,13 @@ fn random_models_have_the_right_recurrences() {
         let extra = ["", "vary x0, p", "event end: x0*t = 2 => stop"][seed as usize % 3];
         verify_both_routes(&(random_model(seed, 1 + seed as usize % 4, 3) + extra));
     }
+}
+
+#[test]
+fn delayed_states_have_the_right_recurrences() {
+    verify_both_routes(
+        "param lag = 1; x' = x(t - lag)*x(t/2) + sin(x(t - 1 - x^2)); x(0) = 1; vary lag",
+    );
 }
 
 #[test]
