@@ -11,7 +11,19 @@ from suite import peer, problems, report, rust
 from suite.options import Options
 from suite.problems import Problem
 from suite.rust import RUNGE_KUTTA, Binary
-from suite.sections import build, ensemble, events, limits, loose, precision, speed, variants, vary
+from suite.sections import (
+    build,
+    drift,
+    ensemble,
+    events,
+    limits,
+    loose,
+    precision,
+    speed,
+    stiff,
+    variants,
+    vary,
+)
 from suite.timing import SolverError
 
 
@@ -31,11 +43,13 @@ SECTIONS = {
     "limits": Section(limits.run, limits.PROBLEMS, [Binary("main"), Binary("limits")]),
     "events": Section(events.run, events.PROBLEMS, [Binary("events")]),
     "ensemble": Section(ensemble.run, problems.SMALL, [Binary("ensemble", features="rayon")]),
+    "drift": Section(drift.run, drift.PROBLEMS, [Binary("ensemble", features="rayon")]),
     "precision": Section(
         precision.double_double, precision.IN_DOUBLE_DOUBLE, [Binary("double_double")]
     ),
     "mpfr": Section(precision.mpfr, precision.IN_MPFR, [Binary("mpfr", features="mpfr")]),
     "vary": Section(vary.run, vary.PROBLEMS, [Binary("vary")]),
+    "stiff": Section(stiff.run, stiff.PROBLEMS, []),
     "build": Section(build.run, build.PROBLEMS, []),
 }
 
@@ -45,7 +59,9 @@ def parse_arguments() -> tuple[list[Section], Options]:
     parser.add_argument("section", nargs="*", help=f"{', '.join(SECTIONS)}; all by default")
     parser.add_argument("--only", metavar="NAME,…", help="build and run only these problems")
     parser.add_argument("--repetitions", type=int, default=25, help="take the best of this many")
-    parser.add_argument("--plot", action="store_true", help=f"`loose` writes docs/{loose.PLOT}")
+    parser.add_argument(
+        "--plot", action="store_true", help="`loose` and `stiff` redraw their plots"
+    )
     arguments = parser.parse_args()
 
     if unknown := set(arguments.section) - set(SECTIONS):

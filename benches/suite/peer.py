@@ -16,7 +16,13 @@ from suite.translate import Constant, Equations, Number, translate
 
 Integrator: TypeAlias = Any
 
-MODES = {"default": False, "fast_math": True}
+# The settings that may make a run quicker. `compact_mode` only makes compilation quicker.
+MODES: dict[str, dict[str, bool]] = {
+    "default": {},
+    "fast_math": {"fast_math": True},
+    "slp_vectorize": {"slp_vectorize": True},
+    "fast_math, slp_vectorize": {"fast_math": True, "slp_vectorize": True},
+}
 # Ends a run that a loose tolerance has sent astray.
 MAX_STEPS = 5_000_000
 
@@ -70,9 +76,9 @@ def builders(problem: Problem) -> dict[str, Callable[..., Integrator]]:
     """Every form in every mode, awaiting further settings such as `tol`."""
     start = initial_state(problem)
     return {
-        mode + form: partial(hy.taylor_adaptive, equations, start, fast_math=fast_math)
+        mode + form: partial(hy.taylor_adaptive, equations, start, **settings)
         for form, equations in forms(problem).items()
-        for mode, fast_math in MODES.items()
+        for mode, settings in MODES.items()
     }
 
 

@@ -30,9 +30,7 @@ class Code:
 
 def build(names: Sequence[str]) -> None:
     codes = [_code(name) for name in names]
-    ours = "".join(
-        f'add(&mut worker, "{name}", dt_ode!("{text_of(name)}"));\n' for name in names
-    )
+    ours = "".join(f'add(&mut worker, "{name}", dt_ode!("{text_of(name)}"));\n' for name in names)
     table = "".join(
         f'{{"{code.name}/cvode", {len(code.rhs)}, {_bandwidth(code)},'
         f" {code.name}_rhs, {code.name}_jacobian}},\n"

@@ -19,7 +19,8 @@ def run(options: Options, problems: list[Problem]) -> None:
     report.heading(
         "Building",
         "A crate that integrates one system, built once from clean with its dependencies ready."
-        " heyoka compiles with its caches off, in the form and mode that take it least long.",
+        " heyoka compiles with its caches off, in the form that takes it least long. Its"
+        " `compact_mode` compiles loops, which run more slowly.",
     )
     crate = ScratchCrate()
     if compiled := [problem for problem in problems if problem != RING]:
@@ -31,25 +32,25 @@ def run(options: Options, problems: list[Problem]) -> None:
 def _beside_heyoka(crate: ScratchCrate, problems: list[Problem]) -> None:
     empty = crate.build(None, "release").seconds
     report.columns(
-        "Problem", "release build s", "beyond an empty crate s", "heyoka s", "dt-ode over heyoka"
+        "Problem", "release build s", "beyond an empty crate s", "heyoka s", "in `compact_mode` s"
     )
-    heyokas: dict[Problem, float] = {}
+    heyokas: dict[Problem, list[float]] = {}
     for problem in problems:
         ours = crate.build(text_of(problem.name), "release").seconds
         original = BY_NAME[problem.respells or problem.name]
         if original not in heyokas:
-            heyokas[original] = _heyoka_seconds(original)
-        figures = [ours, ours - empty, heyokas[original], ours / heyokas[original]]
+            heyokas[original] = [_heyoka_seconds(original, compact) for compact in (False, True)]
+        figures = [ours, ours - empty, *heyokas[original]]
         report.row(problem.name, *(f"{figure:.2f}" for figure in figures))
 
 
-def _heyoka_seconds(problem: Problem) -> float:
+def _heyoka_seconds(problem: Problem, compact_mode: bool) -> float:
     hy.llvm_state.set_diskcache_enabled(False)
-    times = []
-    for build in peer.builders(problem).values():
+    times, start = [], peer.initial_state(problem)
+    for equations in peer.forms(problem).values():
         hy.llvm_state.clear_memcache()
         began = time.perf_counter()
-        build(tol=TOLERANCE)
+        hy.taylor_adaptive(equations, start, tol=TOLERANCE, compact_mode=compact_mode)
         times.append(time.perf_counter() - began)
     peer.keep_compiled_code()
     return min(times)

@@ -22,8 +22,8 @@ def run(options: Options, problems: list[Problem], worker: Worker) -> None:
     report.heading(
         "Ensembles",
         f"{len(SCALES)} members at tolerance {TOLERANCE}, each for {SHARE_OF_TIME:.0%} of a single"
-        f" run's time. heyoka has batches of {hy.recommended_simd_size()} on one thread, and only"
-        f" its propagation is timed. The error is the worst of {len(CHECKED_SCALES)} members.",
+        " run's time. heyoka has batches of one vector or two on one thread, and only its"
+        f" propagation is timed. The error is the worst of {len(CHECKED_SCALES)} members.",
     )
     report.columns(
         *["Problem", "dt-ode ms", "error", "heyoka ms", "error", "mode", "ratio"],
@@ -66,14 +66,20 @@ def _error(problem: Problem, solve: Solver) -> float:
 
 
 def _rivals(problem: Problem, scales: Sequence[float]) -> dict[str, Solver]:
-    return {mode: _in_batches(problem, scales, fast) for mode, fast in peer.MODES.items()}
+    """A batch is already in vectors, so `slp_vectorize` has nothing to add."""
+    return {
+        f"{mode}, {size} a batch": in_batches(problem, scales, size, tol=TOLERANCE, **settings)
+        for mode, settings in peer.MODES.items()
+        if "slp_vectorize" not in settings
+        for size in (hy.recommended_simd_size(), 2 * hy.recommended_simd_size())
+    }
 
 
-def _in_batches(problem: Problem, scales: Sequence[float], fast_math: bool) -> Solver:
+def in_batches(problem: Problem, scales: Sequence[float], size: int, **settings: object) -> Solver:
     (equations,) = peer.forms(problem).values()
     starts = np.outer(peer.initial_state(problem), scales)
-    batches = np.hsplit(starts, len(scales) // hy.recommended_simd_size())
-    integrator = hy.taylor_adaptive_batch(equations, batches[0], tol=TOLERANCE, fast_math=fast_math)
+    batches = np.hsplit(starts, len(scales) // size)
+    integrator = hy.taylor_adaptive_batch(equations, batches[0], **settings)
 
     def solve(end: float) -> Run:
         seconds, steps, values = 0.0, 0, []

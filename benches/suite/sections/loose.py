@@ -33,7 +33,8 @@ def run(options: Options, problems: list[Problem], ours: Worker, runge_kutta: Wo
     report.heading(
         "Loose tolerances",
         "Times at equal error are interpolated in a sweep of the peer's tolerance."
-        " ≤ and ≥ mark an error beyond the sweep, where the time is that of its nearest end.",
+        " ≤ and ≥ mark an error beyond the sweep, where the time is that of its nearest end."
+        " A mean that includes such a bound has its mark.",
     )
     sweeps = {problem.name: _sweep(options, problem, ours, runge_kutta) for problem in problems}
     for tolerance in REPORTED:
@@ -100,12 +101,13 @@ def _table(tolerance: float, sweeps: Mapping[str, Sweep]) -> None:
         *["dt-ode ms", "error", "heyoka ms", "error", "ratio", "ratio at equal error"],
         *["Runge-Kutta", "ms at equal error", "ratio"],
     )
-    ratios = []
+    ratios, bounds = [], []
     for name, sweep in sweeps.items():
         ours, heyoka = sweep.ours[tolerance], sweep.heyoka[tolerance]
         matched = time_at(sweep.heyoka.values(), ours.error)
         method, runge_kutta = _best_runge_kutta(sweep, ours.error)
         ratios.append([rival.seconds / ours.seconds for rival in (heyoka, matched, runge_kutta)])
+        bounds.append(["", matched.bound, runge_kutta.bound])
         same_tolerance, same_error, over_runge_kutta = map(report.ratio, ratios[-1])
         report.row(
             name,
@@ -115,7 +117,11 @@ def _table(tolerance: float, sweeps: Mapping[str, Sweep]) -> None:
             runge_kutta.bound + report.milliseconds(runge_kutta.seconds),
             runge_kutta.bound + over_runge_kutta,
         )
-    means = [f"**{report.ratio(geometric_mean(column))}**" for column in zip(*ratios, strict=True)]
+    marks = ["".join(sorted(set(column))) for column in zip(*bounds, strict=True)]
+    means = [
+        f"**{mark}{report.ratio(geometric_mean(column))}**"
+        for mark, column in zip(marks, zip(*ratios, strict=True), strict=True)
+    ]
     report.row("geometric mean", "", "", "", "", means[0], means[1], "", "", means[2])
 
 
