@@ -1,6 +1,7 @@
 //! Ensembles, one member at a time and in lanes.
 
 use std::ops::ControlFlow;
+use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use dt_ode::__private::InstructionSet;
 use dt_ode::prelude::*;
@@ -227,6 +228,44 @@ fn the_hook_counts_members_and_can_cancel() {
         .progress(after_five)
         .fold(3.0, None, |_, member| member.outcome().err());
     assert_eq!(last.map(|error| error.kind()), Some(ErrorKind::Cancelled));
+}
+
+#[test]
+fn a_hook_that_panics_is_not_called_again() {
+    let mut calls = 0;
+    let hook = |_| {
+        calls += 1;
+        panic!("the hook gives up")
+    };
+    let ensemble = Ensemble::new(springs(200)).progress(hook);
+    assert!(catch_unwind(AssertUnwindSafe(|| ensemble.final_states(3.0))).is_err());
+    assert_eq!(calls, 1);
+}
+
+/// A thread that waits in the hook takes up the pool's other work, such as the ensemble's own.
+#[cfg(feature = "rayon")]
+#[test]
+fn the_hook_may_use_the_same_pool_of_threads() {
+    use rayon::prelude::*;
+
+    let (sender, receiver) = std::sync::mpsc::channel();
+    std::thread::spawn(move || {
+        let mut sums = Vec::new();
+        let hook = |finished| {
+            sums.push((0..=finished).into_par_iter().sum::<u64>());
+            ControlFlow::Continue(())
+        };
+        let pool = rayon::ThreadPoolBuilder::new()
+            .num_threads(4)
+            .build()
+            .unwrap();
+        pool.install(|| Ensemble::new(springs(200)).progress(hook).final_states(3.0));
+        sender.send(sums)
+    });
+    let sums = receiver
+        .recv_timeout(std::time::Duration::from_secs(120))
+        .expect("no deadlock");
+    assert_eq!(sums, (1..=200).map(|n| n * (n + 1) / 2).collect::<Vec<_>>());
 }
 
 #[test]

@@ -18,6 +18,22 @@ dt_ode! {
 /// The stack that Rust gives a new thread. Stating it keeps `RUST_MIN_STACK` out of the test.
 const ORDINARY_STACK: usize = 2 << 20;
 
+/// The state at t = 3, by way of a checkpoint.
+#[cfg(feature = "serde")]
+fn resumed_state() -> Option<[f64; 2000]> {
+    let mut run = Ring::default().integrator();
+    run.advance_to(1.0).unwrap();
+    let checkpoint = postcard::to_allocvec(&run).unwrap();
+    let mut run: dt_ode::Integrator<Ring> = postcard::from_bytes(&checkpoint).unwrap();
+    run.advance_to(3.0).unwrap();
+    Some(*run.state())
+}
+
+#[cfg(not(feature = "serde"))]
+fn resumed_state() -> Option<[f64; 2000]> {
+    None
+}
+
 #[test]
 fn a_ring_of_2000_states_runs_on_an_ordinary_stack() {
     let solve = || {
@@ -26,7 +42,14 @@ fn a_ring_of_2000_states_runs_on_an_ordinary_stack() {
         run.advance_to(3.0).unwrap();
         let solution = ring.solve(4.0).unwrap();
         assert_eq!(ring.state_index("x[999]'"), Some(1999));
-        [*run.state(), solution.at(3.0).unwrap()]
+        let members = dt_ode::Ensemble::new([ring]).final_states(3.0);
+        let mut states = vec![
+            *run.state(),
+            solution.at(3.0).unwrap(),
+            *members[0].as_ref().unwrap(),
+        ];
+        states.extend(resumed_state());
+        states
     };
     let thread = thread::Builder::new().stack_size(ORDINARY_STACK);
     let states = thread.spawn(solve).unwrap().join().unwrap();

@@ -5,6 +5,7 @@ mod every_type;
 #[cfg(feature = "mpfr")]
 mod mpfr;
 mod single;
+mod tuned;
 
 use dt_ode::prelude::*;
 

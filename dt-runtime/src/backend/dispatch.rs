@@ -3,8 +3,11 @@
 use fearless_simd::{Level, Simd};
 
 use super::Real;
+use super::doubled::Doubled;
+use super::singles::Singles;
 use super::vector::{BATCH, Batch, Tuned};
 use super::{Backend, Plain, Stepping};
+use crate::number::DoubleDouble;
 
 /// The most that the solver may use. It falls back to what the CPU has.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -41,29 +44,34 @@ pub fn narrow_vectors() -> Option<impl Simd> {
 
 /// Work that can run on any backend with cells `C`.
 pub trait Job<T, C> {
+    /// Whether vectors of eight are worth another copy of its code.
+    const IS_WIDE: bool = true;
+
     /// Implementations are `#[inline(always)]`, so that they inherit the instruction set.
     fn run<M: Stepping + Backend<Scalar = T, Cell = C>>(self, backend: M);
 }
 
 /// The backends that a number type has.
 pub trait Dispatch: Sized {
-    /// Whether it has backends with vectors.
+    /// Whether it has a backend with vectors across one system.
     const VECTORS: bool = false;
+    /// Whether it has one for a batch.
+    const BATCHES: bool = false;
     /// Whether it is `f64`, for which this crate compiles the solver in advance.
     const IS_F64: bool = false;
 
     /// Runs a job on one system.
     #[inline(always)]
-    fn dispatch(_: InstructionSet, job: impl Job<Self, Self>)
+    fn dispatch<J: Job<Self, Self>>(_: InstructionSet, job: J)
     where
         Self: Real,
     {
         job.run(Plain::<Self>::NEW);
     }
 
-    /// Runs a job on a batch of systems. It needs [`Dispatch::VECTORS`], and more than
+    /// Runs a job on a batch of systems. It needs [`Dispatch::BATCHES`], and more than
     /// [`InstructionSet::Portable`].
-    fn dispatch_batch(_: InstructionSet, _: impl Job<Self, [Self; BATCH]>) {}
+    fn dispatch_batch<J: Job<Self, [Self; BATCH]>>(_: InstructionSet, _: J) {}
 }
 
 /// Runs `$job` with vectors of eight if allowed, or else of four, and returns.
@@ -72,13 +80,15 @@ macro_rules! try_vectors {
         // Without `std` nothing is detected, and the vector code would be dead weight.
         if cfg!(feature = "std") {
             #[cfg(target_arch = "x86_64")]
-            if $allowed == InstructionSet::Avx512
-                && let Some($simd) = Level::try_detect().and_then(Level::as_avx512)
-            {
-                return $simd.vectorize(
-                    #[inline(always)]
-                    || $job.run($eight),
-                );
+            if const { J::IS_WIDE } {
+                if $allowed == InstructionSet::Avx512
+                    && let Some($simd) = Level::try_detect().and_then(Level::as_avx512)
+                {
+                    return $simd.vectorize(
+                        #[inline(always)]
+                        || $job.run($eight),
+                    );
+                }
             }
             if $allowed >= InstructionSet::Avx2
                 && let Some($simd) = narrow_vectors()
@@ -99,10 +109,11 @@ fn run_portable<T: Real>(job: impl Job<T, T>) {
 
 impl Dispatch for f64 {
     const VECTORS: bool = cfg!(feature = "std");
+    const BATCHES: bool = cfg!(feature = "std");
     const IS_F64: bool = true;
 
     #[inline(always)]
-    fn dispatch(allowed: InstructionSet, job: impl Job<f64, f64>) {
+    fn dispatch<J: Job<f64, f64>>(allowed: InstructionSet, job: J) {
         try_vectors!(
             allowed,
             job,
@@ -113,29 +124,57 @@ impl Dispatch for f64 {
     }
 
     #[inline(always)]
-    fn dispatch_batch(allowed: InstructionSet, job: impl Job<f64, [f64; BATCH]>) {
+    fn dispatch_batch<J: Job<f64, [f64; BATCH]>>(allowed: InstructionSet, job: J) {
         try_vectors!(allowed, job, |simd| Batch::new(simd), Batch::new(simd));
     }
 }
 
-macro_rules! dispatch_fused {
-    ($($number:ty),+) => {$(
+/// Implements [`Dispatch`] for a type whose vector code is compiled once.
+macro_rules! dispatch_narrow {
+    ($number:ty, $has_vectors:literal, |$simd:ident| $single:expr, $batch:expr) => {
         impl Dispatch for $number {
+            const VECTORS: bool = $has_vectors && cfg!(feature = "std");
+            const BATCHES: bool = cfg!(feature = "std");
+
             #[inline(always)]
-            fn dispatch(allowed: InstructionSet, job: impl Job<Self, Self>) {
+            fn dispatch<J: Job<Self, Self>>(allowed: InstructionSet, job: J) {
                 if cfg!(feature = "std")
                     && allowed >= InstructionSet::Avx2
-                    && let Some(simd) = narrow_vectors()
+                    && let Some($simd) = narrow_vectors()
                 {
-                    return simd.vectorize(#[inline(always)] || job.run(Plain::<Self, true>::NEW));
+                    return $simd.vectorize(
+                        #[inline(always)]
+                        || job.run($single),
+                    );
                 }
                 run_portable(job);
             }
+
+            #[inline(always)]
+            fn dispatch_batch<J: Job<Self, [Self; BATCH]>>(_: InstructionSet, job: J) {
+                if let Some($simd) = narrow_vectors() {
+                    $simd.vectorize(
+                        #[inline(always)]
+                        || job.run($batch),
+                    );
+                }
+            }
         }
-    )+};
+    };
 }
 
-dispatch_fused!(f32, crate::number::DoubleDouble);
+dispatch_narrow!(f32, false, |simd| Plain::<f32, true>::NEW, Singles(simd));
+dispatch_narrow!(
+    DoubleDouble,
+    true,
+    |simd| Doubled::<_, Self>::new(simd),
+    Doubled::<_, [Self; BATCH]>::new(simd)
+);
 
 #[cfg(feature = "mpfr")]
-impl<const BITS: u32> Dispatch for crate::number::Mpfr<BITS> {}
+impl<const BITS: u32> Dispatch for crate::number::Mpfr<BITS> {
+    #[inline(always)]
+    fn dispatch<J: Job<Self, Self>>(_: InstructionSet, job: J) {
+        job.run(super::limbs::Limbs(super::Taper::NONE));
+    }
+}

@@ -1,9 +1,14 @@
 //! Compile-time lists of the columns that a vector operand is collected from.
 
+/// Beyond any row, and clear of overflow.
+const NO_RUN: u32 = 1 << 31;
+
 /// The source columns of eight lanes.
 #[derive(Clone, Copy, Debug)]
 pub struct Gather {
     pub(super) columns: [u32; 8],
+    /// The first column of each four, if they are neighbours in order, and else one out of range.
+    pub(super) runs: [u32; 2],
     pub(super) pattern: Pattern,
 }
 
@@ -23,11 +28,14 @@ impl Gather {
     pub const fn new(columns: [u32; 8], fresh: bool) -> Self {
         let first = columns[0] / 8;
         let (mut second, mut is_run, mut is_blend) = (first, true, true);
-        let mut bytes = [0; 8];
+        let (mut bytes, mut runs) = ([0; 8], [columns[0], columns[4]]);
         let mut lane = 0;
         while lane < 8 {
             let (chunk, mut source) = (columns[lane] / 8, columns[lane] % 8);
             is_run &= columns[lane] == columns[0] + lane as u32;
+            if columns[lane] != columns[lane / 4 * 4] + lane as u32 % 4 {
+                runs[lane / 4] = NO_RUN;
+            }
             if chunk != first {
                 is_blend &= second == first || second == chunk;
                 second = chunk;
@@ -43,7 +51,11 @@ impl Gather {
         } else {
             Pattern::Scattered
         };
-        Gather { columns, pattern }
+        Gather {
+            columns,
+            runs,
+            pattern,
+        }
     }
 
     /// The source column of one position in a table.

@@ -2,11 +2,17 @@
 //! members in a vector. Generated code and kernels are written once, against these traits.
 
 mod dispatch;
+mod doubled;
 mod elementary;
 mod gather;
+#[cfg(feature = "mpfr")]
+mod limbs;
 mod noisy;
+mod pairs;
 mod plain;
 pub mod register;
+mod singles;
+mod taper;
 pub mod vector;
 
 use core::ops::Deref;
@@ -17,6 +23,7 @@ pub use dispatch::{Dispatch, InstructionSet, Job, narrow_vectors};
 pub use gather::Gather;
 pub use noisy::Noisy;
 pub use plain::Plain;
+pub use taper::Taper;
 #[cfg(feature = "std")]
 pub use vector::BATCH;
 pub use vector::eight_bits;
@@ -59,6 +66,8 @@ pub trait Cell<T>: Clone + 'static {
     /// How many numbers there are.
     const MEMBERS: usize;
 
+    /// A cell with this number for each member.
+    fn from_fn(number: impl FnMut(usize) -> T) -> Self;
     /// Views a buffer of numbers as cells.
     fn view(numbers: &mut [T]) -> &mut [Self];
     /// The reverse.
@@ -71,6 +80,11 @@ pub trait Cell<T>: Clone + 'static {
 
 impl<T: Scalar> Cell<T> for T {
     const MEMBERS: usize = 1;
+
+    #[inline(always)]
+    fn from_fn(mut number: impl FnMut(usize) -> T) -> T {
+        number(0)
+    }
 
     #[inline(always)]
     fn view(numbers: &mut [T]) -> &mut [T] {
@@ -95,6 +109,15 @@ impl<T: Scalar> Cell<T> for T {
 
 impl<T: Scalar, const N: usize> Cell<T> for [T; N] {
     const MEMBERS: usize = N;
+
+    #[inline(always)]
+    fn from_fn(mut number: impl FnMut(usize) -> T) -> Self {
+        let mut cell: Self = repeated(&number(0));
+        for (member, place) in cell.iter_mut().enumerate().skip(1) {
+            *place = number(member);
+        }
+        cell
+    }
 
     #[inline(always)]
     fn view(numbers: &mut [T]) -> &mut [Self] {
@@ -129,6 +152,10 @@ pub trait Lanes: Copy {
     /// A loaded vector that, for numbers on the heap, is only borrowed.
     type Peek<'a>: Deref<Target = Self::Vector>;
     const WIDTH: usize;
+    /// How many history sums the registers have room for.
+    const SUMS_AT_ONCE: usize = 5;
+    /// Whether history sums are left to [`Lanes::convolve`].
+    const CONVOLVES: bool = false;
 
     fn peek(self, row: &[Self::Cell], at: usize) -> Self::Peek<'_>;
     fn store(self, row: &mut [Self::Cell], at: usize, value: &Self::Vector);
@@ -145,7 +172,7 @@ pub trait Lanes: Copy {
     fn div(self, a: &Self::Vector, b: &Self::Vector) -> Self::Vector;
     fn neg(self, a: &Self::Vector) -> Self::Vector;
     fn abs(self, a: &Self::Vector) -> Self::Vector;
-    /// `sum += a·b`.
+    /// `sum += a·b`, for a long sum that goes on into some other operation.
     fn accumulate(self, sum: &mut Self::Vector, a: &Self::Vector, b: &Self::Vector);
     /// `then` where `a < b`, and `otherwise` elsewhere, as where either is NaN.
     fn if_less(
@@ -166,6 +193,25 @@ pub trait Lanes: Copy {
     #[inline(always)]
     fn load(self, row: &[Self::Cell], at: usize) -> Self::Vector {
         self.peek(row, at).clone()
+    }
+
+    /// `sum + (a·b + c·d)`, likewise. Only the last addition waits for the sum.
+    #[inline(always)]
+    fn add_two_products(
+        self,
+        sum: &Self::Vector,
+        [a, b, c, d]: [&Self::Vector; 4],
+    ) -> Self::Vector {
+        self.add(sum, &self.add_product(self.mul(a, b), c, d))
+    }
+
+    /// The history sum of two columns for the order after these rows, if [`Lanes::CONVOLVES`].
+    fn convolve<const COLUMNS: usize>(
+        self,
+        _rows: &[[Self::Cell; COLUMNS]],
+        _sides: [usize; 2],
+    ) -> Self::Vector {
+        self.zero()
     }
 
     /// `sum + a·b`.
@@ -264,22 +310,30 @@ pub type Packed<M> = <<M as Backend>::Quad as Lanes>::Vector;
 /// The highest order of a backend that unrolls.
 pub const UNROLLED_ORDER: usize = 8;
 
-/// Calls `body` with each k from 1 to below `order`.
+/// Calls `body` with each k from 1 to below `order`, and the backend for it.
 #[inline(always)]
-pub fn each_order<M: Backend>(_: M, order: usize, mut body: impl FnMut(usize)) {
+pub fn each_order<M: Backend>(backend: M, order: usize, mut body: impl FnMut(M, usize)) {
     macro_rules! unrolled {
         ($($k:literal)+) => {{$(
             if $k >= order {
                 return;
             }
-            body($k);
+            body(backend, $k);
         )+}};
     }
     if const { M::UNROLLS && !cfg!(debug_assertions) } {
         unrolled!(1 2 3 4 5 6 7)
+    } else if const { M::HAS_COARSE } {
+        let (first, coarse) = backend.coarse();
+        for k in 1..first.min(order) {
+            body(backend, k);
+        }
+        for k in first.max(1)..order {
+            body(coarse, k);
+        }
     } else {
         for k in 1..order {
-            body(k);
+            body(backend, k);
         }
     }
 }
@@ -300,6 +354,10 @@ pub trait Backend: Copy {
     const PACKS: bool = false;
     /// Whether each order has its own code, up to [`UNROLLED_ORDER`].
     const UNROLLS: bool = false;
+    /// Whether it can follow a [`Taper`].
+    const TAPERS: bool = false;
+    /// Whether it does so with a second copy of the code: see [`Backend::coarse`].
+    const HAS_COARSE: bool = false;
 
     /// See [`Backend::One`].
     fn one(self) -> Self::One;
@@ -310,9 +368,39 @@ pub trait Backend: Copy {
     /// A single value as memory holds it.
     fn cell(self, value: &Value<Self>) -> Self::Cell;
 
+    /// The backend for steps that keep to this taper, if [`Backend::TAPERS`].
+    #[inline(always)]
+    fn tapered(self, _: Taper) -> Self {
+        self
+    }
+
+    /// The first order that needs only one word, and the backend from there on.
+    #[inline(always)]
+    fn coarse(self) -> (usize, Self) {
+        (usize::MAX, self)
+    }
+
     /// Puts up to four values in one vector, if [`Backend::PACKS`].
     fn pack<const N: usize>(self, _: [&Value<Self>; N]) -> Packed<Self> {
         self.quad().zero()
+    }
+
+    /// Stores a pack in four cells that only these three methods may use.
+    #[inline(always)]
+    fn store_pack(self, row: &mut [Self::Cell], at: usize, packed: &Packed<Self>) {
+        self.quad().store(row, at, packed);
+    }
+
+    /// See [`Backend::store_pack`].
+    #[inline(always)]
+    fn load_pack(self, row: &[Self::Cell], at: usize) -> Packed<Self> {
+        self.quad().load(row, at)
+    }
+
+    /// See [`Backend::store_pack`].
+    #[inline(always)]
+    fn load_lane(self, row: &[Self::Cell], at: usize, lane: usize) -> Value<Self> {
+        self.one().load(row, at + lane)
     }
 
     /// Takes a value out of a pack, if [`Backend::PACKS`].

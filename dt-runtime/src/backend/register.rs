@@ -24,6 +24,8 @@ pub trait Register:
     /// The proof that the CPU has these registers.
     type Token: Copy;
     const LANES: usize;
+    /// Whether it takes several of the CPU's registers.
+    const IS_SPLIT: bool = false;
 
     fn fill(token: Self::Token, value: f64) -> Self;
     fn read(token: Self::Token, numbers: &[f64]) -> Self;
@@ -167,10 +169,12 @@ impl Register for f64 {
 
 #[inline(always)]
 fn collect_four<S: Simd>(simd: S, row: &[f64], table: &[Gather], at: usize) -> f64x4<S> {
-    let [a, b, c, d] = table[at / 8].columns.as_chunks::<4>().0[at / 4 % 2];
-    if matches!(table[at / 8].pattern, Pattern::Run) || [b, c, d] == [a + 1, a + 2, a + 3] {
-        return Register::read(simd, &row[a as usize..]);
+    let (gather, half) = (&table[at / 8], at / 4 % 2);
+    let start = gather.runs[half] as usize;
+    if let Some(run) = row.get(start..start + 4) {
+        return Register::read(simd, run);
     }
+    let [a, b, c, d] = gather.columns.as_chunks::<4>().0[half];
     [
         row[a as usize],
         row[b as usize],
@@ -182,7 +186,9 @@ fn collect_four<S: Simd>(simd: S, row: &[f64], table: &[Gather], at: usize) -> f
 
 #[inline(always)]
 fn collect_eight<S: Simd>(simd: S, row: &[f64], table: &[Gather], at: usize) -> f64x8<S> {
-    let Gather { columns, pattern } = &table[at / 8];
+    let Gather {
+        columns, pattern, ..
+    } = &table[at / 8];
     match pattern {
         Pattern::Run => Register::read(simd, &row[columns[0] as usize..]),
         Pattern::Blend(first, second, bytes) => {
@@ -205,6 +211,7 @@ macro_rules! vector_register {
         impl<S: Simd> Register for $vector<S> {
             type Token = S;
             const LANES: usize = $lanes;
+            const IS_SPLIT: bool = size_of::<Self>() > size_of::<S::f64s>();
 
             #[inline(always)]
             fn fill(simd: S, value: f64) -> Self {

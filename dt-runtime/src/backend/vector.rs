@@ -22,7 +22,7 @@ pub fn eight_bits(x: f64) -> f64 {
 }
 
 /// 1/k for more orders than a run in `f64` ever has.
-static RECIPROCALS: [f64; 64] = {
+const RECIPROCALS: &[f64; 64] = &{
     let (mut table, mut k) = ([0.0; 64], 1);
     while k < table.len() {
         table[k] = 1.0 / k as f64;
@@ -32,7 +32,7 @@ static RECIPROCALS: [f64; 64] = {
 };
 
 /// A loaded register.
-pub struct Held<R>(R);
+pub struct Held<R>(pub R);
 
 impl<R> Deref for Held<R> {
     type Target = R;
@@ -129,6 +129,7 @@ impl<R: Register, C: Fills<R>> Lanes for Vectors<R, C> {
     type Vector = R;
     type Peek<'a> = Held<R>;
     const WIDTH: usize = R::LANES / C::MEMBERS;
+    const SUMS_AT_ONCE: usize = if R::IS_SPLIT { 2 } else { 5 };
 
     #[inline(always)]
     fn peek(self, row: &[C], at: usize) -> Held<R> {

@@ -44,7 +44,7 @@ impl<T: Real> Engine<T> {
 
     pub fn limited_to<S: System<T>>(most: InstructionSet) -> Self {
         let (single, mut batch) = (Taylor::limited_to::<S>(most), None::<BatchCode<T>>);
-        if const { T::VECTORS && gains_from_lanes(S::LAYOUT) } {
+        if const { T::BATCHES && gains_from_lanes(S::LAYOUT) } {
             batch = Some(|set, arguments| {
                 T::dispatch_batch(set, FastPath::<S, T, [T; BATCH]>(arguments, PhantomData))
             });

@@ -1,17 +1,19 @@
 //! History sums, S(k) = Σ L(j)·R(k−j) over 0 < j < k: rule ii of Lemma 1 without its end terms.
 
+use core::ops::Range;
+
 use crate::backend::{Backend, Cell, Lanes, Value, repeated};
 use crate::number::{Number, Scalar};
 
 /// Columns of the two series, and the cell of `now` that carries work to the next order.
 pub(super) type Site = (usize, usize, usize);
 
-/// S(k) for `N` sites at once.
+/// S(k) for `N` sites, which are `SQUARES` if L is R.
 ///
 /// Loads cost more than multiplications, so an even order also sums the terms of the next order
 /// that are already known, from the same loads, and the odd order only adds its two newest.
 #[inline(always)]
-pub(super) fn paired_sums<L: Lanes, const COLUMNS: usize, const N: usize>(
+pub(super) fn paired_sums<L: Lanes, const COLUMNS: usize, const N: usize, const SQUARES: bool>(
     lanes: L,
     coefficients: &[[L::Cell; COLUMNS]],
     now: &mut [L::Cell],
@@ -22,92 +24,146 @@ pub(super) fn paired_sums<L: Lanes, const COLUMNS: usize, const N: usize>(
     if k < 2 {
         return sums;
     }
-    let (first, newest) = (&coefficients[1], &coefficients[k - 1]);
-    if k % 2 == 1 {
-        for (sum, (left, right, carry)) in sums.iter_mut().zip(sites) {
-            *sum = lanes.load(now, carry);
-            lanes.accumulate(sum, &lanes.peek(first, left), &lanes.peek(newest, right));
-            lanes.accumulate(sum, &lanes.peek(newest, left), &lanes.peek(first, right));
+    if const { L::CONVOLVES } {
+        for (sum, (left, right, _)) in sums.iter_mut().zip(sites) {
+            *sum = lanes.convolve(&coefficients[..k], [left, right]);
         }
         return sums;
     }
-    let mut carries = sums.clone();
-    let mut later: [L::Peek<'_>; N] = core::array::from_fn(
-        #[inline(always)]
-        |n| lanes.peek(newest, sites[n].1),
-    );
-    for n in 0..N {
-        sums[n] = lanes.mul(&lanes.peek(first, sites[n].0), &later[n]);
-    }
-    for (rising, falling) in coefficients[2..k]
-        .iter()
-        .zip(coefficients[1..k - 1].iter().rev())
-    {
+    let (first, newest) = (&coefficients[1], &coefficients[k - 1]);
+    if k == 2 {
         for n in 0..N {
-            let (left, right) = (
-                lanes.peek(rising, sites[n].0),
-                lanes.peek(falling, sites[n].1),
-            );
-            lanes.accumulate(&mut sums[n], &left, &right);
-            lanes.accumulate(&mut carries[n], &left, &later[n]);
-            later[n] = right;
+            let (left, right, carry) = sites[n];
+            sums[n] = lanes.mul(&lanes.peek(first, left), &lanes.peek(first, right));
+            lanes.store(now, carry, &lanes.zero());
         }
+        return sums;
     }
+    if k % 2 == 1 {
+        for n in 0..N {
+            sums[n] = lanes.load(now, sites[n].2);
+        }
+    } else {
+        macro_rules! in_turns {
+            ($($turn:literal)+) => {$(
+                if const { $turn * L::SUMS_AT_ONCE < N } {
+                    let part = $turn * L::SUMS_AT_ONCE..N.min(($turn + 1) * L::SUMS_AT_ONCE);
+                    if const { SQUARES } {
+                        inner_squares(lanes, &coefficients[..k], now, sites, part, &mut sums);
+                    } else {
+                        inner_products(lanes, &coefficients[..k], now, sites, part, &mut sums);
+                    }
+                }
+            )+};
+        }
+        const { assert!(N <= 5 * L::SUMS_AT_ONCE) };
+        in_turns!(0 1 2 3 4);
+    }
+    // The newest terms come last, so that the others need not wait for the order before.
     for n in 0..N {
-        lanes.store(now, sites[n].2, &carries[n]);
+        let (left, right, _) = sites[n];
+        if const { SQUARES } {
+            let first = lanes.peek(first, left);
+            lanes.accumulate(
+                &mut sums[n],
+                &lanes.add(&first, &first),
+                &lanes.peek(newest, left),
+            );
+        } else {
+            lanes.accumulate(
+                &mut sums[n],
+                &lanes.peek(first, left),
+                &lanes.peek(newest, right),
+            );
+            lanes.accumulate(
+                &mut sums[n],
+                &lanes.peek(newest, left),
+                &lanes.peek(first, right),
+            );
+        }
     }
     sums
 }
 
-/// [`paired_sums`] where L = R, from half the terms.
+/// For an even number k > 2 of rows, S(k) and S(k + 1) without their terms in row 1. The second
+/// goes to the carry.
 #[inline(always)]
-pub(super) fn symmetric_sums<L: Lanes, const COLUMNS: usize, const N: usize>(
+fn inner_products<L: Lanes, const COLUMNS: usize, const N: usize>(
     lanes: L,
-    coefficients: &[[L::Cell; COLUMNS]],
+    rows: &[[L::Cell; COLUMNS]],
     now: &mut [L::Cell],
-    k: usize,
     sites: [Site; N],
-) -> [L::Vector; N] {
-    let mut sums: [L::Vector; N] = repeated(&lanes.zero());
-    if k < 2 {
-        return sums;
+    part: Range<usize>,
+    sums: &mut [L::Vector; N],
+) {
+    let [_, _, second, .., newest] = rows else {
+        return;
+    };
+    let (inner, mut carries) = (&rows[2..rows.len() - 1], sums.clone());
+    let (Some((_, rising)), Some((last, falling))) = (inner.split_first(), inner.split_last())
+    else {
+        return;
+    };
+    let mut later: [L::Peek<'_>; N] = core::array::from_fn(
+        #[inline(always)]
+        |n| lanes.peek(last, sites[n].1),
+    );
+    for n in part.clone() {
+        sums[n] = lanes.mul(&lanes.peek(second, sites[n].0), &later[n]);
     }
-    let (first, newest) = (&coefficients[1], &coefficients[k - 1]);
-    if k % 2 == 1 {
-        for (sum, (column, _, carry)) in sums.iter_mut().zip(sites) {
-            let half = lanes.add_product(
-                lanes.load(now, carry),
-                &lanes.peek(first, column),
-                &lanes.peek(newest, column),
-            );
-            *sum = lanes.add(&half, &half);
+    for (rising, falling) in rising.iter().zip(falling.iter().rev()) {
+        for n in part.clone() {
+            let left = lanes.peek(rising, sites[n].0);
+            lanes.accumulate(&mut carries[n], &left, &later[n]);
+            later[n] = lanes.peek(falling, sites[n].1);
+            lanes.accumulate(&mut sums[n], &left, &later[n]);
         }
-        return sums;
     }
-    // From the middle outwards, so that the newest term comes last.
-    let (middle, mut carries) = (&coefficients[k / 2], sums.clone());
+    for n in part {
+        let (left, right, carry) = sites[n];
+        lanes.accumulate(
+            &mut carries[n],
+            &lanes.peek(second, left),
+            &lanes.peek(newest, right),
+        );
+        lanes.accumulate(&mut carries[n], &lanes.peek(newest, left), &later[n]);
+        lanes.store(now, carry, &carries[n]);
+    }
+}
+
+/// [`inner_products`] where L = R, from half the terms and from the middle outwards.
+#[inline(always)]
+fn inner_squares<L: Lanes, const COLUMNS: usize, const N: usize>(
+    lanes: L,
+    rows: &[[L::Cell; COLUMNS]],
+    now: &mut [L::Cell],
+    sites: [Site; N],
+    part: Range<usize>,
+    sums: &mut [L::Vector; N],
+) {
+    let ([_, _, low @ ..], [middle, high @ .., newest]) = rows.split_at(rows.len() / 2) else {
+        return;
+    };
+    let mut carries = sums.clone();
     let mut later: [L::Peek<'_>; N] = core::array::from_fn(
         #[inline(always)]
         |n| lanes.peek(middle, sites[n].0),
     );
-    let (low, high) = (&coefficients[1..k / 2], &coefficients[k / 2 + 1..k]);
     for (falling, rising) in low.iter().rev().zip(high) {
-        for n in 0..N {
-            let (low, high) = (
-                lanes.peek(falling, sites[n].0),
-                lanes.peek(rising, sites[n].0),
-            );
-            lanes.accumulate(&mut sums[n], &low, &high);
+        for n in part.clone() {
+            let high = lanes.peek(rising, sites[n].0);
             lanes.accumulate(&mut carries[n], &later[n], &high);
-            later[n] = low;
+            later[n] = lanes.peek(falling, sites[n].0);
+            lanes.accumulate(&mut sums[n], &later[n], &high);
         }
     }
-    for n in 0..N {
-        let middle = lanes.peek(middle, sites[n].0);
+    for n in part {
+        let (column, _, carry) = sites[n];
+        let middle = lanes.peek(middle, column);
         sums[n] = lanes.add_product(lanes.add(&sums[n], &sums[n]), &middle, &middle);
-        lanes.store(now, sites[n].2, &carries[n]);
+        lanes.accumulate(&mut carries[n], &later[n], &lanes.peek(newest, column));
+        lanes.store(now, carry, &lanes.add(&carries[n], &carries[n]));
     }
-    sums
 }
 
 /// Runs `$body` over a group of `$count` columns, with `$n` vectors from column `$at`: four at a
@@ -199,11 +255,7 @@ fn store_sums<L: Lanes, const COLUMNS: usize, const N: usize, const SQUARES: boo
         let ([left, right, _, carry], offset) = (groups[n], at + n * stride);
         sites[n] = (left + offset, right + offset, carry + offset);
     }
-    let sums = if const { SQUARES } {
-        symmetric_sums(lanes, coefficients, now, k, sites)
-    } else {
-        paired_sums(lanes, coefficients, now, k, sites)
-    };
+    let sums = paired_sums::<L, COLUMNS, N, SQUARES>(lanes, coefficients, now, k, sites);
     for n in 0..N {
         lanes.store(now, groups[n][2] + at + n * stride, &sums[n]);
     }

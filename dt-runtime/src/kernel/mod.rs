@@ -22,7 +22,7 @@ pub use bell::{
 };
 pub use history::{history_sums, joint_sums, power_at_zero, powers_at_zero, short_sum};
 pub use inverse::invert;
-pub use pack::{Pack, spread};
+pub use pack::{HIGHEST_UNROLLED_ORDER, Pack, spread};
 pub use value::{angle, external, floor, half_power, power, reciprocal_or_zero, select, signum};
 
 /// The memory of one expansion. Coefficients are of the scaled time τ = (t − t₀)/`scale`.
@@ -41,8 +41,8 @@ pub struct Frame<'a, M: Backend> {
     pub scale: Value<M>,
 }
 
-/// The most vectors of a group that are written out. More gain little, and slow the build.
-const MOST_UNROLLED: usize = 6;
+/// The most columns of a group that are written out. More gain little, and slow the build.
+const MOST_UNROLLED: usize = 48;
 
 /// Calls `body` with the first column of each vector in a group of `N` columns.
 #[inline(always)]
@@ -55,8 +55,8 @@ pub fn each_vector<L: Lanes, const N: usize>(_: L, mut body: impl FnMut(usize)) 
         )+}};
     }
     // Unrolling turns the gather tables into immediate permutations.
-    if const { L::WIDTH > 1 && N <= MOST_UNROLLED * L::WIDTH && !cfg!(debug_assertions) } {
-        unrolled!(0 1 2 3 4 5)
+    if const { L::WIDTH > 1 && N <= MOST_UNROLLED && !cfg!(debug_assertions) } {
+        unrolled!(0 1 2 3 4 5 6 7 8 9 10 11)
     } else {
         for index in 0..N.div_ceil(L::WIDTH) {
             body(index * L::WIDTH);

@@ -7,13 +7,17 @@
 
 use core::mem::swap;
 
-use super::history::{paired_sums, symmetric_sums};
+use super::history::paired_sums;
 use crate::backend::{Backend, Lanes, Packed, Value, repeated};
+
+/// With no more packs than this, entering and leaving a loop would cost as much as its work.
+const MOST_UNROLLED_PACKS: usize = 2;
+/// The highest order that [`spread`] is then written out for.
+pub const HIGHEST_UNROLLED_ORDER: usize = 28;
 
 /// `N` history sums: `PRODUCTS` of two series, then `SQUARES` of one. Backends without packs
 /// compute the same sums from the series' own columns.
 pub struct Pack<M: Backend, const N: usize, const PRODUCTS: usize, const SQUARES: usize> {
-    backend: M,
     /// The columns of the packed copies of L and R, and of the sums so far.
     packed: [usize; 3],
     /// The own columns of each L and R, and the cell of `now` for its carry.
@@ -38,7 +42,6 @@ impl<M: Backend, const N: usize, const PRODUCTS: usize, const SQUARES: usize>
             None
         };
         Pack {
-            backend,
             packed,
             series,
             coming,
@@ -49,6 +52,7 @@ impl<M: Backend, const N: usize, const PRODUCTS: usize, const SQUARES: usize>
     #[inline(always)]
     pub fn sums<const COLUMNS: usize>(
         &self,
+        backend: M,
         coefficients: &[[M::Cell; COLUMNS]],
         now: &mut [M::Cell],
         k: usize,
@@ -59,18 +63,20 @@ impl<M: Backend, const N: usize, const PRODUCTS: usize, const SQUARES: usize>
                 .expect("a backend with packs carries the next sums")
                 .0
         } else {
-            let (one, sites) = (self.backend.one(), self.series);
+            let (one, sites) = (backend.one(), self.series);
             let mut sums: [Value<M>; N] = repeated(&one.zero());
             if const { PRODUCTS > 0 } {
                 let sites = core::array::from_fn(|n| sites[n]);
-                let mut found = paired_sums::<_, _, PRODUCTS>(one, coefficients, now, k, sites);
+                let mut found =
+                    paired_sums::<_, _, PRODUCTS, false>(one, coefficients, now, k, sites);
                 for n in 0..PRODUCTS {
                     swap(&mut sums[n], &mut found[n]);
                 }
             }
             if const { SQUARES > 0 } {
                 let sites = core::array::from_fn(|n| sites[PRODUCTS + n]);
-                let mut found = symmetric_sums::<_, _, SQUARES>(one, coefficients, now, k, sites);
+                let mut found =
+                    paired_sums::<_, _, SQUARES, true>(one, coefficients, now, k, sites);
                 for n in 0..SQUARES {
                     swap(&mut sums[PRODUCTS + n], &mut found[n]);
                 }
@@ -84,6 +90,7 @@ impl<M: Backend, const N: usize, const PRODUCTS: usize, const SQUARES: usize>
     #[inline(always)]
     pub fn record<const COLUMNS: usize>(
         &mut self,
+        backend: M,
         coefficients: &[[M::Cell; COLUMNS]],
         k: usize,
         left: [&Value<M>; N],
@@ -92,56 +99,65 @@ impl<M: Backend, const N: usize, const PRODUCTS: usize, const SQUARES: usize>
         if const { !M::PACKS } {
             return None;
         }
-        let (backend, [lefts, rights, so_far]) = (self.backend, self.packed);
+        let [lefts, rights, _] = self.packed;
         let (one, quad) = (backend.one(), backend.quad());
         let (next, after) = self.coming.as_mut()?;
         let [l, r] = [backend.pack(left), backend.pack(right)];
+        if k == 1 {
+            for n in 0..N {
+                next[n] = one.mul(left[n], right[n]);
+            }
+            return Some(([l, r], self.packed));
+        }
         for n in 0..N {
             let (older, first) = (
                 backend.unpack(after, n),
-                one.peek(&coefficients[1], lefts + n),
+                backend.load_lane(&coefficients[1], lefts, n),
             );
-            next[n] = if k == 1 {
-                one.mul(left[n], right[n])
-            } else if n >= PRODUCTS {
-                one.add_product(older, &one.add(&first, &first), right[n])
+            next[n] = older;
+            if n >= PRODUCTS {
+                one.accumulate(&mut next[n], &one.add(&first, &first), right[n]);
             } else {
-                let sum = one.add_product(older, left[n], &one.peek(&coefficients[1], rights + n));
-                one.add_product(sum, &first, right[n])
-            };
+                one.accumulate(
+                    &mut next[n],
+                    left[n],
+                    &backend.load_lane(&coefficients[1], rights, n),
+                );
+                one.accumulate(&mut next[n], &first, right[n]);
+            }
         }
         if k == 2 {
             *after = quad.mul(&l, &r);
-        } else if k > 2 && k + 2 < coefficients.len() {
-            let older = quad.load(&coefficients[k + 2], so_far);
+        } else if let Some(row) = coefficients.get(k + 2) {
             *after = add_terms(
-                quad,
+                backend,
                 PRODUCTS == 0,
-                older,
+                [row, &coefficients[2]],
                 [&l, &r],
-                &coefficients[2],
-                [lefts, rights],
+                self.packed,
             );
         }
         Some(([l, r], self.packed))
     }
 }
 
-/// `sum` + L(k)·R(j) + L(j)·R(k), given row j.
+/// The sum so far in `target`, + L(k)·R(j) + L(j)·R(k), given row j. Every order adds to it through
+/// memory, so it must pass through only one operation.
 #[inline(always)]
-fn add_terms<L: Lanes>(
-    lanes: L,
+fn add_terms<M: Backend>(
+    backend: M,
     is_square: bool,
-    sum: L::Vector,
-    [l, r]: [&L::Vector; 2],
-    row: &[L::Cell],
-    [lefts, rights]: [usize; 2],
-) -> L::Vector {
+    [target, row]: [&[M::Cell]; 2],
+    [l, r]: [&Packed<M>; 2],
+    [lefts, rights, so_far]: [usize; 3],
+) -> Packed<M> {
+    let (quad, left) = (backend.quad(), backend.load_pack(row, lefts));
+    let mut sum = backend.load_pack(target, so_far);
     if is_square {
-        lanes.add_product(sum, &lanes.add(l, l), &lanes.peek(row, lefts))
+        quad.accumulate(&mut sum, &quad.add(l, l), &left);
+        sum
     } else {
-        let sum = lanes.add_product(sum, l, &lanes.peek(row, rights));
-        lanes.add_product(sum, &lanes.peek(row, lefts), r)
+        quad.add_two_products(&sum, [l, &backend.load_pack(row, rights), &left, r])
     }
 }
 
@@ -155,7 +171,7 @@ pub fn spread<M: Backend, const COLUMNS: usize, const PRODUCTS: usize, const N: 
     packs: [Newest<M>; N],
 ) {
     if const { M::PACKS } {
-        let (quad, order) = (backend.quad(), coefficients.len() - 1);
+        let quad = backend.quad();
         macro_rules! for_each_pack {
             (|$is_square:ident, $values:pat_param, $columns:pat_param| $body:expr) => {
                 for n in 0..N {
@@ -165,27 +181,55 @@ pub fn spread<M: Backend, const COLUMNS: usize, const PRODUCTS: usize, const N: 
                 }
             };
         }
-        let end = k.min(order - k);
-        if end > 3 {
-            let (older, newer) = coefficients.split_at_mut(k);
-            let (early, late) = (&older[3..end], &mut newer[3..end]);
-            for j in 0..end - 3 {
-                for_each_pack!(|is_square, [l, r], [lefts, rights, so_far]| {
-                    let older = quad.load(&late[j], *so_far);
-                    let sum =
-                        add_terms(quad, is_square, older, [l, r], &early[j], [*lefts, *rights]);
-                    quad.store(&mut late[j], *so_far, &sum);
-                });
+        let (older, newer) = coefficients.split_at_mut(k);
+        let end = k.min(newer.len().saturating_sub(1));
+        let (early, late) = (&older[..end], &mut newer[..end]);
+        macro_rules! add_to_row {
+            ($backend:expr, $j:expr) => {
+                for_each_pack!(|is_square, [l, r], columns| {
+                    let sum = add_terms(
+                        $backend,
+                        is_square,
+                        [&late[$j], &early[$j]],
+                        [l, r],
+                        *columns,
+                    );
+                    $backend.store_pack(&mut late[$j], columns[2], &sum);
+                })
+            };
+        }
+        macro_rules! unrolled {
+            ($($j:literal)+) => {'rows: {$(
+                if $j >= end {
+                    break 'rows;
+                }
+                add_to_row!(backend, $j);
+            )+}};
+        }
+        if const { M::HAS_COARSE } {
+            let (first, coarse) = backend.coarse();
+            let fine = end.min(first.saturating_sub(k));
+            for j in 3..fine {
+                add_to_row!(backend, j);
+            }
+            for j in fine.max(3)..end {
+                add_to_row!(coarse, j);
+            }
+        } else if const { N <= MOST_UNROLLED_PACKS && !cfg!(debug_assertions) } {
+            unrolled!(3 4 5 6 7 8 9 10 11 12 13);
+        } else {
+            for j in 3..end {
+                add_to_row!(backend, j);
             }
         }
-        if 2 * k < order {
+        if let Some([row, .., diagonal, beyond]) = newer.get_mut(..k + 2) {
             for_each_pack!(|is_square, [l, r], [lefts, rights, so_far]| {
-                quad.store(&mut coefficients[k], *lefts, l);
+                backend.store_pack(row, *lefts, l);
                 if !is_square {
-                    quad.store(&mut coefficients[k], *rights, r);
+                    backend.store_pack(row, *rights, r);
                 }
-                quad.store(&mut coefficients[2 * k], *so_far, &quad.mul(l, r));
-                quad.store(&mut coefficients[2 * k + 1], *so_far, &quad.zero());
+                backend.store_pack(diagonal, *so_far, &quad.mul(l, r));
+                backend.store_pack(beyond, *so_far, &quad.zero());
             });
         }
     }

@@ -68,9 +68,10 @@ pub fn write(schedule: &Schedule, tables: &mut Tables) -> String {
         "let Frame {{ values, coefficients, now, tables, scratch, scale }} = frame;
         let (values, coefficients, now) = (&values[..{}], coefficients.as_chunks_mut::<{}>().0, &mut now[..{}]);
         let (one, quad, wide) = (backend.one(), backend.quad(), backend.wide());
-        let (order, scale) = (coefficients.len() - 1, backend.cell(&scale));
+        let (order, scale) = (coefficients.len().saturating_sub(1), backend.cell(&scale));
         {weights} {setup}
-        each_order(backend, order, #[inline(always)] |k| {{
+        each_order(backend, order, #[inline(always)] |backend, k| {{
+            let (one, quad, wide) = (backend.one(), backend.quad(), backend.wide());
             {factors} {body} {advances}
         }});",
         order_zero.values.size(),
@@ -120,6 +121,32 @@ fn memory(place: Place) -> &'static str {
     } else {
         "now[..]"
     }
+}
+
+/// Whether a series takes in a history sum of its own order.
+fn follows_sums(expansion: &Expansion, series: SeriesId) -> bool {
+    let series = &expansion.recurrences().series[series];
+    let is_sum = |&(term, _): &(Term, Id)| matches!(term, Term::Sum(_) | Term::Mean(_));
+    series.level > 1 || (series.level == 1 && series.terms.iter().any(is_sum))
+}
+
+/// A sum's two series, with the one that each order finds later second.
+fn by_arrival(expansion: &Expansion, sum: usize) -> [SeriesId; 2] {
+    let recurrences = expansion.recurrences();
+    let mut sides = recurrences.sums[sum];
+    sides.sort_by_key(|&side| {
+        (
+            follows_sums(expansion, side),
+            recurrences.series[side].level,
+        )
+    });
+    sides
+}
+
+/// Whether a sum arrives after the states of its order. A pack has most of its sums ready sooner.
+fn is_late(expansion: &Expansion, sum: usize) -> bool {
+    expansion.seating.sum_seats[sum].is_some()
+        || follows_sums(expansion, by_arrival(expansion, sum)[1])
 }
 
 impl Writer<'_> {
@@ -191,9 +218,7 @@ impl Writer<'_> {
             let own = sums.iter().zip(*carry..).map(|(&sum, carry)| {
                 format!(
                     "({}, {carry})",
-                    list(
-                        expansion.recurrences().sums[sum].map(|series| expansion.index_of(series))
-                    )
+                    list(by_arrival(expansion, sum).map(|series| expansion.index_of(series)))
                 )
             });
             self.setup += &format!(
@@ -203,7 +228,7 @@ impl Writer<'_> {
                 list(own)
             );
             self.body += &format!(
-                "let [{}] = pack{index}.sums(coefficients, now, k);\n",
+                "let [{}] = pack{index}.sums(backend, coefficients, now, k);\n",
                 list(sums.iter().map(|sum| format!("s{sum}")))
             );
             sums.iter().for_each(|&sum| self.publish(Term::Sum(sum)));
@@ -218,17 +243,16 @@ impl Writer<'_> {
     }
 
     fn record_packs(&mut self) {
-        let (packs, sums) = (&self.expansion.packs, &self.expansion.recurrences().sums);
+        let (expansion, packs) = (self.expansion, &self.expansion.packs);
         let records = packs.iter().enumerate().map(|(index, pack)| {
             let mut side = |side: usize| {
-                list(
-                    pack.sums
-                        .iter()
-                        .map(|&sum| self.term(Term::Series(sums[sum][side])).borrowed()),
-                )
+                list(pack.sums.iter().map(|&sum| {
+                    self.term(Term::Series(by_arrival(expansion, sum)[side]))
+                        .borrowed()
+                }))
             };
             format!(
-                "pack{index}.record(coefficients, k, [{}], [{}])",
+                "pack{index}.record(backend, coefficients, k, [{}], [{}])",
                 side(0),
                 side(1)
             )
@@ -345,9 +369,14 @@ impl Writer<'_> {
         } else {
             // The latest to arrive is added last, to keep the chain from order to order short.
             terms.sort_by_key(|&(term, weight)| {
+                let is_late = match term {
+                    Term::Sum(sum) | Term::Mean(sum) => Some(is_late(self.expansion, sum)),
+                    _ => None,
+                };
                 (
                     recurrences.level(term),
-                    matches!(term, Term::Sum(_) | Term::Mean(_)),
+                    is_late == Some(true),
+                    is_late.is_none(),
                     weight != Id::ONE,
                 )
             });

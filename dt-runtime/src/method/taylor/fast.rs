@@ -9,11 +9,11 @@ use core::marker::PhantomData;
 
 use super::columns::{Columns, vectors};
 use super::length::{HUMP_ORDER, MOST_GROWTH, Rule, SUSPICIOUS_GROWTH, has_humps};
-use crate::backend::{Backend, Cell, Job, Lanes, Real, Steering, Stepping, Value};
+use crate::backend::{Backend, Cell, Job, Lanes, Real, Steering, Stepping, Taper, Value};
 use crate::context::{DefectRule, Position, Tolerance, singular_ratio};
 use crate::dense::bounds::{Bounds, SCREENED_ORDERS};
 use crate::dense::{Polynomial, Step, Time};
-use crate::kernel::Frame;
+use crate::kernel::{Frame, HIGHEST_UNROLLED_ORDER};
 use crate::method::{Halt, Tape};
 use crate::number::sign;
 use crate::system::System;
@@ -23,6 +23,9 @@ use crate::system::memory::Workspace;
 const SUDDEN_FALL: i64 = -2;
 /// A step that the caller keeps below this many scales puts no trust in its tail.
 const TRUSTING_REACH: i64 = 2;
+
+/// A system with no more states than this has next to nothing to fill vectors of eight.
+const NARROW_STATES: usize = 8;
 
 /// Declares [`Clock`], and what treats all of its fields alike.
 macro_rules! clock {
@@ -163,6 +166,9 @@ macro_rules! across {
 }
 
 impl<S: System<T>, T: Real, C: Cell<T>> Job<T, C> for FastPath<'_, '_, S, T, C> {
+    const IS_WIDE: bool =
+        C::MEMBERS > 1 || S::LAYOUT.width > NARROW_STATES || S::LAYOUT.bell_tables > 0;
+
     #[inline(always)]
     fn run<B: Stepping + Backend<Scalar = T, Cell = C>>(self, backend: B) {
         let Arguments {
@@ -172,6 +178,7 @@ impl<S: System<T>, T: Real, C: Cell<T>> Job<T, C> for FastPath<'_, '_, S, T, C> 
             task,
         } = self.0;
         let (layout, one) = (S::LAYOUT, backend.one());
+        assert!(!B::PACKS || B::HAS_COARSE || order <= HIGHEST_UNROLLED_ORDER);
         let mut work = Workspace::cut(&mut C::view(workspace), layout, order);
         let (mut time, mut longest) = (one.zero(), one.zero());
         let (mut scale, mut steps) = match task {
@@ -188,6 +195,14 @@ impl<S: System<T>, T: Real, C: Cell<T>> Job<T, C> for FastPath<'_, '_, S, T, C> 
                 )
             }
         };
+        let (rule, taper) = match &steps {
+            Some((_, steps)) => {
+                let rule = Rule::new(order, steps.tolerance.log_relative);
+                (rule, Taper::new::<T>(order, rule.log_aim))
+            }
+            None => (Rule::new(order, 0.0), Taper::NONE),
+        };
+        let backend = backend.tapered(taper);
         let (mut trial, mut count): (Option<Trial<B>>, u64) = (None, 0);
         loop {
             S::evaluate(backend, work.values);
@@ -253,7 +268,6 @@ impl<S: System<T>, T: Real, C: Cell<T>> Job<T, C> for FastPath<'_, '_, S, T, C> 
             else {
                 return;
             };
-            let rule = Rule::new(order, tolerance.log_relative);
             let mut next = Trial::choose::<S>(
                 backend,
                 &work,
@@ -313,13 +327,22 @@ impl<B: Stepping> Trial<B> {
             &l.rough_log2(&before, rule.line(order - 1, 0)),
         );
         if const { has_humps::<B::Scalar>() } {
-            let [hump] = Columns(l, S::LAYOUT).relative(work, floor, [HUMP_ORDER]);
-            let line = Rule {
-                log_aim: 0.0,
-                order,
+            let limit = Self::limit::<S, _>(backend, work, floor, [HUMP_ORDER], 0.0);
+            octaves = l.min(&octaves, &limit);
+        }
+        if const { B::TAPERS } {
+            let taper = Taper::new::<B::Scalar>(order, rule.log_aim);
+            for words in 1.. {
+                let Some(first) = taper.first_order(words) else {
+                    break;
+                };
+                if first < order {
+                    let log_size = taper.log_largest_term(words);
+                    let limit =
+                        Self::limit::<S, _>(backend, work, floor, [first, first + 1], log_size);
+                    octaves = l.min(&octaves, &limit);
+                }
             }
-            .line(HUMP_ORDER, 0);
-            octaves = l.min(&octaves, &l.rough_log2(&l.splat(&hump), line));
         }
         let natural = l.rough_exp2(&octaves);
 
@@ -358,6 +381,31 @@ impl<B: Stepping> Trial<B> {
             time: arrival,
             reach,
         }
+    }
+
+    /// log₂ of the reach at which the terms of these orders are 2^`log_size` of their states.
+    #[inline(always)]
+    fn limit<S: System<B::Scalar>, const N: usize>(
+        backend: B,
+        work: &Workspace<'_, B::Cell>,
+        floor: &B::Scalar,
+        orders: [usize; N],
+        log_size: f64,
+    ) -> Value<B> {
+        let (l, sizes) = (
+            backend.one(),
+            across!(states, backend, relative(work, floor, orders)),
+        );
+        let mut least = l.int(i32::MAX.into());
+        for (size, order) in sizes.iter().zip(orders) {
+            let line = Rule {
+                order,
+                log_aim: log_size,
+            }
+            .line(order, 0);
+            least = l.min(&least, &l.rough_log2(&l.splat(size), line));
+        }
+        least
     }
 
     /// Screens the watched series and the signals, while the values are still their origins.

@@ -442,7 +442,7 @@ fn sum<S: System<T>, T: Real, const FUSED: bool>(
         Plain::<T, FUSED, true>::NEW,
         order,
         #[inline(always)]
-        |k| {
+        |_, k| {
             let (row, next) = (
                 &work.coefficients[(k + 1) * layout.columns..],
                 power.times::<false>(tau),

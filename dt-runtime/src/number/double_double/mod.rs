@@ -67,6 +67,20 @@ impl DoubleDouble {
         (self.high, self.low)
     }
 
+    /// Two halves as they are. A kernel's own sums need not be in normal form.
+    #[inline(always)]
+    pub(crate) const fn from_raw_parts(high: f64, low: f64) -> Self {
+        pair(high, low)
+    }
+
+    /// Both, from one reduction of the angle.
+    pub(crate) fn sin_and_cos(self) -> (Self, Self) {
+        if self.high == 0.0 || !self.is_defined() {
+            return (self.apply(Function::Sin), self.apply(Function::Cos));
+        }
+        trigonometric::sin_cos(self)
+    }
+
     /// The inverse of `parts`. Unlike `from_parts`, it keeps every bit, even where rounding has
     /// left the low half a little large.
     #[cfg(feature = "serde")]

@@ -67,7 +67,7 @@ fn shifted_sin(r: DoubleDouble, quarters: u64) -> DoubleDouble {
     if quarters & 2 == 0 { value } else { -value }
 }
 
-fn sin_cos(x: DoubleDouble) -> (DoubleDouble, DoubleDouble) {
+pub fn sin_cos(x: DoubleDouble) -> (DoubleDouble, DoubleDouble) {
     let (r, quarters) = reduce(x);
     (shifted_sin(r, quarters), shifted_sin(r, quarters + 1))
 }

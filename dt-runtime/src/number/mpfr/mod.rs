@@ -1,6 +1,7 @@
 //! Floats of any precision, on MPFR.
 
 mod arithmetic;
+mod products;
 mod text;
 
 use rug::float::Round;
@@ -55,6 +56,11 @@ impl<const BITS: u32> Mpfr<BITS> {
             )
         };
         Self(rug::Float::with_val(BITS, source))
+    }
+
+    /// 1/k.
+    pub(crate) fn one_over(k: usize) -> Self {
+        Self(Self::from_int(1).0 / k as u64)
     }
 
     /// MPFR has no sigmoid. Guard bits absorb the rounding of its steps.
