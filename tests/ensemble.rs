@@ -1,5 +1,6 @@
 //! Ensembles, one member at a time and in lanes.
 
+use std::f64::consts::PI;
 use std::ops::ControlFlow;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
@@ -155,6 +156,67 @@ fn results_do_not_depend_on_neighbours_or_threads() {
         for threads in [0, 1, 2, 5] {
             let members = run(mixed()).threads(threads).sample(&times);
             assert_eq!(together, members.iter().map(summary).collect::<Vec<_>>());
+        }
+    }
+}
+
+/// The limit leaves some members at a low order and others at the full one.
+#[test]
+fn members_under_a_step_limit_keep_their_accuracy_and_their_independence() {
+    for set in SETS {
+        let run = |systems: Vec<Spring<f64>>| {
+            Ensemble::new(systems)
+                .instruction_set(set)
+                .max_step(1.0 / 64.0)
+                .sample(&[3.0])
+        };
+        for member in run(springs(37).step_by(7).collect()) {
+            let Spring { w, start } = *member.params();
+            assert_near(
+                member.final_state().unwrap()[0],
+                (w * (3.0 - start)).cos(),
+                1e-12,
+            );
+            assert_eq!(
+                summary(&member),
+                summary(&run(vec![Spring { w, start }])[0])
+            );
+        }
+    }
+}
+
+/// Crossings the other way are passed without a search, and so is a switch that rests at zero.
+#[test]
+fn one_way_events_are_counted_in_both_directions_of_time() {
+    dt_ode! {
+        struct Counter;
+        "param w = 1
+         x'' = -w^2*x; y'' = -y - abs(y')*y' - sqrt(y^2 + y'^2)*y; ups' = 0; downs' = 0
+         x(0) = 1; x'(0) = 0; y(0) = 0; y'(0) = 0; ups(0) = 0; downs(0) = 0
+         event up: x = 0 rising => ups = ups + 1
+         event down: x = 0.5 falling => downs = downs + 1"
+    }
+    let counters = (1..=3).map(|index| Counter {
+        w: f64::from(index) * 0.7,
+    });
+    let turns = |phase: f64, first: f64| ((phase / PI - first) / 2.0).floor() + 1.0;
+    for (set, end, first_up, first_down) in SETS
+        .into_iter()
+        .flat_map(|set| [(set, 20.0, 1.5, 1.0 / 3.0), (set, -20.0, 0.5, 5.0 / 3.0)])
+    {
+        let ends = Ensemble::new(counters.clone())
+            .instruction_set(set)
+            .final_states(end);
+        for (system, in_lanes) in counters.clone().zip(ends) {
+            let (mut run, phase) = (system.integrator().instruction_set(set), system.w * 20.0);
+            run.advance_to(end).unwrap();
+            for [x, _, y, _, ups, downs] in [*run.state(), in_lanes.unwrap()] {
+                assert_near(x, phase.cos(), 1e-12);
+                assert_eq!(
+                    [y, ups, downs],
+                    [0.0, turns(phase, first_up), turns(phase, first_down)]
+                );
+            }
         }
     }
 }

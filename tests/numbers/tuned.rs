@@ -22,6 +22,14 @@ fn on_a_large_stack(test: impl FnOnce() + Send + 'static) {
     thread.spawn(test).unwrap().join().unwrap();
 }
 
+/// An ensemble that stays on that stack.
+fn in_lanes<'a, S: Ode<Number: Real> + 'a>(systems: Vec<S>) -> Ensemble<'a, S> {
+    let ensemble = Ensemble::new(systems).instruction_set(Avx2);
+    #[cfg(feature = "rayon")]
+    let ensemble = ensemble.threads(1);
+    ensemble
+}
+
 #[track_caller]
 fn assert_grown<T: Real>(system: &Growth<T>, state: &[T], tolerance: f64) {
     let found = |name: &str| state[system.state_index(name).unwrap()].clone();
@@ -67,9 +75,7 @@ fn members_in_single_and_double_double_precision_share_lanes() {
         let systems = (0..11).map(|index| Growth {
             rate: T::from_int(index) / T::from_int(8),
         });
-        let ends = Ensemble::new(systems.clone())
-            .instruction_set(Avx2)
-            .final_states(T::from_int(2));
+        let ends = in_lanes(systems.clone().collect()).final_states(T::from_int(2));
         for (system, end) in systems.zip(ends) {
             assert_grown(&system, &end.unwrap(), tolerance);
         }
@@ -77,7 +83,7 @@ fn members_in_single_and_double_double_precision_share_lanes() {
     on_a_large_stack(|| {
         check::<f32>(2e-5);
         check::<DoubleDouble>(1e-29);
-        let pendulums = Ensemble::new([Pendulum::<f32>::default()]).instruction_set(Avx2);
+        let pendulums = in_lanes(vec![Pendulum::<f32>::default()]);
         assert_within(
             pendulums.final_states(100.0)[0].as_ref().unwrap(),
             &PENDULUM,

@@ -40,9 +40,9 @@ impl<L: Steering<Scalar: Real>> Bounds<'_, L> {
         &self,
         table: &[Gather],
         at: usize,
+        mut folded: L::Vector,
         mut step: impl FnMut(L::Vector, L::Vector, usize) -> L::Vector,
     ) -> L::Vector {
-        let mut folded = self.lanes.zero();
         for (index, row) in self
             .coefficients
             .chunks_exact(self.columns)
@@ -57,16 +57,42 @@ impl<L: Steering<Scalar: Real>> Bounds<'_, L> {
     /// G(`reach`) − G(0).
     #[inline(always)]
     pub fn change(&self, table: &[Gather], at: usize) -> L::Vector {
+        self.change_before(table, at, self.lanes.zero())
+    }
+
+    /// The same for a series that goes on with τⁿ·`tail`, where n is the next order.
+    #[inline(always)]
+    pub fn change_before(&self, table: &[Gather], at: usize, tail: L::Vector) -> L::Vector {
         let (l, r) = (self.lanes, &self.reach);
         l.mul(
             r,
             &self.fold(
                 table,
                 at,
+                tail,
                 #[inline(always)]
                 |sum, g, _| l.add_product(g, &sum, r),
             ),
         )
+    }
+
+    /// The rows as a polynomial of their own at `reach`, and the sum of its terms' sizes. They come
+    /// in fours, so that four sums can share the latency.
+    #[inline(always)]
+    pub fn tail(&self, table: &[Gather], at: usize) -> [L::Vector; 2] {
+        let (l, r) = (self.lanes, &self.reach);
+        let square = l.mul(r, r);
+        let fourth = l.mul(&square, &square);
+        let (mut sums, mut sizes): ([L::Vector; 4], [L::Vector; 4]) =
+            (repeated(&l.zero()), repeated(&l.zero()));
+        for block in self.coefficients.rchunks_exact(4 * self.columns) {
+            for n in 0..4 {
+                let g = l.gather(&block[n * self.columns..][..self.columns], table, at);
+                sizes[n] = l.add_product(l.abs(&g), &sizes[n], &fourth);
+                sums[n] = l.add_product(g, &sums[n], &fourth);
+            }
+        }
+        [cubic(l, &sums, r, &square), cubic(l, &sizes, r, &square)]
     }
 
     /// A bound on |G(τ) − G(0)|.
@@ -76,6 +102,7 @@ impl<L: Steering<Scalar: Real>> Bounds<'_, L> {
         let sum = self.fold(
             table,
             at,
+            l.zero(),
             #[inline(always)]
             |sum, g, _| l.add_product(l.abs(&g), &sum, r),
         );
@@ -85,10 +112,23 @@ impl<L: Steering<Scalar: Real>> Bounds<'_, L> {
     /// A lower bound on `weight`·(G(τ) − G(0))/τ, by Horner's rule in intervals.
     #[inline(always)]
     pub fn least_rate(&self, table: &[Gather], at: usize, weight: &L::Vector) -> L::Vector {
+        self.least_rate_before(table, at, weight, self.lanes.zero())
+    }
+
+    /// The same, given a lower bound on the weighted tail.
+    #[inline(always)]
+    fn least_rate_before(
+        &self,
+        table: &[Gather],
+        at: usize,
+        weight: &L::Vector,
+        tail: L::Vector,
+    ) -> L::Vector {
         let (l, r) = (self.lanes, &self.reach);
         self.fold(
             table,
             at,
+            tail,
             #[inline(always)]
             |low, g, _| l.add_product(l.mul(&g, weight), &l.min(&l.zero(), &low), r),
         )
@@ -97,10 +137,23 @@ impl<L: Steering<Scalar: Real>> Bounds<'_, L> {
     /// A lower bound on `weight`·G′(τ).
     #[inline(always)]
     pub fn least_slope(&self, table: &[Gather], at: usize, weight: &L::Vector) -> L::Vector {
+        self.least_slope_before(table, at, weight, self.lanes.zero())
+    }
+
+    /// The same, given a lower bound on the weighted tail of the derivative.
+    #[inline(always)]
+    pub fn least_slope_before(
+        &self,
+        table: &[Gather],
+        at: usize,
+        weight: &L::Vector,
+        tail: L::Vector,
+    ) -> L::Vector {
         let (l, r) = (self.lanes, &self.reach);
         self.fold(
             table,
             at,
+            tail,
             #[inline(always)]
             |low, g, k| {
                 l.add_product(
@@ -121,14 +174,31 @@ impl<L: Steering<Scalar: Real>> Bounds<'_, L> {
         )
     }
 
+    /// Zero only if a watched series is zero throughout.
+    #[inline(always)]
+    pub fn extent(&self, watches: &Watches, at: usize) -> L::Vector {
+        let (l, origin) = (
+            self.lanes,
+            self.lanes.gather(self.values, watches.origins, at),
+        );
+        l.add(&l.abs(&origin), &self.variation(watches.columns, at))
+    }
+
     #[inline(always)]
     pub fn edge_margin(&self, watches: &Watches, at: usize) -> L::Vector {
         let (origin, factor) = self.origin_and_factor(watches, at);
         let weight = self.lanes.div(&factor, &origin);
-        self.fall_margin(watches.columns, at, &weight, &self.constant(EDGE_FALL))
+        self.fall_margin(
+            watches.columns,
+            at,
+            &weight,
+            &self.constant(EDGE_FALL),
+            self.lanes.zero(),
+        )
     }
 
-    /// Positive if `clearance` + `weight`·(G(τ) − G(0)) is, for all τ after 0.
+    /// Positive if `clearance` + `weight`·(G(τ) − G(0)) is, for all τ after 0. `tail` is a
+    /// lower bound on the weighted tail.
     #[inline(always)]
     pub fn fall_margin(
         &self,
@@ -136,25 +206,32 @@ impl<L: Steering<Scalar: Real>> Bounds<'_, L> {
         at: usize,
         weight: &L::Vector,
         clearance: &L::Vector,
+        tail: L::Vector,
     ) -> L::Vector {
         let l = self.lanes;
         let margin = l.add_product(
             clearance.clone(),
-            &self.least_rate(table, at, weight),
+            &self.least_rate_before(table, at, weight, tail.clone()),
             &self.reach,
         );
         let is_short = self.coefficients.len() < SCREENED_ORDERS * self.columns;
         if is_short || !l.any_positive(&l.neg(&margin)) {
             return margin;
         }
-        let closer = l.add(clearance, &self.least_change(table, at, weight));
+        let closer = l.add(clearance, &self.least_change(table, at, weight, tail));
         l.if_less(&margin, &l.zero(), &closer, &margin)
     }
 
     /// The least coefficient but the first of `weight`·(G(τ) − G(0)) in Bernstein's basis, with the
     /// higher orders folded into the last. Unlike [`Self::least_rate`], it sees a fall level off.
     #[inline(always)]
-    fn least_change(&self, table: &[Gather], at: usize, weight: &L::Vector) -> L::Vector {
+    fn least_change(
+        &self,
+        table: &[Gather],
+        at: usize,
+        weight: &L::Vector,
+        tail: L::Vector,
+    ) -> L::Vector {
         const BINOMIALS: [f64; SCREENED_ORDERS] = [6.0, 15.0, 20.0, 15.0, 6.0, 1.0];
         let (l, last) = (self.lanes, SCREENED_ORDERS - 1);
         let (low, high) = self.coefficients.split_at(last * self.columns);
@@ -163,7 +240,7 @@ impl<L: Steering<Scalar: Real>> Bounds<'_, L> {
             reach: self.reach.clone(),
             ..*self
         }
-        .least_rate(table, at, weight);
+        .least_rate_before(table, at, weight, tail);
         let mut terms: [L::Vector; SCREENED_ORDERS] = repeated(&tail);
         let mut power = self.reach.clone();
         for n in 0..last {
@@ -213,4 +290,19 @@ impl<L: Steering<Scalar: Real>> Bounds<'_, L> {
         let falling = self.least_slope(watches.columns, at, &l.int(-1));
         l.max(&level, &l.max(&rising, &falling))
     }
+}
+
+/// a + b·r + c·r² + d·r³.
+#[inline(always)]
+pub fn cubic<L: Lanes>(
+    l: L,
+    [a, b, c, d]: &[L::Vector; 4],
+    r: &L::Vector,
+    square: &L::Vector,
+) -> L::Vector {
+    l.add_product(
+        l.add_product(a.clone(), b, r),
+        &l.add_product(c.clone(), d, r),
+        square,
+    )
 }

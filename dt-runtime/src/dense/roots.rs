@@ -9,6 +9,8 @@ const LEAST_BLOCKED: f64 = 1.0 / 4096.0;
 /// Terms that cancel to these fractions, in the value and in the slope, leave a root to rounding.
 const FLAT_VALUE: i64 = 1 << 12;
 const FLAT_SLOPE: i64 = 1 << 6;
+/// A slope above this fraction of all the terms, on the whole interval, makes every root sharp.
+const STEEP_SLOPE: i64 = 1 << 4;
 /// A bracket from zero shrinks by this factor, as its root may be hundreds of octaves below its end.
 const DESCENT: f64 = 1.0 / 256.0;
 
@@ -59,6 +61,16 @@ pub fn first_crossing<T: Real>(
 ) -> Option<Crossing<T>> {
     let (one, half) = (T::from_int(1), T::from_f64(0.5));
     let (mut start, mut width) = (from.clone(), one.minus(&from));
+    if sign(&from) == 0 && is_steep(polynomial) {
+        let end = probe_at(polynomial, &one).0;
+        if sign(&end) != 0 {
+            return (sign(&end) == -side).then(|| Crossing {
+                root: refine(polynomial, side, from, (one.clone(), end)),
+                clear: one,
+                is_doubtful: false,
+            });
+        }
+    }
     let mut splits_left = 8 * T::PRECISION + 64 * polynomial.len() as u32;
     while start < one {
         let end = if start.plus(&width) < one {
@@ -80,11 +92,13 @@ pub fn first_crossing<T: Real>(
             splits_left -= u32::from(sign(&start) != 0);
             continue;
         }
-        let crosses = changes > 0 && sign(&probe_at(polynomial, &end).0) == -side;
-        let root = if crosses {
-            refine(polynomial, side, start, end.clone())
-        } else {
-            end.clone()
+        let beyond = (changes > 0)
+            .then(|| probe_at(polynomial, &end).0)
+            .filter(|value| sign(value) == -side);
+        let crosses = beyond.is_some();
+        let root = match beyond {
+            Some(value) => refine(polynomial, side, start, (end.clone(), value)),
+            None => end.clone(),
         };
         let is_doubtful = root > *doubts_from && is_flat_zero(polynomial, &root);
         if crosses || is_doubtful {
@@ -97,6 +111,25 @@ pub fn first_crossing<T: Real>(
         (start, width) = (end, width.plus(&width));
     }
     None
+}
+
+/// Whether the slope keeps its sign on [0, 1], and is nowhere flat beside the terms. Most crossings
+/// are like that, and need no search.
+fn is_steep<T: Real>(polynomial: &[T]) -> bool {
+    let [constant, slope, higher @ ..] = polynomial else {
+        return false;
+    };
+    let (mut terms, mut against) = (constant.magnitude() + slope.magnitude(), T::from_int(0));
+    let towards = T::from_int(sign(slope).into());
+    for (k, term) in (2..).zip(higher) {
+        let size = term.magnitude();
+        against.add_product::<false>(
+            &size.minus(&term.times::<false>(&towards)),
+            &T::from_f64(0.5 * f64::from(k)),
+        );
+        terms = terms + size;
+    }
+    (slope.magnitude() - against) * T::from_int(STEEP_SLOPE) > terms
 }
 
 /// Whether the terms at `x` nearly cancel, both in the value and in the slope.
@@ -151,17 +184,22 @@ fn sign_changes<T: Real>(polynomial: &[T], side: i8, start: &T, end: &T, work: &
     changes
 }
 
-/// Newton's method, kept inside the bracket by bisection.
-fn refine<T: Real>(polynomial: &[T], side: i8, mut low: T, mut high: T) -> T {
+/// Newton's method, kept inside the bracket by bisection. The value at its far end is known.
+fn refine<T: Real>(polynomial: &[T], side: i8, mut low: T, (mut high, beyond): (T, T)) -> T {
     let middle = |low: &T, high: &T| low.plus(high) * T::from_f64(0.5);
-    while sign(&low) == 0 && sign(&high) != 0 {
-        let probe = high.clone() * T::from_f64(DESCENT);
-        if sign(&probe_at(polynomial, &probe).0) != -side {
-            break;
+    let share = polynomial[0].over(&polynomial[0].minus(&beyond));
+    let mut x = if sign(&low) == 0 && share > T::from_f64(DESCENT) && share < T::from_int(1) {
+        share * high.clone()
+    } else {
+        while sign(&low) == 0 && sign(&high) != 0 {
+            let probe = high.clone() * T::from_f64(DESCENT);
+            if sign(&probe_at(polynomial, &probe).0) != -side {
+                break;
+            }
+            high = probe;
         }
-        high = probe;
-    }
-    let mut x = middle(&low, &high);
+        middle(&low, &high)
+    };
     for _ in 0..64 + 4 * T::PRECISION {
         let (value, slope) = probe_at(polynomial, &x);
         match sign(&value) * side {

@@ -13,7 +13,7 @@ use crate::method::taylor::fast::{Arguments, Clock, FastPath, Steps, Task};
 use crate::number::sign;
 use crate::system::equations::Code;
 use crate::system::memory::{Buffer, Workspace, scratch_size};
-use crate::system::{Layout, System};
+use crate::system::{Layout, Method, System};
 
 /// With more columns than this, a batch's rows would fall out of the second-level cache.
 const MOST_COLUMNS: usize = 400;
@@ -67,7 +67,8 @@ impl<T: Real> Engine<T> {
 /// A large, regular system fills the vectors by itself.
 const fn gains_from_lanes(layout: &Layout) -> bool {
     const TYPICAL_ORDER: usize = 20;
-    layout.columns <= MOST_COLUMNS
+    !matches!(layout.method, Method::Radau)
+        && layout.columns <= MOST_COLUMNS
         && layout.plain_cost.at(TYPICAL_ORDER) < GAIN * layout.tuned_cost.at(TYPICAL_ORDER)
 }
 
@@ -76,7 +77,8 @@ pub struct Lanes<T> {
     instruction_set: InstructionSet,
     layout: &'static Layout,
     tolerance: Tolerance<T>,
-    order: usize,
+    /// That of every member in a lane. It may be lowered while none is.
+    pub order: usize,
     workspace: Buffer<T, [T; 0]>,
     scratch: Buffer<T, [T; 0]>,
     clock: Clock<[T; BATCH]>,
@@ -182,7 +184,7 @@ impl<T: Real> Lanes<T> {
         lane: usize,
         cx: &mut Context<'_, T>,
         tried: u64,
-        is_sampled: bool,
+        needs_series: bool,
     ) -> Halt {
         let mut clock = Clock::filled(&T::from_int(0));
         for (value, cell) in clock.fields_mut().zip(self.clock.fields_mut()) {
@@ -201,7 +203,7 @@ impl<T: Real> Lanes<T> {
         if halt == Halt::Signalled {
             copy(own.signal_start, batch.signal_start);
             copy(own.coefficients, batch.coefficients);
-        } else if is_sampled {
+        } else if needs_series {
             let rows = own
                 .coefficients
                 .chunks_exact_mut(layout.columns)

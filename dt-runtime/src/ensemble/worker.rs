@@ -16,6 +16,8 @@ use crate::driver::{Grid, Outcome, Sampler, Steps, Taken, Until, entries};
 use crate::error::Error;
 use crate::integrator::Integrator;
 use crate::method::Halt;
+use crate::method::taylor::{LEAST_ORDER, ORDER_STEP, has_spare_orders};
+use crate::number::{Number, sign};
 
 /// The hook hears from a worker after about this many cycles of one member's work.
 const CYCLES_BETWEEN_REPORTS: f64 = 1e7;
@@ -62,19 +64,34 @@ fn work<S: Ode<Number: Real>>(plan: &Plan<'_, S::Number>, block: &Block<'_, '_, 
     slots.resize_with(BATCH, || Slot::new(plan, &block.systems[0]));
     // The steps that each lane has tried since it was filled, and how many it may.
     let mut filled: [Option<(u64, u64)>; BATCH] = [None; BATCH];
+    let mut ready: [Option<u64>; BATCH] = [None; BATCH];
+    let needs_series = plan.is_sampled || plan.settings.max_step.is_some();
     loop {
         for (lane, slot) in slots.iter_mut().enumerate() {
-            if filled[lane].is_none() {
-                filled[lane] = slot.prepare(block, true).map(|allowed| (0, allowed));
-                match &slot.job {
-                    Some(job) => lanes.fill(
-                        lane,
-                        &slot.run.driver().cx,
-                        &job.goal.target,
-                        job.grid.next(),
-                    ),
-                    None => lanes.vacate(lane),
-                }
+            if filled[lane].is_none() && ready[lane].is_none() {
+                ready[lane] = slot.prepare(block, true);
+                lanes.vacate(lane);
+            }
+        }
+        // Lanes share an order, so members that need another wait until they are empty.
+        if filled.iter().all(Option::is_none) {
+            let waiting = slots.iter().zip(ready).filter(|(_, ready)| ready.is_some());
+            lanes.order = waiting
+                .map(|(slot, _)| slot.order)
+                .max()
+                .unwrap_or(lanes.order);
+        }
+        for (lane, slot) in slots.iter_mut().enumerate() {
+            if let Some(job) = &slot.job
+                && let Some(allowed) = ready[lane].take_if(|_| slot.order == lanes.order)
+            {
+                filled[lane] = Some((0, allowed));
+                lanes.fill(
+                    lane,
+                    &slot.run.driver().cx,
+                    &job.goal.target,
+                    job.grid.next(),
+                );
             }
         }
         let Some(steps) = filled
@@ -92,7 +109,7 @@ fn work<S: Ode<Number: Real>>(plan: &Plan<'_, S::Number>, block: &Block<'_, '_, 
             };
             *tried += steps;
             if tried == allowed || lanes.has_halted(lane) {
-                let halt = lanes.empty(lane, &mut slot.run.driver().cx, *tried, plan.is_sampled);
+                let halt = lanes.empty(lane, &mut slot.run.driver().cx, *tried, needs_series);
                 slot.go_on(block, Some(halt));
                 filled[lane] = None;
             }
@@ -107,6 +124,8 @@ struct Slot<'p, S: Ode> {
     plan: &'p Plan<'p, S::Number>,
     /// The most steps between reports.
     stretch: u64,
+    /// For its steps in a lane.
+    order: usize,
 }
 
 /// The member under way.
@@ -124,6 +143,7 @@ impl<'p, S: Ode<Number: Real>> Slot<'p, S> {
         let run = plan.engine.integrator(system.clone(), plan.settings);
         let stretch = (CYCLES_BETWEEN_REPORTS / run.run.methods.taylor.step_cost) as u64 + 1;
         Slot {
+            order: run.run.methods.taylor.order,
             run,
             job: None,
             plan,
@@ -156,6 +176,7 @@ impl<'p, S: Ode<Number: Real>> Slot<'p, S> {
     fn start(&mut self, block: &Block<'_, '_, S>, index: usize) {
         self.run.system.clone_from(&block.systems[index]);
         self.run.restart();
+        self.order = self.run.run.methods.taylor.order;
         match self.plan_job(index) {
             Ok(job) => self.job = Some(job),
             Err(error) => block.finish(index, Ending::of(&self.run, Err(error), Vec::new())),
@@ -210,11 +231,36 @@ impl<'p, S: Ode<Number: Real>> Slot<'p, S> {
             &mut Sampler { grid, row },
         );
         if let Some(outcome) = outcome.transpose() {
-            self.finish(block, outcome);
-        } else if self.run.steps() - *reported_step >= self.stretch {
+            return self.finish(block, outcome);
+        }
+        if self.run.steps() - *reported_step >= self.stretch {
             *reported_step = self.run.steps();
             block.progress.report(0);
         }
+        if self.plan.settings.max_step.is_some() {
+            self.follow_step_limit();
+        }
+    }
+
+    /// Lowers the order while `max_step` cuts the steps short, and restores it when that ends.
+    fn follow_step_limit(&mut self) {
+        let (full, cx) = (self.run.run.methods.taylor.order, &mut self.run.driver().cx);
+        let step = &cx.position.step;
+        if step.degree != self.order || sign(&step.scale) == 0 {
+            return;
+        }
+        let (degree, reach) = (
+            step.degree,
+            cx.tolerance.max_step.over(&step.scale).magnitude(),
+        );
+        if step.length(&cx.position.reach) < cx.tolerance.max_step {
+            cx.position.step.degree = full;
+        } else {
+            while cx.position.step.degree > LEAST_ORDER && has_spare_orders(cx, &reach) {
+                cx.position.step.degree -= ORDER_STEP;
+            }
+        }
+        self.order = core::mem::replace(&mut cx.position.step.degree, degree);
     }
 
     fn finish(&mut self, block: &Block<'_, '_, S>, outcome: Result<Outcome, Error>) {

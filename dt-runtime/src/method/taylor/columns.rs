@@ -2,13 +2,19 @@
 //!
 //! Each state is judged against its own size over the step, so units do not matter.
 
-use crate::backend::{Lanes, Real, Steering, repeated};
+use crate::backend::{Cell, Lanes, Real, Steering, repeated};
 use crate::context::DefectRule;
 use crate::dense::OVERREACH;
-use crate::dense::bounds::Bounds;
+use crate::dense::bounds::{Bounds, cubic};
 use crate::kernel::trim;
+use crate::number::Scalar;
 use crate::system::Layout;
 use crate::system::memory::Workspace;
+
+/// A signal's terms of higher order than this are screened by their size alone.
+const SIGNED_ORDERS: usize = 7;
+/// Covers the growth of those terms just beyond the step, for any order.
+const TAIL_MARGIN: f64 = 1.0 + 1.0 / 16.0;
 
 /// The first position of each vector that covers `count` cells.
 #[inline(always)]
@@ -127,10 +133,9 @@ impl<L: Steering<Scalar: Real>> Columns<L> {
                     sums[n] = l.add_product(l.load(block, n * columns + at), &sums[n], &fourth);
                 }
             }
-            let [a, b, c, d] = &sums;
             let state = l.add_product(
                 l.load(work.coefficients, at),
-                &cubic(l, [a, b, c, d], &r, &square),
+                &cubic(l, &sums, &r, &square),
                 &r,
             );
             l.store(work.values, at, &state);
@@ -139,8 +144,7 @@ impl<L: Steering<Scalar: Real>> Columns<L> {
                 let own = l.mul(&sums[n], &l.int(n as i64 + 1));
                 slopes[n] = l.add_product(own, &slopes[n], &four_fourth);
             }
-            let [a, b, c, d] = &slopes;
-            l.store(work.slopes, at, &cubic(l, [a, b, c, d], &r, &square));
+            l.store(work.slopes, at, &cubic(l, &slopes, &r, &square));
         }
     }
 
@@ -195,21 +199,35 @@ impl<L: Steering<Scalar: Real>> Columns<L> {
         rule.allowed(l, &size)
     }
 
-    /// 1 if a signal may leave its side of zero. Also sums the signals' polynomials.
+    /// 1 if a signal needs a search. Also sums the signals' polynomials.
+    ///
+    /// None is needed for one that stays on its side, or exactly on its surface, or for an event's
+    /// that plainly crosses the way that does not fire it: see [`Self::pass_surfaces`].
     #[inline(always)]
-    pub fn screen_signals(&self, work: &mut Workspace<'_, L::Cell>, reach: &L::Cell) -> L::Cell {
-        let (l, layout) = (self.0, self.1);
-        let coefficients =
-            &work.coefficients[layout.columns..work.coefficients.len() - layout.columns];
+    pub fn screen_signals(
+        &self,
+        work: &mut Workspace<'_, L::Cell>,
+        [reach, scale]: [&L::Cell; 2],
+        has_one_way_events: bool,
+    ) -> L::Cell {
+        let (l, layout, table) = (self.0, self.1, self.1.signal_columns);
+        let (zero, unit, columns) = (l.zero(), l.int(1), layout.columns);
+        let rows = &work.coefficients[columns..work.coefficients.len() - columns];
+        let (low, high) = rows.split_at(SIGNED_ORDERS * columns);
         let exact = Bounds {
             lanes: l,
             values: work.values,
-            coefficients,
-            columns: layout.columns,
+            coefficients: low,
+            columns,
             reach: l.splat(reach),
         };
         let beyond = Bounds {
             reach: l.mul(&exact.reach, &l.number(&Real::from_f64(1.0 + OVERREACH))),
+            ..exact
+        };
+        let rest = Bounds {
+            coefficients: high,
+            reach: l.splat(reach),
             ..exact
         };
         let mut signalled = l.zero();
@@ -218,18 +236,79 @@ impl<L: Steering<Scalar: Real>> Columns<L> {
                 l.peek(work.signal_start, at),
                 l.peek(work.values, layout.cells.sides + at),
             );
+            let [tail, size] = rest.tail(table, at);
             l.store(
                 work.signal_end,
                 at,
-                &l.add(&start, &exact.change(layout.signal_columns, at)),
+                &l.add(&start, &exact.change_before(table, at, tail)),
             );
+            let least_tail = l.mul(&size, &l.number(&Real::from_f64(-TAIL_MARGIN)));
             // Just after a crossing, rounding may leave the start on the old side.
-            let clearance = l.max(&l.mul(&start, &side), &l.zero());
-            let margin = beyond.fall_margin(layout.signal_columns, at, &side, &clearance);
-            let may_cross = l.if_less(&l.zero(), &margin, &l.zero(), &l.int(1));
-            signalled = l.max(&trim(l, may_cross, at, layout.signals.len()), &signalled);
+            let clearance = l.max(&l.mul(&start, &side), &zero);
+            let margin = beyond.fall_margin(table, at, &side, &clearance, least_tail.clone());
+            let mut may_cross = trim(
+                l,
+                l.if_less(&zero, &margin, &zero, &unit),
+                at,
+                layout.signals.len(),
+            );
+            if l.any_positive(&may_cross) {
+                let activity = l.add(
+                    &l.add(&l.abs(&start), &l.abs(&side)),
+                    &l.add(&size, &exact.variation(table, at)),
+                );
+                may_cross = if_zero(l, &activity, &zero, &may_cross);
+                if has_one_way_events {
+                    let steepest_tail = l.mul(&least_tail, &l.int((rows.len() / columns) as i64));
+                    let descent =
+                        beyond.least_slope_before(table, at, &l.neg(&side), steepest_tail);
+                    let heading = l.mul(&self.directions(at), &l.splat(scale));
+                    let is_harmless = l.min(&l.min(&clearance, &l.mul(&heading, &side)), &descent);
+                    may_cross = l.if_less(&zero, &is_harmless, &zero, &may_cross);
+                }
+                signalled = l.max(&may_cross, &signalled);
+            }
         }
         l.largest(&signalled)
+    }
+
+    /// The direction of each event, and zero for a switch.
+    #[inline(always)]
+    fn directions(&self, at: usize) -> L::Vector {
+        let (zero, mut number) = (self.0.zero(), 0);
+        self.0.zip(
+            &zero,
+            &zero,
+            #[inline(always)]
+            |_, _| {
+                let signal = self.1.signals.get(at + number / L::Cell::MEMBERS);
+                number += 1;
+                match signal {
+                    Some(signal) if !signal.is_switch => Scalar::from_int(signal.direction.into()),
+                    _ => Scalar::from_int(0),
+                }
+            },
+        )
+    }
+
+    /// Puts the signals that crossed without a search on their new sides, unless the step `failed`.
+    #[inline(always)]
+    pub fn pass_surfaces(&self, work: &mut Workspace<'_, L::Cell>, failed: &L::Cell) {
+        let (l, layout, zero) = (self.0, self.1, self.0.zero());
+        for at in vectors(l, layout.signals.len()) {
+            let side = l.load(work.values, layout.cells.sides + at);
+            let (start, end) = (
+                l.mul(&l.peek(work.signal_start, at), &side),
+                l.mul(&l.peek(work.signal_end, at), &side),
+            );
+            let has_passed =
+                l.if_less(&zero, &l.splat(failed), &zero, &l.min(&l.neg(&end), &start));
+            l.store(
+                work.values,
+                layout.cells.sides + at,
+                &l.if_less(&zero, &has_passed, &l.neg(&side), &side),
+            );
+        }
     }
 
     /// 1 if a signal at the end of the step is not what its polynomial said.
@@ -258,17 +337,30 @@ impl<L: Steering<Scalar: Real>> Columns<L> {
     }
 }
 
-/// a + b·r + c·r² + d·r³.
+/// Whether any event fires in one direction only.
 #[inline(always)]
-fn cubic<L: Lanes>(
+pub const fn has_one_way_events(layout: &Layout) -> bool {
+    let mut at = 0;
+    while at < layout.signals.len()
+        && (layout.signals[at].is_switch || layout.signals[at].direction == 0)
+    {
+        at += 1;
+    }
+    at < layout.signals.len()
+}
+
+/// `then` where a size is exactly zero, and `otherwise` elsewhere, as where it is NaN.
+#[inline(always)]
+pub fn if_zero<L: Lanes>(
     l: L,
-    [a, b, c, d]: [&L::Vector; 4],
-    r: &L::Vector,
-    square: &L::Vector,
+    size: &L::Vector,
+    then: &L::Vector,
+    otherwise: &L::Vector,
 ) -> L::Vector {
-    l.add_product(
-        l.add_product(a.clone(), b, r),
-        &l.add_product(c.clone(), d, r),
-        square,
+    l.if_less(
+        &l.zero(),
+        size,
+        otherwise,
+        &l.if_less(size, &l.int(1), then, otherwise),
     )
 }

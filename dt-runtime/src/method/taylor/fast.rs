@@ -7,7 +7,7 @@
 
 use core::marker::PhantomData;
 
-use super::columns::{Columns, vectors};
+use super::columns::{Columns, has_one_way_events, if_zero, vectors};
 use super::length::{HUMP_ORDER, MOST_GROWTH, Rule, SUSPICIOUS_GROWTH, has_humps};
 use crate::backend::{Backend, Cell, Job, Lanes, Real, Steering, Stepping, Taper, Value};
 use crate::context::{DefectRule, Position, Tolerance, singular_ratio};
@@ -211,7 +211,15 @@ impl<S: System<T>, T: Real, C: Cell<T>> Job<T, C> for FastPath<'_, '_, S, T, C> 
                     trial.check_defects::<S>(backend, &work, steps.tolerance, defect, &scale);
                 }
                 count += 1;
-                let halted = one.max(&one.max(&trial.rejected, &trial.signalled), &trial.paused);
+                let failed = one.max(&trial.rejected, &trial.signalled);
+                if const { has_one_way_events(S::LAYOUT) } && !steps.tolerance.unchecked {
+                    across!(
+                        signals,
+                        backend,
+                        pass_surfaces(&mut work, &backend.cell(&failed))
+                    );
+                }
+                let halted = one.max(&failed, &trial.paused);
                 if one.any_positive(&one.sub(&halted, &one.splat(&steps.clock.idle)))
                     || count == steps.most
                 {
@@ -278,7 +286,7 @@ impl<S: System<T>, T: Real, C: Cell<T>> Job<T, C> for FastPath<'_, '_, S, T, C> 
             );
             let reach = backend.cell(&next.reach);
             if !tolerance.unchecked {
-                next.screen::<S>(backend, &mut work);
+                next.screen::<S>(backend, &mut work, &scale);
             }
             across!(states, backend, sum(&mut work, &reach));
             one.store(work.values, layout.cells.time, &next.time);
@@ -410,10 +418,15 @@ impl<B: Stepping> Trial<B> {
 
     /// Screens the watched series and the signals, while the values are still their origins.
     #[inline(always)]
-    fn screen<S: System<B::Scalar>>(&mut self, backend: B, work: &mut Workspace<'_, B::Cell>) {
+    fn screen<S: System<B::Scalar>>(
+        &mut self,
+        backend: B,
+        work: &mut Workspace<'_, B::Cell>,
+        scale: &Value<B>,
+    ) {
         let (layout, one, reach) = (S::LAYOUT, backend.one(), backend.cell(&self.reach));
         macro_rules! screen {
-            ($($watches:ident: $margin:ident),+) => {$(
+            ($($watches:ident: $margin:ident, $may_rest:literal);+) => {$(
                 if const { !S::LAYOUT.$watches.sites.is_empty() } {
                     let failed = with_lanes!(backend, S::LAYOUT.$watches.sites.len(), 2, |lanes| {
                         let coefficients = &work.coefficients[layout.columns..][..SCREENED_ORDERS * layout.columns];
@@ -422,7 +435,14 @@ impl<B: Stepping> Trial<B> {
                         let mut failed = lanes.zero();
                         for at in vectors(lanes, layout.$watches.sites.len()) {
                             let margin = bounds.$margin(&layout.$watches, at);
-                            failed = lanes.if_less(&lanes.zero(), &margin, &failed, &lanes.int(1));
+                            let mut is_unsafe = lanes.if_less(&lanes.zero(), &margin, &lanes.zero(), &lanes.int(1));
+                            // A series that is zero throughout has no margin, and needs none.
+                            if $may_rest && lanes.any_positive(&is_unsafe) {
+                                let coefficients = &work.coefficients[columns..work.coefficients.len() - columns];
+                                let whole = Bounds { coefficients, reach: lanes.int(1), ..bounds };
+                                is_unsafe = if_zero(lanes, &whole.extent(&layout.$watches, at), &lanes.zero(), &is_unsafe);
+                            }
+                            failed = lanes.max(&failed, &is_unsafe);
                         }
                         lanes.largest(&failed)
                     });
@@ -430,9 +450,15 @@ impl<B: Stepping> Trial<B> {
                 }
             )+};
         }
-        screen!(edges: edge_margin, saturations: saturation_margin, peaks: peak_margin);
+        screen!(edges: edge_margin, true; saturations: saturation_margin, false; peaks: peak_margin, true);
         if const { !S::LAYOUT.signals.is_empty() } {
-            self.signalled = one.splat(&across!(signals, backend, screen_signals(work, &reach)));
+            let (scale, is_one_way) =
+                (backend.cell(scale), const { has_one_way_events(S::LAYOUT) });
+            self.signalled = one.splat(&across!(
+                signals,
+                backend,
+                screen_signals(work, [&reach, &scale], is_one_way)
+            ));
         }
     }
 

@@ -25,7 +25,8 @@ use crate::system::persist::Visitor;
 use crate::system::{Layout, System};
 use fast::{Arguments, Clock, FastPath, Steps, Task};
 pub use length::MOST_GROWTH;
-use length::{LEAST_ORDER, ORDER_STEP, Rule};
+use length::Rule;
+pub use length::{LEAST_ORDER, ORDER_STEP, has_spare_orders};
 use tick::{Tick, Ticks};
 
 type Entry<T> = fn(InstructionSet, Arguments<'_, '_, T, T>);
