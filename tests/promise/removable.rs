@@ -10,6 +10,9 @@ cases! {
     guard_at_one_point: "y' = if t == 0 { 1 } else { sin(t)/t }; y(0) = 0", 1.0 => gives(0, 0.946083070367183);
     switch_at_the_hole: "let v = -80 + t; q' = 0.1*(v + 40)/(1 - exp(-(v + 40)/10));
         h' = if v < -40 { 1 } else { 0 }; q(0) = 0; h(0) = 0", 80.0 => gives(0, 111.05184170383502).gives(1, 40.0);
+    gate_settles_on_its_hole: "v' = (-40 - v)/0.1; m' = 0.1*(v + 40)/(1 - exp(-(v + 40)/10))*(1 - m) - 4*exp(-(v + 65)/18)*m;
+        v(0) = -65; m(0) = 0.05", 10.0 => gives(1, 0.5006486303363493);
+    log_mean_settles: "a' = 10 - a; q' = (a - 10)/ln(a/10); a(0) = 15; q(0) = 0", 60.0 => gives(1, 602.4099650197371);
     start_on_the_hole: "v' = v/(1 - exp(-v)); v(0) = 0", 1.0 => gives(0, 1.345016617021997);
     // No rewriting sees that the two states are equal.
     quotient_of_noise: "a' = 1 - a; b' = 1 - b; q' = (a^3 - 1)/(b - 1); a(0) = 2; b(0) = 2; q(0) = 0", 60.0

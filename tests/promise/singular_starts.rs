@@ -18,5 +18,8 @@ cases! {
         5.0 => gives(2, 0.9634734857695193);
     reciprocal_hill_term: "d' = -d; c' = d - c/5; d(0) = 10; c(0) = 0; m(0) = 0; m' = 1/(1 + (2/c)^1.5)",
         24.0 => gives(2, 8.913404808624787);
+    flat_start: "q' = exp(-1/t)/t^2; q(0) = 0", 6.0 => gives(0, (-1.0_f64 / 6.0).exp());
+    bump_between_roundings: "let x = (t - 3)/0.65; q' = if abs(x) < 1 { exp(-1/(1 - x^2)) } else { 0 }; q(0) = 0",
+        6.0 => gives(0, 0.65 * 0.4439938161680794);
     bump: "q' = if abs(t - 5) < 1 { exp(-1/(1 - (t - 5)^2)) } else { 0 }; q(0) = 0", 10.0 => gives(0, 0.4439938161680794);
 }

@@ -9,11 +9,12 @@ mod collocation;
 
 use super::defect::{self, INTERIOR, NOISE_ALLOWANCE};
 use crate::backend::{Gather, Real};
+use crate::context::edges::{NOISE_BAND, is_root};
 use crate::context::{Accepted, Context, singular_ratio};
 use crate::dense::bounds::{ACTIVE_RANGE, DISTANCE_SHARE, EDGE_FALL};
 use crate::events::Events;
 use crate::monitor::Refusal;
-use crate::number::{binade, larger, or_zero, sign, smaller};
+use crate::number::{Function, binade, larger, or_zero, sign, smaller};
 use crate::system::memory::cut;
 use crate::system::{Layout, Role};
 use collocation::{Collocation, interpolate};
@@ -81,11 +82,15 @@ pub fn find_step<T: Real>(
 
     cx.evaluate_state();
     cx.equations.keep_start_values();
+    if cx.position.is_special {
+        forget_rounding(cx);
+    }
     let (position, remaining) = (&*cx.position, cx.position.time.until(target));
     let is_on_point = position.is_special
         || layout.undefined_operation(cx.equations.values()).is_some()
-        || (0..layout.edges.sites.len())
-            .any(|at| sign(&cx.equations.values()[Gather::column(layout.edges.origins, at)]) == 0);
+        || (0..layout.edges.sites.len()).any(|at| {
+            sign(&cx.equations.start_values[Gather::column(layout.edges.origins, at)]) == 0
+        });
     let usual = larger(position.scale.magnitude(), position.longest_step.clone());
     let horizon = binade(&smaller(usual * T::from_int(4), longest.clone()));
     let horizon = smaller(horizon, remaining.magnitude());
@@ -105,6 +110,43 @@ pub fn find_step<T: Real>(
     cx.position.scale = binade(&length);
     cx.position.longest_step = larger(cx.position.longest_step.clone(), length.magnitude());
     Some(events.locate(cx, T::from_int(1), length == remaining, true))
+}
+
+/// Whether a divisor, or the argument of a logarithm, is zero but for rounding at the last good
+/// state, as it is after a switch that guards it.
+pub fn starts_beside_pole<T: Real>(cx: &mut Context<'_, T>) -> bool {
+    let edges = &cx.layout.edges;
+    let mut poles = (0..edges.sites.len())
+        .filter(|&at| !is_root(&edges.sites[at]))
+        .peekable();
+    cx.position.is_special && cx.position.steps > 0 && poles.peek().is_some() && {
+        cx.load_state();
+        cx.equations.evaluate_noisy(&T::from_int(1));
+        poles.any(|at| is_only_rounding(cx, Gather::column(edges.origins, at)))
+    }
+}
+
+fn is_only_rounding<T: Real>(cx: &Context<'_, T>, cell: usize) -> bool {
+    let [value, noise] = cx.equations.noisy(cell);
+    value.magnitude() < noise.clone() * T::from_int(NOISE_BAND)
+}
+
+/// Among the start's values, puts edges that rounding hides on their zeros, and what saturates there
+/// at infinity.
+fn forget_rounding<T: Real>(cx: &mut Context<'_, T>) {
+    cx.equations.evaluate_noisy(&T::from_int(1));
+    for (watches, exact) in [
+        (&cx.layout.edges, T::from_int(0)),
+        (&cx.layout.saturations, T::undefined()),
+    ] {
+        for cell in (0..watches.sites.len()).map(|at| Gather::column(watches.origins, at)) {
+            if is_only_rounding(cx, cell)
+                && (exact.is_defined() || cx.equations.noisy(cell)[0].magnitude() > T::from_int(1))
+            {
+                cx.equations.start_values[cell].clone_from(&exact);
+            }
+        }
+    }
 }
 
 fn watches(layout: &Layout) -> usize {
@@ -253,6 +295,8 @@ fn is_bearable<T: Real>(cx: &mut Context<'_, T>, reference: &[T], weight: &T) ->
         cx.position.step.scale.magnitude(),
         defect::bearable_noise(cx),
     );
+    // A function that has underflowed is noise, but too faint to matter.
+    let underflow = T::tiny().apply(Function::Sqrt);
     reference.iter().enumerate().all(|(column, reference)| {
         let size = cx
             .polynomial()
@@ -264,7 +308,8 @@ fn is_bearable<T: Real>(cx: &mut Context<'_, T>, reference: &[T], weight: &T) ->
         let allowance =
             reference.times::<false>(weight).over(&length) / T::from_int(NOISE_ALLOWANCE);
         cx.equations.noise.rhs[column] = noise.plus(&allowance);
-        noise * larger(length.clone(), cx.position.longest_step.clone()) <= size * bearable.clone()
+        noise * larger(length.clone(), cx.position.longest_step.clone())
+            <= size * bearable.clone() + underflow.clone()
     })
 }
 

@@ -37,6 +37,11 @@ pub fn find_step<T: Real>(
     symptoms: &dyn Fn(&Context<'_, T>) -> Symptoms,
 ) -> Result<Accepted<T>, Error> {
     let (intended, longest) = (cx.position.scale.clone(), monitor.longest_step(cx));
+    if singular::starts_beside_pole(cx)
+        && let Some(step) = singular::find_step(cx, events, &goal.target, &longest, Approach::Any)
+    {
+        return Ok(step);
+    }
     let expanded = cx.expand(rule.order).and_then(|()| {
         cx.measure_noise();
         check_range(cx, rule, intended.rough_log2())
