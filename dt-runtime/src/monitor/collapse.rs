@@ -18,6 +18,8 @@ const COLLAPSED: i64 = 32;
 const MOST_STALLED: u64 = 256;
 /// Steps in a row that the time may be too coarse for.
 const MOST_UNRESOLVED: u64 = 2;
+/// Steps without a series that are at most this many apart belong to one singularity.
+const SINGULAR_GAP: u64 = 2;
 /// A signal whose speed grows by this share in each step is part of what shortens the steps.
 const ACCELERATION: f64 = 1.0 / 256.0;
 
@@ -28,6 +30,9 @@ pub struct Collapse<T> {
     stalled: u64,
     /// Steps in a row that the time could not resolve.
     unresolved: u64,
+    /// The step count at the last step without a series, and how many such came close together.
+    singular_step: u64,
+    singular_steps: u64,
 }
 
 pub fn has_collapsed<T: Real>(cx: &Context<'_, T>, length: &T) -> bool {
@@ -60,11 +65,22 @@ impl<T: Real> Collapse<T> {
             shortest: T::from_int(0),
             stalled: 0,
             unresolved: 0,
+            singular_step: 0,
+            singular_steps: 0,
         }
     }
 
     pub fn visit(&mut self, visitor: &mut dyn Visitor<T>) {
-        visit!(visitor, self; number shortest; count stalled, unresolved);
+        visit!(visitor, self; number shortest; count stalled, unresolved, singular_step, singular_steps);
+    }
+
+    /// Accounts for a step without a series that ends short of the target, and returns whether the
+    /// run is only crawling along a singularity.
+    pub fn note_singular_step(&mut self, steps: u64) -> bool {
+        let is_close = steps <= self.singular_step + SINGULAR_GAP;
+        (self.singular_step, self.singular_steps) =
+            (steps, if is_close { self.singular_steps + 1 } else { 0 });
+        self.singular_steps > MOST_STALLED
     }
 
     /// Accounts for a step of the length that accuracy allowed, and returns whether the run is stuck.

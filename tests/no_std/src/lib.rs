@@ -35,7 +35,21 @@ fn steer<T: Real>(ramp: f64) -> Result<[f64; 2], Error> {
     Ok([run.state()[0].to_f64(), run.sensitivity(0, 0).to_f64()])
 }
 
+/// Robertson's kinetics, which are stiff.
+fn react(end: f64) -> Result<f64, Error> {
+    let mut run = dt_ode!(
+        "
+        a' = -0.04*a + 1e4*b*c; b' = 0.04*a - 1e4*b*c - 3e7*b^2; c' = 3e7*b^2
+        a(0) = 1; b(0) = 0; c(0) = 0
+    "
+    )
+    .integrator();
+    run.advance_to(end)?;
+    Ok(run.state()[0])
+}
+
 fn run_all() {
+    black_box(react(black_box(1e11)).ok());
     for steer in [steer::<f32>, steer::<f64>, steer::<DoubleDouble>] {
         black_box(steer(black_box(0.0625)).ok());
     }
@@ -68,4 +82,9 @@ fn the_arm_moves_as_it_does_in_scipy() {
             );
         }
     }
+}
+
+#[test]
+fn the_kinetics_end_as_they_do_in_scipy() {
+    assert!((react(1e11).unwrap() / 2.083340149700282e-8 - 1.0).abs() < 1e-10);
 }

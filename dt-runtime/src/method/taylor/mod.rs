@@ -62,7 +62,13 @@ impl<T: Real> Taylor<T> {
 
     #[inline]
     pub fn limited_to<S: System<T>>(most: InstructionSet) -> (Self, Code<T>) {
-        Self::with::<S, true>(most.min(InstructionSet::detect()))
+        let instruction_set = most.min(InstructionSet::detect());
+        // Radau takes a series only at special points, so plain code will do.
+        if const { matches!(S::LAYOUT.method, crate::system::Method::Radau) } {
+            Self::with::<S, false>(instruction_set)
+        } else {
+            Self::with::<S, true>(instruction_set)
+        }
     }
 
     /// The fast path also evaluates and expands for everyone else, so that the recurrences are

@@ -61,7 +61,14 @@ pub fn find_step<T: Real>(
             (Approach::Any, error)
         }
     };
-    singular::find_step(cx, events, &goal.target, &longest, approach).ok_or(error)
+    let steps = cx.position.steps;
+    singular::find_step(cx, events, &goal.target, &longest, approach)
+        .filter(|step| {
+            step.lands
+                || step.reach < step.searched
+                || !monitor.history.collapse.note_singular_step(steps)
+        })
+        .ok_or(error)
 }
 
 /// The series at the last good state must be the polynomial, and its noise measured.

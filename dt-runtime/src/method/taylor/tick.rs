@@ -13,7 +13,7 @@ use crate::kernel::Frame;
 use crate::number::{larger, sign};
 use crate::system::memory::Workspace;
 use crate::system::persist::{Visitor, visit};
-use crate::system::{Layout, System};
+use crate::system::{Layout, Method, System};
 
 /// Larger systems gain more from vectors than from unrolling, and would take long to build.
 const MOST_COLUMNS: usize = 64;
@@ -25,8 +25,10 @@ const LOOK_INTERVAL: u64 = 16;
 const CHECKED: f64 = 0.940_983;
 /// The order is chosen to keep a tick's error below this share of a state's rounding.
 const ROUNDING_SHARE: f64 = 1.0 / 8.0;
-/// A defect above this many aims is refused. It leaves room for the equations' own rounding.
-const REFUSED: i64 = 64;
+/// A tick off its aim stands if its error is below two aims and this many roundings of its state.
+const NOISE: i64 = 8;
+/// With a last term above this share of its state, a small defect at one point may be chance.
+const LARGEST_TAIL: f64 = 1.0 / 256.0;
 /// At the highest order, a last term below this many aims shows a high defect to be only rounding.
 const SLOWEST_TAIL: i64 = 256;
 /// A last term above this share of its state is beyond the help of a few more orders.
@@ -73,6 +75,7 @@ pub enum Found {
 /// Whether a system has the code for ticks.
 pub const fn is_compiled<T: Real>(layout: &Layout) -> bool {
     T::PRECISION <= 53
+        && !matches!(layout.method, Method::Radau)
         && layout.columns <= MOST_COLUMNS
         && layout.bell_outers == 0
         && layout.is_self_contained()
@@ -185,7 +188,10 @@ impl<T: Real> Ticks<T> {
                 );
                 passes &= measure.is_in_range
                     && defect(layout, &work, span, column)
-                        <= measure.aim.clone() * T::from_int(REFUSED * order as i64);
+                        <= (measure.aim.plus(&measure.aim)
+                            + measure.size.clone() * T::epsilon() * T::from_int(NOISE))
+                            * T::from_int(order as i64);
+                passes &= last <= measure.size.clone() * T::from_f64(LARGEST_TAIL);
                 passes &= !is_highest || last <= measure.aim * T::from_int(SLOWEST_TAIL);
                 has_hope &=
                     order < FIRST_ORDER || last <= measure.size * T::from_f64(HOPELESS_TAIL);
@@ -293,10 +299,13 @@ fn attempt_with<S: System<T>, T: Real, const FUSED: bool, const UNROLLS: bool>(
         }
     }
     // A defect adds up to less than 1/order of itself.
-    let (mut is_on_aim, order) = (true, T::from_int(order as i64));
+    let (mut is_on_aim, last_row, order) =
+        (true, order * layout.columns, T::from_int(order as i64));
     for column in 0..layout.width {
         let measure = Measure::of(layout, &work, tolerance, column);
-        is_on_aim &= measure.is_in_range
+        is_on_aim &= (work.coefficients[last_row + column].magnitude()
+            <= measure.size * T::from_f64(LARGEST_TAIL))
+            & measure.is_in_range
             & (defect(layout, &work, &span, column) <= measure.aim * order.clone());
     }
     if !is_on_aim {
