@@ -107,6 +107,20 @@ pub trait Ode: System<<Self as Ode>::Number> + Clone + Send + Sync + 'static {
         self.integrator().shoot()
     }
 
+    /// Solves a boundary value problem from its solution for other parameters, and stays on that
+    /// branch. See [`Integrator::shoot_from`].
+    ///
+    /// # Errors
+    ///
+    /// If the branch does not reach these parameters, or the conditions do not determine a solution.
+    #[cfg(feature = "std")]
+    fn shoot_from(&self, seed: &Solution<Self>) -> Result<Solution<Self>, Error>
+    where
+        Self::Number: Real,
+    {
+        self.integrator().shoot_from(seed)
+    }
+
     /// A run at the initial time, which advances in constant memory.
     fn integrator(&self) -> Integrator<Self>
     where

@@ -112,9 +112,6 @@ fn the_wrong_kind_of_problem_is_refused() {
 
     let two_point = Linear::<f64>::default().solve(1.0).unwrap_err();
     assert!(two_point.to_string().contains("`shoot()`"));
-
-    let varied = dt_ode!("param k = 1; y'' = k; y(0) = y(1) = 0; vary k");
-    assert_eq!(varied.shoot().unwrap_err().subject(), "vary");
 }
 
 #[test]

@@ -1,10 +1,16 @@
 //! Boundary value problems. Expected values are closed forms, or were found with mpmath.
 
+mod branches;
+mod conditions;
+mod cycles;
 mod eigenvalues;
 mod failures;
+mod layers;
 mod linear;
 mod nonlinear;
 mod piecewise;
+mod sensitivities;
+mod singular_ends;
 
 use dt_ode::DoubleDouble;
 use dt_ode::prelude::*;
@@ -33,6 +39,25 @@ fn assert_relative(found: f64, expected: f64, tolerance: f64) {
         (found - expected).abs() <= tolerance * expected.abs(),
         "found {found:e}, expected {expected:e}"
     );
+}
+
+#[track_caller]
+fn assert_near(found: f64, expected: f64, tolerance: f64) {
+    assert!(
+        (found - expected).abs() <= tolerance,
+        "found {found:e}, expected {expected:e}"
+    );
+}
+
+/// The error of a problem that must fail, which says these words.
+#[track_caller]
+fn failure<S: Ode>(
+    result: Result<dt_ode::Solution<S>, dt_ode::Error>,
+    words: &str,
+) -> dt_ode::ErrorKind {
+    let error = result.unwrap_err();
+    assert!(error.to_string().contains(words), "{error}");
+    error.kind()
 }
 
 #[track_caller]

@@ -1,27 +1,61 @@
-//! Boundary value problems, by multiple shooting.
+//! Boundary value problems, by multiple shooting and by collocation.
 //!
-//! A [`Path`] is a chain of segments, each an initial value problem, whose first and last nodes
-//! meet the conditions. Newton's method moves the nodes and the unknown parameters until the
-//! segments join. Only [`flow`] and this file are compiled for each system.
+//! A path is a chain of segments, each shot as an initial value problem or collocated as one
+//! polynomial. Either way it maps a node to the next, so one Newton's method moves the nodes and
+//! the unknown parameters until the segments join and the conditions hold.
+//!
+//! | Modules | Job |
+//! |---|---|
+//! | `search`, `branch`, `cycle`, `continuation` | Which method to try, and from where |
+//! | `shooting`, `collocation`, `accuracy`, `mesh`, `sketch` | First paths, and adapting a mesh |
+//! | `tangent`, `record` | A solved path's derivatives and polynomials |
+//! | `newton`, `model`, `scales` | The iteration |
+//! | `condensation`, `linear`, `elimination` | Its linear algebra |
+//! | `trial`, `path`, `shot`, `scheme`, `chains` | A path and its residuals |
+//! | `problem`, `probe`, `flow` | The system |
+//!
+//! Only `flow` and this file are compiled for each system, and only if it is shot.
 
+mod accuracy;
+mod branch;
+mod chains;
+mod collocation;
+mod condensation;
+mod continuation;
+mod cycle;
+mod elimination;
 mod flow;
 mod linear;
+mod mesh;
+mod model;
 mod newton;
 mod path;
+mod probe;
+mod problem;
+mod record;
 mod scales;
+mod scheme;
 mod search;
-mod segment;
+mod shooting;
+mod shot;
+mod sketch;
+mod tangent;
+mod trial;
+
+use std::vec::Vec;
 
 use crate::Ode;
 use crate::backend::Real;
 use crate::error::{Error, ErrorKind};
 use crate::integrator::Integrator;
-use crate::number::Number;
-use crate::solution::Solution;
-use crate::system::Boundary;
-use flow::Flow;
+use crate::number::{Scalar, larger};
+use crate::solution::{Event, Solution};
+use crate::system::{Array, Conditions};
+use branch::Seed;
+use collocation::Resolved;
 use path::Path;
-use segment::Shooter;
+use problem::Problem;
+use record::Record;
 
 /// A looser tolerance could not tell a solution from a near miss.
 const LOOSEST_TOLERANCE: f64 = 1e-6;
@@ -30,45 +64,55 @@ impl<S: Ode<Number: Real>> Integrator<S> {
     /// Solves a boundary value problem with this run's settings and parameters.
     ///
     /// The search starts from the equations' `guess` and `unknown` values, not from the run's
-    /// state. It is Newton's method, damped, with the exact Jacobian. The interval is cut into
-    /// segments wherever errors would grow too much along it. If the trial run from the guesses
-    /// fails or leads nowhere, other first trials follow, so where there are several solutions, a
-    /// poor guess may give any of them.
+    /// state. It is Newton's method with the exact Jacobian, on Taylor steps or, for thin layers and
+    /// singular ends, on collocation polynomials. If the guesses lead nowhere, other first trials
+    /// follow, so where there are several solutions, a poor guess may give any of them.
     ///
     /// In the result, [`params`](Solution::params) has the values found for `unknown` parameters,
-    /// and [`at`](Solution::at) the start of the interval has those of the states.
+    /// and [`sensitivities_at`](Solution::sensitivities_at) the derivatives of the solution, with
+    /// its conditions still met, by the names after `vary`.
     ///
     /// A [`tol`](Self::tol) above 10⁻⁶ counts as 10⁻⁶. [`max_steps`](Self::max_steps) applies to
-    /// each trial run, and is 200,000 by default.
+    /// each trial, and is 200,000 by default.
     ///
     /// # Errors
     ///
-    /// - [`NoConvergence`](ErrorKind::NoConvergence) if no solution was found. There may be none.
+    /// - [`NoConvergence`](ErrorKind::NoConvergence) if no solution was found, or only a trivial
+    ///   one that is unlike the guess. There may be none.
     /// - [`SingularJacobian`](ErrorKind::SingularJacobian) if the conditions do not single out a
-    ///   solution, as far as the precision of `f64` or of a narrower type can tell.
-    /// - [`InvalidInput`](ErrorKind::InvalidInput) if all conditions are at one point, or if the
-    ///   equations also have `vary`.
+    ///   solution, as far as the precision of `f64` or of a narrower type can tell. The message
+    ///   says whether there is none or a whole family.
+    /// - [`InvalidInput`](ErrorKind::InvalidInput) if all conditions are at one point.
     /// - The error of the trial run from the guesses, if no trial could cover the interval.
     pub fn shoot(&self) -> Result<Solution<S>, Error> {
-        let boundary = S::LAYOUT.boundary.as_ref().ok_or_else(|| {
+        self.shoot_at_any_tolerance(None)
+    }
+
+    /// Solves a boundary value problem like [`shoot`](Self::shoot), but starts from its solution
+    /// for other parameters, in place of the guesses, and stays on that branch.
+    ///
+    /// If the parameters are too far apart for one step, it goes through values in between.
+    ///
+    /// # Errors
+    ///
+    /// As for `shoot`. If the branch ends on the way, as at a fold, no other is looked for.
+    pub fn shoot_from(&self, seed: &Solution<S>) -> Result<Solution<S>, Error> {
+        self.shoot_at_any_tolerance(Some(seed))
+    }
+
+    fn shoot_at_any_tolerance(&self, seed: Option<&Solution<S>>) -> Result<Solution<S>, Error> {
+        let conditions = S::LAYOUT.conditions.as_ref().ok_or_else(|| {
             Error::invalid(
                 "shoot()",
                 "needs conditions at two points; for initial values, use `solve()`",
             )
         })?;
-        if S::LAYOUT.varied > 0 {
-            return Err(Error::invalid(
-                "vary",
-                "cannot be combined with conditions at two points; remove it, or give the \
-                 initial values that were found to equations of their own",
-            ));
-        }
         self.settings.check()?;
         let Some(tol) = self.settings.tol else {
-            return self.clone().shoot_in_place(boundary);
+            return self.clone().shoot_in_place(conditions, seed);
         };
         let mut run = self.clone().tol(tol.min(LOOSEST_TOLERANCE));
-        run.shoot_in_place(boundary).or_else(|error| {
+        run.shoot_in_place(conditions, seed).or_else(|error| {
             use ErrorKind::{NoConvergence, SingularJacobian};
             if !matches!(error.kind(), NoConvergence | SingularJacobian)
                 || run.run.tolerance.relative == Real::epsilon()
@@ -79,53 +123,81 @@ impl<S: Ode<Number: Real>> Integrator<S> {
             let mut precise = self.clone();
             precise.settings.tol = None;
             precise.run.configure(&precise.settings);
-            precise.shoot_in_place(boundary)
+            precise.shoot_in_place(conditions, seed)
         })
     }
 
-    fn shoot_in_place(&mut self, boundary: &'static Boundary) -> Result<Solution<S>, Error> {
-        self.restart_from_conditions()?;
-        let (tol, max_steps) = (self.run.tolerance.relative.clone(), self.settings.max_steps);
-        let guess = flow::guess(self, boundary)?;
-        let mut shooter = Shooter::new(self, S::LAYOUT, boundary, tol, max_steps);
-        let path = search::find(&mut shooter, &guess)?;
-        self.record(boundary, &path)
-    }
-
-    /// Runs the segments of a solved path once more, and keeps their steps.
-    fn record(
+    fn shoot_in_place(
         &mut self,
-        boundary: &Boundary,
-        path: &Path<S::Number>,
+        conditions: &'static Conditions,
+        seed: Option<&Solution<S>>,
     ) -> Result<Solution<S>, Error> {
-        self.set_unknowns(boundary, &path.params)?;
-        self.start(&path.segments[0].start, path.node(0));
+        self.restart_from_conditions()?;
+        let (settings, params) = (self.settings, params_of(&self.system));
+        let seed = seed.map(|seed| Seed {
+            params: params_of(&seed.system),
+            trajectory: &seed.trajectory,
+            span: [seed.start.clone(), seed.end.clone()],
+        });
+        let mut problem = Problem::new(self, S::LAYOUT, conditions, &settings, params);
+        let (path, mut record, residual) = solve(&mut problem, seed)?;
+        let event = |(name, time, state): (_, _, Vec<S::Number>)| Event {
+            name,
+            time,
+            state: Array::from_fn(|index| state[index].clone()),
+        };
         let mut solution = Solution::starting_from(self);
-        for (index, segment) in path.segments.iter().enumerate() {
-            self.start(&segment.start, &segment.initial);
-            self.extend(&mut solution, segment.end.clone())?;
-            for (state, (found, wanted)) in self
-                .state()
-                .as_ref()
-                .iter()
-                .zip(path.node(index + 1))
-                .enumerate()
-            {
-                let is_free = index + 1 == path.segments.len()
-                    && path.pins.far.iter().all(|pin| pin.state != state);
-                let gap = found.minus(wanted).magnitude();
-                if !is_free && gap > solution.residual {
-                    solution.residual = gap;
-                }
-            }
-        }
+        [solution.start, solution.end] = [0, path.segments()].map(|it| path.mesh.times[it].clone());
+        solution.last = (record.arrivals).split_off(record.arrivals.len() - Solution::<S>::ENTRIES);
+        solution.events = record.events.into_iter().map(event).collect();
+        (solution.trajectory, solution.residual) = (record.trajectory, residual);
         Ok(solution)
     }
 }
 
+fn params_of<S: Ode>(system: &S) -> Vec<S::Number> {
+    let mut params = std::vec![S::Number::from_int(0); S::LAYOUT.param_names.len()];
+    system.write_params(&mut params);
+    params
+}
+
+/// Leaves the run with the parameters that were found, and returns the residual too.
+fn solve<T: Real>(
+    problem: &mut Problem<'_, T>,
+    seed: Option<Seed<'_, T>>,
+) -> Result<(Path<T>, Record<T>, T), Error> {
+    let Resolved { path, tangents, .. } = match seed {
+        Some(seed) => branch::follow(problem, seed)?,
+        None => search::find(problem)?,
+    };
+    let record = record::record(problem, &path, &tangents)?;
+    let (states, last) = (path.states(), path.segments());
+    let arrival =
+        |node: usize| &record.arrivals[(node - 1) * states * (1 + tangents.len())..][..states];
+    problem.compute_residuals(|point, state| match path.mesh.anchors[point] {
+        node if node == last => arrival(node)[state].clone(),
+        node => path.node(node)[state].clone(),
+    });
+    let jumps = (1..last).flat_map(|node| {
+        arrival(node)
+            .iter()
+            .zip(path.node(node))
+            .map(|(a, b)| a.minus(b))
+    });
+    let misses = problem
+        .conditions
+        .equations
+        .iter()
+        .map(|equation| problem.cell(equation.residual).clone());
+    let residual = jumps
+        .chain(misses)
+        .fold(T::from_int(0), |most, gap| larger(most, gap.magnitude()));
+    Ok((path, record, residual))
+}
+
 impl<S: Ode<Number: Real>> Solution<S> {
-    /// After [`shoot`](Ode::shoot), the most by which a state misses a condition or jumps between
-    /// two segments, in that state's own units. After [`solve`](Ode::solve) it is zero.
+    /// After [`shoot`](Ode::shoot), the most by which a condition is missed or a state jumps between
+    /// two segments, in its own units. After [`solve`](Ode::solve) it is zero.
     pub fn residual(&self) -> S::Number {
         self.residual.clone()
     }

@@ -2,8 +2,8 @@
 
 use std::vec::Vec;
 
-use super::path::Path;
-use super::segment::raise;
+use super::shot::raise;
+use super::trial::{Row, Trial};
 use crate::backend::Real;
 use crate::number::sign;
 
@@ -18,23 +18,26 @@ pub struct Scales {
 }
 
 impl Scales {
-    pub fn of<T: Real>(path: &Path<T>) -> Self {
-        let states = path.states();
-        let params: Vec<f64> = path.params.iter().map(T::to_f64).collect();
+    pub fn of<T: Real>(trial: &Trial<T>) -> Self {
+        let states = trial.path.states();
+        let params: Vec<f64> = trial.path.params().iter().map(T::to_f64).collect();
         let mut overall = std::vec![0.0; states + params.len()];
         let mut couplings = std::vec![0.0; states * overall.len()];
-        let mut local = Vec::new();
-        for (index, segment) in path.segments.iter().enumerate() {
-            let mut sizes = segment.spread(&segment.state_peaks, &params);
-            raise(&mut sizes, path.node(index + 1).iter().map(T::to_f64));
+        let mut local = std::vec![0.0; trial.peaks.len()];
+        let segments =
+            (trial.reaches.chunks_exact(couplings.len())).zip(trial.peaks.chunks_exact(states));
+        for (sizes, (reaches, peaks)) in local.chunks_exact_mut(states).zip(segments) {
+            spread(reaches, peaks, &params, sizes);
+            raise(sizes, peaks.iter().copied());
             raise(&mut overall, sizes.iter().copied());
-            raise(&mut couplings, segment.derivative_peaks.iter().copied());
-            local.extend(sizes);
+            raise(&mut couplings, reaches.iter().copied());
         }
-        for pin in path.pins.near.iter().chain(&path.pins.far) {
-            for (param, slope) in pin.gradient.iter().enumerate() {
-                let coupling = &mut couplings[(states + param) * states + pin.state];
-                *coupling = coupling.max(slope.abs());
+        for row in &trial.conditions {
+            for &(_, state, by_state) in row.by_values.iter().filter(|it| it.2 != 0.0) {
+                for (param, slope) in row.by_params.iter().enumerate() {
+                    let coupling = &mut couplings[(states + param) * states + state];
+                    *coupling = coupling.max((slope / by_state).abs());
+                }
             }
         }
         let mut scales = Scales {
@@ -89,22 +92,61 @@ impl Scales {
         &self.overall
     }
 
-    /// log₂ of the largest gap, relative to its state's size over the whole path.
-    pub fn overall_mismatch<T: Real>(&self, path: &Path<T>) -> f64 {
-        mismatch(path, self.overall[..self.states].iter().cycle())
+    /// log₂ of the largest gap or residual, relative to the states' sizes over the whole path.
+    pub fn overall_mismatch<T: Real>(&self, trial: &Trial<T>) -> f64 {
+        let sizes = self.overall[..self.states].iter().cycle();
+        self.mismatch(trial, sizes.take(self.local.len()))
     }
 
-    /// log₂ of the largest gap, relative to its state's size nearby.
-    pub fn local_mismatch<T: Real>(&self, path: &Path<T>) -> f64 {
-        mismatch(path, self.local.iter())
+    /// The same, with each gap relative to its state's size nearby.
+    pub fn local_mismatch<T: Real>(&self, trial: &Trial<T>) -> f64 {
+        self.mismatch(trial, self.local.iter())
+    }
+
+    fn mismatch<'a, T: Real>(&self, trial: &Trial<T>, sizes: impl Iterator<Item = &'a f64>) -> f64 {
+        // Below this, underflow costs a state its precision.
+        let log_least =
+            T::tiny().rough_log2().max(f64::MIN_POSITIVE.log2()) + f64::from(T::PRECISION.min(53));
+        let relative = |(gap, size): (&T, f64)| match sign(gap) {
+            0 => f64::NEG_INFINITY,
+            _ if size.is_finite() => gap.rough_log2() - size.log2().max(log_least),
+            _ => f64::INFINITY,
+        };
+        let conditions = trial
+            .conditions
+            .iter()
+            .map(|row| row_size(row, &self.overall));
+        let pairs = trial.residuals.iter().zip(sizes.copied().chain(conditions));
+        pairs.map(relative).fold(f64::NEG_INFINITY, f64::max)
     }
 }
 
-fn mismatch<'a, T: Real>(path: &Path<T>, sizes: impl Iterator<Item = &'a f64>) -> f64 {
-    let relative = |(gap, &size): (T, &f64)| match sign(&gap) {
-        0 if gap.is_defined() => f64::NEG_INFINITY,
-        _ if size.is_finite() && gap.is_defined() => gap.rough_log2() - libm::log2(size),
-        _ => f64::INFINITY,
-    };
-    (path.gaps().zip(sizes).map(relative)).fold(f64::NEG_INFINITY, f64::max)
+/// The size of a condition's terms, given that of each state and then of each parameter.
+pub fn row_size(row: &Row, sizes: &[f64]) -> f64 {
+    let by_values = row
+        .by_values
+        .iter()
+        .map(|&(_, state, slope)| slope * sizes[state]);
+    let params = row
+        .by_params
+        .iter()
+        .zip(&sizes[sizes.len() - row.by_params.len()..]);
+    (by_values.chain(params.map(|(slope, size)| slope * size)))
+        .map(f64::abs)
+        .sum()
+}
+
+/// Bounds how far each state moves within a segment that has these reaches, if its node and the
+/// unknown parameters move by these amounts.
+#[inline]
+pub fn spread(reaches: &[f64], node: &[f64], params: &[f64], sums: &mut [f64]) {
+    sums.fill(0.0);
+    for (column, amount) in reaches
+        .chunks_exact(sums.len())
+        .zip(node.iter().chain(params))
+    {
+        for (sum, reach) in sums.iter_mut().zip(column) {
+            *sum += reach * amount.abs();
+        }
+    }
 }
