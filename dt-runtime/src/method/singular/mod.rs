@@ -57,7 +57,7 @@ pub fn find_step<T: Real>(
     approach: Approach,
 ) -> Option<Accepted<T>> {
     // A boundary value problem collocates its own singular ends, and wants its trials to fail quickly.
-    if cx.layout.conditions.is_some() {
+    if cx.layout.boundary.is_some() {
         return None;
     }
     let (layout, nodes) = (
