@@ -37,6 +37,9 @@
 
 #[cfg(feature = "mpi")]
 pub use dt_runtime::Cluster;
+#[cfg(feature = "std")]
+#[doc(inline)]
+pub use dt_runtime::generated::Table;
 #[cfg(feature = "mpfr")]
 pub use dt_runtime::number::Mpfr;
 #[cfg(feature = "exact")]
@@ -111,4 +114,6 @@ mod manual {
     mod readme {}
     #[doc = include_str!("../docs/accuracy.md")]
     mod accuracy {}
+    #[doc = include_str!("../docs/constraints.md")]
+    mod constraints {}
 }

@@ -1,6 +1,7 @@
 //! What can go wrong at run time.
 
 use core::fmt;
+use core::num::NonZeroU32;
 
 /// The cause of an [`Error`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -42,12 +43,18 @@ pub enum ErrorKind {
     Singular,
     /// An ensemble was cancelled before this member finished.
     Cancelled,
+    /// An argument is beyond the points of a table.
+    OffTable,
+    /// A delayed state is needed at a time that the run does not know, or the run goes backward.
+    Delay,
 }
 
 /// A failure, with its cause, time and subject. Its message adds a remedy.
 #[derive(Clone, PartialEq)]
 pub struct Error {
     kind: ErrorKind,
+    /// One more than the index of a table's point.
+    place: Option<NonZeroU32>,
     subject: &'static str,
     time: Option<(&'static str, f64)>,
     /// For invalid input, what is required of the subject. For other kinds, a closer account.
@@ -74,6 +81,7 @@ impl Error {
     pub(crate) fn new(kind: ErrorKind, subject: &'static str) -> Self {
         Error {
             kind,
+            place: None,
             subject,
             time: None,
             requirement: "",
@@ -108,6 +116,37 @@ impl Error {
     }
 
     #[cold]
+    pub(crate) fn no_value(output: &'static str) -> Self {
+        Error {
+            requirement: "has no finite value",
+            ..Error::new(ErrorKind::Domain, output)
+        }
+    }
+
+    /// What is wrong with a delayed state.
+    #[cold]
+    pub(crate) fn delay(delayed: &'static str, finding: &'static str) -> Self {
+        Error {
+            requirement: finding,
+            ..Error::new(ErrorKind::Delay, delayed)
+        }
+    }
+
+    #[cfg(feature = "std")]
+    #[cold]
+    pub(crate) fn in_the_future(delayed: &'static str) -> Self {
+        Error::delay(delayed, "has an argument that reaches into the future")
+    }
+
+    #[cold]
+    pub(crate) fn at_index(self, index: usize) -> Self {
+        Error {
+            place: u32::try_from(index + 1).ok().and_then(NonZeroU32::new),
+            ..self
+        }
+    }
+
+    #[cold]
     pub(crate) fn at(self, time_name: &'static str, time: f64) -> Self {
         Error {
             time: Some((time_name, time)),
@@ -130,6 +169,7 @@ impl Error {
                 "is not rational, or does not exist,",
                 "start where it is rational, or use a floating-point type",
             ),
+            K::Domain if !self.requirement.is_empty() => ("the output", self.requirement, ""),
             K::Domain => (
                 "the argument of",
                 "leaves its domain or reaches a singular point",
@@ -158,7 +198,12 @@ impl Error {
             K::Stiff => (
                 "the equation of",
                 "looks stiff: stability allows only tiny steps",
-                "remove any `method = taylor`, give a very large system the feature `sparse`, or set `max_steps` to go on regardless",
+                match self.requirement {
+                    "" => {
+                        "implicit steps do not help here; damp any fast oscillation, loosen the tolerance, or set `max_steps` to go on regardless"
+                    }
+                    remedy => remedy,
+                },
             ),
             K::StepTooSmall => (
                 "the steps for",
@@ -179,6 +224,11 @@ impl Error {
                 "the events of",
                 "accumulate",
                 "add an event that stops the run, or a branch for the state of rest",
+            ),
+            K::MemoryLimit if !self.requirement.is_empty() => (
+                "the past that is kept for",
+                self.requirement,
+                "bound the delay, or raise `memory_limit` or the tolerance",
             ),
             K::MemoryLimit if !self.subject.is_empty() => (
                 "the equation of",
@@ -220,6 +270,12 @@ impl Error {
                 "cannot be solved for its unknowns",
                 "stop before this point, choose other coordinates, or at the start give another `guess`",
             ),
+            K::OffTable => (
+                "the argument of the table",
+                "goes beyond its points",
+                "give it more points, or hold its ends with `clamp`",
+            ),
+            K::Delay => ("the delayed state", self.requirement, ""),
             K::Cancelled => (
                 "the ensemble was cancelled before this member finished",
                 "",
@@ -238,6 +294,9 @@ impl fmt::Display for Error {
         }
         if !after.is_empty() {
             write!(f, " {after}")?;
+        }
+        if let Some(place) = self.place {
+            write!(f, " at index {}", place.get() - 1)?;
         }
         if let Some((name, time)) = self.time {
             write!(f, " at {name} = {time:?}")?;

@@ -192,7 +192,3 @@ fn slack<T: Real>(cx: &Context<'_, T>) -> T {
         cx.tolerance.relative.clone() * T::from_int(tolerances),
     )
 }
-
-pub fn follow_event<T: Real>(cx: &mut Context<'_, T>, buffer: &mut [T]) {
-    follow_firing(cx, buffer, &mut []);
-}

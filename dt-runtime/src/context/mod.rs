@@ -2,8 +2,10 @@
 //! position, and the polynomial of the step that leads there or away from it.
 
 pub mod edges;
+pub mod equations;
 mod lookahead;
 mod position;
+mod sources;
 mod tolerance;
 pub mod undefined;
 
@@ -12,10 +14,11 @@ use crate::dense::bounds::Bounds;
 use crate::dense::{Polynomial, Step, value_and_slope};
 use crate::error::{Error, ErrorKind};
 use crate::system::Layout;
-use crate::system::equations::Equations;
 use crate::system::memory::Workspace;
+use equations::Equations;
 pub use lookahead::Lookahead;
 pub use position::{Accepted, Goal, Position};
+pub use sources::Sources;
 #[cfg(feature = "std")]
 pub use tolerance::DEFAULT_MEMORY_LIMIT;
 pub use tolerance::{DefectRule, Settings, Tolerance, singular_ratio};

@@ -6,6 +6,7 @@ use crate::backend::Real;
 use crate::context::{Goal, Lookahead};
 use crate::dense::OVERREACH;
 use crate::events::sliding;
+use crate::method::auto::Methods;
 use crate::method::taylor::MOST_GROWTH;
 use crate::method::{Halt, Method, Request};
 use crate::number::{larger, sign};
@@ -54,7 +55,7 @@ impl<T: Real> Driver<'_, T> {
             last_step: None,
             may_end_early: true,
         };
-        let halt = match self.prepare_ordinary_steps(&goal) {
+        let halt = match self.allowed_ordinary_steps(&goal) {
             0 => Halt::Rejected,
             _ => {
                 let request = Request {
@@ -98,7 +99,22 @@ impl<T: Real> Driver<'_, T> {
             .then_some(reach)
     }
 
-    pub(super) fn visit_lookahead(&mut self, visitor: &mut dyn Visitor<T>, highest_degree: usize) {
+    /// Shows a checkpoint all that steers the run without defining it.
+    #[cfg_attr(not(feature = "serde"), allow(dead_code))]
+    pub fn visit_heuristics(&mut self, visitor: &mut dyn Visitor<T>) {
+        visit!(visitor, self; number cx.position.longest_step; flag cx.position.is_special, events.pending.sides);
+        let layout = self.cx.layout;
+        visitor.numbers(&mut self.cx.equations.values_mut()[layout.cells.held..][..layout.held]);
+        visitor.numbers(self.events.surfaces.flat_terms);
+        visitor.numbers(self.events.surfaces.due);
+        visitor.numbers(self.events.surfaces.leeway);
+        self.events.agenda.visit(layout, visitor);
+        self.monitor.history.visit(visitor);
+        self.visit_lookahead(visitor, Methods::<T>::highest_degree());
+        self.methods.visit(self.method_memory, visitor);
+    }
+
+    fn visit_lookahead(&mut self, visitor: &mut dyn Visitor<T>, highest_degree: usize) {
         visit!(visitor, self.lookahead; number reach; count wait);
         if sign(&self.lookahead.reach) != 0 {
             let step = &mut self.cx.position.step;

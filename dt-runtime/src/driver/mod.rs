@@ -1,11 +1,14 @@
 //! The one loop behind integrators, solutions, ensembles and shooting: step, locate events, watch
 //! progress, record.
 
+mod lookahead;
 mod observer;
 mod run;
 mod steps;
+mod stops;
 
 pub use observer::{Grid, Observer, Sampler, Taken};
 pub use run::{Run, buffer_size, inline_size};
-pub use steps::{Driver, Outcome, Steps, Until, entries};
-mod lookahead;
+#[cfg(feature = "std")]
+pub use steps::Steps;
+pub use steps::{Driver, Outcome, Until, entries};

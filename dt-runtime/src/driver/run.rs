@@ -3,16 +3,16 @@
 use super::steps::Driver;
 use crate::backend::{InstructionSet, Real};
 use crate::constraints;
-use crate::context::{Context, Lookahead, Position, Settings, Tolerance};
+use crate::context::equations::{self, Equations};
+use crate::context::{Context, Lookahead, Position, Settings, Sources, Tolerance};
 use crate::dense::Time;
 use crate::error::Error;
-use crate::events::{self, Events, Pending};
+use crate::events::{self, Agenda, Events, Pending, Surfaces};
 use crate::method::auto::{self, Methods};
 use crate::method::taylor::Taylor;
 use crate::monitor::{self, History, Monitor};
-use crate::system::equations::{self, Code, Equations};
+use crate::system::equations::Code;
 use crate::system::memory::{INLINE_ORDER, cut};
-use crate::system::persist::{Visitor, visit};
 use crate::system::{Layout, System};
 
 #[derive(Clone)]
@@ -21,7 +21,9 @@ pub struct Run<T> {
     pub code: Code<T>,
     pub tolerance: Tolerance<T>,
     pub position: Position<T>,
+    pub sources: Sources<T>,
     pub pending: Pending,
+    pub agenda: Agenda<T>,
     pub history: History<T>,
     pub methods: Methods<T>,
     pub lookahead: Lookahead<T>,
@@ -29,15 +31,18 @@ pub struct Run<T> {
     pub nominal_time: Option<Time<T>>,
     /// An error that stands until the user changes the state or the parameters.
     pub failure: Option<Error>,
+    is_driven: bool,
 }
 
-/// The numbers that a run needs, for polynomials up to this degree.
+/// The numbers that a run needs, for polynomials up to this degree. The last are the values that
+/// the user gave to assigned parameters.
 pub const fn buffer_size(layout: &Layout, degree: usize) -> usize {
     events::size(layout)
         + monitor::size(layout)
         + equations::size(layout, degree)
         + constraints::size(layout)
         + auto::size(layout)
+        + layout.inputs.assigned.len()
 }
 
 /// The length of [`System::Inline`], which also holds the state in the user's order.
@@ -59,11 +64,14 @@ impl<T: Real> Run<T> {
             tolerance: Tolerance::new(settings, S::LAYOUT),
             history: History::new(&start),
             position: Position::new(start),
+            sources: Sources::new(),
             pending: Pending::AT_START,
+            agenda: Agenda::new(S::LAYOUT),
             methods: Methods::new::<S>(taylor),
             lookahead: Lookahead::new(),
             nominal_time: None,
             failure: None,
+            is_driven: const { S::LAYOUT.is_driven() },
         };
         run.choose_order(run.has_vectors());
         run
@@ -105,16 +113,28 @@ impl<T: Real> Run<T> {
         (self.lookahead, self.nominal_time) = (Lookahead::new(), None);
         let (own, workspace) = buffer.split_at_mut(Self::workspace_start(layout));
         own.fill(T::from_int(0));
+        self.agenda.is_current = false;
+        Surfaces::cut(&mut &mut *own, layout, 0)
+            .last_due
+            .fill(T::undefined());
         workspace[layout.cells.sides..][..layout.signals.len()].fill(T::from_int(0));
         workspace[layout.cells.held..][..layout.held].fill(T::from_int(0));
+        for &(param, held) in layout.inputs.assigned {
+            workspace[held as usize] = workspace[layout.cells.params + param as usize].clone();
+        }
         workspace[layout.value_cells..][..layout.width].fill(T::from_int(0));
     }
 
     pub fn driver<'a>(&'a mut self, mut buffer: &'a mut [T]) -> Driver<'a, T> {
         let (layout, buffer) = (self.layout, &mut buffer);
-        let events = Events::cut(buffer, layout, &mut self.pending);
+        let events = Events::cut(buffer, layout, &mut self.pending, &mut self.agenda);
         let monitor = Monitor::cut(buffer, layout, &mut self.history);
-        let equations = Equations::cut(buffer, layout, Methods::<T>::highest_degree(), &self.code);
+        let equations = Equations::cut(
+            buffer,
+            layout,
+            Methods::<T>::highest_degree(),
+            (&self.code, &mut self.sources),
+        );
         Driver {
             cx: Context {
                 layout,
@@ -129,20 +149,7 @@ impl<T: Real> Run<T> {
             constraint_memory: cut(buffer, constraints::size(layout)),
             method_memory: cut(buffer, auto::size(layout)),
             failure: &mut self.failure,
+            is_driven: self.is_driven,
         }
-    }
-}
-
-impl<T: Real> Driver<'_, T> {
-    /// Shows a checkpoint all that steers the run without defining it.
-    #[cfg_attr(not(feature = "serde"), allow(dead_code))]
-    pub fn visit_heuristics(&mut self, visitor: &mut dyn Visitor<T>) {
-        visit!(visitor, self; number cx.position.longest_step; flag cx.position.is_special, events.pending.sides);
-        let layout = self.cx.layout;
-        visitor.numbers(&mut self.cx.equations.values_mut()[layout.cells.held..][..layout.held]);
-        visitor.numbers(self.events.surfaces.flat_terms);
-        self.monitor.history.visit(visitor);
-        self.visit_lookahead(visitor, Methods::<T>::highest_degree());
-        self.methods.visit(self.method_memory, visitor);
     }
 }

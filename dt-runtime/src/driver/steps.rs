@@ -8,7 +8,7 @@ use crate::constraints;
 use crate::context::{Accepted, Context, Goal, Lookahead, undefined};
 use crate::dense::Time;
 use crate::error::{Error, ErrorKind};
-use crate::events::{Events, sliding};
+use crate::events::{Events, Firing, sliding};
 use crate::method::auto::Methods;
 use crate::method::{Halt, Request};
 use crate::monitor::{Accumulation, Monitor, Underflow};
@@ -46,12 +46,15 @@ pub struct Driver<'a, T> {
     pub method_memory: &'a mut [T],
     pub constraint_memory: &'a mut [T],
     pub failure: &'a mut Option<Error>,
+    /// See [`Layout::is_driven`](crate::system::Layout::is_driven).
+    pub is_driven: bool,
 }
 
 /// Ordinary steps to take, or that an ensemble's lane has taken.
 #[derive(Clone, Copy)]
 pub enum Steps {
     AtMost(u64),
+    #[cfg_attr(not(feature = "std"), allow(dead_code))]
     Halted(Halt),
 }
 
@@ -65,8 +68,11 @@ type Advanced = Result<Option<Outcome>, Error>;
 pub struct Entries<T> {
     pub drive:
         fn(&mut Driver<'_, T>, &Goal<T>, Until, &mut dyn Observer<T>) -> Result<Outcome, Error>,
+    #[cfg_attr(not(feature = "std"), allow(dead_code))]
     pub advance: fn(&mut Driver<'_, T>, Steps, &Goal<T>, Until, &mut dyn Observer<T>) -> Advanced,
     pub look_ahead: fn(&mut Driver<'_, T>, &T),
+    pub begin: fn(&mut Driver<'_, T>, &T) -> Result<(), Error>,
+    pub replan: fn(&mut Driver<'_, T>) -> bool,
     pub complete_derivatives: fn(&mut Driver<'_, T>) -> Result<(), Error>,
 }
 
@@ -77,6 +83,8 @@ impl<T: Real> Entries<T> {
             driver.advance(steps, goal, until, observer)
         },
         look_ahead: |driver, target| driver.look_ahead(target),
+        begin: |driver, target| driver.begin(target),
+        replan: |driver| driver.replan(),
         complete_derivatives: |driver| driver.complete_derivatives(),
     };
 }
@@ -103,7 +111,9 @@ impl<T: Real> Driver<'_, T> {
         let most = if until == Until::Step { 1 } else { u64::MAX };
         self.events.forget_fired();
         let mut outcome = None;
-        while outcome.is_none() && !self.cx.position.has_reached(&goal.target) {
+        while outcome.is_none()
+            && (self.events.pending.report || !self.cx.position.has_reached(&goal.target))
+        {
             outcome = self.advance(Steps::AtMost(most), goal, until, observer)?;
             if until == Until::Step && !self.cx.position.has_reached(&goal.target) {
                 outcome = outcome.or(Some(Outcome::Stepped));
@@ -115,18 +125,26 @@ impl<T: Real> Driver<'_, T> {
 
     /// Goes to a near target in one step of low order, if nothing stands in the way.
     fn take_tick(&mut self, goal: &Goal<T>) -> Result<bool, Error> {
-        let (position, span) = (
-            &*self.cx.position,
-            self.cx.position.time.until(&goal.target),
-        );
-        let is_allowed =
-            self.methods.is_explicit() && goal.last_step.is_none_or(|last| position.steps < last);
-        if !(is_allowed && self.methods.taylor.may_tick(&span, &self.cx)) {
+        if !self.may_tick(goal) {
             return Ok(false);
         }
-        self.settle(&span)?;
+        self.settle(&self.cx.position.time.until(&goal.target))?;
         self.events.forget_fired();
-        Ok(!sliding::any(&self.cx) && self.methods.taylor.tick(&mut self.cx, &goal.target))
+        Ok(self.tick(goal))
+    }
+
+    pub(super) fn may_tick(&mut self, goal: &Goal<T>) -> bool {
+        let position = &*self.cx.position;
+        self.methods.is_explicit()
+            && goal.last_step.is_none_or(|last| position.steps < last)
+            && self
+                .methods
+                .taylor
+                .may_tick(&position.time.until(&goal.target), &self.cx)
+    }
+
+    pub(super) fn tick(&mut self, goal: &Goal<T>) -> bool {
+        !sliding::any(&self.cx) && self.methods.taylor.tick(&mut self.cx, &goal.target)
     }
 
     /// Takes at most `most` steps, if the next may be an ordinary one.
@@ -136,14 +154,18 @@ impl<T: Real> Driver<'_, T> {
         most: u64,
         observer: &mut dyn Observer<T>,
     ) -> Halt {
-        let most = self.prepare_ordinary_steps(goal).min(most);
+        let most = self.allowed_ordinary_steps(goal).min(most);
         if most == 0 {
             return Halt::Rejected;
         }
-        let (pause, sees_all) = (
-            observer.pause().unwrap_or(&goal.target).clone(),
-            observer.sees_all(),
-        );
+        let is_sooner =
+            |pause: &&T| sign(&goal.target.minus(pause)) == sign(&self.cx.position.scale);
+        let pause = observer
+            .pause()
+            .filter(is_sooner)
+            .unwrap_or(&goal.target)
+            .clone();
+        let sees_all = observer.sees_all();
         let request = Request {
             target: &goal.target,
             pause: &pause,
@@ -160,8 +182,18 @@ impl<T: Real> Driver<'_, T> {
             })
     }
 
-    /// How many ordinary steps may follow, before one needs care.
+    /// How many steps an ensemble's lane may take, which knows of no stop before the target.
+    #[cfg(feature = "std")]
     pub fn prepare_ordinary_steps(&mut self, goal: &Goal<T>) -> u64 {
+        if self.cx.layout.has_agenda() {
+            0
+        } else {
+            self.allowed_ordinary_steps(goal)
+        }
+    }
+
+    /// How many ordinary steps may follow, before one needs care.
+    pub(super) fn allowed_ordinary_steps(&mut self, goal: &Goal<T>) -> u64 {
         self.events.forget_fired();
         let (layout, position, pending) =
             (self.cx.layout, &*self.cx.position, &*self.events.pending);
@@ -195,26 +227,8 @@ impl<T: Real> Driver<'_, T> {
         until: Until,
         observer: &mut dyn Observer<T>,
     ) -> Advanced {
-        let halt = match steps {
-            Steps::AtMost(_) if self.take_tick(goal)? => Halt::Taken,
-            Steps::AtMost(most) => self.take_ordinary_steps(goal, most, observer),
-            Steps::Halted(halt) => halt,
-        };
-        let step = match halt {
-            Halt::Taken => None,
-            Halt::Signalled => Some(self.locate_signal(goal)),
-            Halt::Rejected => Some(
-                self.retry(goal)
-                    .map_err(|error| constraints::diagnose(&mut self.cx, error))?,
-            ),
-        };
-        if let Some(step) = step {
-            self.take(&step, goal)?;
-        } else if self.cx.layout.is_constrained() {
-            *self.failure = constraints::remove_drift(&mut self.cx, self.constraint_memory).err();
-        }
-        if self.failure.is_none() && !self.events.pending.sides {
-            *self.failure = sliding::correct_drift(&mut self.cx).err();
+        if !core::mem::take(&mut self.events.pending.report) {
+            self.move_on(steps, goal, observer)?;
         }
         let taken = Taken {
             cx: &self.cx,
@@ -240,6 +254,49 @@ impl<T: Real> Driver<'_, T> {
         Ok(stop
             .map(|(signal, _)| Outcome::Stopped(signal.text))
             .or_else(|| event().map(Outcome::Event)))
+    }
+
+    /// Takes ordinary steps and the one at which they halt, and fires what is due there. If that
+    /// fails, the step stands, and so does the failure: going on without a change would be wrong.
+    fn move_on(
+        &mut self,
+        steps: Steps,
+        goal: &Goal<T>,
+        observer: &mut dyn Observer<T>,
+    ) -> Result<(), Error> {
+        let (stop, mut goal) = (&mut None, goal);
+        let halt = match steps {
+            Steps::Halted(halt) => halt,
+            Steps::AtMost(_) if self.is_driven && self.tick_to_next_stop(goal) => Halt::Taken,
+            Steps::AtMost(most) => {
+                if self.is_driven {
+                    goal = stop.insert(self.next_stop(goal)?);
+                }
+                match self.take_tick(goal)? {
+                    true => Halt::Taken,
+                    false => self.take_ordinary_steps(goal, most, observer),
+                }
+            }
+        };
+        let step = match halt {
+            Halt::Taken => None,
+            Halt::Signalled => Some(self.locate_signal(goal)),
+            Halt::Rejected => Some(
+                self.retry(goal)
+                    .map_err(|error| constraints::diagnose(&mut self.cx, error))?,
+            ),
+        };
+        let firing = step.map(|step| self.take(&step, goal)).transpose()?;
+        let is_due = self.is_driven && self.events.mark_timed(&self.cx);
+        if is_due || firing.is_some() || self.cx.layout.is_constrained() {
+            *self.failure = constraints::remove_drift(&mut self.cx, self.constraint_memory)
+                .and_then(|()| self.fire(firing.as_ref()))
+                .err();
+        }
+        if self.failure.is_none() && !self.events.pending.sides {
+            *self.failure = sliding::correct_drift(&mut self.cx).err();
+        }
+        Ok(())
     }
 
     /// Searches an ordinary step that passed every check but may hold a change of sign.
@@ -272,11 +329,11 @@ impl<T: Real> Driver<'_, T> {
             .with_active(self.method_memory, cx, |method, cx| {
                 method.retry(cx, events, monitor, goal)
             })
+            .map_err(|error| self.methods.advise(error))
     }
 
-    /// Moves to the end of an accepted step, and fires what is due there. If that fails, the step
-    /// stands, and so does the failure: going on without a change would be wrong.
-    fn take(&mut self, step: &Accepted<T>, goal: &Goal<T>) -> Result<(), Error> {
+    /// Moves to the end of an accepted step, and marks the signals that have roots there.
+    fn take(&mut self, step: &Accepted<T>, goal: &Goal<T>) -> Result<Firing<T>, Error> {
         let Driver {
             cx,
             events,
@@ -299,24 +356,32 @@ impl<T: Real> Driver<'_, T> {
         (position.reach, position.is_special) = (firing.reach.clone(), false);
         position.steps += 1;
         monitor.history.underflow.flush(cx, &mut monitor.flushed);
-        let fired = constraints::remove_drift(cx, self.constraint_memory)
-            .and_then(|()| events.fire(cx, &firing))
-            .and_then(|()| match firing.interruption {
-                Some(at) => monitor
-                    .history
-                    .accumulation
-                    .note_event(cx, &events.surfaces, at),
-                None => Ok(()),
-            });
-        if fired.is_ok() && events.pending.sides {
-            constraints::follow_event(cx, self.constraint_memory);
+        Ok(firing)
+    }
+
+    /// Acts on the marked signals.
+    pub(super) fn fire(&mut self, firing: Option<&Firing<T>>) -> Result<(), Error> {
+        let Driver {
+            cx,
+            events,
+            monitor,
+            ..
+        } = self;
+        events.fire(cx, firing)?;
+        if let Some(at) = firing.and_then(|firing| firing.interruption) {
+            monitor
+                .history
+                .accumulation
+                .note_event(cx, &events.surfaces, at)?;
         }
-        *self.failure = fired.err();
+        if events.pending.sides {
+            constraints::follow_firing(cx, self.constraint_memory, events.surfaces.dead_band);
+        }
         Ok(())
     }
 
     /// Gets ready to step in the direction of `heading`, which is as far as the call may go.
-    fn settle(&mut self, heading: &T) -> Result<(), Error> {
+    pub(super) fn settle(&mut self, heading: &T) -> Result<(), Error> {
         let Driver {
             cx,
             events,
@@ -340,6 +405,8 @@ impl<T: Real> Driver<'_, T> {
             events.resume(cx);
             constraints::solve_derivatives(cx, self.constraint_memory)
                 .inspect_err(|_| events.pending.sides = true)?;
+        } else if self.is_driven && !events.agenda.is_current {
+            events.plan(cx)?;
         }
         Ok(())
     }

@@ -8,8 +8,8 @@ use crate::backend::Real;
 use crate::driver::Outcome;
 use crate::error::Error;
 use crate::integrator::Integrator;
-use crate::number::Number;
-use crate::system::Array;
+use crate::number::{Number, Scalar};
+use crate::system::{Array, outputs};
 
 /// A member of an [`Ensemble`](super::Ensemble), after its run.
 #[derive(Clone)]
@@ -27,6 +27,8 @@ pub(super) struct Ending<S: Ode> {
     pub steps: u64,
     /// State by state.
     pub sensitivities: Vec<S::Number>,
+    /// NaN for one that has no value.
+    pub outputs: Vec<S::Number>,
     /// States, end to end.
     pub samples: Vec<S::Number>,
 }
@@ -39,7 +41,17 @@ impl<S: Ode<Number: Real>> Ending<S> {
     ) -> Self {
         let varied = S::LAYOUT.varied;
         let entries = 0..S::LAYOUT.states() * varied;
+        let mut outputs = std::vec![S::Number::undefined(); S::LAYOUT.outputs.len()];
+        if const { !S::LAYOUT.outputs.is_empty() } {
+            // A run that has no outputs has no start either, and its outcome says why.
+            _ = run.with_outputs(|values| {
+                for (value, output) in outputs.iter_mut().zip(S::LAYOUT.outputs) {
+                    value.clone_from(&values[output.cell]);
+                }
+            });
+        }
         Ending {
+            outputs,
             outcome,
             time: run.time(),
             state: run.state().as_ref().to_vec(),
@@ -53,7 +65,7 @@ impl<S: Ode<Number: Real>> Ending<S> {
 }
 
 impl<S: Ode<Number: Real>> Member<S> {
-    /// The system, whose fields are the parameters.
+    /// The system, whose fields are the parameters as they were given.
     pub fn params(&self) -> &S {
         &self.params
     }
@@ -79,6 +91,20 @@ impl<S: Ode<Number: Real>> Member<S> {
     /// The state at [`time`](Self::time), even after an error.
     pub fn last_good_state(&self) -> &S::State {
         Array::view(&self.ending.state)
+    }
+
+    /// The `output` with this name at the end, or at the event that stopped the run.
+    ///
+    /// # Errors
+    ///
+    /// If there is no such output, the run failed or was cancelled, or it has no finite value.
+    pub fn output(&self, name: &str) -> Result<S::Number, Error> {
+        let (layout, index) = (S::LAYOUT, outputs::index(S::LAYOUT, name)?);
+        let value = self.outcome().map(|_| self.ending.outputs[index].clone())?;
+        let no_value = || {
+            Error::no_value(layout.outputs[index].name).at(layout.time_name, self.time().to_f64())
+        };
+        Some(value).filter(Number::is_defined).ok_or_else(no_value)
     }
 
     /// The time that the run reached.

@@ -17,12 +17,14 @@ use crate::driver::Outcome;
 use crate::error::{Error, ErrorKind};
 use crate::number::{Scalar, Sendable};
 use crate::stored::StoredKind;
+use crate::system::Table;
+use crate::system::rows::given_table;
 
 #[derive(Serialize, Deserialize)]
 struct Sent {
     verdict: Verdict,
     steps: u64,
-    /// The time, the sensitivities, the state and the samples.
+    /// The time, the outputs, the sensitivities, the state and the samples.
     numbers: Vec<u8>,
 }
 
@@ -43,6 +45,7 @@ pub fn write<S: Ode<Number: Real>>(endings: Vec<Ending<S>>) -> Vec<u8> {
     let send = |ending: Ending<S>| {
         let numbers = [&ending.time]
             .into_iter()
+            .chain(&ending.outputs)
             .chain(&ending.sensitivities)
             .chain(&ending.state)
             .chain(&ending.samples);
@@ -72,6 +75,7 @@ pub fn read<S: Ode<Number: Real>>(message: &[u8]) -> Option<Vec<Ending<S>>> {
                    }: Sent| {
         let numbers = S::Number::from_message(&numbers)?;
         let (time, rest) = numbers.split_first()?;
+        let (outputs, rest) = rest.split_at_checked(S::LAYOUT.outputs.len())?;
         let (sensitivities, states) =
             rest.split_at_checked(S::LAYOUT.states() * S::LAYOUT.varied)?;
         let (state, samples) = states.split_at_checked(S::LAYOUT.states())?;
@@ -96,6 +100,7 @@ pub fn read<S: Ode<Number: Real>>(message: &[u8]) -> Option<Vec<Ending<S>>> {
             steps,
             time: time.clone(),
             sensitivities: sensitivities.to_vec(),
+            outputs: outputs.to_vec(),
             state: state.to_vec(),
             samples: samples.to_vec(),
         })
@@ -114,6 +119,21 @@ pub fn fingerprint<S: Ode<Number: Real>>(plan: &Plan<'_, S::Number>, systems: &[
         let first = numbers.len();
         numbers.resize(first + S::LAYOUT.param_names.len(), S::Number::from_int(0));
         system.write_params(&mut numbers[first..]);
+    }
+    // Members mostly share their tables, which may be long.
+    for index in 0..S::LAYOUT.inputs.tables.len() {
+        let mut before: Option<&Table<S::Number>> = None;
+        for table in systems
+            .iter()
+            .filter_map(|system| given_table(system, index))
+        {
+            let is_new = before.replace(table).is_none_or(|before| before != table);
+            numbers.push(Scalar::from_int(is_new.into()));
+            if let Some(points) = table.points().filter(|_| is_new) {
+                numbers.push(Scalar::from_int(points.interpolation as i64));
+                numbers.extend(points.xs.iter().chain(&points.ys).cloned());
+            }
+        }
     }
     let numbers = Sendable::to_message(&numbers);
     let settings = &plan.settings;

@@ -1,6 +1,6 @@
 //! Locating the signals' changes of sign in a step.
 
-use super::sides::Surfaces;
+use super::surfaces::Surfaces;
 use crate::backend::Real;
 use crate::context::edges::{self, NEARBY, NOISE_BAND, ROUNDINGS};
 use crate::context::{Accepted, Context, polynomial_in, singular_ratio};

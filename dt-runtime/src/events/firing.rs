@@ -1,25 +1,33 @@
 //! Ending a step at a signal, acting on what fires there, and getting ready to go on.
 
-use super::Pending;
+use super::agenda::{self, Agenda};
 use super::crossings::{Crossings, window};
+use super::pieces::{self, AtKnot};
 use super::saltation::{self, Way};
-use super::sides::Surfaces;
+use super::surfaces::Surfaces;
+use super::{Pending, schedules};
 use crate::backend::Real;
 use crate::context::edges::{self, ROUNDINGS};
 use crate::context::{Accepted, Context};
 use crate::error::{Error, ErrorKind};
 use crate::number::{sign, smaller};
-use crate::system::{Layout, Signal};
+use crate::system::rows::missing_lookup;
+use crate::system::{Layout, Program, Signal};
 
 impl Signal {
     /// Whether the solution is not smooth across it.
     fn interrupts(&self) -> bool {
-        self.is_switch || !self.resets.is_empty()
+        self.is_switch || self.acts()
+    }
+
+    fn acts(&self) -> bool {
+        !(self.resets.is_empty() && self.assignments.is_empty())
     }
 }
 
 pub struct Events<'a, T> {
     pub pending: &'a mut Pending,
+    pub agenda: &'a mut Agenda<T>,
     pub surfaces: Surfaces<'a, T>,
     crossings: Crossings<'a, T>,
 }
@@ -41,9 +49,15 @@ pub struct Firing<T> {
 
 impl<'a, T: Real> Events<'a, T> {
     #[inline]
-    pub fn cut(buffer: &mut &'a mut [T], layout: &Layout, pending: &'a mut Pending) -> Self {
+    pub fn cut(
+        buffer: &mut &'a mut [T],
+        layout: &Layout,
+        pending: &'a mut Pending,
+        agenda: &'a mut Agenda<T>,
+    ) -> Self {
         Events {
             pending,
+            agenda,
             surfaces: Surfaces::cut(buffer, layout, 0),
             crossings: Crossings::cut(buffer, layout, 0),
         }
@@ -70,7 +84,9 @@ impl<'a, T: Real> Events<'a, T> {
     }
 
     pub fn forget_fired(&mut self) {
-        self.surfaces.fired.fill(T::from_int(0));
+        if !self.pending.report {
+            self.surfaces.fired.fill(T::from_int(0));
+        }
     }
 
     /// Marks the signals that fire at the end of a step that has been located.
@@ -87,9 +103,7 @@ impl<'a, T: Real> Events<'a, T> {
             self.surfaces.fired[at] = T::from_int((self.crossings.fires[at] <= due).into());
         }
         let switches = cx.layout.switches();
-        let interruption = (switches..signals.len())
-            .chain(0..switches)
-            .find(|&at| self.surfaces.has_fired(at) && signals[at].interrupts());
+        let interruption = self.interruption(cx.layout);
         let reach = match interruption {
             Some(at) if at < switches && !lands => {
                 edges::just_past_switch(cx, at, [&step.reach, &due, &step.searched])
@@ -104,10 +118,51 @@ impl<'a, T: Real> Events<'a, T> {
         }
     }
 
-    /// Acts on the marked signals, once the run is at the end of the step.
-    pub fn fire(&mut self, cx: &mut Context<'_, T>, firing: &Firing<T>) -> Result<(), Error> {
-        let (signals, switches) = (cx.layout.signals.len(), cx.layout.switches());
-        for at in 0..signals {
+    fn interruption(&self, layout: &Layout) -> Option<usize> {
+        let (signals, switches) = (layout.signals, layout.switches());
+        let mut events_first = (switches..signals.len()).chain(0..switches);
+        events_first.find(|&at| self.surfaces.has_fired(at) && signals[at].interrupts())
+    }
+
+    /// Marks the signals whose computed time the run has reached, and returns whether there are any.
+    pub fn mark_timed(&mut self, cx: &Context<'_, T>) -> bool {
+        self.agenda
+            .is_reached_by(&cx.position.time.high, cx.position.heading())
+            && agenda::mark(cx, &mut self.surfaces, |at| cx.layout.is_timed(at))
+    }
+
+    /// Whether a schedule has a time at the run's own that has not fired.
+    pub fn is_any_scheduled_now(
+        &mut self,
+        cx: &Context<'_, T>,
+        heading: i8,
+    ) -> Result<bool, Error> {
+        self.agenda.is_current = false;
+        let mut schedules = Agenda::new(cx.layout);
+        schedules.plan_schedules(cx, &mut self.surfaces, heading)?;
+        Ok(schedules.is_reached_by(&cx.position.time.high, heading))
+    }
+
+    /// Marks those schedules.
+    pub fn mark_schedules(&mut self, cx: &Context<'_, T>) {
+        agenda::mark(cx, &mut self.surfaces, |at| {
+            cx.layout.signals[at].times.is_some()
+        });
+    }
+
+    /// Acts on the marked signals, once the run is at the end of the step. One that needed no search
+    /// has no `firing`.
+    pub fn fire(
+        &mut self,
+        cx: &mut Context<'_, T>,
+        firing: Option<&Firing<T>>,
+    ) -> Result<(), Error> {
+        let (layout, signals, switches) =
+            (cx.layout, cx.layout.signals.len(), cx.layout.switches());
+        for (firing, at) in firing
+            .iter()
+            .flat_map(|firing| (0..signals).map(move |at| (firing, at)))
+        {
             // Signals that fire keep their sides while the resets are computed.
             let limit = if self.surfaces.has_fired(at) {
                 &firing.due
@@ -121,18 +176,28 @@ impl<'a, T: Real> Events<'a, T> {
         let Some(first) = (0..signals).find(|&at| self.surfaces.has_fired(at)) else {
             return Ok(());
         };
+        let is_routine =
+            (first..signals).all(|at| !self.surfaces.has_fired(at) || layout.is_timed(at));
+        let may_jump = first < switches && (switches..signals).any(|at| !layout.is_timed(at));
+        (self.agenda.is_current, self.agenda.is_routine) = (false, is_routine);
+        if !is_routine || may_jump || !layout.directions.is_empty() {
+            cx.evaluate_state();
+        }
         self.surfaces.note_arrival(cx);
-        if first < switches && switches < signals {
+        if may_jump {
             self.fire_jumps(cx);
         }
-        let outcome = firing.interruption.map_or(Ok(()), |at| self.reset(cx, at));
+        let outcome = self
+            .interruption(layout)
+            .map_or(Ok(()), |at| self.reset(cx, at));
         self.cross(cx, signals);
         outcome
     }
 
-    /// Puts those of the first `count` signals that fired on their far sides.
+    /// Puts those of the first `count` signals that fired at a root on their far sides.
     fn cross(&self, cx: &mut Context<'_, T>, count: usize) {
-        for at in (0..count).filter(|&at| self.surfaces.has_fired(at)) {
+        let layout = cx.layout;
+        for at in (0..count).filter(|&at| self.surfaces.has_fired(at) && !layout.is_timed(at)) {
             cx.equations.set_side(at, -cx.equations.side(at));
         }
     }
@@ -146,9 +211,12 @@ impl<'a, T: Real> Events<'a, T> {
         // Each pass settles one more level of nested switches.
         for _ in 0..=switches {
             cx.equations.evaluate();
+            if pieces::seat(cx, &mut self.surfaces, AtKnot::Stays) {
+                cx.equations.evaluate();
+            }
             let mut changed = false;
             for at in 0..switches {
-                if has_jumped_across(cx, at) {
+                if layout.piece_of(at).is_none() && has_jumped_across(cx, at) {
                     cx.equations.set_side(at, sign(&cx.equations.signals()[at]));
                     changed = true;
                 }
@@ -169,28 +237,18 @@ impl<'a, T: Real> Events<'a, T> {
 
     /// Applies the resets. The values are those from before the event.
     fn reset(&mut self, cx: &mut Context<'_, T>, first: usize) -> Result<(), Error> {
-        (self.pending.sides, cx.position.is_special) = (true, true);
+        self.pending.sides = true;
+        cx.position.is_special |= self.agenda.has_searched;
         if !cx.layout.directions.is_empty() {
-            saltation::to_event(cx, first);
+            saltation::to_event(cx, &self.surfaces, first);
             self.pending.saltation = true;
         }
         for (at, signal) in cx.layout.signals.iter().enumerate() {
-            if !self.surfaces.has_fired(at) || signal.resets.is_empty() {
-                continue;
-            }
-            saltation::on_to(cx, &self.surfaces, at);
-            cx.load_state();
-            cx.equations.react();
-            let regions = cx.equations.regions(0);
-            if !signal
-                .resets
-                .iter()
-                .all(|&(_, cell)| regions.values[cell as usize].is_defined())
-            {
-                return Err(cx.error(ErrorKind::Domain, signal.text));
-            }
-            for &(column, cell) in signal.resets {
-                regions.state[column as usize].clone_from(&regions.values[cell as usize]);
+            if self.surfaces.has_fired(at) && signal.acts() {
+                for nth in 0..schedules::occurrences(cx, at, &self.surfaces.last_due[at]) {
+                    saltation::on_to(cx, &self.surfaces, (at, nth));
+                    act(cx, signal)?;
+                }
             }
         }
         saltation::across_switches(cx, &self.surfaces);
@@ -215,25 +273,67 @@ impl<'a, T: Real> Events<'a, T> {
     /// in which case the polynomial shows its motion.
     pub fn restart(&mut self, cx: &mut Context<'_, T>, order: usize) -> Result<bool, Error> {
         self.surfaces.note_restart(cx);
-        if cx.layout.signals.is_empty() {
-            return Ok(false);
+        self.agenda.is_routine = false;
+        if !self.agenda.has_searched {
+            (0..cx.layout.signals.len()).for_each(|at| cx.equations.set_side(at, 1));
+            return if cx.layout.signals.is_empty() {
+                Ok(false)
+            } else {
+                self.replan(cx).map(|()| false)
+            };
         }
         cx.position.is_special = true;
-        self.surfaces.find_sides(cx, order)
+        let has_series = self.surfaces.find_sides(cx, order)?;
+        if !cx.layout.inputs.pieces.is_empty() {
+            cx.evaluate_state();
+        }
+        self.agenda.plan(cx, &mut self.surfaces, has_series)?;
+        Ok(has_series)
+    }
+
+    /// Seats the pieces and finds the computed times, with the sides as they are.
+    pub fn replan(&mut self, cx: &mut Context<'_, T>) -> Result<(), Error> {
+        if !cx.layout.inputs.pieces.is_empty() {
+            cx.evaluate_state();
+            pieces::seat(cx, &mut self.surfaces, AtKnot::GoesByValue);
+        }
+        self.agenda.plan(cx, &mut self.surfaces, false)
+    }
+
+    /// Finds the computed times again after a firing that changed nothing.
+    pub fn plan(&mut self, cx: &mut Context<'_, T>) -> Result<(), Error> {
+        cx.evaluate_state();
+        self.agenda.plan(cx, &mut self.surfaces, false)
     }
 
     /// Completes a [`restart`](Self::restart) whose sides stand.
     pub fn resume(&mut self, cx: &mut Context<'_, T>) {
-        self.surfaces.drop_spent_bands(cx);
+        if self.agenda.has_searched {
+            self.surfaces.drop_spent_bands(cx);
+        }
         if self.pending.saltation {
             cx.evaluate_state();
             saltation::carry(cx, Way::ToFixedTime);
         }
-        *self.pending = Pending {
-            sides: false,
-            saltation: false,
-        };
+        (self.pending.sides, self.pending.saltation) = (false, false);
     }
+}
+
+/// Makes one event's assignments, all at once.
+fn act<T: Real>(cx: &mut Context<'_, T>, signal: &Signal) -> Result<(), Error> {
+    cx.load_state();
+    cx.equations.react();
+    let (layout, regions) = (cx.layout, cx.equations.regions(0));
+    let mut changes = signal.resets.iter().chain(signal.assignments);
+    if !changes.all(|&(_, cell)| regions.values[cell as usize].is_defined()) {
+        let cause = missing_lookup(layout, Program::React, regions.values);
+        return Err(cx.stamp(cause.unwrap_or(Error::new(ErrorKind::Domain, signal.text))));
+    }
+    for &(column, cell) in signal.resets {
+        regions.state[column as usize].clone_from(&regions.values[cell as usize]);
+    }
+    cx.equations.assign(signal.assignments);
+    Ok(())
 }
 
 /// Whether a signal is off its side, and differs from its value before the switches by more than a

@@ -3,14 +3,19 @@
 //! Both are *signals*, expressions whose changes of sign matter. Each has a side of zero that it
 //! is on, which changes only here.
 
+mod agenda;
 mod crossings;
 mod firing;
+mod pieces;
 mod saltation;
+mod schedules;
 mod sides;
 pub mod sliding;
+mod surfaces;
 
-pub use firing::{Events, size};
-pub use sides::Surfaces;
+pub use agenda::Agenda;
+pub use firing::{Events, Firing, size};
+pub use surfaces::Surfaces;
 
 /// What the events have yet to do before the next step.
 #[derive(Clone, Copy, Debug)]
@@ -19,11 +24,14 @@ pub struct Pending {
     pub sides: bool,
     /// The derivatives have yet to be moved back from an event's time to a fixed one.
     pub saltation: bool,
+    /// Events have fired before any step, and the call has yet to report them.
+    pub report: bool,
 }
 
 impl Pending {
     pub const AT_START: Self = Pending {
         sides: true,
         saltation: false,
+        report: false,
     };
 }

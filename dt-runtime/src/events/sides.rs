@@ -1,12 +1,12 @@
 //! Finding which side of zero each signal is on, at the start and after any change.
 
+use super::pieces::{self, AtKnot};
 use super::sliding;
+use super::surfaces::Surfaces;
 use crate::backend::Real;
 use crate::context::{Context, edges, singular_ratio};
 use crate::error::{Error, ErrorKind};
-use crate::number::{larger, or_zero, sign};
-use crate::system::Layout;
-use crate::system::memory::regions;
+use crate::number::{or_zero, sign};
 
 /// The tries at sides that agree with the motion, before the solution is held on the surface.
 const ROUNDS: usize = 12;
@@ -14,68 +14,8 @@ const ROUNDS: usize = 12;
 const SLIDING_ROUNDS: core::ops::Range<usize> = 2..8;
 /// A series of this order is enough to see that a switch does not rest.
 const GLIMPSE: usize = 4;
-/// After this many steps, however short, a signal that fired has left its surface.
-const DEAD_BAND_STEPS: u64 = 4;
-
-regions! {
-    /// How the signals last met their surfaces.
-    Surfaces(layout, _order) {
-        /// 1 for each signal that fired at the current time.
-        fired: layout.signals.len(),
-        /// How far from zero a signal may be and still count as on its surface.
-        dead_band: layout.signals.len(),
-        /// For each signal that has just fired, its rate, with the sign of the far side.
-        impact: layout.signals.len(),
-        /// How many terms of a signal on its surface, from the first order on, are only rounding.
-        flat_terms: layout.signals.len(),
-    }
-}
 
 impl<T: Real> Surfaces<'_, T> {
-    pub fn has_fired(&self, signal: usize) -> bool {
-        sign(&self.fired[signal]) != 0
-    }
-
-    pub(super) fn flat_terms(&self, signal: usize) -> usize {
-        self.flat_terms[signal].to_f64() as usize
-    }
-
-    /// Whether a signal of this value is zero for all that rounding can tell.
-    pub fn holds(&self, cx: &Context<'_, T>, signal: usize, value: &T) -> bool {
-        value.magnitude() <= self.dead_band[signal].plus(&cx.equations.noise.signals[signal])
-    }
-
-    /// Notes how near to zero the signals that fired really are, for when their sides are next
-    /// found: a ball that has just bounced is on the floor, not above or below it.
-    pub(super) fn note_arrival(&mut self, cx: &mut Context<'_, T>) {
-        cx.evaluate_state();
-        let position = &*cx.position;
-        let is_same_instant =
-            sign(&position.reach) == 0 && position.restart_step + 1 == position.steps;
-        for (at, residual) in cx.equations.signals().iter().enumerate() {
-            if self.has_fired(at) {
-                self.dead_band[at] = or_zero(residual.plus(residual).magnitude());
-                let speed = larger(T::tiny(), cx.signal_rate(at).magnitude());
-                self.impact[at] = speed * T::from_int((-cx.equations.side(at)).into());
-            } else if !is_same_instant {
-                (self.dead_band[at], self.impact[at]) = (T::from_int(0), T::from_int(0));
-            }
-        }
-        cx.position.restart_step = cx.position.steps;
-    }
-
-    /// Forgets arrivals that a restart at this point has nothing to do with.
-    pub(super) fn note_restart(&mut self, cx: &mut Context<'_, T>) {
-        let steps = cx.position.steps - cx.position.restart_step;
-        if steps > DEAD_BAND_STEPS {
-            self.dead_band.fill(T::from_int(0));
-        }
-        if steps > 0 {
-            self.impact.fill(T::from_int(0));
-        }
-        cx.position.restart_step = cx.position.steps;
-    }
-
     /// A signal off its surface takes its side from its value, and one on it from its motion.
     /// Both depend on the sides of the switches, so this repeats until nothing changes.
     ///
@@ -88,13 +28,21 @@ impl<T: Real> Surfaces<'_, T> {
         let (layout, mut restless) = (cx.layout, "");
         self.flat_terms.fill(T::from_int(0));
         for at in 0..layout.switches() {
-            if sign(&self.impact[at]) != 0 && !sliding::is_sliding(cx, at) {
+            if sign(&self.impact[at]) != 0
+                && !sliding::is_sliding(cx, at)
+                && layout.piece_of(at).is_none()
+            {
                 self.try_to_rest(cx, at);
             }
         }
         for round in 0..=ROUNDS {
             // Where there is no series, the method's first step shows the motion.
-            if !self.take_sides_from_values(cx) || !has_series(cx, order) {
+            let at_knot = if round == 0 {
+                AtKnot::GoesByValue
+            } else {
+                AtKnot::Stays
+            };
+            if !self.take_sides_from_values(cx, at_knot) || !has_series(cx, order) {
                 return Ok(false);
             }
             let mut changed = None;
@@ -116,7 +64,7 @@ impl<T: Real> Surfaces<'_, T> {
     fn try_to_rest(&mut self, cx: &mut Context<'_, T>, at: usize) {
         let side = cx.equations.side(at);
         cx.equations.set_side(at, 0);
-        self.take_sides_from_values(cx);
+        self.take_sides_from_values(cx, AtKnot::GoesByValue);
         if cx.equations.side(at) != 0 {
             return;
         }
@@ -205,12 +153,18 @@ impl<T: Real> Surfaces<'_, T> {
     }
 
     /// Returns whether any signal is on its surface.
-    fn take_sides_from_values(&mut self, cx: &mut Context<'_, T>) -> bool {
+    fn take_sides_from_values(&mut self, cx: &mut Context<'_, T>, at_knot: AtKnot) -> bool {
         let (layout, mut any_on_surface) = (cx.layout, false);
         cx.load_state();
         // Each pass settles one more level of nested switches.
         for _ in 0..=layout.signals.len() {
             cx.measure_noise();
+            if !layout.inputs.pieces.is_empty() {
+                cx.equations.evaluate();
+                if pieces::seat(cx, self, at_knot) {
+                    cx.measure_noise();
+                }
+            }
             if sliding::release_those_moved_off(cx, self.dead_band) {
                 cx.measure_noise();
             }

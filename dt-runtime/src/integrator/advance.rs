@@ -134,6 +134,7 @@ impl<S: Ode<Number: Real>> Integrator<S> {
         let goal = self.aim(target, until)?;
         let outcome = (entries().drive)(&mut self.driver(), &goal, until, observer);
         self.publish_state();
+        self.publish_params();
         outcome
     }
 
@@ -172,12 +173,22 @@ impl<S: Ode<Number: Real>> Integrator<S> {
         if self.is_edited {
             self.take_edits()?;
         }
-        if let Some(failure) = &self.run.failure {
+        if let Some(failure) = self
+            .run
+            .failure
+            .as_ref()
+            .filter(|_| !self.run.pending.report)
+        {
             return Err(failure.clone());
         }
         if const { S::LAYOUT.is_constrained() } {
             self.complete_derivatives()?;
             self.publish_state();
+        }
+        if const { S::LAYOUT.has_schedules() } && self.run.agenda.may_be_due(&self.time()) {
+            (entries().begin)(&mut self.driver(), &target)?;
+            self.publish_state();
+            self.publish_params();
         }
         Ok(Goal {
             target,
@@ -215,6 +226,7 @@ impl<S: Ode<Number: Real>> Integrator<S> {
             self.columns_mut()[column as usize] = self.state()[state].clone();
         }
         (self.run.pending.sides, self.run.failure, self.is_edited) = (true, None, false);
+        self.run.agenda.is_routine = false;
         Ok(())
     }
 }

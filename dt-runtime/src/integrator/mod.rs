@@ -1,6 +1,8 @@
 //! A run in constant memory.
 
 mod advance;
+mod outputs;
+mod params;
 mod ticks;
 
 use core::fmt;
@@ -13,9 +15,10 @@ use crate::error::Error;
 use crate::method::auto::Methods;
 use crate::method::taylor::Taylor;
 use crate::number::{Number, Scalar, sign};
-use crate::system::Array;
 use crate::system::equations::Code;
 use crate::system::memory::Buffer;
+use crate::system::rows::missing_lookup;
+use crate::system::{Array, Program};
 
 /// A system on its way through time, made by [`Ode::integrator`].
 ///
@@ -146,7 +149,7 @@ impl<S: Ode<Number: Real>> Integrator<S> {
         Array::view_mut(self.buffer.as_mut_slice())
     }
 
-    /// The system, whose fields are the parameters.
+    /// The system, whose fields are the parameters, with what events have assigned to them.
     pub fn params(&self) -> &S {
         &self.system
     }
@@ -210,8 +213,10 @@ impl<S: Ode<Number: Real>> Integrator<S> {
         (0..S::LAYOUT.states()).map(row).collect()
     }
 
-    /// Goes back to the initial conditions, as they follow from the current parameters.
+    /// Goes back to the initial conditions, as they follow from the current parameters. Those
+    /// that events assign go back to the values that the user last gave them.
     pub fn restart(&mut self) {
+        self.restore_given();
         self.unstarted = self
             .restart_from_conditions()
             .and(S::LAYOUT.require_initial_values())
@@ -222,6 +227,7 @@ impl<S: Ode<Number: Real>> Integrator<S> {
     /// and to the parameters with this state held fixed.
     pub fn restart_at(&mut self, time: S::Number, state: impl Into<S::State>) {
         let layout = S::LAYOUT;
+        self.restore_given();
         self.unstarted = (!time.is_defined()).then(|| Error::invalid("time", "must be finite"));
         *self.state_mut() = state.into();
         self.start_over(time);
@@ -249,9 +255,10 @@ impl<S: Ode<Number: Real>> Integrator<S> {
             .map(|column| layout.column_name(column))
             .or((!self.time().is_defined()).then_some(layout.time_name));
         let mut loaded = undefined.map_or(Ok(()), |name| {
-            Err(Error::invalid(name, "must have a finite initial value"))
+            let cause = missing_lookup(layout, Program::Prepare, self.values());
+            Err(cause.unwrap_or(Error::invalid(name, "must have a finite initial value")))
         });
-        if (is_shifted || layout.is_constrained()) && loaded.is_ok() {
+        if (is_shifted || layout.is_constrained()) && loaded.is_ok() && prepared.is_ok() {
             self.run.pending.saltation = is_shifted;
             loaded = self.complete_derivatives();
         }
@@ -284,6 +291,10 @@ impl<S: Ode<Number: Real>> Integrator<S> {
             &mut self.buffer.as_mut_slice()[Self::RUN..],
             time,
         );
+        // Held cells have been cleared, and what is prepared may be looked up in those.
+        if const { !S::LAYOUT.inputs.lookups.is_empty() } {
+            _ = self.prepare();
+        }
     }
 
     pub(crate) fn driver(&mut self) -> Driver<'_, S::Number> {
@@ -307,14 +318,6 @@ impl<S: Ode<Number: Real>> Integrator<S> {
 
     pub(crate) fn columns_mut(&mut self) -> &mut [S::Number] {
         &mut self.workspace()[S::LAYOUT.value_cells..][..S::LAYOUT.width]
-    }
-
-    /// Gives the values the current parameters.
-    pub(crate) fn prepare(&mut self) -> Result<(), Error> {
-        S::LAYOUT.prepare(
-            &self.system,
-            &mut self.buffer.as_mut_slice()[Self::WORKSPACE..],
-        )
     }
 
     /// Copies the state from its columns to where the user sees it.

@@ -20,15 +20,28 @@ impl<S: Ode<Number: Real>> Integrator<S> {
         let has_moved = if self.is_edited {
             self.tick_to(end)
         } else {
-            self.read_ahead(end)
-                || (self.run.lookahead.is_due() && self.look_ahead(end))
-                || self.tick_to(end)
+            self.is_clear_until(end)
+                && (self.read_ahead(end)
+                    || (self.run.lookahead.is_due() && self.look_ahead(end))
+                    || self.tick_to(end))
         };
         if const { !S::LAYOUT.signals.is_empty() } && has_moved {
             self.buffer.as_mut_slice()[Self::RUN..][..S::LAYOUT.signals.len()]
                 .fill(Scalar::from_int(0));
         }
         has_moved
+    }
+
+    /// Whether no computed time and no change of piece comes first.
+    #[inline(always)]
+    fn is_clear_until(&self, end: &Time<S::Number>) -> bool {
+        let heading = sign(&self.run.position.scale);
+        (const { !S::LAYOUT.is_driven() })
+            || ((self.is_edited || !self.run.pending.sides)
+                && self
+                    .run
+                    .agenda
+                    .is_clear_until(S::LAYOUT, &end.high, heading))
     }
 
     #[inline(always)]
@@ -95,30 +108,16 @@ impl<S: Ode<Number: Real>> Integrator<S> {
         {
             return false;
         }
-        let (run, (state, workspace)) = (
-            &mut self.run,
-            self.buffer.as_mut_slice().split_at_mut(Self::WORKSPACE),
-        );
-        if const { S::LAYOUT.held > 0 } && layout.is_any_sliding(workspace) {
+        if const { S::LAYOUT.held > 0 } && layout.is_any_sliding(self.values()) {
             return false;
         }
-        if self.is_edited {
-            self.system
-                .write_params(&mut workspace[layout.cells.params..]);
-            let given = &workspace[layout.cells.params..][..layout.param_names.len()];
-            if !(given.iter().all(Number::is_defined)
-                && (!self.is_state_edited
-                    || state[..layout.states()].iter().all(Number::is_defined)))
-            {
-                return false;
-            }
-            S::compute(Program::Prepare, workspace);
-            for index in (0..layout.states()).filter(|_| self.is_state_edited) {
-                workspace[layout.value_cells + layout.state_columns[index] as usize]
-                    .clone_from(&state[index]);
-            }
-            (run.lookahead, run.position.longest_step) = (Lookahead::new(), Scalar::from_int(0));
+        if self.is_edited && !(self.take_edits_for_tick() && self.is_clear_until(end)) {
+            return false;
         }
+        let (run, workspace) = (
+            &mut self.run,
+            &mut self.buffer.as_mut_slice()[Self::WORKSPACE..],
+        );
         run.lookahead.reach = Scalar::from_int(0);
         let tick = Tick {
             layout,
@@ -137,5 +136,35 @@ impl<S: Ode<Number: Real>> Integrator<S> {
         (self.is_edited, self.is_state_edited, run.pending.sides) = (false, false, false);
         self.publish_state();
         true
+    }
+
+    /// Returns whether the edits are usable. The tick itself checks that the sides still hold.
+    #[inline(always)]
+    fn take_edits_for_tick(&mut self) -> bool {
+        let (layout, inputs) = (S::LAYOUT, &S::LAYOUT.inputs);
+        if self.is_state_edited && !self.state().as_ref().iter().all(Number::is_defined) {
+            return false;
+        }
+        if !(inputs.tables.is_empty() && inputs.assigned.is_empty()) {
+            if self.prepare().is_err() {
+                return false;
+            }
+        } else {
+            let values = &mut self.buffer.as_mut_slice()[Self::WORKSPACE..];
+            self.system.write_params(&mut values[layout.cells.params..]);
+            let given = &values[layout.cells.params..][..layout.param_names.len()];
+            if !given.iter().all(Number::is_defined) {
+                return false;
+            }
+            S::compute(Program::Prepare, values);
+        }
+        let (state, workspace) = self.buffer.as_mut_slice().split_at_mut(Self::WORKSPACE);
+        for index in (0..layout.states()).filter(|_| self.is_state_edited) {
+            workspace[layout.value_cells + layout.state_columns[index] as usize]
+                .clone_from(&state[index]);
+        }
+        (self.run.lookahead, self.run.position.longest_step) =
+            (Lookahead::new(), Scalar::from_int(0));
+        (const { !S::LAYOUT.is_driven() }) || (entries().replan)(&mut self.driver())
     }
 }

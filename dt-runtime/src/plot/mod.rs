@@ -5,9 +5,11 @@
 
 mod axis;
 mod curve;
+mod outputs;
 mod pen;
 mod svg;
 
+use core::cell::RefCell;
 use core::fmt;
 use std::borrow::ToOwned;
 use std::path::Path;
@@ -17,8 +19,10 @@ use std::{format, fs, io, vec};
 
 use crate::Ode;
 use crate::backend::Real;
+use crate::dense::Time;
 use crate::number::{Number, Scalar};
-use crate::solution::{Event, Solution};
+use crate::solution::{Event, Outputs, Solution};
+use crate::system::Layout;
 use axis::{Axis, Extent};
 use curve::{Arc, Curve, Trace};
 use pen::Point;
@@ -101,6 +105,30 @@ impl core::error::Error for PlotError {}
 enum Quantity {
     Time,
     State(usize),
+    Output(usize),
+}
+
+impl Quantity {
+    fn name(self, layout: &Layout) -> &'static str {
+        match self {
+            Quantity::Time => layout.time_name,
+            Quantity::State(state) => layout.state_names[state],
+            Quantity::Output(output) => layout.outputs[output].name,
+        }
+    }
+
+    /// Where it is among the values.
+    fn cell(self, layout: &Layout) -> usize {
+        match self {
+            Quantity::Time => layout.cells.time,
+            Quantity::State(state) => layout.column(state, 0),
+            Quantity::Output(output) => layout.outputs[output].cell,
+        }
+    }
+
+    fn is_output(&self) -> bool {
+        matches!(self, Quantity::Output(_))
+    }
 }
 
 impl<S: Ode<Number: Real>> Solution<S> {
@@ -110,59 +138,88 @@ impl<S: Ode<Number: Real>> Solution<S> {
     ///
     /// If a value is not finite as an `f64`.
     pub fn plot(&self) -> Result<Plot, PlotError> {
-        let states: Vec<usize> = (0..S::LAYOUT.states()).collect();
+        let states: Vec<Quantity> = (0..S::LAYOUT.states()).map(Quantity::State).collect();
         self.plot_against(Quantity::Time, &states)
     }
 
-    /// As [`plot`](Self::plot), for the states with these names.
+    /// As [`plot`](Self::plot), for the states and outputs with these names.
     ///
     /// # Errors
     ///
-    /// If there is no name, a name is not that of a state, or a value is not finite as an `f64`.
+    /// If there is no name, a name is not that of a state or an output, or a value is not
+    /// finite as an `f64`.
     pub fn plot_states(&self, names: &[&str]) -> Result<Plot, PlotError> {
-        let states = names.iter().map(|name| Self::state_named(name));
+        let states = names.iter().map(|name| Self::named(name));
         self.plot_against(Quantity::Time, &states.collect::<Result<Vec<_>, _>>()?)
     }
 
-    /// Plots a phase portrait: the state named `vertical` against the one named `horizontal`.
+    /// Plots a phase portrait: the state or output named `vertical` against the one named
+    /// `horizontal`.
     ///
     /// # Errors
     ///
-    /// If a name is not that of a state, or a value is not finite as an `f64`.
+    /// If a name is not that of a state or an output, or a value is not
+    /// finite as an `f64`.
     pub fn plot_phase(&self, horizontal: &str, vertical: &str) -> Result<Plot, PlotError> {
-        let across = Quantity::State(Self::state_named(horizontal)?);
-        self.plot_against(across, &[Self::state_named(vertical)?])
+        let across = Self::named(horizontal)?;
+        self.plot_against(across, &[Self::named(vertical)?])
     }
 
-    fn state_named(name: &str) -> Result<usize, PlotError> {
-        S::LAYOUT.state_index(name).ok_or_else(|| {
+    fn named(name: &str) -> Result<Quantity, PlotError> {
+        let output = || {
+            crate::system::outputs::index(S::LAYOUT, name)
+                .ok()
+                .map(Quantity::Output)
+        };
+        let state = S::LAYOUT.state_index(name).map(Quantity::State);
+        state.or_else(output).ok_or_else(|| {
+            let outputs: Vec<&str> = S::LAYOUT.outputs.iter().map(|it| it.name).take(8).collect();
+            let outputs = match outputs.len() {
+                0 => String::new(),
+                _ => format!(", and the outputs include {}", outputs.join(", ")),
+            };
             let (shown, rest) = S::LAYOUT.state_names.split_at(S::LAYOUT.states().min(8));
             let (known, more) = (shown.join(", "), if rest.is_empty() { "" } else { ", …" });
             PlotError(format!(
-                "there is no state `{name}` to plot; the states are {known}{more}"
+                "there is no state `{name}` to plot; the states are {known}{more}{outputs}"
             ))
         })
     }
 
-    fn plot_against(&self, across: Quantity, states: &[usize]) -> Result<Plot, PlotError> {
+    fn plot_against(&self, across: Quantity, states: &[Quantity]) -> Result<Plot, PlotError> {
         let layout = S::LAYOUT;
         let drawn = &states[..states.len().min(MOST_CURVES)];
-        let names: Vec<&str> = drawn
-            .iter()
-            .map(|&state| layout.state_names[state])
-            .collect();
+        let names: Vec<&str> = drawn.iter().map(|quantity| quantity.name(layout)).collect();
         let vertical_label = match names.len() {
             0 => return Err(PlotError("name at least one state to plot".to_owned())),
             1..=4 => names.join(", "),
             _ => "states".to_owned(),
         };
-        let arc = |curve: usize, step: usize| {
-            Arc([across, Quantity::State(drawn[curve])].map(|of| self.polynomial(step, of)))
+        let reader = (across.is_output() || drawn.iter().any(Quantity::is_output))
+            .then(|| Outputs::of(self));
+        let reader = reader
+            .transpose()
+            .map_err(|error| PlotError(error.to_string()))?
+            .map(RefCell::new);
+        let reader_for = |curve: usize| {
+            reader
+                .as_ref()
+                .filter(|_| across.is_output() || drawn[curve].is_output())
         };
+        let arc = |curve: usize, index: usize| match reader_for(curve) {
+            Some(reader) => outputs::arc(
+                self,
+                &mut reader.borrow_mut(),
+                index,
+                [across, drawn[curve]],
+            ),
+            None => Arc([across, drawn[curve]].map(|of| self.polynomial(index, of))),
+        };
+        let steps = self.trajectory.len();
         let curves = (0..drawn.len()).map(|index| Curve {
             arc: &arc,
             index,
-            arcs: self.trajectory.len() + 1,
+            arcs: steps * reader_for(index).map_or(1, |_| outputs::parts(steps)) + 1,
         });
 
         let mut extents = [Extent::EMPTY; 2];
@@ -175,7 +232,7 @@ impl<S: Ode<Number: Real>> Solution<S> {
         }
         let (horizontal_label, horizontal_extent) = match across {
             Quantity::Time => (layout.time_name, extents[0]),
-            Quantity::State(state) => (layout.state_names[state], extents[0].with_margins()),
+            _ => (across.name(layout), extents[0].with_margins()),
         };
         let axes = [
             Axis::new(horizontal_label.to_string(), horizontal_extent, AREA[0]),
@@ -190,7 +247,7 @@ impl<S: Ode<Number: Real>> Solution<S> {
             title: String::new(),
             traces: traces.collect(),
             states: states.len(),
-            marks: self.marks(across, drawn, &axes),
+            marks: self.marks(across, drawn, &axes, reader.as_ref()),
             axes,
         })
     }
@@ -200,15 +257,12 @@ impl<S: Ode<Number: Real>> Solution<S> {
     fn polynomial(&self, step: usize, quantity: Quantity) -> Vec<f64> {
         let Some(polynomial) = self.trajectory.get(step) else {
             return match quantity {
-                Quantity::Time => vec![self.end.to_f64()],
                 Quantity::State(state) => vec![self.last[state].to_f64()],
+                _ => vec![self.end.to_f64()],
             };
         };
         let (origin, scale) = (&polynomial.step.origin, &polynomial.step.scale);
-        let length = match self.trajectory.get(step + 1) {
-            Some(next) => next.step.origin.since(origin),
-            None => origin.until(&self.end),
-        };
+        let length = self.step_length(step);
         let Quantity::State(state) = quantity else {
             return vec![origin.high.to_f64(), length.to_f64()];
         };
@@ -222,12 +276,22 @@ impl<S: Ode<Number: Real>> Solution<S> {
         polynomial.series(state).map(rescale).collect()
     }
 
+    /// The signed time that a step spans.
+    fn step_length(&self, step: usize) -> S::Number {
+        let origin = |step: usize| self.trajectory.get(step).map(|it| it.step.origin.clone());
+        let end = || Time::new(self.end.clone());
+        origin(step + 1)
+            .unwrap_or_else(end)
+            .since(&origin(step).unwrap_or_else(end))
+    }
+
     /// Where each event happened. If there are more events than shapes, they share one.
     fn marks(
         &self,
         across: Quantity,
-        drawn: &[usize],
+        drawn: &[Quantity],
         axes: &[Axis; 2],
+        reader: Option<&RefCell<Outputs<'_, S>>>,
     ) -> Vec<(&'static str, Vec<Point>)> {
         let declared = S::LAYOUT.signals.iter().filter(|signal| !signal.is_switch);
         let mut names: Vec<&str> = declared.map(|signal| signal.text).collect();
@@ -235,16 +299,14 @@ impl<S: Ode<Number: Real>> Solution<S> {
         if share_a_shape {
             names = vec!["events"];
         }
-        let place = |event: &Event<S>, state: usize| {
-            let horizontal = match across {
-                Quantity::Time => &event.time,
-                Quantity::State(state) => &event.state.as_ref()[state],
+        let place = |event: &Event<S>, quantity: Quantity| {
+            let value = |quantity: Quantity| match (quantity, reader) {
+                (Quantity::State(state), _) => event.state.as_ref()[state].to_f64(),
+                (Quantity::Output(_), Some(reader)) => (reader.borrow_mut().at(&event.time))
+                    .map_or(f64::NAN, |values| values[quantity.cell(S::LAYOUT)].to_f64()),
+                _ => event.time.to_f64(),
             };
-            let vertical = &event.state.as_ref()[state];
-            [
-                axes[0].place(horizontal.to_f64()),
-                axes[1].place(vertical.to_f64()),
-            ]
+            [axes[0].place(value(across)), axes[1].place(value(quantity))]
         };
         let marks = names.iter().map(|&name| {
             let events = self

@@ -3,14 +3,15 @@
 use core::fmt;
 use std::io::{self, BufWriter, Write};
 
-use super::Solution;
+use super::{Outputs, Solution};
 use crate::Ode;
 use crate::backend::Real;
 use crate::error::Error;
 
 impl<S: Ode<Number: Real>> Solution<S> {
-    /// Writes CSV: a header with the names of the time and the states, then a row for each of the
-    /// [`times`](Self::times). Every number parses back to exactly the same value.
+    /// Writes CSV: a header with the names of the time, the states and the outputs, then a row for
+    /// each of the [`times`](Self::times). Every number parses back to exactly the same value. An
+    /// output is NaN where it has none.
     ///
     /// The steps of a Taylor method are long, so straight lines between these rows are a poor
     /// picture. For a finer table, use [`write_csv_at`](Self::write_csv_at). Both buffer their
@@ -41,9 +42,18 @@ impl<S: Ode<Number: Real>> Solution<S> {
         writer: impl Write,
         times: impl Iterator<Item = S::Number>,
     ) -> io::Result<()> {
+        let mut outputs = (!S::LAYOUT.outputs.is_empty())
+            .then(|| Outputs::of(self))
+            .transpose()
+            .map_err(invalid_input)?;
         let mut out = BufWriter::new(writer);
         write!(out, "{}", Name(S::LAYOUT.time_name))?;
-        for name in S::LAYOUT.state_names {
+        for name in S::LAYOUT
+            .state_names
+            .iter()
+            .copied()
+            .chain(self.output_names())
+        {
             write!(out, ",{}", Name(name))?;
         }
         writeln!(out)?;
@@ -52,6 +62,12 @@ impl<S: Ode<Number: Real>> Solution<S> {
             write!(out, "{}", Exact(&time))?;
             for state in 0..S::LAYOUT.states() {
                 write!(out, ",{}", Exact(&entry(state)))?;
+            }
+            if let Some(outputs) = &mut outputs {
+                let values = outputs.at(&time).map_err(invalid_input)?;
+                for output in S::LAYOUT.outputs {
+                    write!(out, ",{}", Exact(&values[output.cell]))?;
+                }
             }
             writeln!(out)?;
         }

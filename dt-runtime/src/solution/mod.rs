@@ -2,6 +2,7 @@
 
 mod csv;
 mod failure;
+mod outputs;
 mod record;
 
 use core::fmt;
@@ -15,11 +16,12 @@ use crate::number::{Number, Scalar};
 use crate::system::Array;
 
 pub use failure::SolveError;
+pub(crate) use outputs::Outputs;
 
 /// A time this many roundings outside the span is taken as its end: `0.1 * 3.0` is above `0.3`.
 const END_ROUNDINGS: i64 = 4;
 
-type Place<'a, T> = (Polynomial<'a, T>, T);
+pub(crate) type Place<'a, T> = (Polynomial<'a, T>, T);
 
 /// A solution that can be read at any time in its span, to the accuracy of the steps.
 #[derive(Clone)]
@@ -35,6 +37,8 @@ pub struct Solution<S: Ode> {
     /// The entries at `end`, after any resets there.
     pub(crate) last: Vec<S::Number>,
     pub(crate) events: Vec<Event<S>>,
+    /// For each event, the parameters that events assign, as they were after its instant.
+    pub(crate) assigned: Vec<S::Number>,
     pub(crate) residual: S::Number,
 }
 
@@ -129,7 +133,8 @@ impl<S: Ode<Number: Real>> Solution<S> {
         self.trajectory.len() as u64
     }
 
-    /// The system, whose fields are the parameters.
+    /// The system, whose fields are the parameters as they were at the start. See
+    /// [`params_at`](Self::params_at).
     pub fn params(&self) -> &S {
         &self.system
     }

@@ -64,6 +64,7 @@ impl<S: Ode<Number: Real>> Solution<S> {
             trajectory: Trajectory::new(Self::ENTRIES),
             last: Vec::new(),
             events: Vec::new(),
+            assigned: Vec::new(),
             residual: crate::number::Scalar::from_int(0),
         };
         solution.end_at(run);
@@ -97,8 +98,9 @@ impl<S: Ode<Number: Real>> Recorder<'_, S> {
 
     /// Makes room for two more steps: one that may be under way, and the next.
     fn has_room(&mut self) -> bool {
-        let event =
-            (S::LAYOUT.states() + 1) * Trajectory::<S::Number>::NUMBER_BYTES + size_of::<&str>();
+        let event = (S::LAYOUT.states() + S::LAYOUT.inputs.assigned.len() + 1)
+            * Trajectory::<S::Number>::NUMBER_BYTES
+            + size_of::<&str>();
         let bytes = self
             .limit
             .saturating_sub(self.solution.events.len() * event);
@@ -136,6 +138,10 @@ impl<S: Ode<Number: Real>> Observer<S::Number> for Recorder<'_, S> {
                 time: position.time.high.clone(),
                 state,
             });
+            let (assigned, values) = (S::LAYOUT.inputs.assigned.iter(), step.cx.equations.values());
+            self.solution
+                .assigned
+                .extend(assigned.map(|&(_, held)| values[held as usize].clone()));
         }
         if position.has_reached(&self.end) || self.has_room() {
             return Ok(());

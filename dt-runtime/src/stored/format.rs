@@ -14,10 +14,13 @@ use crate::backend::Real;
 use crate::context::Settings;
 use crate::error::ErrorKind;
 use crate::number::Scalar;
+use crate::system::table::Interpolation;
 
 #[derive(Serialize, Deserialize)]
 pub struct Checkpoint<T: Real> {
     pub params: Vec<Param<T>>,
+    /// Those from Rust in the order written, with `None` for an empty one.
+    pub tables: Vec<Option<StoredTable<T>>>,
     pub settings: StoredSettings,
     pub state: Numbers<'static, T>,
     /// One for each name after `vary`, and then any that shooting adds.
@@ -30,6 +33,9 @@ pub struct Checkpoint<T: Real> {
     /// The compiler finds the switches, orders them, and chooses which side of each is positive.
     /// So they count only together with the heuristics, but for their dead bands.
     pub switches: Vec<StoredSignal<T>>,
+    /// For each scheduled event, the last of its times that fired, or NaN.
+    pub last_scheduled: Numbers<'static, T>,
+    pub assigned: Vec<StoredAssigned<T>>,
     pub failure: Option<StoredFailure>,
     pub underflows: Vec<Underflow<T>>,
     pub heuristics: Heuristics<T>,
@@ -78,6 +84,23 @@ pub struct StoredDirection<T: Real> {
     pub shift: Exact<T>,
 }
 
+#[derive(Serialize, Deserialize)]
+pub struct StoredTable<T: Real> {
+    pub interpolation: Interpolation,
+    pub xs: Numbers<'static, T>,
+    pub ys: Numbers<'static, T>,
+}
+
+/// A parameter that events assign.
+#[derive(Serialize, Deserialize)]
+pub struct StoredAssigned<T: Real> {
+    pub name: String,
+    /// The value that a restart goes back to.
+    pub given: Exact<T>,
+    /// How far its derivative in each direction has changed since the start.
+    pub changes: Numbers<'static, T>,
+}
+
 /// An entry that fell below the range of the number type.
 #[derive(Serialize, Deserialize)]
 pub struct Underflow<T: Real> {
@@ -117,12 +140,16 @@ pub enum StoredKind {
     Cancelled,
     Inconsistent,
     Singular,
+    OffTable,
+    Delay,
 }
 
 /// The fields are those of a `Solution`.
 #[derive(Serialize, Deserialize)]
 pub struct StoredSolution<'a, T: Real> {
     pub params: Vec<Param<T>>,
+    /// Those from Rust in the order written, with `None` for an empty one.
+    pub tables: Vec<Option<StoredTable<T>>>,
     pub start: Exact<T>,
     pub end: Exact<T>,
     pub order: u32,
@@ -131,6 +158,8 @@ pub struct StoredSolution<'a, T: Real> {
     pub coefficients: Numbers<'a, T>,
     pub last: Numbers<'a, T>,
     pub events: Vec<StoredEvent<'a, T>>,
+    /// For each event, the parameters that events assign, in the order of `params`.
+    pub assigned: Numbers<'a, T>,
     pub residual: Exact<T>,
 }
 

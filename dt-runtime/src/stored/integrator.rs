@@ -11,6 +11,9 @@ use super::format::{
     restore_params, store_params,
 };
 use super::heuristics::Heuristics;
+use super::inputs::{
+    last_scheduled, restore_assigned, restore_tables, store_assigned, store_tables,
+};
 use super::number::{Exact, Numbers};
 use crate::Ode;
 use crate::backend::Real;
@@ -48,6 +51,8 @@ fn store<S: Ode<Number: Real>>(run: &mut Integrator<S>) -> Checkpoint<S::Number>
     );
     let (params, settings) = (store_params(&run.system), run.settings.into());
     let state = Numbers(run.state().as_ref().to_vec().into());
+    let (tables, assigned) = (store_tables(&run.system), store_assigned(run));
+    let last_scheduled = Numbers(last_scheduled(run).map(|time| time.clone()).collect());
     let (has_start, is_edited) = (run.unstarted.is_none(), run.is_edited);
     let Driver {
         cx,
@@ -85,6 +90,9 @@ fn store<S: Ode<Number: Real>>(run: &mut Integrator<S>) -> Checkpoint<S::Number>
     };
     Checkpoint {
         params,
+        tables,
+        assigned,
+        last_scheduled,
         settings,
         state,
         directions: (0..layout.directions.len()).map(direction).collect(),
@@ -121,7 +129,7 @@ fn store<S: Ode<Number: Real>>(run: &mut Integrator<S>) -> Checkpoint<S::Number>
 fn restore<S: Ode<Number: Real>>(stored: Checkpoint<S::Number>) -> Result<Integrator<S>, Damaged> {
     let (layout, state, has_start) = (S::LAYOUT, stored.state.0, stored.has_start);
     let mut run = Integrator::with(
-        restore_params::<S>(stored.params)?,
+        restore_tables(restore_params::<S>(stored.params)?, stored.tables)?,
         Taylor::of::<S>(),
         stored.settings.into(),
     );
@@ -143,6 +151,16 @@ fn restore<S: Ode<Number: Real>>(stored: Checkpoint<S::Number>) -> Result<Integr
     );
     run.unstarted = (!has_start).then(|| run.unstarted.take().unwrap_or(no_start));
 
+    restore_assigned(&mut run, &stored.assigned)?;
+    let times = stored.last_scheduled.0;
+    Damaged::unless(
+        last_scheduled(&mut run).count() == times.len(),
+        "last_scheduled",
+    )?;
+    last_scheduled(&mut run)
+        .zip(&*times)
+        .for_each(|(kept, time)| kept.clone_from(time));
+
     let driver = &mut run.driver();
     restore_position(stored.position, has_start, driver)?;
     restore_directions(&stored.directions, driver)?;
@@ -157,7 +175,8 @@ fn restore<S: Ode<Number: Real>>(stored: Checkpoint<S::Number>) -> Result<Integr
             .signals
             .iter()
             .map(|signal| signal.text)
-            .chain(layout.state_names.iter().copied());
+            .chain(layout.state_names.iter().copied())
+            .chain(layout.inputs.tables.iter().map(|table| table.name));
         driver
             .cx
             .error(kind, texts.find(|text| *text == subject).unwrap_or(""))

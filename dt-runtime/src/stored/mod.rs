@@ -9,6 +9,7 @@
 mod envelope;
 mod format;
 mod heuristics;
+mod inputs;
 mod integrator;
 mod number;
 mod solution;

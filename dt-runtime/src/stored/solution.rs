@@ -4,6 +4,7 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use super::envelope::{self, Damaged};
 use super::format::{StoredEvent, StoredSolution, StoredStep, restore_params, store_params};
+use super::inputs::{restore_tables, store_tables};
 use super::number::{Exact, Numbers};
 use crate::Ode;
 use crate::backend::Real;
@@ -37,6 +38,7 @@ fn store<S: Ode<Number: Real>>(solution: &Solution<S>) -> StoredSolution<'_, S::
         trajectory,
         last,
         events,
+        assigned,
         residual,
     } = solution;
     let steps = trajectory.steps().cloned().map(
@@ -60,6 +62,8 @@ fn store<S: Ode<Number: Real>>(solution: &Solution<S>) -> StoredSolution<'_, S::
         });
     StoredSolution {
         params: store_params(system),
+        tables: store_tables(system),
+        assigned: Numbers(assigned.into()),
         start: Exact(start.clone()),
         end: Exact(end.clone()),
         order: *order as u32,
@@ -89,7 +93,8 @@ fn restore<S: Ode<Number: Real>>(
         stored.coefficients.0.into_owned(),
     );
     let solution = Solution {
-        system: restore_params(stored.params)?,
+        system: restore_tables(restore_params(stored.params)?, stored.tables)?,
+        assigned: stored.assigned.0.into_owned(),
         start: stored.start.0,
         end: stored.end.0,
         order: stored.order as usize,
@@ -131,6 +136,8 @@ fn check<S: Ode<Number: Real>>(solution: &Solution<S>) -> Result<(), Damaged> {
         events,
         ..
     } = solution;
+    let assigned = events.len() * S::LAYOUT.inputs.assigned.len();
+    Damaged::unless(solution.assigned.len() == assigned, "assigned")?;
     let event_times = events.iter().map(|event| &event.time);
     Damaged::unless(
         events.is_empty() || leads(start, event_times, end),

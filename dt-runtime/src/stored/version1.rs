@@ -108,6 +108,7 @@ impl<T: Real> From<Checkpoint<T>> for format::Checkpoint<T> {
         let course = old.course;
         format::Checkpoint {
             params: old.params,
+            tables: Vec::new(),
             settings: old.settings,
             state: old.state,
             directions: old.directions,
@@ -128,6 +129,8 @@ impl<T: Real> From<Checkpoint<T>> for format::Checkpoint<T> {
             },
             events: old.signals.events,
             switches: old.signals.switches,
+            last_scheduled: Numbers(Vec::new().into()),
+            assigned: Vec::new(),
             failure: course.failure,
             underflows: old.underflows,
             heuristics: Heuristics::none(),
@@ -161,6 +164,7 @@ impl<'a, T: Real> From<Solution<'a, T>> for format::StoredSolution<'a, T> {
         };
         format::StoredSolution {
             params: old.params,
+            tables: Vec::new(),
             start: old.start,
             end: old.end,
             order: old.order,
@@ -168,6 +172,7 @@ impl<'a, T: Real> From<Solution<'a, T>> for format::StoredSolution<'a, T> {
             coefficients: Numbers(coefficients.into()),
             last: old.last,
             events: old.events,
+            assigned: Numbers(Vec::new().into()),
             residual: old.residual,
         }
     }

@@ -3,8 +3,9 @@
 use core::fmt;
 
 use super::code::System;
-use super::layout::{Failure, Layout};
-use crate::backend::{Gather, Plain};
+use super::layout::{Failure, Layout, Piece, Program};
+use super::rows::Tables;
+use crate::backend::Gather;
 use crate::error::{Error, ErrorKind};
 use crate::number::{Scalar, sign};
 
@@ -27,9 +28,52 @@ impl Layout {
         self.state_names[entry.unwrap_or(0) % self.states()]
     }
 
-    /// Whether a step needs nothing but the values: no schedule, constraint or past.
+    /// Whether a step needs nothing but the values: no constraint or past.
     pub(crate) const fn is_self_contained(&self) -> bool {
-        !self.is_constrained()
+        !self.is_constrained() && self.inputs.delays.is_none()
+    }
+
+    /// Schedules are events, which are the last signals.
+    pub(crate) const fn has_schedules(&self) -> bool {
+        let mut at = self.signals.len();
+        while at > 0 && !self.signals[at - 1].is_switch {
+            at -= 1;
+            if self.signals[at].times.is_some() {
+                return true;
+            }
+        }
+        false
+    }
+
+    /// Whether steps may have to end at computed times.
+    pub(crate) const fn has_agenda(&self) -> bool {
+        let (mut at, mut has_clock) = (0, false);
+        while at < self.inputs.pieces.len() {
+            has_clock |= self.inputs.pieces[at].clock.is_some();
+            at += 1;
+        }
+        has_clock || self.has_schedules() || self.inputs.delays.is_some()
+    }
+
+    /// Whether it has pieces, schedules or delays.
+    pub(crate) const fn is_driven(&self) -> bool {
+        !self.inputs.pieces.is_empty() || self.has_agenda()
+    }
+
+    /// The piece of which this signal is an end.
+    #[inline]
+    pub(crate) fn piece_of(&self, signal: usize) -> Option<&'static Piece> {
+        let pieces = self.inputs.pieces;
+        pieces.get(signal.checked_sub(pieces.first()?.ends)? / 2)
+    }
+
+    /// Whether a signal fires at computed times, and not at its roots.
+    #[inline]
+    pub(crate) fn is_timed(&self, signal: usize) -> bool {
+        self.signals[signal].times.is_some()
+            || self
+                .piece_of(signal)
+                .is_some_and(|piece| piece.clock.is_some())
     }
 
     #[inline]
@@ -113,10 +157,19 @@ impl Layout {
         &self,
         system: &S,
         values: &mut [T],
+        tables: &mut Tables<T>,
     ) -> Result<(), Error> {
         super::params::load_literals(self.literals, &mut values[self.cells.literals..]);
         system.write_params(&mut values[self.cells.params..]);
-        S::prepare(Plain::NEW, values);
+        if const { S::LAYOUT.inputs.tables.is_empty() } {
+            S::compute(Program::Prepare, values);
+        } else {
+            tables.follow(system);
+            let compute = |values: &mut [T]| S::compute(Program::Prepare, values);
+            tables.run(self, Program::Prepare, values, &compute, &|_, _, _| {
+                T::undefined()
+            });
+        }
         match self
             .param_names
             .iter()
@@ -125,7 +178,8 @@ impl Layout {
         {
             Some((name, _)) if T::EXACT => Err(Error::new(ErrorKind::NotRational, name)),
             Some((name, _)) => Err(Error::invalid(name, "must be finite")),
-            None => Ok(()),
+            None if const { S::LAYOUT.inputs.tables.is_empty() } => Ok(()),
+            None => tables.check(self, values),
         }
     }
 

@@ -1,5 +1,7 @@
 //! The differential transform at the initial time.
 
+mod inputs;
+
 use core::fmt;
 use std::vec::Vec;
 
@@ -9,7 +11,8 @@ use crate::context::DEFAULT_MEMORY_LIMIT;
 use crate::kernel::Frame;
 use crate::number::Scalar;
 use crate::system::memory::{Workspace, scratch_size};
-use crate::system::{Layout, Role, System};
+use crate::system::rows::{Tables, missing_lookup};
+use crate::system::{Layout, Program, Role, System};
 use crate::{Error, ErrorKind};
 
 /// Whether a root or a switch stays at zero is judged from at least this many orders.
@@ -51,19 +54,32 @@ impl<T: Scalar> Series<T> {
         let mut buffer = std::vec![T::from_int(0); Workspace::<T>::size(layout, expanded)];
         let mut scratch = std::vec![T::from_int(0); scratch_size(expanded)];
         let mut work = Workspace::cut(&mut &mut buffer[..], layout, expanded);
-        layout.prepare(system, work.values)?;
+        let mut given = Tables::new(T::from_int(0));
+        layout.prepare(system, work.values, &mut given)?;
         let origin = work.values[layout.cells.start].clone();
         work.values[layout.cells.time] = origin.clone();
         for (&column, &cell) in layout.state_columns.iter().zip(layout.initial) {
             work.values[column as usize] = work.values[cell as usize].clone();
         }
 
+        let unstarted = (!work.values[..layout.width].iter().all(T::is_defined))
+            .then(|| missing_lookup(layout, Program::Prepare, work.values));
+        if const { S::LAYOUT.has_agenda() } {
+            inputs::start(layout, &given, work.values, &|values| {
+                S::compute(Program::React, values)
+            });
+        }
+
         let (mut restless, mut solved) = (None, Ok(()));
-        for _ in 0..2 * layout.signals.len() + 2 {
+        let (mut calm_rounds, mut restless_rounds) = (0, 0);
+        while restless_rounds < 2 * layout.signals.len() + 2 {
             solved = constraints::solve_among(layout, work.values, |values| {
                 S::evaluate(Plain::<T>::NEW, values)
             });
             work.coefficients[..layout.width].clone_from_slice(&work.values[..layout.width]);
+            if const { S::LAYOUT.inputs.delays.is_some() } {
+                inputs::recall_own_series(layout, &mut work, expanded);
+            }
             S::evaluate(Plain::<T>::NEW, work.values);
             let Workspace {
                 values,
@@ -84,8 +100,16 @@ impl<T: Scalar> Series<T> {
                 },
             );
             restless = take_sides(layout, &mut work);
-            if restless.is_none() {
-                break;
+            if const { !S::LAYOUT.inputs.pieces.is_empty() } {
+                restless = inputs::take_pieces(layout, &given, &mut work, restless_rounds == 0)
+                    .or(restless);
+            }
+            let mut delayed = layout.inputs.delays.iter().flat_map(|delays| delays.states);
+            let recalls_itself = delayed.any(|it| work.values[it.active] > T::from_int(0));
+            match restless {
+                Some(_) => (calm_rounds, restless_rounds) = (0, restless_rounds + 1),
+                None if recalls_itself && calm_rounds < expanded => calm_rounds += 1,
+                None => break,
             }
         }
         let sliding = restless.map(|switch| Error::new(ErrorKind::Sliding, switch));
@@ -111,8 +135,11 @@ impl<T: Scalar> Series<T> {
                     .undefined_operation(work.values)
                     .unwrap_or(Error::new(kind, layout.state_names[state]))
             });
-        match solved
-            .err()
+        match (unstarted.flatten())
+            .or_else(|| {
+                inputs::misuse(layout, &given, &work).filter(|_| const { S::LAYOUT.is_driven() })
+            })
+            .or(solved.err())
             .or(undefined)
             .or_else(|| branch_point(layout, &work).filter(|_| order > 1))
             .or(sliding)

@@ -1,0 +1,73 @@
+//! Cutting a call at the times that are known beforehand.
+
+use super::steps::Driver;
+use crate::backend::Real;
+use crate::context::Goal;
+use crate::dense::{Step, Time};
+use crate::error::Error;
+use crate::number::sign;
+
+impl<T: Real> Driver<'_, T> {
+    /// Gets ready to step, and returns the goal of the next steps.
+    pub(super) fn next_stop(&mut self, goal: &Goal<T>) -> Result<Goal<T>, Error> {
+        self.settle(&self.cx.position.time.until(&goal.target))?;
+        self.events.agenda.stop(&self.cx, goal)
+    }
+
+    /// Ticks from one stop to the next without finding the sides anew, as a tick checks them itself.
+    pub(super) fn tick_to_next_stop(&mut self, goal: &Goal<T>) -> bool {
+        let (agenda, position) = (&*self.events.agenda, &*self.cx.position);
+        if !(agenda.is_routine && agenda.has_searched && self.events.pending.sides)
+            || self.events.pending.saltation
+            || sign(&position.time.until(&goal.target)) != sign(&position.scale)
+            || !self.replan()
+        {
+            return false;
+        }
+        self.events.forget_fired();
+        let stop = self.events.agenda.stop(&self.cx, goal);
+        let has_moved = stop.is_ok_and(|stop| self.may_tick(&stop) && self.tick(&stop));
+        self.events.pending.sides = !has_moved;
+        has_moved
+    }
+
+    /// Follows a change that leaves the switches on their sides. Returns whether all is usable.
+    pub(super) fn replan(&mut self) -> bool {
+        sign(&self.cx.position.scale) != 0 && self.events.replan(&mut self.cx).is_ok()
+    }
+
+    /// Fires the schedules whose time it is before any step: at the start, or after a change.
+    pub(super) fn begin(&mut self, target: &T) -> Result<(), Error> {
+        let span = self.cx.position.time.until(target);
+        let heading = [sign(&span), sign(&self.cx.position.scale), 1]
+            .into_iter()
+            .find(|&it| it != 0);
+        let heading = heading.unwrap_or(1);
+        if !self.events.is_any_scheduled_now(&self.cx, heading)? {
+            return Ok(());
+        }
+        let heading = T::from_int(heading.into());
+        if !self.cx.layout.directions.is_empty() {
+            self.settle(if sign(&span) == 0 { &heading } else { &span })?;
+        }
+        // Observers are shown a step of no length.
+        let (layout, position) = (self.cx.layout, &mut *self.cx.position);
+        let origin: Time<T> = position.time.clone();
+        (position.step, position.reach) = (
+            Step {
+                origin,
+                scale: heading,
+                degree: 1,
+            },
+            T::from_int(0),
+        );
+        let regions = self.cx.equations.regions(1);
+        regions.coefficients.fill(T::from_int(0));
+        regions.coefficients[..layout.width].clone_from_slice(&regions.state[..layout.width]);
+        self.events.forget_fired();
+        self.events.mark_schedules(&self.cx);
+        *self.failure = self.fire(None).err();
+        self.events.pending.report = true;
+        Ok(())
+    }
+}
