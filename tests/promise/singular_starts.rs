@@ -11,6 +11,9 @@ cases! {
     no_regular_solution: "y'' = -2*y'/t - y; y(0) = 1; y'(0) = 1", 1.0 => fails(DivisionByZero, "y'/t", 0.0);
     power_of_a_flat_start: "b' = 2*t; c' = b^1.5; b(0) = 0; c(0) = 0", 1.0 => gives(1, 0.25);
     integrable_pole: "y' = t^(-1/2); y(0) = 0", 4.0 => gives(0, 4.0);
+    integrable_pole_after_a_switch: "y' = if t > 1 { (t - 1)^(-1/2) } else { 0 }; y(0) = 0", 5.0 => gives(0, 4.0);
+    late_pole_without_an_integral: "y' = 1/(t - 1); y(1) = 0", 5.0 => fails(DivisionByZero, "1/(t - 1)", 1.0);
+    late_logarithm: "y' = ln(t - 1); y(1) = 0", 2.0 => gives(0, -1.0);
     power_by_logarithm: "y' = exp(2.5*ln(t)); y(0) = 0", 1.0 => gives(0, 1.0 / 3.5);
     effect_site: "d' = -d; c' = d - c/5; ce' = (c - ce)/2; r' = ce^0.8/(2^0.8 + ce^0.8) - r;
         d(0) = 10; c(0) = 0; ce(0) = 0; r(0) = 0", 10.0 => gives(3, 0.583192108061337);

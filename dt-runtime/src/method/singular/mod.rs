@@ -31,7 +31,8 @@ const SHRINKING: [i32; 2] = [2, 4];
 /// A graded step is judged against what the states gain this many octaves short of the horizon.
 /// Where the time cannot resolve that, it is judged against the horizon itself.
 const GRADING: i32 = 16;
-/// A step spans at least this many roundings of the time, for each node squared.
+/// A step spans at least this many roundings of the time for each node squared, and a quarter of
+/// the time's bits.
 const CLOCK_ROUNDINGS: i64 = 4;
 /// A smooth step is checked here too, where interpolation errs most.
 const NEAR_ENDS: [f64; 2] = [0.05, 0.97];
@@ -179,11 +180,16 @@ fn search<T: Real>(
     } else {
         T::from_int(0)
     };
-    let shortest = larger(
-        shortest.clone(),
-        clock * T::epsilon() * T::from_int(CLOCK_ROUNDINGS * (nodes * nodes) as i64),
+    let roundings = larger(
+        T::from_int(CLOCK_ROUNDINGS * (nodes * nodes) as i64),
+        T::two_to_the(T::PRECISION as i32 / 4),
     );
+    let shortest = larger(shortest.clone(), clock.clone() * T::epsilon() * roundings);
     let (mut length, mut has_reference) = (longest.clone(), false);
+    if is_graded && length < shortest && shortest < remaining.magnitude() {
+        length = binade(&shortest) * T::from_int(2);
+        length = smaller(length, remaining.magnitude());
+    }
     reference.fill(T::from_int(0));
     while length >= shortest {
         let signed = length.clone() * T::from_int(sign(remaining).into());
@@ -198,8 +204,10 @@ fn search<T: Real>(
                 * cx.tolerance.relative.clone();
             let (signals, watched) = samples.split_at_mut(nodes * layout.signals.len());
             fit_signals(cx, events, collocation.nodes, signals);
+            let is_last_chance = is_graded && next < shortest && sign(&clock) != 0;
             if is_bearable(cx, reference, &weight)
-                && has_small_defect(cx, is_graded)
+                && (has_small_defect(cx, is_graded)
+                    || (is_last_chance && fit_powers(cx, reference)))
                 && is_in_sight(cx, collocation.nodes, watched)
             {
                 return Some(signed);
@@ -311,6 +319,44 @@ fn is_bearable<T: Real>(cx: &mut Context<'_, T>, reference: &[T], weight: &T) ->
         noise * larger(length.clone(), cx.position.longest_step.clone())
             <= size * bearable.clone() + underflow.clone()
     })
+}
+
+/// Where the time allows no shorter graded step, integrates each slope as the power of the time
+/// that it is. Returns whether they all are powers, and integrable.
+fn fit_powers<T: Real>(cx: &mut Context<'_, T>, reference: &[T]) -> bool {
+    cx.load_point(&T::from_int(2));
+    cx.equations.evaluate();
+    cx.equations.keep_start_values();
+    cx.load_point(&T::from_int(4));
+    cx.equations.evaluate();
+    let (layout, scale, bearable) = (
+        cx.layout,
+        cx.position.step.scale.clone(),
+        defect::bearable_noise(cx) * T::two_to_the(GRADING / 2),
+    );
+    let are_powers = reference.iter().enumerate().all(|(column, reference)| {
+        let first = cx.polynomial().term(1, column).clone();
+        let second = cx.equations.start_values[layout.cells.rhs + column].times::<false>(&scale);
+        let ratios = [
+            second.over(&first),
+            cx.equations.rhs()[column]
+                .times::<false>(&scale)
+                .over(&second),
+        ];
+        let [gain, other] =
+            ratios.map(|ratio| first.over(&(ratio.apply(Function::Log2) + T::from_int(1))));
+        if first.magnitude() <= reference.times::<false>(&cx.tolerance.relative) {
+            return true;
+        }
+        let is_power = sign(&gain) == sign(&first)
+            && gain.minus(&other).magnitude() <= reference.times::<false>(&bearable);
+        cx.equations.regions(1).coefficients[layout.columns + column] = gain;
+        is_power
+    });
+    cx.evaluate_state();
+    cx.equations.keep_start_values();
+    forget_rounding(cx);
+    are_powers
 }
 
 fn has_small_defect<T: Real>(cx: &mut Context<'_, T>, is_graded: bool) -> bool {
