@@ -315,14 +315,6 @@ pub struct Guess {
     pub value: Id,
 }
 
-impl Boundary {
-    /// The states that have values at the second point, and those values.
-    pub fn far_pins(&self) -> impl Iterator<Item = (usize, Id)> {
-        let pins = self.conditions.iter().filter_map(|it| it.pin);
-        pins.filter(|pin| pin.0 == 1).map(|pin| (pin.1, pin.2))
-    }
-}
-
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Compose {
     #[default]

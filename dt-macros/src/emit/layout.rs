@@ -6,7 +6,7 @@ use super::{conditions, inputs, option, slice};
 use crate::boundary::Conditions;
 use crate::graph::{Graph, Id, Input, Op};
 use crate::lower::{Role, Watch};
-use crate::model::{Boundary, Direction, Model, Program, Quantity, Trigger};
+use crate::model::{Direction, Model, Program, Quantity, Trigger};
 use crate::schedule::{Cost, Schedule};
 
 pub fn write(
@@ -141,14 +141,7 @@ pub fn write(
         ),
         ("suspects", slice(suspects)),
         ("constraints", super::constraints::write(model, schedule)),
-        (
-            "boundary",
-            model
-                .boundary
-                .as_ref()
-                .map_or("None".into(), |far| boundary(model, far, schedule)),
-        ),
-        ("conditions", option(conditions)),
+        ("boundary", option(conditions)),
         ("inputs", inputs::write(model, schedule)),
         ("outputs", slice(outputs)),
         ("tuned_cost", cost(tuned_cost)),
@@ -314,42 +307,5 @@ fn watches(
     format!(
         "Watches {{ sites: {}, columns: {columns}, origins: {origins}, factors: {factors} }}",
         slice(sites)
-    )
-}
-
-fn boundary(model: &Model, boundary: &Boundary, schedule: &Schedule) -> String {
-    let cell = |id: Id| schedule.order_zero.cell(id);
-    let is_pinned = |state| {
-        boundary
-            .conditions
-            .iter()
-            .any(|it| it.pin.is_some_and(|pin| (pin.0, pin.1) == (0, state)))
-    };
-    let mut states: Vec<usize> = (0..model.states.len())
-        .filter(|&it| !is_pinned(it))
-        .collect();
-    let mut params = Vec::new();
-    for unknown in &boundary.unknowns {
-        match unknown.quantity {
-            Quantity::InitialValue(state) => states.push(state),
-            Quantity::Param(param) => params.push(param),
-        }
-    }
-    let conditions = boundary
-        .far_pins()
-        .zip(&schedule.variations.condition_gradients)
-        .map(|((state, value), gradient)| {
-            format!(
-                "Condition {{ state: {state}, value: {}, gradient: {} }}",
-                cell(value),
-                slice(gradient.iter().map(|&id| cell(id)))
-            )
-        });
-    format!(
-        "Some(Boundary {{ end: {}, free_states: {}, unknown_params: {}, conditions: {} }})",
-        cell(boundary.points[1].time),
-        slice(states),
-        slice(params),
-        slice(conditions)
     )
 }

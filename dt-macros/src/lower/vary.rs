@@ -28,9 +28,8 @@ pub struct Variations {
     pub delay_shifts: BTreeMap<Id, Vec<Id>>,
     /// For each direction, the derivative of the initial time.
     pub start_shifts: Vec<Id>,
-    /// For each signal and each boundary condition, its derivative in each direction.
+    /// For each signal, its derivative in each direction.
     pub signal_gradients: Vec<Vec<Id>>,
-    pub condition_gradients: Vec<Vec<Id>>,
 }
 
 /// Refuses, and drops, derivatives that would take minutes to compile.
@@ -65,11 +64,6 @@ pub fn differentiate(model: &mut Model, signals: &[Id]) -> Variations {
         .iter()
         .map(|state| (state.slope, state.initial))
         .unzip();
-    let conditions = model
-        .boundary
-        .iter()
-        .flat_map(|boundary| boundary.far_pins());
-    let conditions: Vec<Id> = conditions.map(|(_, value)| value).collect();
     let signals = &with_gaps(&model.events, signals, model.constraints.len());
     let followed = rhs
         .iter()
@@ -97,7 +91,6 @@ pub fn differentiate(model: &mut Model, signals: &[Id]) -> Variations {
         delay_shifts,
         start_shifts: Vec::new(),
         signal_gradients: vec![Vec::new(); signals.len()],
-        condition_gradients: vec![Vec::new(); conditions.len()],
     };
     let mut seeds = Vec::new();
     for (index, direction) in directions.iter().enumerate() {
@@ -131,17 +124,9 @@ pub fn differentiate(model: &mut Model, signals: &[Id]) -> Variations {
         if let Quantity::InitialValue(state) = direction.quantity {
             all.initial[first + state] = Id::ONE;
         }
-        for (gradients, roots) in [
-            (&mut all.signal_gradients, signals),
-            (&mut all.condition_gradients, &conditions),
-        ] {
-            for (gradient, tangent) in
-                gradients
-                    .iter_mut()
-                    .zip(seed.tangents(graph, roots, Id::ZERO))
-            {
-                gradient.push(tangent);
-            }
+        let tangents = seed.tangents(graph, signals, Id::ZERO);
+        for (gradient, tangent) in all.signal_gradients.iter_mut().zip(tangents) {
+            gradient.push(tangent);
         }
         let shift = graph.input(Input::Shift(index));
         for (event, resets) in model.events.iter().zip(&mut all.resets) {

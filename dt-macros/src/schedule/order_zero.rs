@@ -65,20 +65,12 @@ impl OrderZero {
             .map(|(program, roots)| (program, Sheet::new(graph, roots, is_prepared)))
             .collect();
 
-        let far_end = model.boundary.iter().flat_map(|boundary| {
-            let values = boundary.far_pins().map(|(_, value)| value);
-            values.chain([boundary.points[1].time])
-        });
         let mut fixed: Vec<Id> = evaluated
             .inputs()
             .chain(demanded.values().flat_map(Sheet::inputs))
             .filter(|&id| graph.variation(id) == Variation::Fixed)
             .collect();
-        fixed.extend(
-            far_end
-                .chain([model.start])
-                .chain(variations.condition_gradients.concat()),
-        );
+        fixed.push(model.start);
         fixed.extend(variations.initial.iter().chain(&variations.start_shifts));
         fixed.extend(inputs);
         let mut prepared = Sheet::new(graph, fixed, is_leaf);

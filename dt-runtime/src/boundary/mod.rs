@@ -101,7 +101,7 @@ impl<S: Ode<Number: Real>> Integrator<S> {
     }
 
     fn shoot_at_any_tolerance(&self, seed: Option<&Solution<S>>) -> Result<Solution<S>, Error> {
-        let conditions = S::LAYOUT.conditions.as_ref().ok_or_else(|| {
+        let conditions = S::LAYOUT.boundary.as_ref().ok_or_else(|| {
             Error::invalid(
                 "shoot()",
                 "needs conditions at two points; for initial values, use `solve()`",

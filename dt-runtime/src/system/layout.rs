@@ -65,8 +65,7 @@ pub struct Layout {
     pub suspects: &'static [Suspect],
     pub constraints: Constraints,
 
-    pub boundary: Option<Boundary>,
-    pub conditions: Option<Conditions>,
+    pub boundary: Option<Conditions>,
     pub inputs: Inputs,
     pub outputs: &'static [Output],
     /// With vectors across the columns.
@@ -265,27 +264,6 @@ pub struct PointGuess {
     pub state: u32,
     pub time: u32,
     pub value: u32,
-}
-
-/// The far end of a boundary value problem. After the user's directions come one for each state,
-/// and then one for each unknown parameter.
-#[derive(Debug)]
-pub struct Boundary {
-    /// The cell with the time there.
-    pub end: usize,
-    /// The states with no condition at the start.
-    pub free_states: &'static [u32],
-    pub unknown_params: &'static [u32],
-    pub conditions: &'static [Condition],
-}
-
-#[derive(Debug)]
-pub struct Condition {
-    pub state: usize,
-    /// The cell with the value that it must reach.
-    pub value: usize,
-    /// The cell with that value's derivative in each direction.
-    pub gradient: &'static [u32],
 }
 
 /// The estimated cycles for a step of order p: `fixed` + `linear`·p + `quadratic`·p².
