@@ -16,13 +16,13 @@ from suite.work_precision import Estimate, frontier, time_at
 
 PLOT = "stiff-work-precision.svg"
 ERRORS = [1e-4, 1e-7, 1e-9]
-SWEEP = [10 ** (-halves / 2) for halves in range(4, 29)]
+SWEEP = [10 ** (-halves / 2) for halves in range(2, 29)]
 # The ratio is to the quickest of these.
 RIVALS = {"cvode": "CVODE", "ivp-radau": "ivp Radau", "ivp-lsoda": "ivp LSODA"}
 PEERS = RIVALS | {"diffsol": "diffsol"}
 # A sweep ends at a run that is this accurate, or this slow.
 LAST_ERROR = 1e-12
-LAST_SECONDS = 0.1
+LAST_SECONDS = 0.025
 
 REFERENCES = tomllib.loads((BENCHES / "systems/stiff/references.toml").read_text())
 PROBLEMS = [Problem(name, facts["end"], facts["end"]) for name, facts in REFERENCES.items()]
@@ -61,29 +61,27 @@ def _sweep(options: Options, problem: Problem, ours: Worker, peers: Sequence[Wor
     name, floor = problem.name, REFERENCES[problem.name]["floor"]
     start = [float(value) for value in translate(text_of(name)).start]
 
-    def scores(worker: Worker, case: str, inputs: Sequence[float]) -> list[Score]:
-        solvers = {}
+    def solvers(label: str, worker: Worker, case: str, inputs: Sequence[float]) -> dict[str, Solver]:
+        found = {}
         for tolerance in SWEEP:
             solve = worker.solver(case, tolerance, [tolerance * floor, *inputs])
             with suppress(SolverError):
                 trial = _score(problem, solve(problem.time_until))
-                solvers[str(tolerance)] = solve
+                found[f"{label} {tolerance}"] = solve
                 if trial.error < LAST_ERROR or trial.seconds > LAST_SECONDS:
                     break
-        return _best(options, problem, solvers)
+        return found
 
     cases = {case: worker for worker in peers for case in worker.cases}
-    return Sweep(
-        _best(options, problem, {"default": ours.solver(name, None)})[0],
-        scores(ours, name, []),
-        {peer: scores(cases[f"{name}/{peer}"], f"{name}/{peer}", start) for peer in PEERS},
-    )
+    everyone = {"default": ours.solver(name, None)} | solvers("ours", ours, name, [])
+    for peer in PEERS:
+        everyone |= solvers(peer, cases[f"{name}/{peer}"], f"{name}/{peer}", start)
+    runs = race(everyone, problem.time_until, options.repetitions)
 
+    def scores(label: str) -> list[Score]:
+        return [_score(problem, run) for key, run in runs.items() if key.split()[0] == label]
 
-def _best(options: Options, problem: Problem, solvers: Mapping[str, Solver]) -> list[Score]:
-    # There are some hundred runs to each problem, so each gets fewer turns.
-    runs = race(solvers, problem.time_until, math.ceil(options.repetitions / 3))
-    return [_score(problem, run) for run in runs.values()]
+    return Sweep(scores("default")[0], scores("ours"), {peer: scores(peer) for peer in PEERS})
 
 
 def _score(problem: Problem, run: Run) -> Score:
