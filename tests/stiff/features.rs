@@ -132,19 +132,24 @@ fn the_limits_on_steps_hold() {
 fn a_rust_function_has_its_slope_in_the_jacobian() {
     struct Cube;
 
-    impl Transform<f64> for Cube {
-        fn transform(at: &f64, out: &mut [f64]) {
-            paper::power(&3.0, at, out);
+    impl<T: Real> Transform<T> for Cube {
+        fn transform(at: &T, out: &mut [T]) {
+            paper::power(&T::from_int(3), at, out);
         }
     }
 
     dt_ode!(
-        struct Root;,
+        struct Root<T>;,
         "fn cube = Cube; u' = 1e12*(1 + t - cube(u)); u(0) = 1"
     );
-    let mut run = Root::default().integrator().max_steps(500);
+    let mut run = Root::<f64>::default().integrator().max_steps(500);
     run.advance_to(7.0).unwrap();
     assert_near(run.state()[0], 2.0, 1e-12);
+
+    // The function is rounded to single precision, although the stages are not.
+    let mut run = Root::<f32>::default().integrator().max_steps(500);
+    run.advance_to(7.0).unwrap();
+    assert_near(run.state()[0].into(), 2.0, 1e-6);
 }
 
 #[test]

@@ -114,6 +114,13 @@ pub enum Operation {
     Pi,
 }
 
+impl Operation {
+    /// Whether the result comes from outside the program, in the user's number type.
+    pub(crate) fn is_supplied(self) -> bool {
+        matches!(self, Operation::External { .. })
+    }
+}
+
 /// Rows of `N` whole numbers. They are written as bytes, which compile much faster than numbers.
 #[derive(Clone, Copy, Debug)]
 pub struct Table<const N: usize>(&'static [[[u8; 4]; N]]);

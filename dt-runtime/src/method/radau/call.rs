@@ -176,7 +176,7 @@ impl<T: Real> Call<'_, T> {
         let report = run(Work {
             program,
             externals: &|function, order, x| up(&external(function, order, &down(x))),
-            accuracy: accuracy(self.tolerance, up),
+            accuracy: accuracy(self.tolerance, program, up),
             course: Course {
                 time: Time {
                     high: up(&course.time.high),
@@ -292,7 +292,11 @@ fn load_constants<W: Real, const L: usize>(
 /// The end of a step is far more accurate than its inside, which the tolerance is for. Newton's
 /// method goes on until it does not spoil that, or as far as rounding lets it.
 #[inline(always)]
-fn accuracy<T: Real, W: Real>(tolerance: &Tolerance<T>, up: impl Fn(&T) -> W) -> Accuracy<W> {
+fn accuracy<T: Real, W: Real>(
+    tolerance: &Tolerance<T>,
+    program: &Program,
+    up: impl Fn(&T) -> W,
+) -> Accuracy<W> {
     let relative = larger(
         up(&tolerance.relative),
         W::epsilon() * W::from_int(LEAST_TOLERANCE),
@@ -300,9 +304,19 @@ fn accuracy<T: Real, W: Real>(tolerance: &Tolerance<T>, up: impl Fn(&T) -> W) ->
     let rounding = W::epsilon().over(&relative).to_f64();
     let root = libm::sqrt(relative.to_f64()) * NEWTON_FACTOR;
     let underflow = larger(up(&tolerance.underflow), W::tiny());
+    let has_users_precision = program
+        .rhs
+        .operations
+        .iter()
+        .any(|operation| operation.is_supplied());
     Accuracy {
         newton: root.min(MOST_NEWTON_SHARE).max(rounding),
         absolute: up(&tolerance.absolute).plus(&underflow),
+        rounding: if has_users_precision {
+            up(&T::epsilon())
+        } else {
+            W::epsilon()
+        },
         overflow: up(&(T::from_int(3) / T::tiny())),
         underflow,
         relative,

@@ -117,12 +117,13 @@ pub struct Jitter<T> {
 }
 
 const PERIOD: usize = 16;
-/// In units of the type's epsilon. Real errors are a few times smaller.
+/// In units of one rounding. Real errors are a few times smaller.
 const ERRORS: [i8; PERIOD] = [1, -1, -1, 0, 1, 1, 0, -1, 1, 0, 0, -1, -1, 1, -1, 1];
 
 impl<T: Real> Jitter<T> {
-    pub fn new() -> Self {
-        let error = |index: usize| T::from_int(ERRORS[index % PERIOD].into()) * T::epsilon();
+    /// `rounding` is the relative error of one operation.
+    pub fn new(rounding: &T) -> Self {
+        let error = |index: usize| T::from_int(ERRORS[index % PERIOD].into()) * rounding.clone();
         Jitter {
             factors: core::array::from_fn(|index| T::from_int(1) + error(index)),
             seed: 1,

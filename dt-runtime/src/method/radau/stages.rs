@@ -39,6 +39,8 @@ pub struct Accuracy<T> {
     pub absolute: T,
     /// The share of that which Newton's method may leave.
     pub newton: f64,
+    /// The relative error of an operation in the equations.
+    pub rounding: T,
     /// The range of the user's number type, which may be narrower than that of the stages.
     pub underflow: T,
     pub overflow: T,
@@ -162,7 +164,7 @@ impl<T: Real, P: Processor<Number = T>, const L: usize> Stages<'_, P, L> {
     /// Leaves samples of the rounding in h·f, for [`Self::measure_noise`].
     #[inline(always)]
     pub fn sample_noise(&mut self, time: &T, step: &T) {
-        let (l, mut jitter) = (self.lanes(), Jitter::new());
+        let (l, mut jitter) = (self.lanes(), Jitter::new(&self.accuracy.rounding));
         self.load_state(time);
         let Memory {
             cells,
