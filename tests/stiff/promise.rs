@@ -143,3 +143,27 @@ fn a_state_that_underflows_becomes_zero() {
     assert_eq!(run.state()[0], 0.0);
     assert!(run.steps() < 10_000, "{}", run.steps());
 }
+
+#[test]
+fn a_late_forcing_is_followed_exactly_or_not_at_all() {
+    dt_ode!(
+        struct Late;,
+        "param start = 0; u' = cos(t); v' = 1e9*(2 - v^2); u(start) = 2; v(start) = 1"
+    );
+    for start in [1e6, 1e9, 1e11] {
+        let solution = Late { start }.solve(start + 10.0).unwrap();
+        for time in [3.3, 10.0].map(|elapsed| start + elapsed) {
+            assert_near(
+                solution.at(time).unwrap()[0],
+                2.0 + time.sin() - start.sin(),
+                1e-12,
+            );
+        }
+    }
+    // The times there are an eighth apart.
+    let mut run = Late { start: 1e15 }.integrator().max_steps(300);
+    assert_eq!(
+        run.advance_to(1e15 + 64.0).unwrap_err().kind(),
+        ErrorKind::Stiff
+    );
+}

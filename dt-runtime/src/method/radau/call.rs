@@ -15,7 +15,7 @@ use super::evaluate::{Evaluator, Externals};
 use super::linear::Solver;
 use super::memory::{self, Memory};
 use super::processor::{Portable, Processor, Quads};
-use super::stages::{Accuracy, Stages};
+use super::stages::{Accuracy, Clock, Stages};
 use super::tableau::Tableau;
 use crate::backend::{InstructionSet, Real, narrow_vectors};
 use crate::context::Tolerance;
@@ -349,7 +349,9 @@ impl<W: Real, const L: usize> Work<'_, W, L> {
         };
         let mut stages = Stages {
             program,
-            tableau,
+            standard: tableau,
+            tableau: tableau.clone(),
+            clock: Clock::Fine,
             evaluator,
             solver,
             accuracy: &accuracy,

@@ -1,9 +1,10 @@
 //! The loop over steps, and the choice of their lengths.
 
+use super::clock::shortest_resolved;
 use super::dense;
 use super::memory::Memory;
 use super::processor::Processor;
-use super::stages::{Converged, Stages};
+use super::stages::{Clock, Converged, Stages};
 use super::watches::judge;
 use crate::backend::Real;
 use crate::context::singular_ratio;
@@ -34,6 +35,8 @@ const STRETCH: f64 = 1.0625;
 /// this many steps or a refusal.
 const NOTABLE_NOISE: f64 = 1.0 / 64.0;
 const QUIET_STEPS: u8 = 32;
+/// Rounded times may cause this many times the error that is allowed.
+const MOST_CLOCK_NOISE: f64 = 1024.0;
 /// A step is lengthened or shortened by at most this share, to end at a representable time.
 const MOST_ALIGNMENT: f64 = 1.0 / 64.0;
 /// The steps have collapsed at this many roundings of the time's low part.
@@ -201,6 +204,12 @@ pub fn advance<T: Real, P: Processor<Number = T>, const L: usize>(
     stages
         .evaluator
         .run(&stages.program.setup, stages.memory.cells, None);
+    if course.layout.uses_time && sign(&heuristics.last) == 0 {
+        heuristics.length = larger(
+            heuristics.length,
+            shortest_resolved(&time.high) * T::from_int(2),
+        );
+    }
     stages.forget_zero_entries();
     // The driver may have moved the state a little, onto a constraint or a surface.
     let has_signals = !course.layout.signals.is_empty();
@@ -252,7 +261,11 @@ fn find_step<T: Real, P: Processor<Number = T>, const L: usize>(
     while heuristics.length > shortest {
         let trial = Trial::new(course, time, &heuristics.length);
         let (step, length) = (&trial.step, trial.step.magnitude());
-        let measures_noise = heuristics.steps_to_noise == 0;
+        if course.layout.uses_time {
+            stages.set_clock(time, step, &trial.arrival);
+        }
+        let is_coarse = stages.clock == Clock::Coarse && !trial.lands;
+        let measures_noise = heuristics.steps_to_noise == 0 || is_coarse;
         if measures_noise {
             stages.sample_noise(&(time.high.clone() + step.clone() * T::from_f64(0.5)), step);
         }
@@ -286,6 +299,10 @@ fn find_step<T: Real, P: Processor<Number = T>, const L: usize>(
         }
         let is_lenient = length <= heuristics.longest.times::<false>(&stages.accuracy.relative);
         let octaves = if is_factored && let Some(converged) = stages.converge(step, is_lenient) {
+            // Only a series follows a forcing that changes within a few roundings of the time.
+            if is_coarse && is_noisier_than(stages, MOST_CLOCK_NOISE) {
+                return None;
+            }
             stages.keep_polynomial();
             // The watched values lag one correction behind, which may be far more than a signal's size.
             if !course.layout.signals.is_empty() {
@@ -323,10 +340,14 @@ fn find_step<T: Real, P: Processor<Number = T>, const L: usize>(
                 heuristics.longest = larger(length, heuristics.longest.clone());
                 (heuristics.last, heuristics.log_error) = (step.clone(), log_error);
                 heuristics.steps_to_noise = match heuristics.steps_to_noise {
-                    0 if is_noisy(stages) => 0,
+                    0 if is_noisier_than(stages, NOTABLE_NOISE) => 0,
                     0 => QUIET_STEPS,
                     steps => steps - 1,
                 };
+                if measures_noise {
+                    stages.memory.noise.fill(T::from_int(0));
+                    stages.memory.watched_noise.fill(T::from_int(0));
+                }
                 return Some((trial, verdict.may_cross));
             }
             guide = (step.clone(), -1);
@@ -377,21 +398,13 @@ fn next_octaves<T: Real, const L: usize>(
     octaves.clamp(-MOST_SHRINKING, MOST_GROWTH)
 }
 
-/// Whether the noise just measured matters. If not, it is forgotten.
+/// Whether the noise just measured passes this multiple of what is allowed.
 #[inline(always)]
-fn is_noisy<T: Real, P: Processor<Number = T>, const L: usize>(
-    stages: &mut Stages<'_, P, L>,
+fn is_noisier_than<T: Real, P: Processor<Number = T>, const L: usize>(
+    stages: &Stages<'_, P, L>,
+    multiple: f64,
 ) -> bool {
-    let Memory {
-        noise,
-        allowed,
-        watched_noise,
-        ..
-    } = &mut stages.memory;
+    let Memory { noise, allowed, .. } = &stages.memory;
     let mut pairs = noise.iter().zip(&**allowed);
-    let is_noisy =
-        pairs.any(|(noise, allowed)| *noise > allowed.clone() * T::from_f64(NOTABLE_NOISE));
-    noise.fill(T::from_int(0));
-    watched_noise.fill(T::from_int(0));
-    is_noisy
+    pairs.any(|(noise, allowed)| *noise > allowed.clone() * T::from_f64(multiple))
 }

@@ -4,6 +4,7 @@
 //! Nothing here is compiled for each system: it all runs a system's [`Program`].
 
 mod call;
+mod clock;
 mod coefficients;
 mod control;
 mod dense;
@@ -11,6 +12,7 @@ mod evaluate;
 mod jacobian;
 mod linear;
 mod memory;
+mod predictor;
 mod processor;
 #[cfg(feature = "sparse")]
 mod sparse;

@@ -8,11 +8,10 @@ use super::evaluate::{Evaluator, Jitter};
 use super::jacobian::{Jacobian, Matrices};
 use super::linear::Solver;
 use super::memory::Memory;
-use super::processor::{Block, Processor, each_vector, fill, mapped, transform};
+use super::processor::{Block, Processor, each_vector, fill, mapped};
 use super::tableau::Tableau;
 use crate::backend::{Lanes, Real, Steering};
-use crate::dense::Time;
-use crate::number::{Number, Scalar, larger};
+use crate::number::larger;
 use crate::system::implicit::Program;
 
 /// More iterations cost more than a shorter step.
@@ -48,7 +47,7 @@ pub struct Accuracy<T> {
 
 impl<T: Real> Accuracy<T> {
     #[inline(always)]
-    fn allowed(&self, size: &T) -> T {
+    pub fn allowed(&self, size: &T) -> T {
         self.relative.times::<false>(size).plus(&self.absolute)
     }
 }
@@ -62,9 +61,23 @@ pub struct Converged {
     pub iterations: usize,
 }
 
+/// What the rounding of the time does to a step.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Clock {
+    /// Nothing that matters.
+    Fine,
+    /// The nodes have moved to representable times, by at most this share of the step.
+    Moved(f64),
+    /// The step is too short for that, and the rounding is noise.
+    Coarse,
+}
+
 pub struct Stages<'a, P: Processor, const L: usize> {
     pub program: &'static Program,
-    pub tableau: &'a Tableau<P::Number, L>,
+    pub standard: &'a Tableau<P::Number, L>,
+    /// The standard one, unless the clock has moved its nodes.
+    pub tableau: Tableau<P::Number, L>,
+    pub clock: Clock,
     pub evaluator: Evaluator<'a, P>,
     pub solver: Solver<'a>,
     pub accuracy: &'a Accuracy<P::Number>,
@@ -73,7 +86,7 @@ pub struct Stages<'a, P: Processor, const L: usize> {
 
 impl<T: Real, P: Processor<Number = T>, const L: usize> Stages<'_, P, L> {
     #[inline(always)]
-    fn lanes(&self) -> P::Lanes {
+    pub fn lanes(&self) -> P::Lanes {
         self.evaluator.processor.lanes()
     }
 
@@ -106,61 +119,6 @@ impl<T: Real, P: Processor<Number = T>, const L: usize> Stages<'_, P, L> {
         fill::<P, L>(l, &mut cells[state.len()], time);
     }
 
-    /// Loads the stages from the last polynomial, whose own step is −1 ≤ x ≤ 1, on the interval of
-    /// `width` from `start`, which is one of those ends. Without a width, they are the state.
-    #[inline(always)]
-    pub fn predict(&mut self, time: &Time<T>, step: &T, start: i8, width: Option<T>) {
-        let (l, tableau) = (self.lanes(), self.tableau);
-        let Memory {
-            cells,
-            state,
-            increments,
-            legendre,
-            ..
-        } = &mut self.memory;
-        let mut basis = legendre_basis::<P, L>(
-            l,
-            &tableau.points,
-            start,
-            width.as_ref().unwrap_or(&T::from_int(0)),
-        );
-        if start > 0 {
-            let degree = best_degree::<P, L>(l, &basis, legendre, state, self.accuracy);
-            for column in &mut basis[degree..] {
-                fill::<P, L>(l, column, &T::from_int(0));
-            }
-        }
-        let entries = cells
-            .iter_mut()
-            .zip(&mut **increments)
-            .zip(legendre.iter().zip(&**state));
-        for ((stages, increment), (terms, origin)) in entries {
-            let (moved, origin) = (mapped::<P, L>(l, &basis, L - 1, terms), l.splat(origin));
-            each_vector!(P, at < L, {
-                l.store(stages, at, &l.add(&l.peek(&moved, at), &origin));
-            });
-            *increment = moved;
-        }
-        self.load_times(time, step);
-    }
-
-    #[inline(always)]
-    fn load_times(&mut self, time: &Time<T>, step: &T) {
-        let (l, Memory { cells, state, .. }) = (self.lanes(), &mut self.memory);
-        each_vector!(P, at < L, {
-            let ahead = l.add_product(
-                l.splat(&time.low),
-                &l.splat(step),
-                &l.peek(&self.tableau.points, at),
-            );
-            l.store(
-                &mut cells[state.len()],
-                at,
-                &l.add(&l.splat(&time.high), &ahead),
-            );
-        });
-    }
-
     /// Leaves samples of the rounding in h·f, for [`Self::measure_noise`].
     #[inline(always)]
     pub fn sample_noise(&mut self, time: &T, step: &T) {
@@ -173,7 +131,8 @@ impl<T: Real, P: Processor<Number = T>, const L: usize> Stages<'_, P, L> {
             watched_noise,
             ..
         } = &mut self.memory;
-        for cell in &mut cells[..=state.len()] {
+        let rounded = state.len() + usize::from(!matches!(self.clock, Clock::Moved(_)));
+        for cell in &mut cells[..rounded] {
             jitter.perturb::<P, L>(l, cell);
         }
         self.evaluator
@@ -300,7 +259,7 @@ impl<T: Real, P: Processor<Number = T>, const L: usize> Stages<'_, P, L> {
     /// One iteration. Returns how far the correction is beyond noise, over what is allowed.
     #[inline(always)]
     fn correct(&mut self, step: &T, is_lenient: bool) -> f64 {
-        let (l, tableau, accuracy) = (self.lanes(), self.tableau, self.accuracy);
+        let (l, tableau, accuracy) = (self.lanes(), &self.tableau, self.accuracy);
         let Memory {
             cells,
             state,
@@ -419,90 +378,4 @@ impl<T: Real, P: Processor<Number = T>, const L: usize> Stages<'_, P, L> {
             value.clone_from(&block[L - 2]);
         }
     }
-
-    /// A state that was flushed to zero must not be predicted to move on.
-    #[inline(always)]
-    pub fn forget_zero_entries(&mut self) {
-        let Memory {
-            state, legendre, ..
-        } = &mut self.memory;
-        for (value, terms) in state.iter().zip(&mut **legendre) {
-            if *value == T::from_int(0) {
-                terms.fill(T::from_int(0));
-            }
-        }
-    }
-
-    /// Keeps the converged polynomial, to predict from.
-    #[inline(always)]
-    pub fn keep_polynomial(&mut self) {
-        let (
-            l,
-            Memory {
-                increments,
-                legendre,
-                ..
-            },
-        ) = (self.lanes(), &mut self.memory);
-        transform::<P, L>(l, &self.tableau.legendre, L - 1, increments, legendre);
-    }
-}
-
-/// How far Legendre's polynomials, from degree 1 on, move from `start` to `start` + `width`·point.
-#[inline(always)]
-pub fn legendre_basis<P: Processor, const L: usize>(
-    l: P::Lanes,
-    points: &Block<P::Number, L>,
-    start: i8,
-    width: &P::Number,
-) -> [Block<P::Number, L>; L] {
-    let mut basis = crate::backend::repeated(points);
-    each_vector!(P, at < L, {
-        let first = l.int(start.into());
-        let x = l.add_product(first.clone(), &l.splat(width), &l.peek(points, at));
-        let (mut before, mut last, mut at_start) = (l.int(1), x.clone(), first.clone());
-        for (k, column) in (1..).zip(&mut basis[..L - 1]) {
-            l.store(column, at, &l.sub(&last, &at_start));
-            // In this form the ends give exactly ±1.
-            let product = l.mul(&x, &last);
-            let next = l.add_product(
-                product.clone(),
-                &l.sub(&product, &before),
-                &l.mul(&l.int(k), &l.one_over(k as usize + 1)),
-            );
-            (before, last, at_start) = (last, next, l.mul(&at_start, &first));
-        }
-    });
-    basis
-}
-
-/// Beyond its own step a polynomial's terms may fall and then grow, so it ends before the least.
-#[inline(always)]
-fn best_degree<P: Processor, const L: usize>(
-    l: P::Lanes,
-    basis: &[Block<P::Number, L>; L],
-    legendre: &[Block<P::Number, L>],
-    state: &[P::Number],
-    accuracy: &Accuracy<P::Number>,
-) -> usize {
-    let mut sizes: Block<P::Number, L> = crate::backend::repeated(&Scalar::from_int(0));
-    for (block, value) in legendre.iter().zip(state) {
-        let allowed = accuracy.allowed(&(value.magnitude() + block[0].magnitude()));
-        let weight = l.splat(&P::Number::from_int(1).over(&allowed));
-        each_vector!(P, at < L, {
-            let size = l.max(
-                &l.mul(&l.abs(&l.peek(block, at)), &weight),
-                &l.peek(&sizes, at),
-            );
-            l.store(&mut sizes, at, &size);
-        });
-    }
-    let (mut degree, mut least) = (L - 1, f64::INFINITY);
-    for k in 1..L - 1 {
-        let term = sizes[k].times::<false>(&basis[k][L - 2]).to_f64();
-        if term < least {
-            (degree, least) = (k, term);
-        }
-    }
-    degree + usize::from(degree == L - 2)
 }

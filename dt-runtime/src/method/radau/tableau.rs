@@ -8,6 +8,7 @@ use core::array::from_fn;
 use super::processor::{Block, Matrix};
 use crate::backend::Real;
 
+#[derive(Clone)]
 #[repr(align(64))]
 pub struct Tableau<T, const L: usize> {
     /// The nodes, of which the last is 1, and the probe.
@@ -34,56 +35,57 @@ impl<const L: usize> Tableau<f64, L> {
     /// For a type with more digits. Only the points, the derivative and interpolation decide the
     /// result, and get them all. The eigenvectors just steer Newton's method.
     pub fn widened<T: Real>(&self) -> Tableau<T, L> {
-        let (stages, probe) = (L - 1, L - 1);
         let block = |block: &Block<f64, L>| block.map(T::from_f64);
         let matrix = |matrix: &Matrix<f64, L>| matrix.each_ref().map(block);
-        let mut points = block(&self.points);
-        for node in &mut points[..stages - 1] {
-            refine_node(node, stages);
-        }
-        // With ω(x) = x·Π(x − node), `products` are ω′ at the nodes and ω at the probe.
-        let others = |i: usize| (0..stages).filter(move |&j| j != i);
-        let gap = |i: usize, j: usize| points[i].minus(&points[j]);
-        let products: Block<T, L> =
-            from_fn(|i| others(i).fold(points[i].clone(), |product, j| product * gap(i, j)));
-        let logarithmic_slope = |i: usize| {
-            let one = T::from_int(1);
-            others(i).fold(one.over(&points[i]), |sum, j| sum + one.over(&gap(i, j)))
-        };
-        let lagrange = |i: usize, j: usize| products[i].over(&products[j]) / gap(i, j);
-        let at_probe = logarithmic_slope(probe);
         let mut wide = Tableau {
-            derivative: from_fn(|j| {
-                from_fn(|i| match i {
-                    _ if j == probe => T::from_int(0),
-                    _ if i == probe => {
-                        lagrange(i, j) * (at_probe.clone() - T::from_int(1) / gap(i, j))
-                    }
-                    _ if i == j => logarithmic_slope(i),
-                    _ => lagrange(i, j),
-                })
-            }),
+            points: block(&self.points),
             shifts: block(&self.shifts),
+            derivative: matrix(&self.derivative),
             forward: matrix(&self.forward),
             backward: matrix(&self.backward),
             legendre: matrix(&self.legendre),
             monomial: matrix(&self.monomial),
             bernstein: matrix(&self.bernstein),
-            points: points.clone(),
         };
-        for column in &mut wide.backward {
+        for node in &mut wide.points[..L - 2] {
+            refine_node(node, L - 1);
+        }
+        wide.follow_points();
+        wide
+    }
+}
+
+impl<T: Real, const L: usize> Tableau<T, L> {
+    /// Makes the derivative and interpolation exact for points that have moved a little.
+    #[inline(never)]
+    pub fn follow_points(&mut self) {
+        let (points, probe, one) = (&self.points, L - 1, T::from_int(1));
+        // With ω(x) = x·Π(x − node), `products` are ω′ at the nodes and ω at the probe.
+        let others = |i: usize| (0..probe).filter(move |&j| j != i);
+        let gap = |i: usize, j: usize| points[i].minus(&points[j]);
+        let products: Block<T, L> =
+            from_fn(|i| others(i).fold(points[i].clone(), |product, j| product * gap(i, j)));
+        let logarithmic_slope =
+            |i: usize| others(i).fold(one.over(&points[i]), |sum, j| sum + one.over(&gap(i, j)));
+        let lagrange = |i: usize, j: usize| products[i].over(&(gap(i, j) * products[j].clone()));
+        let at_probe = logarithmic_slope(probe);
+        for column in &mut self.backward {
             column[probe] = T::from_int(0);
         }
-        for j in 0..stages {
+        for j in 0..probe {
             let weight = lagrange(probe, j);
-            for column in &mut wide.backward {
+            self.derivative[j] = from_fn(|i| match i {
+                _ if i == probe => (at_probe.clone() - one.over(&gap(i, j))) * weight.clone(),
+                _ if i == j => logarithmic_slope(i),
+                _ => lagrange(i, j),
+            });
+            for column in &mut self.backward {
                 let at_node = column[j].clone();
                 column[probe].add_product::<false>(&weight, &at_node);
             }
-            wide.forward[j][L / 2] = weight.negated();
-            wide.bernstein[j][probe] = weight.negated();
+            self.forward[j][L / 2] = weight.negated();
+            self.bernstein[j][probe] = weight.negated();
         }
-        wide
     }
 }
 

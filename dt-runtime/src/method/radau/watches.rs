@@ -157,10 +157,16 @@ pub fn judge<T: Real, P: Processor<Number = T>, const L: usize>(
             let room = (1.0 - LEAST_EDGE) / fall.to_f64().abs();
             let is_whole_power = matches!(watch.role, Role::Base { .. })
                 && exponents[index] == T::from_int(exponents[index].to_f64().abs() as i64);
-            if is_whole_power || distance <= stages.accuracy.underflow {
+            let is_on_edge = distance <= stages.accuracy.underflow;
+            let is_pole = matches!(watch.role, Role::Divisor { .. } | Role::Pole);
+            // No node is at the start, so the stages would not see a pole there.
+            if is_on_edge && is_pole && course.size() > stages.accuracy.underflow {
+                0.0
+            } else if is_whole_power || is_on_edge {
                 continue;
+            } else {
+                room
             }
-            room
         } else if index < first_peak {
             let allowed =
                 number(SATURATION_MOVE) + course.start.magnitude() * number(SATURATION_SHARE);

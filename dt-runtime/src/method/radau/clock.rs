@@ -1,0 +1,44 @@
+//! Steps that are short beside the time itself, whose rounding the equations would then feel.
+//!
+//! The nodes move to the nearest representable times, and the method collocates there.
+
+use super::processor::Processor;
+use super::stages::{Clock, Stages};
+use crate::backend::Real;
+use crate::dense::Time;
+
+/// The time's rounding matters once it is this many tolerances of the step.
+const COARSE: i64 = 8;
+/// A step of this many roundings has a distinct time for each node, and near enough to it.
+const RESOLVED: i64 = 256;
+
+/// The shortest step from this time whose nodes can be moved.
+#[inline(always)]
+pub fn shortest_resolved<T: Real>(time: &T) -> T {
+    time.magnitude() * T::epsilon() * T::from_int(RESOLVED)
+}
+
+impl<T: Real, P: Processor<Number = T>, const L: usize> Stages<'_, P, L> {
+    /// Suits the tableau to a step that ends at `arrival`.
+    #[inline(always)]
+    pub fn set_clock(&mut self, time: &Time<T>, step: &T, arrival: &Time<T>) {
+        if let Clock::Moved(_) = self.clock {
+            self.tableau.clone_from(self.standard);
+        }
+        let (rounding, length) = (time.high.magnitude() * T::epsilon(), step.magnitude());
+        self.clock =
+            if rounding < length.times::<false>(&self.accuracy.relative) * T::from_int(COARSE) {
+                Clock::Fine
+            } else if length < shortest_resolved(&time.high) || arrival.low != T::from_int(0) {
+                Clock::Coarse
+            } else {
+                for point in &mut self.tableau.points {
+                    *point = time
+                        .until(&time.plus(&point.times::<false>(step)).high)
+                        .over(step);
+                }
+                self.tableau.follow_points();
+                Clock::Moved(rounding.over(&length).to_f64())
+            };
+    }
+}
