@@ -86,8 +86,8 @@ fn measure_step<T: Real>(cx: &mut Context<'_, T>, memory: &mut Memory<'_, T>, di
     }
 }
 
-/// Solves for the algebraic unknowns after any change. They depend on the switches' sides and those
-/// on them, so this takes turns with `find_sides`, and returns its last result.
+/// Solves for the algebraic unknowns after any change. They depend on the switches' sides and the
+/// tables' pieces, and those on them, so this takes turns with `find_sides`, and returns its result.
 pub fn restart<T: Real>(
     cx: &mut Context<'_, T>,
     mut buffer: &mut [T],
@@ -101,12 +101,25 @@ pub fn restart<T: Real>(
     if cx.position.steps == 0 {
         cx.evaluate_state();
         (0..switches).for_each(|at| cx.equations.set_side(at, sign(&cx.equations.signals()[at])));
+        if !layout.inputs.pieces.is_empty() {
+            // A table has no value until it has a piece. The guess may yet be at fault.
+            _ = find_sides(cx);
+        }
     }
+    let steering = || {
+        let (sides, held) = (layout.cells.sides, layout.cells.held);
+        (sides..sides + switches).chain(held..held + layout.held)
+    };
     for _ in 0..2 * (switches + 1) {
-        memory.signals[..switches]
-            .clone_from_slice(&cx.equations.values()[layout.cells.sides..][..switches]);
+        for (before, cell) in memory.before.iter_mut().zip(steering()) {
+            *before = or_zero(cx.equations.values()[cell].clone());
+        }
         let (solved, found) = (solve(cx, memory, 0), find_sides(cx));
-        if memory.signals[..switches] == cx.equations.values()[layout.cells.sides..][..switches] {
+        let after = steering().map(|cell| or_zero(cx.equations.values()[cell].clone()));
+        if after
+            .zip(&*memory.before)
+            .all(|(after, before)| after == *before)
+        {
             return solved.and(found);
         }
     }
@@ -133,10 +146,10 @@ pub fn follow_firing<T: Real>(cx: &mut Context<'_, T>, mut buffer: &mut [T], dea
     let is_kink = memory.broken(layout, 0).is_none();
     let signal =
         |cx: &Context<'_, T>, at: usize| cx.value((layout.cells.signals + at) as u32).clone();
-    (0..layout.signals.len()).for_each(|at| memory.signals[at] = signal(cx, at));
+    (0..layout.signals.len()).for_each(|at| memory.before[at] = signal(cx, at));
     if solve(cx, memory, 0).is_ok() && is_kink {
         for (at, band) in dead_bands.iter_mut().take(layout.signals.len()).enumerate() {
-            let shift = or_zero(signal(cx, at).minus(&memory.signals[at]).magnitude());
+            let shift = or_zero(signal(cx, at).minus(&memory.before[at]).magnitude());
             *band = band.plus(&shift).plus(&shift);
         }
     }
