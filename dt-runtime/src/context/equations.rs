@@ -136,13 +136,26 @@ impl<'a, T: Real> Equations<'a, T> {
             .clone_from_slice(&self.workspace[..self.layout.value_cells]);
     }
 
+    #[inline]
+    fn supply_delayed(&mut self) {
+        #[cfg(feature = "std")]
+        if let Some(delays) = &self.sources.delays {
+            let evaluate = |workspace: &mut [T]| {
+                (self.code.evaluate)(self.code.instruction_set, workspace, None)
+            };
+            delays.supply(self.layout, self.workspace, &evaluate);
+        }
+    }
+
     /// Completes the values from the state and the time among them.
     pub fn evaluate(&mut self) {
+        self.supply_delayed();
         (self.code.evaluate)(self.code.instruction_set, self.workspace, None);
     }
 
     /// Evaluates, and finds the Taylor coefficients there.
     pub fn expand(&mut self, order: usize, scale: &T) {
+        self.supply_delayed();
         let expansion = Expansion {
             order,
             scale,
@@ -154,10 +167,8 @@ impl<'a, T: Real> Equations<'a, T> {
     /// Computes what every event would assign, and the signals' gradients.
     pub fn react(&mut self) {
         let react = |values: &mut [T]| (self.code.react)(Plain::NEW, values);
-        let recall = |_, _, _: &T| T::undefined();
         self.sources
-            .tables
-            .run(self.layout, Program::React, self.workspace, &react, &recall);
+            .run(self.layout, Program::React, self.workspace, &react);
     }
 
     /// Copies each source among the values to its target, all at once: a swap has the same cells as
@@ -205,6 +216,7 @@ impl<'a, T: Real> Equations<'a, T> {
 
     /// Evaluates a copy of the values with error bounds, given what their time leaves out.
     pub fn evaluate_noisy(&mut self, time_error: &T) {
+        self.supply_delayed();
         let (layout, zero) = (self.layout, T::from_int(0));
         let pairs = self.noise.pairs.as_chunks_mut().0;
         for (cell, (pair, value)) in pairs.iter_mut().zip(&*self.workspace).enumerate() {
@@ -219,11 +231,25 @@ impl<'a, T: Real> Equations<'a, T> {
             let [time, bound] = &mut pairs[layout.cells.time];
             *bound = time.magnitude() * T::epsilon();
         }
+        #[cfg(feature = "std")]
+        if let Some(delays) = &self.sources.delays {
+            let (values, is_rounded) = (&*self.workspace, sign(time_error) != 0);
+            for (index, delayed) in delays.states.iter().enumerate() {
+                let noise = delays.noise(
+                    index,
+                    &values[layout.cells.time],
+                    &values[delayed.time],
+                    is_rounded,
+                );
+                pairs[delayed.value][1] = or_zero(noise);
+            }
+        }
         (self.code.evaluate_noisy)(Noisy::NEW, pairs);
     }
 
     /// The same with no error in the state, so that the bounds show what the formulas lose.
     pub fn evaluate_noisy_from_exact(&mut self) {
+        self.supply_delayed();
         let pairs = self.noise.pairs.as_chunks_mut().0;
         for (pair, value) in pairs.iter_mut().zip(&*self.workspace) {
             *pair = [value.clone(), T::from_int(0)];

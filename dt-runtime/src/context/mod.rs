@@ -1,10 +1,14 @@
 //! What the methods, the events and the monitor share: the equations, the tolerance, the run's
 //! position, and the polynomial of the step that leads there or away from it.
 
+#[cfg(feature = "std")]
+mod delays;
 pub mod edges;
 pub mod equations;
 mod lookahead;
 mod position;
+#[cfg(feature = "std")]
+mod recall;
 mod sources;
 mod tolerance;
 pub mod undefined;
@@ -15,6 +19,8 @@ use crate::dense::{Polynomial, Step, value_and_slope};
 use crate::error::{Error, ErrorKind};
 use crate::system::Layout;
 use crate::system::memory::Workspace;
+#[cfg(feature = "std")]
+pub use delays::Delays;
 use equations::Equations;
 pub use lookahead::Lookahead;
 pub use position::{Accepted, Goal, Position};
@@ -104,10 +110,10 @@ impl<T: Real> Context<'_, T> {
         let layout = self.layout;
         loop {
             self.load_state();
+            self.expand_at_point(order);
             let Position {
                 time, scale, step, ..
             } = &mut *self.position;
-            self.equations.expand(order, scale);
             self.equations.keep_start_values();
             *step = Step {
                 origin: time.clone(),
@@ -141,6 +147,56 @@ impl<T: Real> Context<'_, T> {
             }
             self.position.scale = shorter;
         }
+    }
+
+    fn expand_at_point(&mut self, order: usize) {
+        #[cfg(feature = "std")]
+        if let Some(delays) = &self.equations.sources.delays {
+            return (delays.code.expand)(self, order);
+        }
+        self.equations.expand(order, &self.position.scale);
+    }
+
+    /// Shows any delays the last good state, and the parameters.
+    #[inline]
+    pub fn follow_state(&mut self) {
+        #[cfg(feature = "std")]
+        if let Some(delays) = &mut self.equations.sources.delays {
+            let (values, state) = self
+                .equations
+                .workspace
+                .split_at_mut(self.layout.value_cells);
+            delays.follow(self.layout, &self.position.time, state, values);
+        }
+    }
+
+    /// Tells any delays of a change here, whose time has the shifts among the values if it `moves`.
+    #[inline]
+    #[cfg_attr(not(feature = "std"), allow(unused_variables))]
+    pub fn note_break(&mut self, moves: bool) {
+        self.follow_state();
+        #[cfg(feature = "std")]
+        if let Some(delays) = &mut self.equations.sources.delays {
+            let directions = if moves {
+                self.layout.directions.len()
+            } else {
+                0
+            };
+            delays.note_break(
+                &self.equations.workspace[self.layout.cells.time_shifts..][..directions],
+            );
+        }
+    }
+
+    /// The τ short of `searched` up to which the series of the delayed states hold, if there is one.
+    #[inline]
+    #[cfg_attr(not(feature = "std"), allow(unused_variables))]
+    pub fn end_of_recall(&mut self, searched: &T) -> Option<T> {
+        #[cfg(feature = "std")]
+        if let Some(delays) = &self.equations.sources.delays {
+            return (delays.code.limit)(self, searched);
+        }
+        None
     }
 
     /// Returns to the origin of the last step, which has turned out to be wrong.

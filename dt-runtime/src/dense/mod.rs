@@ -1,6 +1,10 @@
 //! Dense output: one step's polynomial, and a trajectory of them. Every method makes the same.
 
 pub mod bounds;
+#[cfg(feature = "std")]
+pub mod fit;
+#[cfg(feature = "std")]
+pub mod past;
 mod polynomial;
 pub mod roots;
 mod time;

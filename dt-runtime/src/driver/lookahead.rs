@@ -109,6 +109,10 @@ impl<T: Real> Driver<'_, T> {
         visitor.numbers(self.events.surfaces.due);
         visitor.numbers(self.events.surfaces.leeway);
         self.events.agenda.visit(layout, visitor);
+        #[cfg(feature = "std")]
+        if let Some(delays) = &mut self.cx.equations.sources.delays {
+            delays.visit(visitor);
+        }
         self.monitor.history.visit(visitor);
         self.visit_lookahead(visitor, Methods::<T>::highest_degree());
         self.methods.visit(self.method_memory, visitor);

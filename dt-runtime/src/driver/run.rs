@@ -64,7 +64,7 @@ impl<T: Real> Run<T> {
             tolerance: Tolerance::new(settings, S::LAYOUT),
             history: History::new(&start),
             position: Position::new(start),
-            sources: Sources::new(),
+            sources: Sources::of::<S>(),
             pending: Pending::AT_START,
             agenda: Agenda::new(S::LAYOUT),
             methods: Methods::new::<S>(taylor),
@@ -114,6 +114,10 @@ impl<T: Real> Run<T> {
         let (own, workspace) = buffer.split_at_mut(Self::workspace_start(layout));
         own.fill(T::from_int(0));
         self.agenda.is_current = false;
+        #[cfg(feature = "std")]
+        if let Some(delays) = &mut self.sources.delays {
+            delays.start_over();
+        }
         Surfaces::cut(&mut &mut *own, layout, 0)
             .last_due
             .fill(T::undefined());

@@ -201,7 +201,13 @@ impl<T: Real> Driver<'_, T> {
         let is_turning = sign(&position.scale) != sign(&position.time.until(&goal.target));
         let is_unsettled = pending.saltation
             || (pending.sides && (!layout.signals.is_empty() || layout.is_constrained()));
-        if position.is_special || is_unsettled || is_misaligned || is_turning {
+        // The fast path knows nothing of the past.
+        if layout.inputs.delays.is_some()
+            || position.is_special
+            || is_unsettled
+            || is_misaligned
+            || is_turning
+        {
             return 0;
         }
         let due = self
@@ -289,9 +295,7 @@ impl<T: Real> Driver<'_, T> {
         let firing = step.map(|step| self.take(&step, goal)).transpose()?;
         let is_due = self.is_driven && self.events.mark_timed(&self.cx);
         if is_due || firing.is_some() || self.cx.layout.is_constrained() {
-            *self.failure = constraints::remove_drift(&mut self.cx, self.constraint_memory)
-                .and_then(|()| self.fire(firing.as_ref()))
-                .err();
+            *self.failure = self.arrive(firing.as_ref()).err();
         }
         if self.failure.is_none() && !self.events.pending.sides {
             *self.failure = sliding::correct_drift(&mut self.cx).err();
@@ -374,7 +378,11 @@ impl<T: Real> Driver<'_, T> {
                 .accumulation
                 .note_event(cx, &events.surfaces, at)?;
         }
-        if events.pending.sides {
+        if events.pending.sides && cx.layout.is_constrained() {
+            // The unknowns need the new pieces. The restart that follows reports any failure.
+            if !cx.layout.inputs.pieces.is_empty() {
+                _ = events.replan(cx);
+            }
             constraints::follow_firing(cx, self.constraint_memory, events.surfaces.dead_band);
         }
         Ok(())
@@ -398,6 +406,7 @@ impl<T: Real> Driver<'_, T> {
         }
         if events.pending.sides {
             cx.position.longest_step = T::from_int(0);
+            cx.note_break(events.pending.saltation);
             let order = self.methods.taylor.order;
             if constraints::restart(cx, self.constraint_memory, |cx| events.restart(cx, order))? {
                 Accumulation::check_rebounds(cx, &events.surfaces, monitor.hardest_impact)?;
@@ -406,6 +415,7 @@ impl<T: Real> Driver<'_, T> {
             constraints::solve_derivatives(cx, self.constraint_memory)
                 .inspect_err(|_| events.pending.sides = true)?;
         } else if self.is_driven && !events.agenda.is_current {
+            cx.follow_state();
             events.plan(cx)?;
         }
         Ok(())

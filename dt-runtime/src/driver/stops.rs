@@ -2,16 +2,48 @@
 
 use super::steps::Driver;
 use crate::backend::Real;
+use crate::constraints;
 use crate::context::Goal;
 use crate::dense::{Step, Time};
 use crate::error::Error;
+use crate::events::Firing;
 use crate::number::sign;
 
 impl<T: Real> Driver<'_, T> {
     /// Gets ready to step, and returns the goal of the next steps.
     pub(super) fn next_stop(&mut self, goal: &Goal<T>) -> Result<Goal<T>, Error> {
         self.settle(&self.cx.position.time.until(&goal.target))?;
-        self.events.agenda.stop(&self.cx, goal)
+        let stop = self.events.agenda.stop(&self.cx, goal);
+        #[cfg(feature = "std")]
+        if let Some(delays) = &self.cx.equations.sources.delays {
+            let mut stop = stop?;
+            return (delays.code.depart)(&mut self.cx, &mut stop, !self.methods.is_explicit())
+                .map(|()| stop);
+        }
+        stop
+    }
+
+    /// Acts on what is due at the end of a step. One that needed no search has no `firing`.
+    pub(super) fn arrive(&mut self, firing: Option<&Firing<T>>) -> Result<(), Error> {
+        let drift = constraints::remove_drift(&mut self.cx, self.constraint_memory);
+        #[cfg(feature = "std")]
+        if let Some(delays) = &self.cx.equations.sources.delays {
+            let echo = (delays.code.arrive)(&mut self.cx);
+            drift.and_then(|()| self.fire(firing))?;
+            if let Some(index) = echo {
+                self.events.pass_echo(&mut self.cx, index)?;
+                constraints::follow_firing(
+                    &mut self.cx,
+                    self.constraint_memory,
+                    self.events.surfaces.dead_band,
+                );
+            }
+            if self.events.pending.sides {
+                self.cx.note_break(self.events.pending.saltation);
+            }
+            return Ok(());
+        }
+        drift.and_then(|()| self.fire(firing))
     }
 
     /// Ticks from one stop to the next without finding the sides anew, as a tick checks them itself.
@@ -19,6 +51,7 @@ impl<T: Real> Driver<'_, T> {
         let (agenda, position) = (&*self.events.agenda, &*self.cx.position);
         if !(agenda.is_routine && agenda.has_searched && self.events.pending.sides)
             || self.events.pending.saltation
+            || !self.cx.layout.is_self_contained()
             || sign(&position.time.until(&goal.target)) != sign(&position.scale)
             || !self.replan()
         {
@@ -50,6 +83,11 @@ impl<T: Real> Driver<'_, T> {
         if !self.cx.layout.directions.is_empty() {
             self.settle(if sign(&span) == 0 { &heading } else { &span })?;
         }
+        self.cx.follow_state();
+        #[cfg(feature = "std")]
+        if let Some(delays) = &mut self.cx.equations.sources.delays {
+            delays.has_begun = true;
+        }
         // Observers are shown a step of no length.
         let (layout, position) = (self.cx.layout, &mut *self.cx.position);
         let origin: Time<T> = position.time.clone();
@@ -67,6 +105,7 @@ impl<T: Real> Driver<'_, T> {
         self.events.forget_fired();
         self.events.mark_schedules(&self.cx);
         *self.failure = self.fire(None).err();
+        self.cx.follow_state();
         self.events.pending.report = true;
         Ok(())
     }

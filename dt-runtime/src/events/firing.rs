@@ -72,6 +72,9 @@ impl<'a, T: Real> Events<'a, T> {
         lands: bool,
         has_noise: bool,
     ) -> Accepted<T> {
+        let (searched, lands) = cx
+            .end_of_recall(&searched)
+            .map_or((searched, lands), |end| (end, false));
         self.crossings
             .locate(cx, &self.surfaces, searched, lands, has_noise)
     }
@@ -208,6 +211,20 @@ impl<'a, T: Real> Events<'a, T> {
         let (layout, switches) = (cx.layout, cx.layout.switches());
         cx.equations.keep_start_values();
         self.cross(cx, switches);
+        self.follow_jumps(cx);
+        for (at, signal) in layout.signals.iter().enumerate().skip(switches) {
+            if signal.fires_from(cx.equations.side(at), cx.position.heading())
+                && has_jumped_across(cx, at)
+            {
+                self.surfaces.fired[at] = T::from_int(1);
+            }
+        }
+        cx.equations.workspace[..layout.value_cells].clone_from_slice(cx.equations.start_values);
+    }
+
+    /// Evaluates after a jump, with the pieces and the switches that it has moved.
+    pub(super) fn follow_jumps(&mut self, cx: &mut Context<'_, T>) {
+        let (layout, switches) = (cx.layout, cx.layout.switches());
         // Each pass settles one more level of nested switches.
         for _ in 0..=switches {
             cx.equations.evaluate();
@@ -225,14 +242,6 @@ impl<'a, T: Real> Events<'a, T> {
                 break;
             }
         }
-        for (at, signal) in layout.signals.iter().enumerate().skip(switches) {
-            if signal.fires_from(cx.equations.side(at), cx.position.heading())
-                && has_jumped_across(cx, at)
-            {
-                self.surfaces.fired[at] = T::from_int(1);
-            }
-        }
-        cx.equations.workspace[..layout.value_cells].clone_from_slice(cx.equations.start_values);
     }
 
     /// Applies the resets. The values are those from before the event.
@@ -320,7 +329,7 @@ impl<'a, T: Real> Events<'a, T> {
 }
 
 /// Makes one event's assignments, all at once.
-fn act<T: Real>(cx: &mut Context<'_, T>, signal: &Signal) -> Result<(), Error> {
+pub(super) fn act<T: Real>(cx: &mut Context<'_, T>, signal: &Signal) -> Result<(), Error> {
     cx.load_state();
     cx.equations.react();
     let (layout, regions) = (cx.layout, cx.equations.regions(0));
@@ -338,7 +347,7 @@ fn act<T: Real>(cx: &mut Context<'_, T>, signal: &Signal) -> Result<(), Error> {
 
 /// Whether a signal is off its side, and differs from its value before the switches by more than a
 /// kink could explain.
-fn has_jumped_across<T: Real>(cx: &Context<'_, T>, at: usize) -> bool {
+pub(super) fn has_jumped_across<T: Real>(cx: &Context<'_, T>, at: usize) -> bool {
     let (value, before) = (
         &cx.equations.signals()[at],
         &cx.equations.start_values[cx.layout.cells.signals + at],

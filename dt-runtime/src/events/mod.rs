@@ -5,6 +5,8 @@
 
 mod agenda;
 mod crossings;
+#[cfg(feature = "std")]
+mod echoes;
 mod firing;
 mod pieces;
 mod saltation;

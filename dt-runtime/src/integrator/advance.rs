@@ -170,6 +170,17 @@ impl<S: Ode<Number: Real>> Integrator<S> {
                 "must be finite, and so must its distance from the current time",
             ));
         }
+        #[cfg(feature = "std")]
+        if const { S::LAYOUT.inputs.delays.is_some() }
+            && let Some(delays) = &mut self.run.sources.delays
+        {
+            delays.memory_limit = self.settings.memory_limit;
+            if target < self.run.position.time.high {
+                let delayed = delays.states.first().map_or("", |delayed| delayed.text);
+                let error = Error::delay(delayed, "needs its past, so the run cannot go backward");
+                return Err(self.driver().cx.stamp(error));
+            }
+        }
         if self.is_edited {
             self.take_edits()?;
         }

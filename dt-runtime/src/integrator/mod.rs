@@ -22,7 +22,7 @@ use crate::system::{Array, Program};
 
 /// A system on its way through time, made by [`Ode::integrator`].
 ///
-/// It holds only the current state, and advancing allocates nothing. After an error it holds the
+/// It holds only the current state, and advancing allocates nothing unless there are delays. After an error it holds the
 /// last good state. A setting that makes no sense is reported by the next call that advances.
 #[derive(Clone)]
 pub struct Integrator<S: Ode> {
@@ -104,7 +104,8 @@ impl<S: Ode<Number: Real>> Integrator<S> {
         self
     }
 
-    /// Limits the bytes that [`solve`](Self::solve) stores. The default is 1 GiB.
+    /// Limits the bytes that [`solve`](Self::solve) stores, and those that delays keep of the past.
+    /// The default is 1 GiB for each. Given a limit, lags that vary keep all the past that fits it.
     #[cfg(feature = "std")]
     #[must_use]
     pub fn memory_limit(mut self, bytes: usize) -> Self {

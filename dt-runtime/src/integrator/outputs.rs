@@ -1,8 +1,13 @@
 //! The outputs of a run.
 
+#[cfg(feature = "std")]
+use std::borrow::Cow;
+
 use super::Integrator;
 use crate::Ode;
 use crate::backend::Real;
+#[cfg(feature = "std")]
+use crate::context::Delays;
 use crate::error::Error;
 use crate::number::{Number, Scalar};
 use crate::system::memory::Buffer;
@@ -41,6 +46,31 @@ impl<S: Ode<Number: Real>> Integrator<S> {
         }
     }
 
+    /// Any delays, with the start that they would have if the run began now.
+    #[cfg(feature = "std")]
+    pub(crate) fn delays(&self) -> Option<Cow<'_, Delays<S::Number>>> {
+        let delays = self
+            .run
+            .sources
+            .delays
+            .as_deref()
+            .filter(|_| const { S::LAYOUT.inputs.delays.is_some() })?;
+        if delays.has_begun {
+            return Some(Cow::Borrowed(delays));
+        }
+        let (mut delays, mut state) = (delays.clone(), self.columns().to_vec());
+        for (value, &column) in self.state().as_ref().iter().zip(S::LAYOUT.state_columns) {
+            state[column as usize].clone_from(value);
+        }
+        delays.follow(
+            S::LAYOUT,
+            &self.run.position.time,
+            &state,
+            &mut self.values().to_vec(),
+        );
+        Some(Cow::Owned(delays))
+    }
+
     fn write_outputs(&self, values: &mut [S::Number]) -> Result<(), Error> {
         let (layout, sources) = (S::LAYOUT, &self.run.sources);
         values[..layout.value_cells].clone_from_slice(self.values());
@@ -55,7 +85,19 @@ impl<S: Ode<Number: Real>> Integrator<S> {
             return Err(error.clone());
         }
         let compute = |values: &mut [S::Number]| S::compute(Program::Outputs, values);
-        let recall = |_, _, _: &S::Number| Number::undefined();
+        #[cfg(feature = "std")]
+        let delays = self.delays();
+        #[cfg(feature = "std")]
+        delays
+            .iter()
+            .for_each(|delays| delays.write_start(layout, values));
+        let recall = |_entry, _derivative, _time: &S::Number| {
+            #[cfg(feature = "std")]
+            if let Some(delays) = &delays {
+                return delays.look_up(_entry, _derivative, _time);
+            }
+            Number::undefined()
+        };
         let tables = edited.as_ref().unwrap_or(&sources.tables);
         tables.run(layout, Program::Outputs, values, &compute, &recall);
         Ok(())

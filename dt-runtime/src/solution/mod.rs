@@ -6,10 +6,12 @@ mod outputs;
 mod record;
 
 use core::fmt;
+use std::boxed::Box;
 use std::vec::Vec;
 
 use crate::Ode;
 use crate::backend::Real;
+use crate::context::Delays;
 use crate::dense::{Polynomial, Trajectory, coincidence};
 use crate::error::{Error, ErrorKind};
 use crate::number::{Number, Scalar};
@@ -39,6 +41,8 @@ pub struct Solution<S: Ode> {
     pub(crate) events: Vec<Event<S>>,
     /// For each event, the parameters that events assign, as they were after its instant.
     pub(crate) assigned: Vec<S::Number>,
+    /// The past at `start`, if an output has a delay.
+    pub(crate) before: Option<Box<Delays<S::Number>>>,
     pub(crate) residual: S::Number,
 }
 

@@ -5,6 +5,7 @@ use std::vec::Vec;
 use super::{Place, Solution};
 use crate::Ode;
 use crate::backend::Real;
+use crate::dense::coincidence;
 use crate::error::Error;
 use crate::number::{Number, Scalar};
 use crate::system::rows::Tables;
@@ -47,6 +48,22 @@ impl<S: Ode<Number: Real>> Solution<S> {
         S::LAYOUT.outputs.iter().map(|output| output.name)
     }
 
+    /// An entry at an earlier time, or NaN. Only derivatives by `vary` would need its slope.
+    fn recall(
+        &self,
+        entry: usize,
+        derivative: usize,
+        [earlier, now]: [&S::Number; 2],
+    ) -> S::Number {
+        let is_known =
+            derivative == 0 && entry < Self::ENTRIES && earlier.minus(now) <= coincidence(now);
+        match (self.entries_at(earlier), &self.before) {
+            (Ok(entries), _) if is_known => entries(entry),
+            (Err(_), Some(before)) if is_known => before.look_up(entry, 0, earlier),
+            _ => Number::undefined(),
+        }
+    }
+
     /// What the events before a step have assigned, or nothing if there are none.
     fn assigned_at(&self, place: &Option<Place<'_, S::Number>>) -> &[S::Number] {
         let count = S::LAYOUT.inputs.assigned.len();
@@ -71,6 +88,10 @@ impl<'a, S: Ode<Number: Real>> Outputs<'a, S> {
         let mut values = std::vec![S::Number::from_int(0); S::LAYOUT.value_cells];
         let mut tables = Tables::new(S::Number::epsilon());
         S::LAYOUT.prepare(&solution.system, &mut values, &mut tables)?;
+        solution
+            .before
+            .iter()
+            .for_each(|delays| delays.write_start(S::LAYOUT, &mut values));
         Ok(Outputs {
             solution,
             values,
@@ -103,7 +124,9 @@ impl<'a, S: Ode<Number: Real>> Outputs<'a, S> {
             values[held as usize] = assigned.get(index).unwrap_or(at_first).clone();
         }
         let compute = |values: &mut [S::Number]| S::compute(Program::Outputs, values);
-        let recall = |_, _, _: &S::Number| Number::undefined();
+        let recall = |entry, derivative, earlier: &S::Number| {
+            solution.recall(entry, derivative, [earlier, time])
+        };
         self.tables
             .run(layout, Program::Outputs, values, &compute, &recall);
         values

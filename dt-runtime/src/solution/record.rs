@@ -65,6 +65,10 @@ impl<S: Ode<Number: Real>> Solution<S> {
             last: Vec::new(),
             events: Vec::new(),
             assigned: Vec::new(),
+            before: run
+                .delays()
+                .filter(|_| S::LAYOUT.has_delayed_outputs())
+                .map(|it| Box::new(it.into_owned())),
             residual: crate::number::Scalar::from_int(0),
         };
         solution.end_at(run);

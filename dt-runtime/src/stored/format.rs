@@ -12,6 +12,7 @@ use super::number::{Exact, Numbers};
 use crate::Ode;
 use crate::backend::Real;
 use crate::context::Settings;
+use crate::dense::{Step, Time};
 use crate::error::ErrorKind;
 use crate::number::Scalar;
 use crate::system::table::Interpolation;
@@ -36,6 +37,8 @@ pub struct Checkpoint<T: Real> {
     /// For each scheduled event, the last of its times that fired, or NaN.
     pub last_scheduled: Numbers<'static, T>,
     pub assigned: Vec<StoredAssigned<T>>,
+    /// With delays, once the run has begun.
+    pub past: Option<StoredPast<T>>,
     pub failure: Option<StoredFailure>,
     pub underflows: Vec<Underflow<T>>,
     pub heuristics: Heuristics<T>,
@@ -101,6 +104,29 @@ pub struct StoredAssigned<T: Real> {
     pub changes: Numbers<'static, T>,
 }
 
+#[derive(Serialize, Deserialize)]
+pub struct StoredPast<T: Real> {
+    pub origin: Exact<T>,
+    /// The values at the origin of the delayed entries that have no stated history.
+    pub initial: Numbers<'static, T>,
+    /// Those that are kept, counted through the states, and then through each direction.
+    pub entries: Vec<u32>,
+    /// The last is the present state.
+    pub steps: Vec<StoredStep<T>>,
+    /// For each step, for each entry: its size, its noise, and its coefficients from order 0 up.
+    pub numbers: Numbers<'static, T>,
+    pub breaks: Vec<StoredBreak<T>>,
+    pub longest_lag: Exact<T>,
+}
+
+/// A change of the state or the equations, at the start of a step.
+#[derive(Serialize, Deserialize)]
+pub struct StoredBreak<T: Real> {
+    pub step: u64,
+    /// The derivative of its time in each direction, or nothing if that is fixed.
+    pub shifts: Numbers<'static, T>,
+}
+
 /// An entry that fell below the range of the number type.
 #[derive(Serialize, Deserialize)]
 pub struct Underflow<T: Real> {
@@ -160,6 +186,7 @@ pub struct StoredSolution<'a, T: Real> {
     pub events: Vec<StoredEvent<'a, T>>,
     /// For each event, the parameters that events assign, in the order of `params`.
     pub assigned: Numbers<'a, T>,
+    pub before: Option<StoredPast<T>>,
     pub residual: Exact<T>,
 }
 
@@ -228,6 +255,30 @@ impl From<StoredSettings> for Settings {
             memory_limit: stored
                 .memory_limit
                 .map(|bytes| bytes.try_into().unwrap_or(usize::MAX)),
+        }
+    }
+}
+
+impl<T: Real> From<Step<T>> for StoredStep<T> {
+    fn from(step: Step<T>) -> Self {
+        StoredStep {
+            origin: Exact(step.origin.high),
+            origin_low: Exact(step.origin.low),
+            scale: Exact(step.scale),
+            degree: step.degree as u32,
+        }
+    }
+}
+
+impl<T: Real> From<StoredStep<T>> for Step<T> {
+    fn from(step: StoredStep<T>) -> Self {
+        Step {
+            origin: Time {
+                high: step.origin.0,
+                low: step.origin_low.0,
+            },
+            scale: step.scale.0,
+            degree: step.degree as usize,
         }
     }
 }

@@ -15,6 +15,7 @@ use super::inputs::{
     last_scheduled, restore_assigned, restore_tables, store_assigned, store_tables,
 };
 use super::number::{Exact, Numbers};
+use super::past;
 use crate::Ode;
 use crate::backend::Real;
 use crate::dense::Time;
@@ -53,6 +54,14 @@ fn store<S: Ode<Number: Real>>(run: &mut Integrator<S>) -> Checkpoint<S::Number>
     let state = Numbers(run.state().as_ref().to_vec().into());
     let (tables, assigned) = (store_tables(&run.system), store_assigned(run));
     let last_scheduled = Numbers(last_scheduled(run).map(|time| time.clone()).collect());
+    run.driver().cx.follow_state();
+    let past = run
+        .run
+        .sources
+        .delays
+        .as_deref()
+        .filter(|it| it.has_begun)
+        .map(past::store);
     let (has_start, is_edited) = (run.unstarted.is_none(), run.is_edited);
     let Driver {
         cx,
@@ -93,6 +102,7 @@ fn store<S: Ode<Number: Real>>(run: &mut Integrator<S>) -> Checkpoint<S::Number>
         tables,
         assigned,
         last_scheduled,
+        past,
         settings,
         state,
         directions: (0..layout.directions.len()).map(direction).collect(),
@@ -163,6 +173,14 @@ fn restore<S: Ode<Number: Real>>(stored: Checkpoint<S::Number>) -> Result<Integr
 
     let driver = &mut run.driver();
     restore_position(stored.position, has_start, driver)?;
+    match (&mut driver.cx.equations.sources.delays, stored.past) {
+        (Some(delays), Some(stored)) => {
+            past::restore(stored, layout, &driver.cx.position.time.high, delays)?
+        }
+        (Some(_), None) => Damaged::unless(driver.cx.position.steps == 0, "past")?,
+        (None, stored) => Damaged::unless(stored.is_none(), "past")?,
+    }
+    driver.cx.follow_state();
     restore_directions(&stored.directions, driver)?;
     restore_signals(
         &stored.events,

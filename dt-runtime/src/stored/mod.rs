@@ -12,6 +12,7 @@ mod heuristics;
 mod inputs;
 mod integrator;
 mod number;
+mod past;
 mod solution;
 mod version1;
 

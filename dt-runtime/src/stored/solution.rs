@@ -6,9 +6,11 @@ use super::envelope::{self, Damaged};
 use super::format::{StoredEvent, StoredSolution, StoredStep, restore_params, store_params};
 use super::inputs::{restore_tables, store_tables};
 use super::number::{Exact, Numbers};
+use super::past;
 use crate::Ode;
 use crate::backend::Real;
-use crate::dense::{Step, Time, Trajectory};
+use crate::context::Sources;
+use crate::dense::{Step, Trajectory};
 use crate::number::{Number, sign};
 use crate::solution::{Event, Solution};
 use crate::system::Array;
@@ -39,20 +41,10 @@ fn store<S: Ode<Number: Real>>(solution: &Solution<S>) -> StoredSolution<'_, S::
         last,
         events,
         assigned,
+        before,
         residual,
     } = solution;
-    let steps = trajectory.steps().cloned().map(
-        |Step {
-             origin,
-             scale,
-             degree,
-         }| StoredStep {
-            origin: Exact(origin.high),
-            origin_low: Exact(origin.low),
-            scale: Exact(scale),
-            degree: degree as u32,
-        },
-    );
+    let steps = trajectory.steps().cloned().map(StoredStep::from);
     let events = events
         .iter()
         .map(|Event { name, time, state }| StoredEvent {
@@ -63,6 +55,7 @@ fn store<S: Ode<Number: Real>>(solution: &Solution<S>) -> StoredSolution<'_, S::
     StoredSolution {
         params: store_params(system),
         tables: store_tables(system),
+        before: before.as_deref().map(past::store),
         assigned: Numbers(assigned.into()),
         start: Exact(start.clone()),
         end: Exact(end.clone()),
@@ -78,14 +71,20 @@ fn store<S: Ode<Number: Real>>(solution: &Solution<S>) -> StoredSolution<'_, S::
 fn restore<S: Ode<Number: Real>>(
     stored: StoredSolution<'_, S::Number>,
 ) -> Result<Solution<S>, Damaged> {
-    let steps = stored.steps.into_iter().map(|step| Step {
-        origin: Time {
-            high: step.origin.0,
-            low: step.origin_low.0,
-        },
-        scale: step.scale.0,
-        degree: step.degree as usize,
-    });
+    let steps = stored.steps.into_iter().map(Step::from);
+    let mut before = None;
+    if S::LAYOUT.has_delayed_outputs() {
+        before = Sources::of::<S>().delays;
+    }
+    // A run that could not start may have no time.
+    if let Some(delays) = before.as_mut().filter(|_| stored.start.0.is_defined()) {
+        past::restore(
+            stored.before.ok_or(Damaged("past"))?,
+            S::LAYOUT,
+            &stored.start.0,
+            delays,
+        )?;
+    }
     Damaged::unless(stored.last.0.len() == Solution::<S>::ENTRIES, "last")?;
     let trajectory = Trajectory::from_parts(
         Solution::<S>::ENTRIES,
@@ -95,6 +94,7 @@ fn restore<S: Ode<Number: Real>>(
     let solution = Solution {
         system: restore_tables(restore_params(stored.params)?, stored.tables)?,
         assigned: stored.assigned.0.into_owned(),
+        before,
         start: stored.start.0,
         end: stored.end.0,
         order: stored.order as usize,

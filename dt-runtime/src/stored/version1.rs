@@ -131,6 +131,7 @@ impl<T: Real> From<Checkpoint<T>> for format::Checkpoint<T> {
             switches: old.signals.switches,
             last_scheduled: Numbers(Vec::new().into()),
             assigned: Vec::new(),
+            past: None,
             failure: course.failure,
             underflows: old.underflows,
             heuristics: Heuristics::none(),
@@ -173,6 +174,7 @@ impl<'a, T: Real> From<Solution<'a, T>> for format::StoredSolution<'a, T> {
             last: old.last,
             events: old.events,
             assigned: Numbers(Vec::new().into()),
+            before: None,
             residual: old.residual,
         }
     }

@@ -60,6 +60,16 @@ impl Layout {
         !self.inputs.pieces.is_empty() || self.has_agenda()
     }
 
+    #[cfg(feature = "std")]
+    pub(crate) fn has_delayed_outputs(&self) -> bool {
+        let mut lookups = self
+            .inputs
+            .lookups
+            .iter()
+            .filter(|it| it.program == Program::Outputs);
+        lookups.any(|it| matches!(it.source, super::LookupSource::Past { .. }))
+    }
+
     /// The piece of which this signal is an end.
     #[inline]
     pub(crate) fn piece_of(&self, signal: usize) -> Option<&'static Piece> {
