@@ -45,9 +45,7 @@ def tables(stages: int) -> dict[str, Big]:
     to_monomials = matrix((c**k for k in degrees) for c in nodes) ** -1
     derivative = matrix((k * x ** (k - 1) for k in degrees) for x in points) * to_monomials
     at_probe = matrix([(points[-1] ** k for k in degrees)]) * to_monomials
-    legendre = matrix(
-        (mp.legendre(k, 2 * c - 1) - (-1) ** k for k in degrees) for c in nodes
-    )
+    legendre = matrix((mp.legendre(k, 2 * c - 1) - (-1) ** k for k in degrees) for c in nodes)
     bernstein = matrix(
         (mp.binomial(stages, k) * c**k * (1 - c) ** (stages - k) for k in degrees) for c in nodes
     )
@@ -105,7 +103,9 @@ def rust(name: str, stages: int) -> str:
 
 def main() -> None:
     mp.dps = 120
-    header = "//! Written by scripts/radau_tables.py; do not edit.\n\nuse super::tableau::Tableau;\n"
+    header = (
+        "//! Written by scripts/radau_tables.py; do not edit.\n\nuse super::tableau::Tableau;\n"
+    )
     TARGET.write_text("\n".join([header, rust("SEVEN_STAGES", 7), rust("FIFTEEN_STAGES", 15)]))
 
 

@@ -22,7 +22,7 @@ RIVALS = {"cvode": "CVODE", "ivp-radau": "ivp Radau", "ivp-lsoda": "ivp LSODA"}
 PEERS = RIVALS | {"diffsol": "diffsol"}
 # A sweep ends at a run that is this accurate, or this slow.
 LAST_ERROR = 1e-12
-LAST_SECONDS = 0.025
+LAST_SECONDS = 0.05
 
 REFERENCES = tomllib.loads((BENCHES / "systems/stiff/references.toml").read_text())
 PROBLEMS = [Problem(name, facts["end"], facts["end"]) for name, facts in REFERENCES.items()]
@@ -61,7 +61,9 @@ def _sweep(options: Options, problem: Problem, ours: Worker, peers: Sequence[Wor
     name, floor = problem.name, REFERENCES[problem.name]["floor"]
     start = [float(value) for value in translate(text_of(name)).start]
 
-    def solvers(label: str, worker: Worker, case: str, inputs: Sequence[float]) -> dict[str, Solver]:
+    def solvers(
+        label: str, worker: Worker, case: str, inputs: Sequence[float]
+    ) -> dict[str, Solver]:
         found = {}
         for tolerance in SWEEP:
             solve = worker.solver(case, tolerance, [tolerance * floor, *inputs])

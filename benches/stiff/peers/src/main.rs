@@ -27,14 +27,25 @@ impl<'a> Task<'a> {
     fn new(request: &'a Request) -> Result<Self> {
         let (&absolute, start) = request.inputs.split_first().ok_or("there are no inputs")?;
         let relative = request.tolerance.ok_or("there is no default tolerance")?;
-        Ok(Task { start, end: request.end, relative, absolute })
+        Ok(Task {
+            start,
+            end: request.end,
+            relative,
+            absolute,
+        })
     }
 }
 
 fn add<E: Equations>(worker: &mut Worker, problem: &str) {
-    worker.add(&format!("{problem}/ivp-radau"), |request| with_ivp::radau::<E>(&Task::new(request)?));
-    worker.add(&format!("{problem}/ivp-lsoda"), |request| with_ivp::lsoda::<E>(&Task::new(request)?));
-    worker.add(&format!("{problem}/diffsol"), |request| with_diffsol::bdf::<E>(&Task::new(request)?));
+    worker.add(&format!("{problem}/ivp-radau"), |request| {
+        with_ivp::radau::<E>(&Task::new(request)?)
+    });
+    worker.add(&format!("{problem}/ivp-lsoda"), |request| {
+        with_ivp::lsoda::<E>(&Task::new(request)?)
+    });
+    worker.add(&format!("{problem}/diffsol"), |request| {
+        with_diffsol::bdf::<E>(&Task::new(request)?)
+    });
 }
 
 #[allow(unused_parens, clippy::all, reason = "the equations are generated")]

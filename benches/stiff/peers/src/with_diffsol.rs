@@ -14,10 +14,15 @@ pub fn bdf<E: Equations>(task: &Task<'_>) -> Result<Outcome> {
             |state, _, _, slope| E::rhs(state, slope),
             |state, _, _, vector, product| {
                 product.fill(0.0);
-                E::jacobian(state, |row, column, value| product[row] += value * vector[column]);
+                E::jacobian(state, |row, column, value| {
+                    product[row] += value * vector[column]
+                });
             },
         )
-        .init(|_, _, state| state.copy_from_slice(task.start), task.start.len())
+        .init(
+            |_, _, state| state.copy_from_slice(task.start),
+            task.start.len(),
+        )
         .build()?;
     let (result, elapsed) = timed(|| -> Result<_> {
         let mut solver = problem.bdf::<NalgebraLU<f64>>()?;
@@ -31,5 +36,9 @@ pub fn bdf<E: Equations>(task: &Task<'_>) -> Result<Outcome> {
     });
     let (steps, solver) = result?;
     let state = (0..task.start.len()).map(|index| solver.state().y[index]);
-    Ok(Outcome { elapsed, steps: steps as u64, values: decimals(state, PLACES) })
+    Ok(Outcome {
+        elapsed,
+        steps: steps as u64,
+        values: decimals(state, PLACES),
+    })
 }

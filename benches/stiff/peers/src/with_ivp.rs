@@ -30,7 +30,13 @@ impl<E: Equations> FirstOrderSystem for System<E> {
 struct Latest(Vec<f64>);
 
 impl SolOut for Latest {
-    fn solout(&mut self, _before: f64, _time: &mut f64, state: &mut [f64], _interpolant: Option<&StepInterpolant<'_>>) -> ControlFlag {
+    fn solout(
+        &mut self,
+        _before: f64,
+        _time: &mut f64,
+        state: &mut [f64],
+        _interpolant: Option<&StepInterpolant<'_>>,
+    ) -> ControlFlag {
         self.0.copy_from_slice(state);
         ControlFlag::Continue
     }
@@ -44,16 +50,43 @@ macro_rules! solver {
             let (result, elapsed) = timed(|| {
                 let (relative, absolute) = (task.relative.into(), task.absolute.into());
                 let system = System::<E>(PhantomData);
-                $stepper.solve(&system, 0.0, task.start, task.end, relative, absolute, Some(&mut latest))
+                $stepper.solve(
+                    &system,
+                    0.0,
+                    task.start,
+                    task.end,
+                    relative,
+                    absolute,
+                    Some(&mut latest),
+                )
             });
             let result = result?;
             if result.status != Status::Success {
                 return Err(format!("{:?}", result.status).into());
             }
-            Ok(Outcome { elapsed, steps: result.steps.accepted as u64, values: decimals(latest.0, PLACES) })
+            Ok(Outcome {
+                elapsed,
+                steps: result.steps.accepted as u64,
+                values: decimals(latest.0, PLACES),
+            })
         }
     };
 }
 
-solver!(radau, RADAU { max_steps: MAX_STEPS, mass_storage: MatrixStorage::Identity, dense_output: false, ..Default::default() });
-solver!(lsoda, LSODA { max_steps: MAX_STEPS, jacobian_source: JacobianSource::UserProvided, ..Default::default() });
+solver!(
+    radau,
+    RADAU {
+        max_steps: MAX_STEPS,
+        mass_storage: MatrixStorage::Identity,
+        dense_output: false,
+        ..Default::default()
+    }
+);
+solver!(
+    lsoda,
+    LSODA {
+        max_steps: MAX_STEPS,
+        jacobian_source: JacobianSource::UserProvided,
+        ..Default::default()
+    }
+);
