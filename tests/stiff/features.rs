@@ -182,3 +182,35 @@ fn a_slide_begins_and_ends() {
     assert_all_near(&solution.final_state(), &[0.5, 7.5 - 1.5e-9], 1e-12);
     assert!(solution.steps() < 500, "{}", solution.steps());
 }
+
+#[test]
+fn delays_read_and_store_implicit_steps() {
+    // The solution is 2 + sin t, as its value π earlier is 2 − sin t.
+    let delayed = dt_ode!(
+        "
+        u' = cos(t) - 1e9*(2*u + u(t - pi) - 6 - sin(t)); u(0) = 2
+        history u = 2 + sin(t)
+    "
+    );
+    let mut run = delayed.integrator().max_steps(2000);
+    run.advance_to(20.0).unwrap();
+    assert_near(run.state()[0], 2.0 + 20f64.sin(), 1e-12);
+}
+
+#[test]
+fn doses_and_tables_drive_a_stiff_system() {
+    let dosed = dt_ode!(
+        "
+        table rate = steps([0, 2.5, 9], [1, 2, 2])
+        a' = -rate(t)*a; b' = 1e10*(a - b); a(0) = 0; b(0) = 0
+        event dose: every 1 from 0 until 3 => a = a + 1
+    "
+    );
+    let mut run = dosed.integrator().tol(1e-10).max_steps(1000);
+    run.advance_to(4.0).unwrap();
+    let a: f64 = [5.5, 4.5, 3.5, 2.0]
+        .iter()
+        .map(|decay: &f64| (-decay).exp())
+        .sum();
+    assert_all_near(run.state(), &[a, a * (1.0 + 2e-10)], 1e-10);
+}

@@ -24,11 +24,10 @@ use translate::Translator;
 
 /// The type `ImplicitCode`, with a parameter for each of the user's Rust functions.
 pub fn write(model: &mut Model, schedule: &Schedule) -> String {
-    let program = match model.method {
-        Method::Taylor => None,
+    let (program, externals) = match model.method {
+        Method::Taylor => ("None".to_owned(), String::new()),
         Method::Auto | Method::Radau => program(model, schedule),
     };
-    let (program, externals) = program.unwrap_or(("None".to_owned(), String::new()));
     let for_each_function =
         |text: fn(usize) -> String| (0..model.externals.len()).map(text).collect::<String>();
     let functions = for_each_function(|index| format!("F{index},"));
@@ -45,7 +44,7 @@ pub fn write(model: &mut Model, schedule: &Schedule) -> String {
 }
 
 /// The program, and an arm for each derivative of a Rust function that it uses.
-fn program(model: &mut Model, schedule: &Schedule) -> Option<(String, String)> {
+fn program(model: &mut Model, schedule: &Schedule) -> (String, String) {
     let (states, rhs) = (model.states.len(), &schedule.variations.rhs);
     let mut translator = Translator::new(&mut model.graph, schedule);
     let watched = schedule.guards.watches().map(|watch| &watch.value);
@@ -55,9 +54,6 @@ fn program(model: &mut Model, schedule: &Schedule) -> Option<(String, String)> {
             translator.tape.stored(value)
         })
         .collect();
-    if !translator.is_complete {
-        return None;
-    }
     let gradients = jacobian::rows(&mut translator, &rhs[..states]);
     let mut tape = translator.tape;
 
@@ -152,10 +148,10 @@ fn program(model: &mut Model, schedule: &Schedule) -> Option<(String, String)> {
         .iter()
         .map(|(name, value)| format!("{name}: {value},\n"))
         .collect();
-    Some((
+    (
         format!("Some(&implicit::Program {{ {fields} }})"),
         externals(&assembly),
-    ))
+    )
 }
 
 fn externals(assembly: &Assembly) -> String {

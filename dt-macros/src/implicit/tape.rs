@@ -26,6 +26,7 @@ pub enum Operation {
     Companion(Function),
     Angle,
     External { function: usize, derivative: usize },
+    Past(usize),
     Signum,
     Select,
     FiniteOrZero,
@@ -163,6 +164,10 @@ impl Tape {
         };
         self.node(Node::Apply(operation, operands))
             .negated_if(a.is_negated && b.is_negated)
+    }
+
+    pub fn undefined(&mut self) -> Value {
+        self.div(Value::ZERO, Value::ZERO)
     }
 
     /// `sum` − a·b.

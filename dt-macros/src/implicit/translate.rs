@@ -15,8 +15,6 @@ const MOST_HALVES: u32 = 9;
 pub struct Translator<'a> {
     pub graph: &'a mut Graph,
     pub tape: Tape,
-    /// Whether the tape has an instruction for every operation so far.
-    pub is_complete: bool,
     schedule: &'a Schedule,
     switches: HashSet<Id>,
     values: HashMap<Id, Value>,
@@ -30,7 +28,7 @@ impl<'a> Translator<'a> {
         Translator {
             graph,
             tape: Tape::new(),
-            is_complete: true,
+
             matrices: HashMap::new(),
             solutions: HashMap::new(),
             schedule,
@@ -120,6 +118,13 @@ impl<'a> Translator<'a> {
             // Only its parts are used.
             Op::Linear(Linear::Matrix) => Value::ONE,
             Op::Linear(Linear::Solved(row)) => self.solution(operands.to_vec())[row],
+            Op::Past { .. } => {
+                let (time, recalls) = (tape.node(Node::Time), &self.schedule.order_zero.recalls);
+                match recalls.iter().position(|recall| recall.past == id) {
+                    Some(index) => tape.apply(Operation::Past(index), &[time, x[0]]),
+                    None => tape.undefined(),
+                }
+            }
             Op::Signum => tape.apply(Operation::Signum, &x),
             Op::Select => tape.select(x[0], x[1], x[2]),
             // Only a series needs to hold it still.
@@ -128,10 +133,9 @@ impl<'a> Translator<'a> {
                 let reciprocal = tape.div(Value::ONE, x[0]);
                 tape.apply(Operation::FiniteOrZero, &[reciprocal])
             }
-            _ => {
-                self.is_complete = false;
-                Value::ONE
-            }
+            // The rest have cells, or belong to the checker and the series. Any that got here would
+            // make Radau refuse its steps.
+            _ => tape.undefined(),
         }
     }
 

@@ -66,7 +66,6 @@ impl<T: Real> Sources<T> {
 
     /// The value of the delayed state with this index at a time in the step to come, given what the
     /// cell of its earlier time then holds. It is NaN if that is after the start of the step.
-    #[allow(dead_code)]
     pub fn recall(&self, _index: usize, _now: &T, _earlier: &T) -> T {
         #[cfg(feature = "std")]
         if let Some(delays) = &self.delays {

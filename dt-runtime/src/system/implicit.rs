@@ -106,6 +106,8 @@ pub enum Operation {
         function: u16,
         derivative: u16,
     },
+    /// The delayed state of this index at the time a, whose earlier time is b.
+    Past(u32),
     Signum,
     /// b if a is positive, and otherwise c.
     Select,
@@ -117,7 +119,7 @@ pub enum Operation {
 impl Operation {
     /// Whether the result comes from outside the program, in the user's number type.
     pub(crate) fn is_supplied(self) -> bool {
-        matches!(self, Operation::External { .. })
+        matches!(self, Operation::External { .. } | Operation::Past(_))
     }
 }
 

@@ -11,14 +11,14 @@ use std::vec::Vec;
 
 use super::coefficients::{FIFTEEN_STAGES, SEVEN_STAGES};
 use super::control::{Course, End, Report, Worth, advance};
-use super::evaluate::{Evaluator, Externals};
+use super::evaluate::{Evaluator, Externals, Past};
 use super::linear::Solver;
 use super::memory::{self, Memory};
 use super::processor::{Portable, Processor, Quads};
 use super::stages::{Accuracy, Clock, Stages};
 use super::tableau::Tableau;
 use crate::backend::{InstructionSet, Real, narrow_vectors};
-use crate::context::Tolerance;
+use crate::context::{Sources, Tolerance};
 use crate::dense::Time;
 use crate::number::larger;
 use crate::system::implicit::{External, Program};
@@ -97,6 +97,7 @@ impl<T> Clone for Heap<T> {
 pub struct Call<'a, T> {
     pub program: &'static Program,
     pub external: External<T>,
+    pub sources: &'a Sources<T>,
     pub instruction_set: InstructionSet,
     pub tolerance: &'a Tolerance<T>,
     pub course: Course<T>,
@@ -172,10 +173,11 @@ impl<T: Real> Call<'_, T> {
             *value = up(&self.state[column]);
         }
         load_constants(&mut memory, layout, program, |cell| up(&self.values[cell]));
-        let external = self.external;
+        let (external, sources) = (self.external, self.sources);
         let report = run(Work {
             program,
             externals: &|function, order, x| up(&external(function, order, &down(x))),
+            past: &|index, now, earlier| up(&sources.recall(index, &down(now), &down(earlier))),
             accuracy: accuracy(self.tolerance, program, up),
             course: Course {
                 time: Time {
@@ -326,6 +328,7 @@ fn accuracy<T: Real, W: Real>(
 struct Work<'a, W, const L: usize> {
     program: &'static Program,
     externals: Externals<'a, W>,
+    past: Past<'a, W>,
     accuracy: Accuracy<W>,
     course: Course<W>,
     solver: Solver<'a>,
@@ -338,6 +341,7 @@ impl<W: Real, const L: usize> Work<'_, W, L> {
         let Work {
             program,
             externals,
+            past,
             accuracy,
             course,
             solver,
@@ -346,6 +350,7 @@ impl<W: Real, const L: usize> Work<'_, W, L> {
         let evaluator = Evaluator {
             processor,
             externals,
+            past,
         };
         let mut stages = Stages {
             program,

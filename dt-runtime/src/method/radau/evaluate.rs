@@ -9,9 +9,13 @@ use crate::system::implicit::{Operation, Routine, Table};
 /// The derivative of some order of one of the user's functions: `(function, order, argument)`.
 pub type Externals<'a, T> = &'a dyn Fn(usize, usize, &T) -> T;
 
+/// A delayed state: `(index, time, earlier time)`.
+pub type Past<'a, T> = &'a dyn Fn(usize, &T, &T) -> T;
+
 pub struct Evaluator<'a, P: Processor> {
     pub processor: P,
     pub externals: Externals<'a, P::Number>,
+    pub past: Past<'a, P::Number>,
 }
 
 impl<P: Processor> Evaluator<'_, P> {
@@ -99,6 +103,11 @@ impl<P: Processor> Evaluator<'_, P> {
                     x
                 )));
             }
+            Operation::Past(index) => each!(|a, b| l.zip(a, b, |now, earlier| (self.past)(
+                index as usize,
+                now,
+                earlier
+            ))),
             Operation::Signum => each!(|a| signum(l, a)),
             Operation::Select => each!(|a, b, c| select(l, a, b, c)),
             Operation::FiniteOrZero => each!(|a| l.if_less(&l.sub(a, a), &l.int(1), a, &l.zero())),

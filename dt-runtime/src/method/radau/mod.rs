@@ -271,11 +271,12 @@ impl<T: Real> Stepper<'_, T> {
             coefficients,
             signal_start,
             ..
-        } = cx.equations.regions(degree);
+        } = Workspace::cut(&mut &mut *cx.equations.workspace, layout, degree);
         let call = Call {
             program: self.radau.program,
             external: self.radau.external,
             instruction_set: self.instruction_set,
+            sources: cx.equations.sources,
             tolerance: cx.tolerance,
             course: Course {
                 layout,
