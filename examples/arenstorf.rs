@@ -9,12 +9,10 @@ dt_ode! {
     struct Arenstorf<T>;
     "param moon = 0.012277471, period = 17.0652165601579625588917206249
      let earth = 1 - moon
-     let to_earth = earth/((x + moon)^2 + y^2)^(3/2)
-     let to_moon = moon/((x - earth)^2 + y^2)^(3/2)
-     x'' = x + 2*y' - to_earth*(x + moon) - to_moon*(x - earth)
-     y'' = y - 2*x' - to_earth*y - to_moon*y
-     x(0) = 0.994, x'(0) = 0
-     y(0) = 0, y'(0) = -2.00158510637908252240537862224"
+     let to_earth = [-moon, 0] - r
+     let to_moon = [earth, 0] - r
+     r'' = r + 2*[r'[1], -r'[0]] + earth*to_earth/norm(to_earth)^3 + moon*to_moon/norm(to_moon)^3
+     r(0) = [0.994, 0], r'(0) = [0, -2.00158510637908252240537862224]"
 }
 
 /// How far the state is from its start after one period.

@@ -29,7 +29,7 @@ fn main() -> Result<(), dt_ode::Error> {
             integral += shortfall * TICK;
         }
         run.params_mut().power = power;
-        run.advance_to(f64::from(tick) * TICK)?;
+        run.advance_by(TICK)?;
 
         // At constant power, the temperature relaxes exponentially.
         let steady = oven.room + power / oven.loss;
