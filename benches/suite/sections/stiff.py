@@ -22,7 +22,7 @@ RIVALS = {"cvode": "CVODE", "ivp-radau": "ivp Radau", "ivp-lsoda": "ivp LSODA"}
 PEERS = RIVALS | {"diffsol": "diffsol"}
 # A sweep ends at a run that is this accurate, or this slow.
 LAST_ERROR = 1e-12
-LAST_SECONDS = 0.05
+LAST_SECONDS = 0.025
 
 REFERENCES = tomllib.loads((BENCHES / "systems/stiff/references.toml").read_text())
 PROBLEMS = [Problem(name, facts["end"], facts["end"]) for name, facts in REFERENCES.items()]
