@@ -82,3 +82,66 @@ fn inverse_dynamics() {
         1e-14,
     );
 }
+
+/// At each kink the current's error grows a millionfold, and must not flip the switch back.
+#[test]
+fn an_ideal_diode() {
+    let circuit = dt_ode!(
+        "v' = i - v/5; v(0) = 0; (if i > 0 { 0.01*i } else { 1e4*i }) = sin(t) - v; guess i(0) = 0"
+    );
+    for (tolerance, error) in [(1e-16, 1e-13), (1e-6, 1e-5)] {
+        let mut run = circuit.clone().integrator().tol(tolerance);
+        // At a crest it has conducted for a while: v′ = 100·sin t − 100.2·v.
+        let time = 8.5 * std::f64::consts::PI;
+        run.advance_to(time).unwrap();
+        assert_near(run.state(), &[100.0 * 100.2 / (1.0 + 100.2 * 100.2)], error);
+    }
+}
+
+/// The unknown follows a dose, an assigned parameter and a table's jump at once.
+#[test]
+fn inputs_in_a_constraint() {
+    let system = dt_ode!(
+        "param gain = 1; table bias = steps([0, 1.5, 9], [0, 3, 3])
+        a' = -a; a(0) = 0; c^3 = (gain*a + bias(t) + floor(t) + 1)^3; guess c(0) = 5
+        event dose: every 1 from 0 => a = a + 1
+        event double: at [0.5] => gain = 2"
+    );
+    let (times, mut rows) = ([0.25f64, 0.5, 1.0, 1.5, 2.75], Vec::new());
+    system
+        .clone()
+        .integrator()
+        .sample(&times, |_, state| rows.push(*state))
+        .unwrap();
+    let mut run = system.integrator();
+    for (time, row) in times.into_iter().zip(rows) {
+        run.advance_to(time).unwrap();
+        let a: f64 = (0..=time as i32)
+            .map(|dose| (f64::from(dose) - time).exp())
+            .sum();
+        let (gain, bias) = (
+            if time < 0.5 { 1.0 } else { 2.0 },
+            if time < 1.5 { 0.0 } else { 3.0 },
+        );
+        assert_near(
+            run.state(),
+            &[a, gain * a + bias + time.floor() + 1.0],
+            1e-14,
+        );
+        assert_near(&row, run.state(), 1e-14);
+    }
+}
+
+#[test]
+fn a_table_of_the_unknown_itself() {
+    let valve = dt_ode!(
+        "table flow = linear([0, 1, 2, 4], [0, 2, 3, 4]); flow(p) = 0.5 + t; guess p(0) = 3"
+    );
+    let solution = valve.solve(3.0).unwrap();
+    for (time, pressure) in [(0.0, 0.25), (2.0, 1.5), (3.0, 3.0)] {
+        assert_near(&solution.at(time).unwrap(), &[pressure], 1e-15);
+    }
+    let error = valve.integrator().advance_to(4.0).unwrap_err();
+    assert!(error.to_string().contains("flow"), "{error}");
+    assert_near(&[error.time().unwrap()], &[3.5], 1e-12);
+}
