@@ -145,3 +145,16 @@ fn a_table_of_the_unknown_itself() {
     assert!(error.to_string().contains("flow"), "{error}");
     assert_near(&[error.time().unwrap()], &[3.5], 1e-12);
 }
+
+/// However stiff the system, the jump at t = 0.5 is no kink, and must not hide the event after it.
+#[test]
+fn an_event_soon_after_a_jump() {
+    let system = dt_ode!(
+        "z' = 1 - 1e12*(z - t); z(0) = 0; guess h(0) = 0
+        h = z + if t < 0.5 { 0 } else { 0.4 }
+        event relay: h = 1 rising"
+    );
+    let solution = system.solve(1.0).unwrap();
+    let times: Vec<f64> = solution.events().iter().map(|event| event.time).collect();
+    assert_near(&times, &[0.6], 1e-14);
+}

@@ -13,7 +13,7 @@ use crate::backend::Real;
 use crate::context::Context;
 use crate::error::{Error, ErrorKind};
 use crate::number::{larger, or_zero, sign};
-use crate::system::Layout;
+use crate::system::{Constraint, Layout};
 pub use failure::diagnose;
 use linear::{Memory, Point};
 use newton::{Newton, least_slack};
@@ -79,10 +79,7 @@ fn measure_step<T: Real>(cx: &mut Context<'_, T>, memory: &mut Memory<'_, T>, di
     for (size, &state) in memory.sizes.iter_mut().zip(layout.constraints.states) {
         let column = layout.column(state as usize, direction);
         let noise = cx.noise((layout.cells.rhs + column) as u32);
-        *size = polynomial.term(0, column).magnitude()
-            + polynomial.term(1, column).times::<false>(reach).magnitude()
-            + noise.times::<false>(&exposure)
-            + cx.tolerance.floor.clone();
+        *size = extent(cx, column) + noise.times::<false>(&exposure);
     }
 }
 
@@ -141,9 +138,12 @@ pub fn follow_firing<T: Real>(cx: &mut Context<'_, T>, mut buffer: &mut [T], dea
     }
     let memory = &mut Memory::cut(&mut buffer, layout, 0);
     cx.load_state();
-    measure_step(cx, memory, 0);
-    memory.load(layout, cx, 0, &slack(cx));
-    let is_kink = memory.broken(layout, 0).is_none();
+    Point::evaluate(cx);
+    let is_kink = layout
+        .constraints
+        .equations
+        .iter()
+        .all(|it| is_all_but_met(cx, it));
     let signal =
         |cx: &Context<'_, T>, at: usize| cx.value((layout.cells.signals + at) as u32).clone();
     (0..layout.signals.len()).for_each(|at| memory.before[at] = signal(cx, at));
@@ -153,6 +153,26 @@ pub fn follow_firing<T: Real>(cx: &mut Context<'_, T>, mut buffer: &mut [T], dea
             *band = band.plus(&shift).plus(&shift);
         }
     }
+}
+
+/// Whether the last step's error can explain a residual.
+fn is_all_but_met<T: Real>(cx: &Context<'_, T>, constraint: &Constraint) -> bool {
+    let (layout, cell) = (cx.layout, constraint.values[0]);
+    let terms = constraint.gradient.iter().map(|&(position, slope)| {
+        let column = layout.column(layout.constraints.states[position as usize] as usize, 0);
+        or_zero(cx.value(slope).magnitude() * extent(cx, column))
+    });
+    let size = terms.fold(T::from_int(0), |sum, term| sum + term);
+    cx.value(cell).magnitude() <= cx.noise(cell) + size * slack(cx)
+}
+
+/// The size of a column during the last step, as the tolerance sees it.
+fn extent<T: Real>(cx: &Context<'_, T>, column: usize) -> T {
+    let polynomial = cx.polynomial();
+    let change = polynomial
+        .term(1, column)
+        .times::<false>(&cx.position.reach);
+    polynomial.term(0, column).magnitude() + change.magnitude() + cx.tolerance.floor.clone()
 }
 
 /// Solves for the algebraic unknowns' derivatives, once the other states have theirs.
