@@ -83,6 +83,20 @@ fn lookups(model: &Model, schedule: &Schedule) -> String {
     }))
 }
 
+/// The user's words for a delayed state. Its derivatives have no words of their own.
+fn words_for<'m>(model: &'m Model, recalls: &[Recall], past: Id) -> &'m str {
+    let graph = &model.graph;
+    let state_and_time = |id| match *graph.op(id) {
+        Op::Past { entry, .. } => Some((entry % model.states.len(), graph.operands(id))),
+        _ => None,
+    };
+    let mut all = recalls.iter().map(|recall| recall.past);
+    graph.source(
+        all.find(|&id| state_and_time(id) == state_and_time(past))
+            .unwrap_or(past),
+    )
+}
+
 fn which_past(model: &Model, past: Id) -> String {
     let Op::Past { entry, derivative } = model.graph.op(past) else {
         unreachable!("only delayed states are recalled")
@@ -100,7 +114,7 @@ fn delays(model: &Model, schedule: &Schedule, origin: usize) -> String {
         });
         format!(
             "Delayed {{ text: {:?}, {}, value: {}, time: {}, shifts: {}, active: {}, level: {level}, lag: {}, series: {} }}",
-            model.graph.source(past),
+            words_for(model, &order_zero.recalls, past),
             which_past(model, past),
             cell(past),
             cell(time),
