@@ -42,9 +42,6 @@ pub trait System<T: Scalar>: Sized {
     /// Fills the rows from 1 on.
     fn expand<M: Backend<Scalar = T>>(backend: M, frame: Frame<'_, M>);
 
-    fn prepare(_: Plain<T>, values: &mut [T]) {
-        Self::compute(Program::Prepare, values);
-    }
     fn react(_: Plain<T>, values: &mut [T]) {
         Self::compute(Program::React, values);
     }
