@@ -13,6 +13,7 @@ from suite.problems import Problem
 from suite.rust import RUNGE_KUTTA, Binary
 from suite.sections import (
     build,
+    constraints,
     drift,
     ensemble,
     events,
@@ -21,6 +22,7 @@ from suite.sections import (
     precision,
     speed,
     stiff,
+    ticks,
     variants,
     vary,
 )
@@ -50,6 +52,9 @@ SECTIONS = {
     "mpfr": Section(precision.mpfr, precision.IN_MPFR, [Binary("mpfr", features="mpfr")]),
     "vary": Section(vary.run, vary.PROBLEMS, [Binary("vary")]),
     "stiff": Section(stiff.run, stiff.PROBLEMS, []),
+    "constraints": Section(constraints.run, constraints.PROBLEMS, [Binary("constraints")]),
+    "ticks": Section(ticks.run, ticks.PROBLEMS, []),
+    "first_build": Section(ticks.first_build, ticks.PROBLEMS, []),
     "build": Section(build.run, build.PROBLEMS, []),
 }
 

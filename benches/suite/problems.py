@@ -59,5 +59,7 @@ TOLERANCE = 1e-15
 
 def text_of(name: str) -> str:
     """The equations in `systems/`, exactly as the macro gets them."""
-    (path,) = (BENCHES / "systems").rglob(f"{name}.ode")
+    paths = (BENCHES / "systems").rglob(f"{name}.ode")
+    # Other sections may have a system of the same name.
+    path = min(paths, key=lambda path: path.parent.name not in ("main", "unseen"))
     return path.read_text()

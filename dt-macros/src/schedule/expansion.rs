@@ -33,6 +33,7 @@ pub struct Pack {
     /// How many are of two series. The squares follow them.
     pub products: usize,
     pub columns: [usize; 3],
+    /// The first cell of `now` for unfinished sums: a vector for even orders, and one for odd.
     pub carry: usize,
 }
 
@@ -288,7 +289,7 @@ impl Expansion {
                     products: products.len(),
                     sums: [products, squares].concat(),
                     columns: [left, right, allocate(&mut self.columns, QUAD)],
-                    carry: allocate(&mut self.memory.now_cells, QUAD),
+                    carry: allocate(&mut self.memory.now_cells, 2 * QUAD),
                 });
             }
         }

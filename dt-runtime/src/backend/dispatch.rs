@@ -6,7 +6,7 @@ use super::Real;
 use super::doubled::Doubled;
 use super::singles::Singles;
 use super::vector::{BATCH, Batch, Tuned};
-use super::{Backend, Plain, Stepping};
+use super::{Backend, Cell, Plain, Stepping};
 use crate::number::DoubleDouble;
 
 /// The most that the solver may use. It falls back to what the CPU has.
@@ -53,10 +53,11 @@ pub trait Job<T, C> {
 
 /// The backends that a number type has.
 pub trait Dispatch: Sized {
+    /// The members of an ensemble that step together.
+    type Batch: Cell<Self>;
+
     /// Whether it has a backend with vectors across one system.
     const VECTORS: bool = false;
-    /// Whether it has one for a batch.
-    const BATCHES: bool = false;
     /// Whether it is `f64`, for which this crate compiles the solver in advance.
     const IS_F64: bool = false;
 
@@ -69,9 +70,9 @@ pub trait Dispatch: Sized {
         job.run(Plain::<Self>::NEW);
     }
 
-    /// Runs a job on a batch of systems. It needs [`Dispatch::BATCHES`], and more than
+    /// Runs a job on a batch of systems. It needs several members, and more than
     /// [`InstructionSet::Portable`].
-    fn dispatch_batch<J: Job<Self, [Self; BATCH]>>(_: InstructionSet, _: J) {}
+    fn dispatch_batch<J: Job<Self, Self::Batch>>(_: InstructionSet, _: J) {}
 }
 
 /// Runs `$job` with vectors of eight if allowed, or else of four, and returns.
@@ -108,8 +109,9 @@ fn run_portable<T: Real>(job: impl Job<T, T>) {
 }
 
 impl Dispatch for f64 {
+    type Batch = [f64; BATCH];
+
     const VECTORS: bool = cfg!(feature = "std");
-    const BATCHES: bool = cfg!(feature = "std");
     const IS_F64: bool = true;
 
     #[inline(always)]
@@ -124,17 +126,18 @@ impl Dispatch for f64 {
     }
 
     #[inline(always)]
-    fn dispatch_batch<J: Job<f64, [f64; BATCH]>>(allowed: InstructionSet, job: J) {
+    fn dispatch_batch<J: Job<f64, Self::Batch>>(allowed: InstructionSet, job: J) {
         try_vectors!(allowed, job, |simd| Batch::new(simd), Batch::new(simd));
     }
 }
 
 /// Implements [`Dispatch`] for a type whose vector code is compiled once.
 macro_rules! dispatch_narrow {
-    ($number:ty, $has_vectors:literal, |$simd:ident| $single:expr, $batch:expr) => {
+    ($number:ty, $members:expr, $has_vectors:literal, |$simd:ident| $single:expr, $batch:expr) => {
         impl Dispatch for $number {
+            type Batch = [Self; $members];
+
             const VECTORS: bool = $has_vectors && cfg!(feature = "std");
-            const BATCHES: bool = cfg!(feature = "std");
 
             #[inline(always)]
             fn dispatch<J: Job<Self, Self>>(allowed: InstructionSet, job: J) {
@@ -151,7 +154,7 @@ macro_rules! dispatch_narrow {
             }
 
             #[inline(always)]
-            fn dispatch_batch<J: Job<Self, [Self; BATCH]>>(_: InstructionSet, job: J) {
+            fn dispatch_batch<J: Job<Self, Self::Batch>>(_: InstructionSet, job: J) {
                 if let Some($simd) = narrow_vectors() {
                     $simd.vectorize(
                         #[inline(always)]
@@ -163,16 +166,25 @@ macro_rules! dispatch_narrow {
     };
 }
 
-dispatch_narrow!(f32, false, |simd| Plain::<f32, true>::NEW, Singles(simd));
+dispatch_narrow!(
+    f32,
+    BATCH,
+    false,
+    |simd| Plain::<f32, true>::NEW,
+    Singles(simd)
+);
 dispatch_narrow!(
     DoubleDouble,
+    4,
     true,
     |simd| Doubled::<_, Self>::new(simd),
-    Doubled::<_, [Self; BATCH]>::new(simd)
+    Doubled::<_, Self::Batch>::new(simd)
 );
 
 #[cfg(feature = "mpfr")]
 impl<const BITS: u32> Dispatch for crate::number::Mpfr<BITS> {
+    type Batch = Self;
+
     #[inline(always)]
     fn dispatch<J: Job<Self, Self>>(_: InstructionSet, job: J) {
         job.run(super::limbs::Limbs(super::Taper::NONE));

@@ -2,11 +2,10 @@
 
 use core::marker::PhantomData;
 
-use fearless_simd::{Simd, f64x4, f64x8};
+use fearless_simd::{Simd, f64x4};
 
 use super::pairs::{Pair, Pairs};
 use super::register::Register;
-use super::vector::BATCH;
 use super::{Backend, Lanes, Taper};
 use crate::number::DoubleDouble;
 
@@ -31,14 +30,14 @@ impl<S, C> Doubled<S, C> {
     }
 }
 
-/// Implements [`Backend`] with these registers for one cell, and for several.
+/// Implements [`Backend`] with these registers for one cell.
 macro_rules! doubled_backend {
-    ($cell:ty, |$this:ident| $one:ty = $token:expr, $several:ty; $($more:tt)*) => {
+    ($cell:ty, |$this:ident| $one:ty = $token:expr; $($more:tt)*) => {
         impl<S: Simd> Backend for Doubled<S, $cell> {
             type Scalar = DoubleDouble;
             type Cell = $cell;
             type One = Pairs<$one, $cell>;
-            type Quad = Pairs<$several, $cell>;
+            type Quad = Pairs<f64x4<S>, $cell>;
             type Wide = Self::Quad;
             const TAPERS: bool = true;
             const HAS_COARSE: bool = true;
@@ -78,10 +77,10 @@ macro_rules! doubled_backend {
     };
 }
 
-doubled_backend! { [DoubleDouble; BATCH], |self| f64x8<S> = self.simd, f64x8<S>; }
+doubled_backend! { [DoubleDouble; 4], |self| f64x4<S> = self.simd; }
 
 doubled_backend! {
-    DoubleDouble, |self| f64 = (), f64x4<S>;
+    DoubleDouble, |self| f64 = ();
 
     const PACKS: bool = true;
 

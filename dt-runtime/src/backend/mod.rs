@@ -150,7 +150,7 @@ pub trait Lanes: Copy {
     type Cell: Cell<Self::Scalar>;
     type Vector: Clone;
     /// A loaded vector that, for numbers on the heap, is only borrowed.
-    type Peek<'a>: Deref<Target = Self::Vector>;
+    type Peek<'a>: Deref<Target = Self::Vector> + Clone;
     const WIDTH: usize;
     /// How many history sums the registers have room for.
     const SUMS_AT_ONCE: usize = 5;

@@ -28,29 +28,29 @@ pub struct Pair<R> {
     pub low: R,
 }
 
-/// The lane of the number at this position in memory, and the reverse. The middle two of each four
-/// change places, so that parting the halves moves nothing across the middle of a register.
-#[inline(always)]
-const fn lane_of(position: usize) -> usize {
-    position & !3 | (position & 1) << 1 | (position & 2) >> 1
-}
-
 impl<R: Register> Pair<R> {
+    /// The lane of the number at this position in memory. The two halves of the numbers take turns,
+    /// so that loading moves nothing far across a register.
+    #[inline(always)]
+    const fn lane_of(position: usize) -> usize {
+        let half = R::LANES.div_ceil(2);
+        2 * (position % half) + position / half
+    }
+
     #[inline(always)]
     fn collect(token: R::Token, mut number: impl FnMut(usize) -> DoubleDouble) -> Self {
-        let (mut high, mut low) = ([0.0; BATCH], [0.0; BATCH]);
-        for position in 0..R::LANES {
-            (high[lane_of(position)], low[lane_of(position)]) = number(position).parts();
+        let mut halves = [[0.0; 2]; BATCH];
+        for (position, both) in halves[..R::LANES].iter_mut().enumerate() {
+            *both = number(position).parts().into();
         }
-        Pair {
-            high: R::read(token, &high),
-            low: R::read(token, &low),
-        }
+        let (first, second) = halves.as_flattened().split_at(R::LANES);
+        let (high, low) = R::read(token, first).transpose_pairs(R::read(token, second));
+        Pair { high, low }
     }
 
     #[inline(always)]
     pub fn at(&self, position: usize) -> DoubleDouble {
-        let lane = lane_of(position);
+        let lane = Self::lane_of(position);
         DoubleDouble::from_raw_parts(self.high.lanes()[lane], self.low.lanes()[lane])
     }
 
@@ -141,7 +141,7 @@ impl<R: Register, C: Cell<DoubleDouble> + Copy> Lanes for Pairs<R, C> {
     type Vector = Pair<R>;
     type Peek<'a> = Held<Pair<R>>;
     const WIDTH: usize = R::LANES / C::MEMBERS;
-    const SUMS_AT_ONCE: usize = if R::IS_SPLIT { 1 } else { 2 };
+    const SUMS_AT_ONCE: usize = 2;
 
     #[inline(always)]
     fn peek(self, row: &[C], at: usize) -> Held<Pair<R>> {
@@ -154,9 +154,13 @@ impl<R: Register, C: Cell<DoubleDouble> + Copy> Lanes for Pairs<R, C> {
 
     #[inline(always)]
     fn store(self, row: &mut [C], at: usize, value: &Pair<R>) {
-        let cells = &mut row[at..][..Self::WIDTH];
+        let (cells, mut halves) = (&mut row[at..][..Self::WIDTH], [0.0; 2 * BATCH]);
+        let (first, second) = value.high.transpose_pairs(value.low);
+        first.write(&mut halves);
+        second.write(&mut halves[R::LANES..]);
         for position in 0..R::LANES {
-            *cells[position / C::MEMBERS].member_mut(position % C::MEMBERS) = value.at(position);
+            *cells[position / C::MEMBERS].member_mut(position % C::MEMBERS) =
+                DoubleDouble::from_raw_parts(halves[2 * position], halves[2 * position + 1]);
         }
     }
 

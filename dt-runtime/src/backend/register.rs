@@ -44,6 +44,8 @@ pub trait Register:
     fn any_less(self, other: Self) -> bool;
     fn largest(self) -> f64;
     fn total(self) -> f64;
+    /// The even lanes of both in turn, and then the odd ones. Done twice, it changes nothing.
+    fn transpose_pairs(self, other: Self) -> (Self, Self);
 
     fn mask_bits(self, mask: Self) -> Self;
     fn xor_bits(self, other: Self) -> Self;
@@ -139,6 +141,11 @@ impl Register for f64 {
     #[inline(always)]
     fn total(self) -> f64 {
         self
+    }
+
+    #[inline(always)]
+    fn transpose_pairs(self, other: f64) -> (f64, f64) {
+        (self, other)
     }
 
     #[inline(always)]
@@ -286,6 +293,18 @@ macro_rules! vector_register {
             #[inline(always)]
             fn total(self) -> f64 {
                 self.reduce_sum()
+            }
+
+            #[inline(always)]
+            fn transpose_pairs(self, other: Self) -> (Self, Self) {
+                // Constant masks become plain shuffles.
+                let even: Self =
+                    Register::read(self.simd, [[f64::from_bits(!0), 0.0]; 4].as_flattened());
+                let middle = self.slide_within_blocks::<1>(other);
+                (
+                    self.xor_bits(middle).mask_bits(even).xor_bits(middle),
+                    middle.xor_bits(other).mask_bits(even).xor_bits(other),
+                )
             }
 
             #[inline(always)]

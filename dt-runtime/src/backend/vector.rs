@@ -9,7 +9,7 @@ use super::register::Register;
 use super::{Backend, Cell, Gather, Lanes, Steering, elementary, single_cell_backend};
 use crate::number::Function;
 
-/// The members of an ensemble that step together.
+/// The most members of an ensemble that step together.
 pub const BATCH: usize = 8;
 
 /// Keeps the sign, the exponent and eight significant bits of an `f64`.
@@ -32,6 +32,7 @@ const RECIPROCALS: &[f64; 64] = &{
 };
 
 /// A loaded register.
+#[derive(Clone)]
 pub struct Held<R>(pub R);
 
 impl<R> Deref for Held<R> {

@@ -1,9 +1,10 @@
 //! The fast path's memory for a batch of runs, and the moves between it and a run's own.
 
+use core::any::Any;
 use core::marker::PhantomData;
 
 use crate::Ode;
-use crate::backend::{BATCH, InstructionSet, Real};
+use crate::backend::{Cell, Dispatch, InstructionSet, Real};
 use crate::context::{Context, Settings, Tolerance};
 use crate::driver::Run;
 use crate::integrator::Integrator;
@@ -20,13 +21,14 @@ const MOST_COLUMNS: usize = 400;
 /// Lanes make plain code about this many times quicker.
 const GAIN: f64 = 4.0;
 
-type BatchCode<T> = fn(InstructionSet, Arguments<'_, '_, T, [T; BATCH]>);
+type BatchCode<T> = fn(InstructionSet, Arguments<'_, '_, T, <T as Dispatch>::Batch>);
 
 /// A system's code for single runs and, where that is quicker, for batches.
 #[derive(Clone)]
 pub struct Engine<T> {
     single: (Taylor<T>, Code<T>),
-    batch: Option<BatchCode<T>>,
+    /// A [`BatchCode`], which only a `Real` can name.
+    batch: Option<&'static (dyn Any + Send + Sync)>,
 }
 
 impl<T: Real> Engine<T> {
@@ -43,11 +45,12 @@ impl<T: Real> Engine<T> {
     }
 
     pub fn limited_to<S: System<T>>(most: InstructionSet) -> Self {
-        let (single, mut batch) = (Taylor::limited_to::<S>(most), None::<BatchCode<T>>);
-        if const { T::BATCHES && gains_from_lanes(S::LAYOUT) } {
-            batch = Some(|set, arguments| {
-                T::dispatch_batch(set, FastPath::<S, T, [T; BATCH]>(arguments, PhantomData))
-            });
+        let (single, mut batch) = (
+            Taylor::limited_to::<S>(most),
+            None::<&(dyn Any + Send + Sync)>,
+        );
+        if const { T::Batch::MEMBERS > 1 && gains_from_lanes(S::LAYOUT) } {
+            batch = Some(&const { take_steps::<S, T> as BatchCode<T> });
         }
         Engine {
             batch: batch.filter(|_| single.0.instruction_set > InstructionSet::Portable),
@@ -59,9 +62,17 @@ impl<T: Real> Engine<T> {
     pub fn integrator<S: Ode<Number = T>>(&self, system: S, settings: Settings) -> Integrator<S> {
         let mut integrator = Integrator::with(system, self.single.clone(), settings);
         let run = &mut integrator.run;
-        run.choose_order(run.has_vectors() && self.batch.is_none());
+        // Wide numbers drop digits at high orders, which makes those as cheap as vectors do.
+        run.choose_order(run.has_vectors() && (self.batch.is_none() || !T::IS_F64));
         integrator
     }
+}
+
+fn take_steps<S: System<T>, T: Real>(
+    set: InstructionSet,
+    arguments: Arguments<'_, '_, T, T::Batch>,
+) {
+    T::dispatch_batch(set, FastPath::<S, T, T::Batch>(arguments, PhantomData));
 }
 
 /// A large, regular system fills the vectors by itself.
@@ -72,7 +83,7 @@ const fn gains_from_lanes(layout: &Layout) -> bool {
         && layout.plain_cost.at(TYPICAL_ORDER) < GAIN * layout.tuned_cost.at(TYPICAL_ORDER)
 }
 
-pub struct Lanes<T> {
+pub struct Lanes<T: Real> {
     code: BatchCode<T>,
     instruction_set: InstructionSet,
     layout: &'static Layout,
@@ -81,7 +92,8 @@ pub struct Lanes<T> {
     pub order: usize,
     workspace: Buffer<T, [T; 0]>,
     scratch: Buffer<T, [T; 0]>,
-    clock: Clock<[T; BATCH]>,
+    noise: Buffer<T, [T; 0]>,
+    clock: Clock<T::Batch>,
 }
 
 impl<T: Real> Lanes<T> {
@@ -89,20 +101,24 @@ impl<T: Real> Lanes<T> {
     pub fn new(engine: &Engine<T>, run: &Run<T>) -> Option<Self> {
         let order = run.methods.taylor.order;
         Some(Lanes {
-            code: engine.batch?,
+            code: *engine
+                .batch?
+                .downcast_ref()
+                .expect("the code is for this type"),
             instruction_set: run.methods.instruction_set(),
             layout: run.layout,
             tolerance: run.tolerance.clone(),
             order,
-            workspace: Buffer::zeroed(BATCH * Workspace::<T>::size(run.layout, order)),
+            workspace: Buffer::zeroed(T::Batch::MEMBERS * Workspace::<T>::size(run.layout, order)),
             scratch: Buffer::zeroed(scratch_size(order)),
-            clock: Clock::filled(&core::array::from_fn(|_| T::from_int(0))),
+            noise: Buffer::zeroed(2 * run.layout.value_cells),
+            clock: Clock::filled(&Cell::from_fn(|_| T::from_int(0))),
         })
     }
 
-    fn regions(&mut self) -> Workspace<'_, [T; BATCH]> {
+    fn regions(&mut self) -> Workspace<'_, T::Batch> {
         Workspace::cut(
-            &mut self.workspace.as_mut_slice().as_chunks_mut().0,
+            &mut T::Batch::view(self.workspace.as_mut_slice()),
             self.layout,
             self.order,
         )
@@ -115,17 +131,19 @@ impl<T: Real> Lanes<T> {
             .iter_mut()
             .zip(state.iter().chain(&cx.equations.values()[state.len()..]))
         {
-            cell[lane].clone_from(value);
+            cell.member_mut(lane).clone_from(value);
         }
-        cells[cx.layout.cells.time][lane].clone_from(&cx.position.time.high);
+        cells[cx.layout.cells.time]
+            .member_mut(lane)
+            .clone_from(&cx.position.time.high);
         let mut clock = Clock::leaving(cx.position, target, pause.unwrap_or(target));
         for (cell, value) in self.clock.fields_mut().zip(clock.fields_mut()) {
-            cell[lane].clone_from(value);
+            cell.member_mut(lane).clone_from(value);
         }
     }
 
     pub fn vacate(&mut self, lane: usize) {
-        self.clock.idle[lane] = T::from_int(1);
+        *self.clock.idle.member_mut(lane) = T::from_int(1);
     }
 
     /// Tries at most this many steps in every lane, and returns how many.
@@ -136,6 +154,7 @@ impl<T: Real> Lanes<T> {
             clock: &mut self.clock,
             tolerance: &self.tolerance,
             most,
+            noise: self.noise.as_mut_slice(),
             tried: &mut tried,
             tape: None,
         };
@@ -151,12 +170,13 @@ impl<T: Real> Lanes<T> {
 
     /// Idle lanes repeat a member's work, as stray values would take the functions' slow paths.
     fn shadow_a_member(&mut self) {
-        let is_idle: [bool; BATCH] = core::array::from_fn(|lane| sign(&self.clock.idle[lane]) != 0);
-        let Some(member) = is_idle.iter().position(|is_idle| !is_idle) else {
+        let idle = self.clock.idle.clone();
+        let is_idle = |lane: &usize| sign(idle.member(*lane)) != 0;
+        let Some(member) = (0..T::Batch::MEMBERS).find(|lane| !is_idle(lane)) else {
             return;
         };
-        for lane in (0..BATCH).filter(|&lane| is_idle[lane]) {
-            let copy = |cell: &mut [T; BATCH]| cell[lane] = cell[member].clone();
+        for lane in (0..T::Batch::MEMBERS).filter(is_idle) {
+            let copy = |cell: &mut T::Batch| *cell.member_mut(lane) = cell.member(member).clone();
             self.regions().values.iter_mut().for_each(copy);
             self.clock.fields_mut().for_each(copy);
             self.vacate(lane);
@@ -173,9 +193,9 @@ impl<T: Real> Lanes<T> {
             origin_scale,
             ..
         } = &self.clock;
-        sign(&rejected[lane]) != 0
-            || sign(&signalled[lane]) != 0
-            || sign(&pause[lane].minus(&time[lane])) != sign(&origin_scale[lane])
+        sign(rejected.member(lane)) != 0
+            || sign(signalled.member(lane)) != 0
+            || sign(&pause.member(lane).minus(time.member(lane))) != sign(origin_scale.member(lane))
     }
 
     /// Leaves a run as its own ordinary steps would have, in all that is read afterwards.
@@ -188,14 +208,14 @@ impl<T: Real> Lanes<T> {
     ) -> Halt {
         let mut clock = Clock::filled(&T::from_int(0));
         for (value, cell) in clock.fields_mut().zip(self.clock.fields_mut()) {
-            value.clone_from(&cell[lane]);
+            value.clone_from(cell.member(lane));
         }
         let (layout, halt) = (self.layout, clock.arrive(cx.position, self.order, tried));
-        let copy = |values: &mut [T], cells: &[[T; BATCH]]| {
+        let copy = |values: &mut [T], cells: &[T::Batch]| {
             values
                 .iter_mut()
                 .zip(cells)
-                .for_each(|(value, cell)| value.clone_from(&cell[lane]));
+                .for_each(|(value, cell)| value.clone_from(cell.member(lane)));
         };
         let (own, batch) = (cx.equations.regions(self.order), self.regions());
         copy(own.state, batch.state);

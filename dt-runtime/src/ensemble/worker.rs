@@ -10,7 +10,7 @@ use super::member::Ending;
 use super::plan::{Block, Plan};
 use super::progress::Progress;
 use crate::Ode;
-use crate::backend::{BATCH, Real};
+use crate::backend::{BATCH, Cell, Dispatch, Real};
 use crate::context::Goal;
 use crate::driver::{Grid, Outcome, Sampler, Steps, Taken, Until, entries};
 use crate::error::Error;
@@ -61,7 +61,9 @@ fn work<S: Ode<Number: Real>>(plan: &Plan<'_, S::Number>, block: &Block<'_, '_, 
         slots[0].prepare(block, false);
         return;
     };
-    slots.resize_with(BATCH, || Slot::new(plan, &block.systems[0]));
+    slots.resize_with(<S::Number as Dispatch>::Batch::MEMBERS, || {
+        Slot::new(plan, &block.systems[0])
+    });
     // The steps that each lane has tried since it was filled, and how many it may.
     let mut filled: [Option<(u64, u64)>; BATCH] = [None; BATCH];
     let mut ready: [Option<u64>; BATCH] = [None; BATCH];

@@ -5,8 +5,9 @@ use core::ops::Range;
 use crate::backend::{Backend, Cell, Lanes, Value, repeated};
 use crate::number::{Number, Scalar};
 
-/// Columns of the two series, and the cell of `now` that carries work to the next order.
-pub(super) type Site = (usize, usize, usize);
+/// Columns of the two series, and the cells of `now` for the unfinished sums of an even order and
+/// of the odd one after it.
+pub(super) type Site = (usize, usize, [usize; 2]);
 
 /// S(k) for `N` sites, which are `SQUARES` if L is R.
 ///
@@ -33,25 +34,21 @@ pub(super) fn paired_sums<L: Lanes, const COLUMNS: usize, const N: usize, const 
     let (first, newest) = (&coefficients[1], &coefficients[k - 1]);
     if k == 2 {
         for n in 0..N {
-            let (left, right, carry) = sites[n];
+            let (left, right, [_, carry]) = sites[n];
             sums[n] = lanes.mul(&lanes.peek(first, left), &lanes.peek(first, right));
             lanes.store(now, carry, &lanes.zero());
         }
         return sums;
     }
-    if k % 2 == 1 {
-        for n in 0..N {
-            sums[n] = lanes.load(now, sites[n].2);
-        }
-    } else {
+    if k % 2 == 0 {
         macro_rules! in_turns {
             ($($turn:literal)+) => {$(
                 if const { $turn * L::SUMS_AT_ONCE < N } {
                     let part = $turn * L::SUMS_AT_ONCE..N.min(($turn + 1) * L::SUMS_AT_ONCE);
                     if const { SQUARES } {
-                        inner_squares(lanes, &coefficients[..k], now, sites, part, &mut sums);
+                        inner_squares(lanes, &coefficients[..k], now, sites, part);
                     } else {
-                        inner_products(lanes, &coefficients[..k], now, sites, part, &mut sums);
+                        inner_products(lanes, &coefficients[..k], now, sites, part);
                     }
                 }
             )+};
@@ -61,7 +58,9 @@ pub(super) fn paired_sums<L: Lanes, const COLUMNS: usize, const N: usize, const 
     }
     // The newest terms come last, so that the others need not wait for the order before.
     for n in 0..N {
-        let (left, right, _) = sites[n];
+        // Kept in registers from their loops to here, the sums would be spilled inside them.
+        let (left, right, [even, odd]) = sites[n];
+        sums[n] = lanes.load(now, even + k % 2 * (odd - even));
         if const { SQUARES } {
             let first = lanes.peek(first, left);
             lanes.accumulate(
@@ -85,8 +84,8 @@ pub(super) fn paired_sums<L: Lanes, const COLUMNS: usize, const N: usize, const 
     sums
 }
 
-/// For an even number k > 2 of rows, S(k) and S(k + 1) without their terms in row 1. The second
-/// goes to the carry.
+/// For an even number k > 2 of rows, S(k) and S(k + 1) without their terms in row 1. They go
+/// to `now`.
 #[inline(always)]
 fn inner_products<L: Lanes, const COLUMNS: usize, const N: usize>(
     lanes: L,
@@ -94,21 +93,20 @@ fn inner_products<L: Lanes, const COLUMNS: usize, const N: usize>(
     now: &mut [L::Cell],
     sites: [Site; N],
     part: Range<usize>,
-    sums: &mut [L::Vector; N],
 ) {
     let [_, _, second, .., newest] = rows else {
         return;
     };
-    let (inner, mut carries) = (&rows[2..rows.len() - 1], sums.clone());
+    let (inner, mut sums): (_, [L::Vector; N]) =
+        (&rows[2..rows.len() - 1], repeated(&lanes.zero()));
+    let mut carries = sums.clone();
     let (Some((_, rising)), Some((last, falling))) = (inner.split_first(), inner.split_last())
     else {
         return;
     };
-    let mut later: [L::Peek<'_>; N] = core::array::from_fn(
-        #[inline(always)]
-        |n| lanes.peek(last, sites[n].1),
-    );
+    let mut later: [L::Peek<'_>; N] = repeated(&lanes.peek(last, sites[0].1));
     for n in part.clone() {
+        later[n] = lanes.peek(last, sites[n].1);
         sums[n] = lanes.mul(&lanes.peek(second, sites[n].0), &later[n]);
     }
     for (rising, falling) in rising.iter().zip(falling.iter().rev()) {
@@ -120,7 +118,8 @@ fn inner_products<L: Lanes, const COLUMNS: usize, const N: usize>(
         }
     }
     for n in part {
-        let (left, right, carry) = sites[n];
+        let (left, right, [own, carry]) = sites[n];
+        lanes.store(now, own, &sums[n]);
         lanes.accumulate(
             &mut carries[n],
             &lanes.peek(second, left),
@@ -139,16 +138,16 @@ fn inner_squares<L: Lanes, const COLUMNS: usize, const N: usize>(
     now: &mut [L::Cell],
     sites: [Site; N],
     part: Range<usize>,
-    sums: &mut [L::Vector; N],
 ) {
     let ([_, _, low @ ..], [middle, high @ .., newest]) = rows.split_at(rows.len() / 2) else {
         return;
     };
+    let mut sums: [L::Vector; N] = repeated(&lanes.zero());
     let mut carries = sums.clone();
-    let mut later: [L::Peek<'_>; N] = core::array::from_fn(
-        #[inline(always)]
-        |n| lanes.peek(middle, sites[n].0),
-    );
+    let mut later: [L::Peek<'_>; N] = repeated(&lanes.peek(middle, sites[0].0));
+    for n in part.clone() {
+        later[n] = lanes.peek(middle, sites[n].0);
+    }
     for (falling, rising) in low.iter().rev().zip(high) {
         for n in part.clone() {
             let high = lanes.peek(rising, sites[n].0);
@@ -158,9 +157,13 @@ fn inner_squares<L: Lanes, const COLUMNS: usize, const N: usize>(
         }
     }
     for n in part {
-        let (column, _, carry) = sites[n];
+        let (column, _, [own, carry]) = sites[n];
         let middle = lanes.peek(middle, column);
-        sums[n] = lanes.add_product(lanes.add(&sums[n], &sums[n]), &middle, &middle);
+        lanes.store(
+            now,
+            own,
+            &lanes.add_product(lanes.add(&sums[n], &sums[n]), &middle, &middle),
+        );
         lanes.accumulate(&mut carries[n], &later[n], &lanes.peek(newest, column));
         lanes.store(now, carry, &lanes.add(&carries[n], &carries[n]));
     }
@@ -250,10 +253,14 @@ fn store_sums<L: Lanes, const COLUMNS: usize, const N: usize, const SQUARES: boo
     groups: [GroupSite; N],
     [at, stride]: [usize; 2],
 ) {
-    let mut sites = [(0, 0, 0); N];
+    let mut sites = [(0, 0, [0; 2]); N];
     for n in 0..N {
-        let ([left, right, _, carry], offset) = (groups[n], at + n * stride);
-        sites[n] = (left + offset, right + offset, carry + offset);
+        let ([left, right, out, carry], offset) = (groups[n], at + n * stride);
+        sites[n] = (
+            left + offset,
+            right + offset,
+            [out + offset, carry + offset],
+        );
     }
     let sums = paired_sums::<L, COLUMNS, N, SQUARES>(lanes, coefficients, now, k, sites);
     for n in 0..N {

@@ -7,7 +7,7 @@
 
 use core::mem::swap;
 
-use super::history::paired_sums;
+use super::history::{Site, paired_sums};
 use crate::backend::{Backend, Lanes, Packed, Value, repeated};
 
 /// With no more packs than this, entering and leaving a loop would cost as much as its work.
@@ -20,8 +20,7 @@ pub const HIGHEST_UNROLLED_ORDER: usize = 28;
 pub struct Pack<M: Backend, const N: usize, const PRODUCTS: usize, const SQUARES: usize> {
     /// The columns of the packed copies of L and R, and of the sums so far.
     packed: [usize; 3],
-    /// The own columns of each L and R, and the cell of `now` for its carry.
-    series: [(usize, usize, usize); N],
+    series: [Site; N],
     /// The sums of the next order, and those of the order after it so far.
     coming: Option<([Value<M>; N], Packed<M>)>,
 }
@@ -34,7 +33,7 @@ impl<M: Backend, const N: usize, const PRODUCTS: usize, const SQUARES: usize>
 {
     /// Starts an expansion.
     #[inline(always)]
-    pub fn new(backend: M, packed: [usize; 3], series: [(usize, usize, usize); N]) -> Self {
+    pub fn new(backend: M, packed: [usize; 3], series: [Site; N]) -> Self {
         let coming = if const { M::PACKS } {
             let next = repeated(&backend.one().zero());
             Some((next, backend.quad().zero()))

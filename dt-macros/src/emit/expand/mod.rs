@@ -12,7 +12,7 @@ use super::list;
 use super::loads::{Tables, for_each_vector, offset};
 use crate::graph::Id;
 use crate::lower::{Finish, SeriesId, Term};
-use crate::schedule::{Expansion, OrderZero, Pack, Place, Schedule, Step};
+use crate::schedule::{Expansion, OrderZero, Pack, Place, QUAD, Schedule, Step};
 
 struct Writer<'a> {
     expansion: &'a Expansion,
@@ -217,8 +217,9 @@ impl Writer<'_> {
         {
             let own = sums.iter().zip(*carry..).map(|(&sum, carry)| {
                 format!(
-                    "({}, {carry})",
-                    list(by_arrival(expansion, sum).map(|series| expansion.index_of(series)))
+                    "({}, {:?})",
+                    list(by_arrival(expansion, sum).map(|series| expansion.index_of(series))),
+                    [carry, carry + QUAD]
                 )
             });
             self.setup += &format!(

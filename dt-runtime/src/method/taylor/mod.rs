@@ -216,6 +216,7 @@ impl<T: Real> Method<T> for Taylor<T> {
             } else {
                 request.most
             },
+            noise: cx.equations.noise.pairs,
             tried: &mut tried,
             tape: request.tape,
         };

@@ -1,21 +1,13 @@
-//! The fast path: ordinary steps, for one system or for a batch, until one needs care.
-//!
-//! A step expands the series, chooses its length from the last two terms, screens the watched
-//! series, sums the polynomials, and evaluates the equations at the new point. That evaluation
-//! checks the step, and is order 0 of the next. Nothing here decides what to do about a failed
-//! check: the step is just not taken.
+//! One ordinary step: its length, its checks, and taking it.
 
-use core::marker::PhantomData;
-
-use super::columns::{Columns, has_one_way_events, if_zero, vectors};
-use super::length::{HUMP_ORDER, MOST_GROWTH, Rule, SUSPICIOUS_GROWTH, has_humps};
-use crate::backend::{Backend, Cell, Job, Lanes, Real, Steering, Stepping, Taper, Value};
-use crate::context::{DefectRule, Position, Tolerance, singular_ratio};
+use super::clock::Clock;
+use super::noise::{self, Doubt};
+use crate::backend::{Backend, Cell, Lanes, Steering, Stepping, Taper, Value};
+use crate::context::{DefectRule, Tolerance, singular_ratio};
 use crate::dense::bounds::{Bounds, SCREENED_ORDERS};
-use crate::dense::{Polynomial, Step, Time};
-use crate::kernel::{Frame, HIGHEST_UNROLLED_ORDER};
-use crate::method::{Halt, Tape};
-use crate::number::sign;
+use crate::method::taylor::columns::{Columns, has_one_way_events, if_zero, vectors};
+use crate::method::taylor::length::{HUMP_ORDER, MOST_GROWTH, Rule, SUSPICIOUS_GROWTH, has_humps};
+use crate::number::{Scalar, sign};
 use crate::system::System;
 use crate::system::memory::Workspace;
 
@@ -23,121 +15,6 @@ use crate::system::memory::Workspace;
 const SUDDEN_FALL: i64 = -2;
 /// A step that the caller keeps below this many scales puts no trust in its tail.
 const TRUSTING_REACH: i64 = 2;
-
-/// A system with no more states than this has next to nothing to fill vectors of eight.
-const NARROW_STATES: usize = 8;
-
-/// Declares [`Clock`], and what treats all of its fields alike.
-macro_rules! clock {
-    ($($(#[$doc:meta])* $field:ident,)+) => {
-        /// The position of a run, or of each run in a batch, and a report on its last step.
-        #[derive(Clone)]
-        pub struct Clock<C> {
-            $($(#[$doc])* pub $field: C,)+
-        }
-
-        impl<C: Clone> Clock<C> {
-            pub fn filled(zero: &C) -> Self {
-                Clock { $($field: zero.clone()),+ }
-            }
-
-            #[cfg(feature = "std")]
-            pub fn fields_mut(&mut self) -> impl Iterator<Item = &mut C> {
-                [$(&mut self.$field),+].into_iter()
-            }
-        }
-    };
-}
-
-clock! {
-    /// These four are those of a [`Position`].
-    time,
-    time_low,
-    scale,
-    longest_step,
-    /// These two are those of a [`Request`](crate::method::Request).
-    target,
-    pause,
-    /// 1 in a lane with no member.
-    idle,
-    /// The last step's.
-    origin,
-    origin_low,
-    origin_scale,
-    reach,
-    /// 1 if it failed a check.
-    rejected,
-    /// 1 if a signal may change sign in it.
-    signalled,
-}
-
-impl<T: Real> Clock<T> {
-    pub fn leaving(position: &Position<T>, target: &T, pause: &T) -> Self {
-        Clock {
-            time: position.time.high.clone(),
-            time_low: position.time.low.clone(),
-            scale: position.scale.clone(),
-            longest_step: position.longest_step.clone(),
-            target: target.clone(),
-            pause: pause.clone(),
-            ..Clock::filled(&T::from_int(0))
-        }
-    }
-
-    /// Moves a run to where this many tries at this order have led.
-    pub fn arrive(self, position: &mut Position<T>, order: usize, tried: u64) -> Halt {
-        let halt = match (sign(&self.rejected), sign(&self.signalled)) {
-            (0, 0) => Halt::Taken,
-            (0, _) => Halt::Signalled,
-            _ => Halt::Rejected,
-        };
-        position.steps += tried - u64::from(halt != Halt::Taken);
-        position.time = Time {
-            high: self.time,
-            low: self.time_low,
-        };
-        (position.scale, position.longest_step, position.reach) =
-            (self.scale, self.longest_step, self.reach);
-        let origin = Time {
-            high: self.origin,
-            low: self.origin_low,
-        };
-        position.step = Step {
-            origin,
-            scale: self.origin_scale,
-            degree: order,
-        };
-        halt
-    }
-}
-
-/// How much to do, from the state and time among the values.
-pub enum Task<'a, 't, T, C> {
-    Evaluate,
-    /// In this scale.
-    Expand(&'a C),
-    Steps(Steps<'a, 't, T, C>),
-}
-
-pub struct Steps<'a, 't, T, C> {
-    pub clock: &'a mut Clock<C>,
-    pub tolerance: &'a Tolerance<T>,
-    pub most: u64,
-    /// Counts the steps tried. All but perhaps the last were taken.
-    pub tried: &'a mut u64,
-    /// For a single run only.
-    pub tape: Option<&'t mut Tape<'t, T>>,
-}
-
-pub struct Arguments<'a, 't, T, C> {
-    pub workspace: &'a mut [T],
-    pub scratch: &'a mut [T],
-    pub order: usize,
-    pub task: Task<'a, 't, T, C>,
-}
-
-/// The fast path of the system `S`.
-pub struct FastPath<'a, 't, S, T, C>(pub Arguments<'a, 't, T, C>, pub PhantomData<S>);
 
 /// Runs `$body` with the narrowest lanes that hold `$count` cells, or else the widest.
 macro_rules! with_lanes {
@@ -165,151 +42,23 @@ macro_rules! across {
     };
 }
 
-impl<S: System<T>, T: Real, C: Cell<T>> Job<T, C> for FastPath<'_, '_, S, T, C> {
-    const IS_WIDE: bool =
-        C::MEMBERS > 1 || S::LAYOUT.width > NARROW_STATES || S::LAYOUT.bell_tables > 0;
-
-    #[inline(always)]
-    fn run<B: Stepping + Backend<Scalar = T, Cell = C>>(self, backend: B) {
-        let Arguments {
-            workspace,
-            scratch,
-            order,
-            task,
-        } = self.0;
-        let (layout, one) = (S::LAYOUT, backend.one());
-        assert!(!B::PACKS || B::HAS_COARSE || order <= HIGHEST_UNROLLED_ORDER);
-        let mut work = Workspace::cut(&mut C::view(workspace), layout, order);
-        let (mut time, mut longest) = (one.zero(), one.zero());
-        let (mut scale, mut steps) = match task {
-            Task::Evaluate => (one.zero(), None),
-            Task::Expand(scale) => (one.splat(scale), None),
-            Task::Steps(steps) => {
-                (time, longest) = (
-                    one.splat(&steps.clock.time),
-                    one.splat(&steps.clock.longest_step),
-                );
-                (
-                    one.splat(&steps.clock.scale),
-                    Some((steps.tolerance.defect(order), steps)),
-                )
-            }
-        };
-        let (rule, taper) = match &steps {
-            Some((_, steps)) => {
-                let rule = Rule::new(order, steps.tolerance.log_relative);
-                (rule, Taper::new::<T>(order, rule.log_aim))
-            }
-            None => (Rule::new(order, 0.0), Taper::NONE),
-        };
-        let backend = backend.tapered(taper);
-        let (mut trial, mut count): (Option<Trial<B>>, u64) = (None, 0);
-        loop {
-            S::evaluate(backend, work.values);
-            if let (Some(mut trial), Some((defect, steps))) = (trial, &mut steps) {
-                if !steps.tolerance.unchecked {
-                    trial.check_defects::<S>(backend, &work, steps.tolerance, defect, &scale);
-                }
-                count += 1;
-                let failed = one.max(&trial.rejected, &trial.signalled);
-                if const { has_one_way_events(S::LAYOUT) } && !steps.tolerance.unchecked {
-                    across!(
-                        signals,
-                        backend,
-                        pass_surfaces(&mut work, &backend.cell(&failed))
-                    );
-                }
-                let halted = one.max(&failed, &trial.paused);
-                if one.any_positive(&one.sub(&halted, &one.splat(&steps.clock.idle)))
-                    || count == steps.most
-                {
-                    *steps.tried += count;
-                    return trial.conclude::<S>(
-                        backend,
-                        &mut work,
-                        steps.clock,
-                        [time, scale, longest],
-                    );
-                }
-                if const { C::MEMBERS == 1 }
-                    && let Some(tape) = &mut steps.tape
-                {
-                    let number = |value| backend.cell(value).member(0).clone();
-                    let origin = Time {
-                        high: number(&time),
-                        low: steps.clock.time_low.member(0).clone(),
-                    };
-                    let step = &Step {
-                        origin,
-                        scale: number(&scale),
-                        degree: order,
-                    };
-                    let coefficients = C::numbers(work.coefficients);
-                    if !tape(&Polynomial {
-                        step,
-                        coefficients,
-                        columns: layout.columns,
-                    }) {
-                        steps.most = count + 1;
-                    }
-                }
-                (time, scale, longest) = (trial.time, trial.scale, trial.longest_step);
-            } else if order == 0 {
-                return;
-            }
-            across!(states, backend, begin(&mut work));
-            let frame = Frame {
-                values: work.values,
-                coefficients: work.coefficients,
-                now: work.now,
-                tables: work.tables,
-                scratch,
-                scale: scale.clone(),
-            };
-            S::expand(backend, frame);
-            let Some((
-                _,
-                Steps {
-                    clock, tolerance, ..
-                },
-            )) = &steps
-            else {
-                return;
-            };
-            let mut next = Trial::choose::<S>(
-                backend,
-                &work,
-                clock,
-                tolerance,
-                rule,
-                [&time, &scale, &longest],
-            );
-            let reach = backend.cell(&next.reach);
-            if !tolerance.unchecked {
-                next.screen::<S>(backend, &mut work, &scale);
-            }
-            across!(states, backend, sum(&mut work, &reach));
-            one.store(work.values, layout.cells.time, &next.time);
-            trial = Some(next);
-        }
-    }
-}
+pub(super) use {across, with_lanes};
 
 /// A step that has yet to pass its checks. Flags are 0 or 1.
-struct Trial<B: Backend> {
-    reach: Value<B>,
+pub struct Trial<B: Backend> {
+    pub reach: Value<B>,
     /// The clock after the step.
-    time: Value<B>,
-    scale: Value<B>,
-    longest_step: Value<B>,
-    paused: Value<B>,
-    rejected: Value<B>,
-    signalled: Value<B>,
+    pub time: Value<B>,
+    pub scale: Value<B>,
+    pub longest_step: Value<B>,
+    pub paused: Value<B>,
+    pub rejected: Value<B>,
+    pub signalled: Value<B>,
 }
 
 impl<B: Stepping> Trial<B> {
     #[inline(always)]
-    fn choose<S: System<B::Scalar>>(
+    pub fn choose<S: System<B::Scalar>>(
         backend: B,
         work: &Workspace<'_, B::Cell>,
         clock: &Clock<B::Cell>,
@@ -418,7 +167,7 @@ impl<B: Stepping> Trial<B> {
 
     /// Screens the watched series and the signals, while the values are still their origins.
     #[inline(always)]
-    fn screen<S: System<B::Scalar>>(
+    pub fn screen<S: System<B::Scalar>>(
         &mut self,
         backend: B,
         work: &mut Workspace<'_, B::Cell>,
@@ -463,12 +212,12 @@ impl<B: Stepping> Trial<B> {
     }
 
     #[inline(always)]
-    fn check_defects<S: System<B::Scalar>>(
+    pub fn check_defects<S: System<B::Scalar>>(
         &mut self,
         backend: B,
         work: &Workspace<'_, B::Cell>,
         tolerance: &Tolerance<B::Scalar>,
-        rule: &DefectRule<B::Scalar>,
+        (rule, pairs): (&DefectRule<B::Scalar>, &mut [B::Scalar]),
         scale: &Value<B>,
     ) {
         let (one, reach, scale) = (
@@ -481,7 +230,25 @@ impl<B: Stepping> Trial<B> {
             backend,
             defects(work, rule, &tolerance.underflow, [&reach, &scale])
         );
-        self.rejected = one.max(&self.rejected, &one.splat(&failed));
+        if one.any_positive(&one.splat(&failed)) {
+            let mut rejected = backend.cell(&self.rejected);
+            for member in 0..B::Cell::MEMBERS {
+                if sign(failed.member(member)) == 0 || sign(rejected.member(member)) != 0 {
+                    continue;
+                }
+                let doubt = Doubt {
+                    layout: S::LAYOUT,
+                    regions: [work.values, work.slopes, work.coefficients],
+                    member,
+                    reach: reach.member(member).clone(),
+                    scale: scale.member(member).clone(),
+                };
+                let is_noise =
+                    noise::explains(doubt, S::evaluate, pairs, rule, &tolerance.underflow);
+                *rejected.member_mut(member) = Scalar::from_int((!is_noise).into());
+            }
+            self.rejected = one.splat(&rejected);
+        }
         if const { !S::LAYOUT.signals.is_empty() } {
             let failed = across!(signals, backend, signal_defects(work, rule, &reach));
             self.rejected = one.max(&self.rejected, &one.splat(&failed));
@@ -490,7 +257,7 @@ impl<B: Stepping> Trial<B> {
 
     /// Takes the step in the lanes where it passed, and reports on it in all.
     #[inline(always)]
-    fn conclude<S: System<B::Scalar>>(
+    pub fn conclude<S: System<B::Scalar>>(
         self,
         backend: B,
         work: &mut Workspace<'_, B::Cell>,

@@ -1,0 +1,78 @@
+//! A second look at an ordinary step whose defect is too large.
+//!
+//! After a symmetric start, a state that should stay zero holds only the rounding of the others.
+//! Beside its own size its defect is then huge at every step, and means nothing.
+
+use crate::backend::{Cell, Gather, Noisy, Plain, Real};
+use crate::context::{DefectRule, singular_ratio};
+use crate::method::defect::NOISE_ALLOWANCE;
+use crate::number::sign;
+use crate::system::Layout;
+
+/// One member's step, with the equations evaluated at its end.
+pub struct Doubt<'a, T, C> {
+    pub layout: &'static Layout,
+    /// The values, the slopes and the coefficients.
+    pub regions: [&'a [C]; 3],
+    pub member: usize,
+    pub reach: T,
+    pub scale: T,
+}
+
+/// Whether the equations' rounding accounts for every defect. Where an edge is itself blurred by
+/// it, the noise may be swamping a real value, which is for a retry to judge.
+#[cold]
+#[inline(never)]
+pub fn explains<T: Real, C: Cell<T>>(
+    doubt: Doubt<'_, T, C>,
+    evaluate: fn(Noisy<T>, &mut [[T; 2]]),
+    pairs: &mut [T],
+    rule: &DefectRule<T>,
+    underflow: &T,
+) -> bool {
+    let Doubt {
+        layout,
+        regions: [values, slopes, coefficients],
+        member,
+        reach,
+        scale,
+    } = doubt;
+    let (pairs, zero) = (pairs.as_chunks_mut().0, T::from_int(0));
+    for (cell, (pair, value)) in pairs.iter_mut().zip(values).enumerate() {
+        let value = value.member(member).clone();
+        *pair = if cell < layout.width {
+            Noisy::rounded(value, &zero)
+        } else {
+            [value, zero.clone()]
+        };
+    }
+    evaluate(Noisy::NEW, pairs);
+
+    let sharpness = singular_ratio::<T>() * singular_ratio();
+    let are_edges_sharp = (0..layout.edges.sites.len()).all(|edge| {
+        let [value, noise] = &pairs[Gather::column(layout.edges.origins, edge)];
+        *noise <= value.magnitude() * sharpness.clone()
+    });
+    let per_noise = (reach.clone() * scale.clone()).magnitude() * T::from_int(NOISE_ALLOWANCE);
+    are_edges_sharp
+        && (0..layout.width).all(|column| {
+            let (end, rhs) = (
+                values[column].member(member).magnitude(),
+                layout.cells.rhs + column,
+            );
+            let term = |k: usize| {
+                coefficients[k * layout.columns + column]
+                    .member(member)
+                    .magnitude()
+            };
+            let size = term(0) + term(1) * reach.clone() + end.clone();
+            let allowed =
+                rule.allowed(Plain::<T>::NEW, &size) + pairs[rhs][1].times::<false>(&per_noise);
+            let defect = slopes[column]
+                .member(member)
+                .minus(&values[rhs].member(member).times::<false>(&scale));
+            defect.magnitude() * reach.clone() <= allowed
+                && allowed.is_defined()
+                && (end >= *underflow || sign(&end) == 0)
+        })
+}
