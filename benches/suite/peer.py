@@ -17,10 +17,10 @@ from suite.translate import Constant, Equations, Number, translate
 Integrator: TypeAlias = Any
 
 # The settings that may make a run quicker. `compact_mode` only makes compilation quicker.
+# `slp_vectorize` takes minutes to compile a large system, so it is tried only with `fast_math`.
 MODES: dict[str, dict[str, bool]] = {
     "default": {},
     "fast_math": {"fast_math": True},
-    "slp_vectorize": {"slp_vectorize": True},
     "fast_math, slp_vectorize": {"fast_math": True, "slp_vectorize": True},
 }
 # Ends a run that a loose tolerance has sent astray.

@@ -192,7 +192,7 @@ pub trait Lanes: Copy {
 
     #[inline(always)]
     fn load(self, row: &[Self::Cell], at: usize) -> Self::Vector {
-        self.peek(row, at).clone()
+        (*self.peek(row, at)).clone()
     }
 
     /// `sum + (a·b + c·d)`, likewise. Only the last addition waits for the sum.

@@ -79,6 +79,7 @@ fn take_steps<S: System<T>, T: Real>(
 const fn gains_from_lanes(layout: &Layout) -> bool {
     const TYPICAL_ORDER: usize = 20;
     !matches!(layout.method, Method::Radau)
+        && !layout.has_agenda()
         && layout.columns <= MOST_COLUMNS
         && layout.plain_cost.at(TYPICAL_ORDER) < GAIN * layout.tuned_cost.at(TYPICAL_ORDER)
 }

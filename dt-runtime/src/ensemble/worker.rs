@@ -176,8 +176,7 @@ impl<'p, S: Ode<Number: Real>> Slot<'p, S> {
     }
 
     fn start(&mut self, block: &Block<'_, '_, S>, index: usize) {
-        self.run.system.clone_from(&block.systems[index]);
-        self.run.restart();
+        self.run.restart_with(&block.systems[index]);
         self.order = self.run.run.methods.taylor.order;
         match self.plan_job(index) {
             Ok(job) => self.job = Some(job),
