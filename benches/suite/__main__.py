@@ -12,6 +12,7 @@ from suite.options import Options
 from suite.problems import Problem
 from suite.rust import RUNGE_KUTTA, Binary
 from suite.sections import (
+    boundary,
     build,
     constraints,
     drift,
@@ -52,6 +53,7 @@ SECTIONS = {
     "mpfr": Section(precision.mpfr, precision.IN_MPFR, [Binary("mpfr", features="mpfr")]),
     "vary": Section(vary.run, vary.PROBLEMS, [Binary("vary")]),
     "stiff": Section(stiff.run, stiff.PROBLEMS, []),
+    "boundary": Section(boundary.run, boundary.PROBLEMS, [boundary.BINARY]),
     "constraints": Section(constraints.run, constraints.PROBLEMS, [Binary("constraints")]),
     "ticks": Section(ticks.run, ticks.PROBLEMS, []),
     "first_build": Section(ticks.first_build, ticks.PROBLEMS, []),
