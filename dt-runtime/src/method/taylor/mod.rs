@@ -180,7 +180,7 @@ impl<T: Real> Taylor<T> {
             self.lowered = 0;
         } else if step.degree == self.order - self.lowered
             && step.degree > LEAST_ORDER
-            && length::has_spare_orders(cx, reach)
+            && has_spare_orders(cx, reach)
         {
             self.lowered += ORDER_STEP;
         }
