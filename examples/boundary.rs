@@ -1,37 +1,50 @@
-//! Four boundary value problems, solved by `shoot`.
+//! Five kinds of boundary value problem, all solved by `shoot`.
 
 use std::f64::consts::PI;
 
 use dt_ode::prelude::*;
 
 fn main() -> Result<(), dt_ode::Error> {
-    // Bratu's problem has two solutions, and the guess chooses. Their slopes are θ·tanh(θ/4),
-    // where θ = √2·cosh(θ/4).
-    for (slope, known) in [(0.0, 0.5493527287752708), (10.0, 10.846899019389452)] {
-        let bratu = dt_ode!("param slope; y'' = -exp(y); y(0) = y(1) = 0; guess y'(0) = slope");
-        report("Bratu, y'(0)", bratu.shoot()?.at(0.0)?[1], known);
-    }
-
-    let blasius = dt_ode!("f''' = -f*f''/2; f(0) = f'(0) = 0; f'(20) = 1").shoot()?;
-    report("Blasius, f''(0)", blasius.at(0.0)?[2], 0.332057336215196);
-
     // The condition on y' fixes the eigenfunction's size, and pays for the unknown.
     let wire = dt_ode!("y'' = -k*y; unknown k = 8; y(0) = y(1) = 0; y'(0) = 1").shoot()?;
-    report("eigenvalue, k", wire.params().k, PI * PI);
+    report("eigenvalue", wire.params().k, PI * PI);
 
-    // One run across this interval would magnify its rounding errors by e⁵⁰.
-    let layers = dt_ode!("y'' = 2500*y; y(0) = y(1) = 1").shoot()?;
-    report(
-        "two layers, y(1/2)",
-        layers.at(0.5)?[0],
-        1.0 / 25.0_f64.cosh(),
+    // Lane and Emden's equation is singular at the star's centre, and its radius is unknown.
+    let star = dt_ode!("unknown r = 5; y'' + 2*y'/t + y^3 = 0; y(0) = 1; y'(0) = y(r) = 0");
+    report("radius", star.shoot()?.params().r, 6.89684861937696);
+
+    // A layer of width 1e-8 needs no guess.
+    let layer = dt_ode!("1e-8*y'' + y' = 0; y(0) = 0; y(1) = 1").shoot()?;
+    report("in the layer", layer.at(1e-8)?[0], 1.0 - f64::exp(-1.0));
+
+    let cycle = dt_ode!(
+        "x'' = (1 - x^2)*x' - x
+        unknown period = 6; guess x(0) = 2
+        x(0) = x(period); x'(0) = x'(period) = 0"
     );
-    println!("its residual: {:.1e}", layers.residual());
+    report(
+        "limit cycle",
+        cycle.shoot()?.params().period,
+        6.66328685932313,
+    );
+
+    // Bratu's problem has two solutions. The guess chooses the upper one, and seeds keep to it.
+    let mut bratu = dt_ode!("param k = 1; y'' = -k*exp(y); y(0) = y(1) = 0; guess y = 4*sin(pi*t)");
+    let mut solution = bratu.shoot()?;
+    for theta in [8.0_f64, 6.0, 5.0] {
+        bratu.k = (theta / (theta / 4.0).cosh()).powi(2) / 2.0;
+        solution = bratu.shoot_from(&solution)?;
+        report(
+            "upper branch",
+            solution.at(0.5)?[0],
+            2.0 * (theta / 4.0).cosh().ln(),
+        );
+    }
     Ok(())
 }
 
 fn report(what: &str, found: f64, known: f64) {
     let error = (found / known - 1.0).abs();
-    println!("{what} = {found:.14e}, relative error {error:.1e}");
+    println!("{what}: {found:.14}, relative error {error:.1e}");
     assert!(error < 1e-11);
 }

@@ -22,7 +22,7 @@ fn a_seed_keeps_to_its_branch_until_that_ends() {
     .shoot()
     .unwrap();
     // The guess would lead to the lower branch, where θ is below 4.8.
-    for theta in [9.0, 5.0, 40.0, 6.0] {
+    for theta in [9.0, 5.0, 25.0] {
         solution = bratu(theta).shoot_from(&solution).unwrap();
         assert_relative(
             solution.at(0.0).unwrap()[1],

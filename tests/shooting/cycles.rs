@@ -47,15 +47,29 @@ fn an_equilibrium_is_no_cycle_and_a_centre_has_a_family() {
         square: -1.0,
         ..Circle::default()
     };
-    assert_eq!(failure(focus.shoot(), "trivial"), ErrorKind::NoConvergence);
+    assert_eq!(
+        failure(focus.integrator().max_steps(300).shoot(), "trivial"),
+        ErrorKind::NoConvergence
+    );
     let centre = Circle {
         pull: 0.0,
         ..Circle::default()
     };
     assert_eq!(
-        failure(centre.shoot(), "family"),
+        failure(centre.integrator().max_steps(300).shoot(), "family"),
         ErrorKind::SingularJacobian
     );
+}
+
+#[test]
+fn an_equilibrium_that_rounding_blurs_is_no_cycle_either() {
+    // The Brusselator has a cycle only for b above 2.
+    let brusselator = dt_ode!(
+        "param b = 1.7; unknown p = 6
+        x' = 1 + x^2*y - (b + 1)*x; y' = b*x - x^2*y
+        x(0) = x(p) = 1; y(0) = y(p); guess y(0) = 3.5"
+    );
+    failure(brusselator.integrator().max_steps(300).shoot(), "trivial");
 }
 
 #[test]

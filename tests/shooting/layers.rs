@@ -127,6 +127,13 @@ fn a_shock_settles_where_its_two_sides_balance() {
 }
 
 #[test]
+fn a_kink_that_could_be_anywhere_is_not_passed_off() {
+    // The ends hold it with a force of about e⁻⁹⁰⁰.
+    let kink = dt_ode!("1e-5*y'' = y^3 - y; y(-1) = -1; y(1) = 1");
+    assert!(kink.integrator().max_steps(300).shoot().is_err());
+}
+
+#[test]
 fn a_stiff_problem_may_have_switches_events_and_pulses() {
     let jump = dt_ode!(
         "y'' = 1e10*(y - sign(t - 0.3)); y(0) = -1; y(1) = 1
@@ -146,6 +153,19 @@ fn a_stiff_problem_may_have_switches_events_and_pulses() {
         pulse.shoot().unwrap().at(0.2).unwrap()[0],
         -1e-4 * PI.sqrt(),
         1e-12,
+    );
+}
+
+#[test]
+fn a_stiff_problem_may_have_a_table() {
+    let ramp = dt_ode!(
+        "table level = linear([0, 0.4, 1], [0, 2, 2]); 1e-10*y'' = y - level(t); y(0) = 0; y(1) = 2"
+    );
+    // The corner is rounded by half the change of slope, times the width.
+    assert_near(
+        ramp.shoot().unwrap().at(0.4).unwrap()[0],
+        2.0 - 2.5e-5,
+        1e-14,
     );
 }
 

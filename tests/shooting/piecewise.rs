@@ -53,3 +53,14 @@ fn a_bounce_on_the_way_is_recorded() {
     assert_eq!(solution.events().len(), 1);
     assert_relative(solution.events()[0].time, 1.0, 1e-13);
 }
+
+#[test]
+fn a_stiff_problem_may_slide() {
+    // w catches up with z = s = p·t, and then stays on it.
+    let problem = dt_ode!(
+        "unknown p = 1; s' = p; z' = p - 1e6*(z - s); w' = -20*sign(w - z)
+        s(0) = z(0) = 0; w(0) = 0.5; w(3) = 6"
+    );
+    let solution = problem.integrator().max_steps(3000).shoot().unwrap();
+    assert_relative(solution.params().p, 2.0, 1e-12);
+}

@@ -330,7 +330,8 @@ fn find_source<T: Real>(
     })
 }
 
-/// The collocated segments in which a signal changes its sign, by more than the path's error.
+/// The collocated segments in which a signal changes its sign, by more than the path's error, or a
+/// function goes on to another piece.
 fn crossings<T: Real>(problem: &Problem<'_, T>, trial: &Trial<T>) -> Vec<usize> {
     let (signals, watches) = (
         problem.layout.signals.len(),
@@ -350,7 +351,9 @@ fn crossings<T: Real>(problem: &Problem<'_, T>, trial: &Trial<T>) -> Vec<usize> 
     }
     let crosses = |&segment: &usize| {
         let mut pairs = ranges(segment).iter().zip(&negligible);
+        let held = &trial.ranges[segment * watches + signals..][..problem.layout.held];
         pairs.any(|([least, greatest], negligible)| greatest.min(-least) > *negligible)
+            || held.iter().any(|[least, greatest]| least < greatest)
     };
     trial.path.collocated().filter(crosses).collect()
 }
@@ -394,7 +397,9 @@ fn judge_watches<T: Real>(
         verdict.worst = verdict.worst.min(SEARCH);
     }
     for segment in trial.path.collocated() {
-        for [least, greatest] in &trial.ranges[segment * watches..][signals..watches] {
+        for [least, greatest] in
+            &trial.ranges[segment * watches..][signals + problem.layout.held..watches]
+        {
             let distance = least.max(-greatest).max(0.0);
             if greatest - least > SATURATION.0 + SATURATION.1 * distance {
                 verdict.factors[segment] = verdict.factors[segment].min(SEARCH);

@@ -36,14 +36,16 @@ const SUFFICIENT: (f64, f64) = (0.6, 0.9);
 const MOST_INTERVALS: (usize, usize) = (2_000, 50_000);
 /// The most passes, likewise.
 const MOST_PASSES: (usize, usize) = (12, 40);
-/// The intervals that may be evaluated in all.
-const MOST_WORK: u64 = 500_000;
+/// The intervals that may be evaluated in all, and for each step that the user allows.
+const MOST_WORK: (u64, u64) = (500_000, 50);
 /// After this many passes, rounding may be what keeps a mesh from its goal, whatever that is.
 const PASSES_TO_NOISE: usize = 2;
 /// It may be so at once, unless the absolute tolerance is above this power of epsilon.
 const FAR_FROM_ROUNDING: f64 = 0.8;
 /// After this many passes, a passing mode has no source that will be found.
 const PASSES_TO_FIND_LAYERS: usize = 12;
+/// A correction may change the Jacobian by this many bits more than it changes the path.
+const CURVATURE: f64 = 8.0;
 /// The first mesh has this many intervals, and one for so many radians of oscillation.
 const FIRST_MESH: (f64, f64) = (3.0, 3.0);
 /// An interval at a singular end that is shorter than this power of epsilon leads nowhere.
@@ -98,7 +100,10 @@ impl<'a, 'p, T: Real> Collocation<'a, 'p, T> {
     ) -> Self {
         let log_tol = problem.tolerance.log_relative + SLACK;
         Collocation {
-            most_work: problem.work + MOST_WORK,
+            most_work: problem.work
+                + MOST_WORK
+                    .0
+                    .min(MOST_WORK.1.saturating_mul(problem.max_steps)),
             goal: Goal {
                 log_tol,
                 stages: 2 * ((STAGES.0 - log_tol / STAGES.1) / 2.0).round() as usize,
@@ -113,20 +118,35 @@ impl<'a, 'p, T: Real> Collocation<'a, 'p, T> {
     /// Straight from the sketch.
     pub fn solve(&mut self, damping: Damping) -> Result<Resolved<T>, Setback> {
         if self.problem.conditions.is_linear {
-            let path = self.first_path(self.goal.stages)?;
+            let path = self.first_path(Goal {
+                stages: self.goal.stages,
+                ..ROUGH
+            })?;
             return self.finish(path);
         }
-        // A seed may hold a shock, which only an accurate mesh leaves where it is.
-        if self.sketch.is_traced() {
-            let path = self.first_path(self.goal.stages)?;
-            let trial =
-                Trial::of(self.problem, path, Vec::new(), Frame::Moving).ok_or(Setback::Lost)?;
-            let solved = newton::solve(self.problem, trial, damping, Aim::Within(ROUGH_LEVEL))?;
-            return self.finish(solved.path);
+        let mut setback = Setback::Lost;
+        if !self.sketch.is_traced() {
+            let path = self.first_path(ROUGH)?;
+            match self
+                .follow(path, ROUGH, damping)
+                .and_then(|(solved, _)| self.finish_from(&solved))
+            {
+                Err(found) if !self.problem.conditions.function_guesses.is_empty() => {
+                    setback = found
+                }
+                result => return result,
+            }
         }
-        let path = self.first_path(ROUGH.stages)?;
-        let (solved, _) = self.follow(path, ROUGH, damping)?;
-        self.finish_from(&solved)
+        // A seed or a guess may hold a shock, which only an accurate mesh leaves where it is.
+        let path = self.first_path(Goal {
+            is_local: false,
+            ..self.goal
+        })?;
+        let trial = Trial::of(self.problem, path, Vec::new(), Frame::Moving).ok_or(setback)?;
+        let solved = newton::solve(self.problem, trial, damping, Aim::Within(ROUGH_LEVEL));
+        solved
+            .and_then(|solved| self.finish(solved.path))
+            .map_err(|found| found.max(setback))
     }
 
     fn scheme(&self, stages: usize) -> Rc<Scheme<T>> {
@@ -144,11 +164,8 @@ impl<'a, 'p, T: Real> Collocation<'a, 'p, T> {
     }
 
     /// On a mesh that resolves the sketch.
-    pub fn first_path(&mut self, stages: usize) -> Result<Path<T>, Setback> {
-        let (scheme, judge) = (
-            self.scheme(stages),
-            self.judge(Goal { stages, ..ROUGH }, None),
-        );
+    pub fn first_path(&mut self, goal: Goal) -> Result<Path<T>, Setback> {
+        let (scheme, judge) = (self.scheme(goal.stages), self.judge(goal, None));
         let (problem, sketch) = (&mut *self.problem, self.sketch);
         problem
             .set_unknowns(&sketch.params)
@@ -253,7 +270,7 @@ impl<'a, 'p, T: Real> Collocation<'a, 'p, T> {
                     &resolved.path.scheme,
                     MOST_INTERVALS.1,
                 )?;
-            } else if resolved.model.is_singular() {
+            } else if self.is_singular(&resolved) {
                 return Err(self.diagnose(&resolved));
             } else {
                 return Ok(resolved);
@@ -314,6 +331,19 @@ impl<'a, 'p, T: Real> Collocation<'a, 'p, T> {
         }
         let record = record(problem, path, &[]).map_err(|_| Setback::Lost)?;
         Ok(Sketch::of(path, &record.trajectory).fit(problem, mesh, scheme))
+    }
+
+    /// The model is one correction short of the solution. If that could matter, it is made anew.
+    fn is_singular(&mut self, Resolved { path, model, .. }: &Resolved<T>) -> bool {
+        if self.problem.conditions.is_linear {
+            return model.is_singular();
+        }
+        model.is_singular_within(model.log_size(&model.correction) + CURVATURE) && {
+            let trial = Trial::of(self.problem, path.clone(), Vec::new(), Frame::Fixed);
+            trial
+                .and_then(|trial| Model::at(trial, model.log_tol))
+                .is_none_or(|model| model.is_singular())
+        }
     }
 
     /// A linear problem with no solution has a huge one on any mesh, so the sketch must tell.

@@ -68,7 +68,7 @@ fn restore<T: Real>(
 ) -> Option<(Solved<T>, bool)> {
     let rates = &collocation.survey.rates;
     let fastest = rates.iter().copied().fold(0.0, f64::max);
-    let first = collocation.first_path(pace.goal.stages).ok()?;
+    let first = collocation.first_path(pace.goal).ok()?;
     let solve_at = |collocation: &mut Collocation<'_, '_, T>,
                     rate: f64,
                     path|

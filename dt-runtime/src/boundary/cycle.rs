@@ -8,10 +8,12 @@ use super::shooting::{Nodes, first_trial};
 use super::sketch::Sketch;
 use crate::backend::Real;
 use crate::dense::Trajectory;
+use crate::error::{Error, ErrorKind};
 use crate::number::sign;
 
-/// The run is this many times as long as the guessed period, and takes at most so many steps.
-const RUN: (i64, u64) = (24, 20_000);
+/// The length of the run in guessed periods: at first, if that fails, and if it does not come round.
+const PERIODS: (i64, i64, i64) = (24, 4, 256);
+const MOST_STEPS: u64 = 20_000;
 /// The samples of each step.
 const SAMPLES: i64 = 8;
 /// An orbit has returned if it is this near, relative to its amplitude.
@@ -53,19 +55,27 @@ pub fn settle<T: Real>(
     if problem.layout.uses_time || guess.outline.segments() > 1 || !problem.has_moving_point() {
         return None;
     }
-    let mut long = guess.outline.clone();
-    long.times[1] = long.times[0].plus(&(long.span() * T::from_int(RUN.0 * heading)));
-    let long = Sketch::guessed(problem, long, T::from_int(1));
-    let trial = first_trial(
-        problem,
-        &long,
-        &Nodes::Followed(start.clone()),
-        RUN.1.min(problem.max_steps),
-    );
-    let trajectory = record(problem, &trial.ok()?.path, &[]).ok()?.trajectory;
-    let samples = sample(&trajectory, problem.states());
-    let amplitudes = amplitudes(&samples[samples.len() / 2..]);
-    let (turn, period) = last_turn(&samples, &amplitudes)?;
+    let mut run = |periods: i64| {
+        let mut long = guess.outline.clone();
+        long.times[1] = long.times[0].plus(&(long.span() * T::from_int(periods * heading)));
+        let (long, nodes) = (
+            Sketch::guessed(problem, long, T::from_int(1)),
+            Nodes::Followed(start.clone()),
+        );
+        let trial = first_trial(problem, &long, &nodes, MOST_STEPS.min(problem.max_steps))?;
+        let trajectory = record(problem, &trial.path, &[])?.trajectory;
+        let samples = sample(&trajectory, start.len());
+        let amplitudes = amplitudes(&samples[samples.len() / 2..]);
+        Ok::<_, Error>(
+            last_turn(&samples, &amplitudes).map(|turn| (trajectory, samples, amplitudes, turn)),
+        )
+    };
+    let (trajectory, samples, amplitudes, (turn, period)) = match run(PERIODS.0) {
+        Ok(None) => run(PERIODS.2),
+        Err(error) if error.kind() == ErrorKind::StepBudget => run(PERIODS.1),
+        first => first,
+    }
+    .ok()??;
 
     let mut misfit = |sample: &Sample<T>| {
         problem.compute_residuals(|_, state| T::from_f64(sample.state[state]));

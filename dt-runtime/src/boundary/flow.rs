@@ -2,11 +2,11 @@
 
 use crate::Ode;
 use crate::backend::Real;
+use crate::context::equations::Equations;
 use crate::driver::{Observer, Outcome, Until};
 use crate::error::Error;
 use crate::integrator::Integrator;
 use crate::number::Scalar;
-use crate::system::equations::Equations;
 use crate::system::{Array, Program};
 
 pub trait Flow<T> {

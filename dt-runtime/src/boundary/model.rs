@@ -18,6 +18,9 @@ const SINGULAR: f64 = 1.0 / 16.0;
 /// It is regular if a first estimate stays this far below that.
 const PLAINLY_REGULAR: f64 = 1.0 / 1024.0;
 
+/// The least error of a Jacobian, in roundings of an `f64`: with shots alone, and with collocation.
+const LEAST_NOISE: (f64, f64) = (8.0, 4096.0);
+
 pub struct Model<T> {
     pub trial: Trial<T>,
     pub scales: Scales,
@@ -100,6 +103,25 @@ impl<T: Real> Model<T> {
         }
         path.correct(&self.correction, fraction, &levels);
         path.settle(problem).map(|()| path)
+    }
+
+    /// How much longer the correction makes the interval, relative to its length.
+    pub fn stretching(&self, problem: &Problem<'_, T>) -> f64 {
+        let (path, Correction { values, exponent }) = (&self.trial.path, &self.correction);
+        let shift = |node: usize| -> f64 {
+            let mut points = path.mesh.anchors.iter().zip(problem.conditions.points);
+            let rates = points
+                .find(|it| *it.0 == node)
+                .into_iter()
+                .flat_map(|it| problem.by_unknowns(it.1.gradient));
+            rates
+                .zip(path.parts(values)[1])
+                .map(|(rate, change)| rate.to_f64() * change)
+                .sum()
+        };
+        let growth =
+            libm::scalbn(shift(path.segments()) - shift(0), *exponent) / path.mesh.span().to_f64();
+        if growth > 0.0 { growth } else { 0.0 }
     }
 
     fn reaches(&self, segment: usize) -> &[f64] {
@@ -193,10 +215,23 @@ impl<T: Real> Model<T> {
     /// Estimates the spectral radius of J⁻¹·E by power iteration, where E has the size of the
     /// errors in J and irregular signs. Unlike a condition number, it is the same in any units.
     pub fn is_singular(&self) -> bool {
+        self.is_singular_within(self.log_noise())
+    }
+
+    /// The same, for errors whose relative size is at least 2 to this power.
+    pub fn is_singular_within(&self, log_noise: f64) -> bool {
         const ROUNDS: usize = 5;
         let (path, units) = (&self.trial.path, &self.staircase.units);
         let (states, gaps) = (path.states(), path.segments() * path.states());
-        let noise = self.log_noise().exp2().max(8.0 * f64::EPSILON);
+        let least = if path.scheme.stages > 0 {
+            LEAST_NOISE.1
+        } else {
+            LEAST_NOISE.0
+        };
+        let noise = log_noise
+            .max(self.log_noise())
+            .exp2()
+            .max(least * f64::EPSILON);
         let mut errors = units[..states].repeat(path.segments());
         errors.resize(path.unknowns.len(), 0.0);
         for round in (0..ROUNDS).filter(|_| !self.has_zero_pivot()) {

@@ -237,6 +237,10 @@ fn damped_step<T: Real>(
         Damping::Brisk => LEAST_BRISK_FRACTION,
         Damping::Patient | Damping::Bold => 0.0,
     };
+    // A point that leapt further could pass many solutions, and the model still seem to hold.
+    let most = (1.0 / model.stretching(problem)).min(1.0);
+    let least = least * most;
+    fraction = fraction.min(most);
     let mut shortest = None;
     for _ in 0..MOST_CUTS {
         if fraction < least {
@@ -278,7 +282,7 @@ fn approach<T: Real>(
     let is_noise = |problem: &mut Problem<'_, T>| {
         let log_epsilon = T::epsilon().rough_log2();
         is_linear
-            || log_size <= log_epsilon / 2.0
+            || log_size <= log_epsilon + 2.0 * NOISE.1
             || model
                 .rounding(problem, &model.trial.path, false)
                 .is_some_and(|values| {

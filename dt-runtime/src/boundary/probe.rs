@@ -4,9 +4,8 @@ use std::vec::Vec;
 
 use super::flow::Flow;
 use crate::backend::{Gather, Real};
-use crate::number::sign;
+use crate::context::equations::Equations;
 use crate::system::Layout;
-use crate::system::equations::Equations;
 
 pub struct Probe<'a, T> {
     equations: Equations<'a, T>,
@@ -31,18 +30,10 @@ impl<'a, T: Real> Probe<'a, T> {
         for (&column, value) in layout.state_columns.iter().zip(state) {
             values[column as usize].clone_from(value);
         }
-        // Each pass settles one more level of nested switches.
-        for _ in 0..=layout.signals.len() {
+        if layout.signals.is_empty() && layout.held == 0 {
             self.equations.evaluate();
-            let mut is_settled = true;
-            for signal in 0..layout.signals.len() {
-                let side = sign(&self.equations.signals()[signal]);
-                is_settled &= side == self.equations.side(signal);
-                self.equations.set_side(signal, side);
-            }
-            if is_settled {
-                break;
-            }
+        } else if self.equations.take_branches().is_err() {
+            self.equations.values_mut()[layout.cells.rhs..][..layout.width].fill(T::undefined());
         }
     }
 
@@ -66,15 +57,18 @@ impl<'a, T: Real> Probe<'a, T> {
 
     /// The number of [`Self::watched`] values.
     pub fn watches(layout: &Layout) -> usize {
-        layout.signals.len() + layout.saturations.sites.len()
+        layout.signals.len() + layout.held + layout.saturations.sites.len()
     }
 
-    /// The signals, and then the arguments of the functions that saturate.
+    /// The signals, the held values that say which piece of a function applies, and the arguments
+    /// of the functions that saturate.
     pub fn watched(&self) -> impl Iterator<Item = f64> {
         let watches = &self.equations.layout.saturations;
         let arguments = (0..watches.sites.len())
             .map(|at| &self.equations.values()[Gather::column(watches.origins, at)]);
-        (self.equations.signals().iter().chain(arguments)).map(T::to_f64)
+        let layout = self.equations.layout;
+        let held = &self.equations.values()[layout.cells.held..][..layout.held];
+        (self.equations.signals().iter().chain(held).chain(arguments)).map(T::to_f64)
     }
 
     /// Bounds on the rounding errors of these slopes, in units of the type's epsilon.

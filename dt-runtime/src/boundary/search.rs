@@ -43,6 +43,8 @@ pub struct Search<'a, 'p, T> {
     refuses_zero: bool,
     /// The length that was guessed.
     span: T,
+    /// The unknown parameters that were guessed.
+    params: Vec<T>,
 }
 
 /// Finds a solution from the guesses in the equations.
@@ -63,19 +65,8 @@ pub fn find_near<T: Real>(
     problem: &mut Problem<'_, T>,
     sketch: &Sketch<'_, T>,
 ) -> Result<Resolved<T>, Error> {
-    let survey = sketch.survey(problem);
     let mut search = Search::new(problem, sketch);
-    let verdict =
-        if survey.growth <= MILD && !survey.has_singular_end() || has_events(search.problem) {
-            search.shoot(
-                sketch,
-                &Nodes::OnSketch,
-                Damping::Brisk,
-                search.problem.max_steps,
-            )
-        } else {
-            search.collocate(sketch, &survey, |it| it.solve(Damping::Hasty))
-        };
+    let verdict = search.solve_near(sketch, Damping::Hasty);
     verdict.break_value().unwrap_or_else(|| Err(search.error()))
 }
 
@@ -103,6 +94,7 @@ impl<'a, 'p, T: Real> Search<'a, 'p, T> {
         let refuses_rest = is_nonlinear && (has_slope || sketch.is_curved(problem));
         Search {
             span: sketch.outline.span(),
+            params: sketch.params.clone(),
             refuses_rest,
             refuses_zero: refuses_rest || is_nonlinear && is_moved,
             problem,
@@ -129,9 +121,13 @@ impl<'a, 'p, T: Real> Search<'a, 'p, T> {
             && (!conditions.point_guesses.is_empty() || !sketch.params.is_empty());
         let shoots_first = !survey.has_singular_end() && (has_start || has_events(problem));
         let is_mild = !survey.has_singular_end() && survey.growth <= MILD;
-        if shoots_first && self.problem.has_moving_point() && !self.problem.layout.uses_time {
+        let may_cycle = self.problem.has_moving_point() && !self.problem.layout.uses_time;
+        if shoots_first && may_cycle {
             let start = self.start(sketch, 0);
             self.shoot(sketch, &Nodes::Followed(start), Damping::Hasty, BRIEF_STEPS)?;
+            if self.setback == Some(Setback::Family) {
+                return Continue(());
+            }
             self.shoot_cycles(sketch)?;
         }
         if shoots_first {
@@ -148,7 +144,9 @@ impl<'a, 'p, T: Real> Search<'a, 'p, T> {
         if self.setback == Some(Setback::Trivial) {
             self.amplify(sketch)?;
         }
-        if !conditions.is_linear {
+        // Softening would only change the period of an orbit that is not there.
+        let is_at_rest = may_cycle && self.setback == Some(Setback::Trivial);
+        if !conditions.is_linear && !is_at_rest {
             self.collocate(sketch, &survey, continuation::solve)?;
         }
         if self.setback == Some(Setback::LostInLayer) && !shoots_first {
@@ -163,6 +161,16 @@ impl<'a, 'p, T: Real> Search<'a, 'p, T> {
         }
         self.shoot_round(sketch, Damping::Patient)?;
         self.shoot_round(sketch, Damping::Bold)
+    }
+
+    /// From a sketch that is nearly a solution, by whichever method suits it.
+    fn solve_near(&mut self, sketch: &Sketch<'_, T>, damping: Damping) -> Verdict<T> {
+        let survey = sketch.survey(self.problem);
+        if survey.growth <= MILD && !survey.has_singular_end() || has_events(self.problem) {
+            self.shoot(sketch, &Nodes::OnSketch, damping, self.problem.max_steps)
+        } else {
+            self.collocate(sketch, &survey, |it| it.solve(damping))
+        }
     }
 
     /// Single shooting from the default start, for as long as that is cheaper than collocation.
@@ -271,12 +279,7 @@ impl<'a, 'p, T: Real> Search<'a, 'p, T> {
         for (nudge, heading) in [(0, 1), (0, -1), (1, 1), (1, -1)] {
             let start = self.start(sketch, nudge);
             if let Some(orbit) = cycle::settle(self.problem, sketch, start, heading) {
-                self.shoot(
-                    &orbit.sketch(),
-                    &Nodes::OnSketch,
-                    Damping::Brisk,
-                    BRIEF_STEPS,
-                )?;
+                self.solve_near(&orbit.sketch(), Damping::Brisk)?;
             }
         }
         Continue(())
@@ -366,8 +369,15 @@ impl<'a, 'p, T: Real> Search<'a, 'p, T> {
 
     fn is_trivial(&mut self, Resolved { path, model, .. }: &Resolved<T>) -> bool {
         let is_zero = path.node(0).iter().all(|value| sign(value) == 0);
+        // At rest, only rounding gives a period or a frequency any effect.
+        let scales = &model.scales.overall()[path.states()..];
+        let is_idle =
+            (path.params().iter().zip(&self.params).zip(scales)).any(|((found, guess), scale)| {
+                let size = found.to_f64().abs().max(guess.to_f64().abs());
+                size > 0.0 && *scale * deepest::<T>().sqrt() > size
+            });
         path.mesh.span().over(&self.span).to_f64().abs() < VANISHED
-            || (self.refuses_rest || self.refuses_zero && is_zero)
+            || (is_idle || self.refuses_rest || self.refuses_zero && is_zero)
                 && is_at_rest(self.problem, path, model.scales.overall())
     }
 

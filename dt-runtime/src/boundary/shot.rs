@@ -14,6 +14,9 @@ const MOST_CRAWLING: u64 = 500;
 const CUT_STRETCH: f64 = 6.0;
 /// An old segment is cut up once it passes this.
 const RECUT_STRETCH: f64 = 24.0;
+/// A run that decays, at a pace that needs this many steps, is no longer cut for decay. Each cut is
+/// a fresh start, so it would never get as far as implicit steps.
+const STIFF_PACES: f64 = 5e4;
 /// A trial that grows this much within one segment is on its way to blowing up.
 const HOPELESS_GROWTH: f64 = 1e8;
 /// Where a step is sampled besides its ends, at which a state may happen to be zero.
@@ -55,7 +58,7 @@ pub fn shoot<T: Real>(
         may_cut: false,
     };
     let (mut values, mut diagonal) = (watcher.peaks.clone(), std::vec![1.0; states]);
-    let (mut steps, mut is_overstretched) = (0, false);
+    let (mut steps, mut is_overstretched, mut is_stiff) = (0, false, false);
     problem.flow.start(start, initial);
     loop {
         if steps >= most_steps || problem.crawling > MOST_CRAWLING.max(problem.max_steps / 400) {
@@ -79,6 +82,8 @@ pub fn shoot<T: Real>(
             return Err(problem.error(ErrorKind::BlowUp, layout.state_names[0]));
         }
         let stretch = stretch(growth, transition, &mut diagonal);
+        is_stiff |= growth < CUT_STRETCH && stretch > CUT_STRETCH && paces > STIFF_PACES;
+        let stretch = if is_stiff { growth } else { stretch };
         if time != end {
             if let Outcome::Stopped(event) = outcome {
                 let error =

@@ -178,7 +178,7 @@ impl<T: Real> Trial<T> {
                 *gap = arrival.minus(node);
             }
             // A switch may lie between a node and the nearest Gauss point.
-            for node in (segment..segment + 2).filter(|_| !layout.signals.is_empty()) {
+            for node in (segment..segment + 2).filter(|_| layout.signals.len() + layout.held > 0) {
                 probe.evaluate(&path.mesh.times[node], path.node(node));
                 widen(ranges, &probe);
             }

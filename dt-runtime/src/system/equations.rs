@@ -18,7 +18,3 @@ pub struct Expansion<'a, T> {
     pub scale: &'a T,
     pub scratch: &'a mut [T],
 }
-
-// For `boundary`, until it imports this from `context`.
-#[cfg(feature = "std")]
-pub use crate::context::equations::Equations;
