@@ -18,6 +18,8 @@ const MOST_STEPS: u64 = 20_000;
 const SAMPLES: i64 = 8;
 /// An orbit has returned if it is this near, relative to its amplitude.
 const RETURNED: f64 = 0.1;
+/// Amplitudes that differ by less than this fraction are the same.
+const ALIKE: f64 = 1e-3;
 /// Of the phases that meet the conditions, the guess chooses with this weight.
 const GUESS_WEIGHT: f64 = 0.25;
 
@@ -26,9 +28,16 @@ pub struct Orbit<T> {
     outline: Mesh<T>,
     trajectory: Trajectory<T>,
     span: [T; 2],
+    amplitudes: Vec<f64>,
 }
 
 impl<T: Real> Orbit<T> {
+    /// Whether the two have the same amplitudes, as far as their samples tell.
+    pub fn is_like(&self, other: &Self) -> bool {
+        let mut pairs = self.amplitudes.iter().zip(&other.amplitudes);
+        pairs.all(|(a, b)| a == b || (a / b - 1.0).abs() < ALIKE)
+    }
+
     pub fn sketch(&self) -> Sketch<'_, T> {
         Sketch::traced(
             &self.params,
@@ -115,6 +124,7 @@ pub fn settle<T: Real>(
         outline: problem.outline().ok()?,
         trajectory,
         span,
+        amplitudes,
     })
 }
 

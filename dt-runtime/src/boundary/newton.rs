@@ -80,6 +80,10 @@ struct Step<T> {
     departure: f64,
 }
 
+#[allow(
+    clippy::large_enum_variant,
+    reason = "it is only returned, and mostly holds a step"
+)]
 enum Progress<T> {
     Step(Step<T>),
     Done(Path<T>),

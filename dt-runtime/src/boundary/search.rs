@@ -135,7 +135,9 @@ impl<'a, 'p, T: Real> Search<'a, 'p, T> {
         } else if is_mild && (conditions.is_linear || !has_shape) {
             self.shoot_hastily(sketch, &survey)?;
         }
-        if conditions.is_linear || has_shape || has_start {
+        // If runs only come to rest, no other method will find an orbit from the same start.
+        let has_no_orbit = |search: &Self| may_cycle && search.setback == Some(Setback::Trivial);
+        if conditions.is_linear || has_shape || has_start && !has_no_orbit(self) {
             self.collocate(sketch, &survey, |it| it.solve(Damping::Brisk))?;
         }
         if !shoots_first {
@@ -144,9 +146,7 @@ impl<'a, 'p, T: Real> Search<'a, 'p, T> {
         if self.setback == Some(Setback::Trivial) {
             self.amplify(sketch)?;
         }
-        // Softening would only change the period of an orbit that is not there.
-        let is_at_rest = may_cycle && self.setback == Some(Setback::Trivial);
-        if !conditions.is_linear && !is_at_rest {
+        if !conditions.is_linear && !has_no_orbit(self) {
             self.collocate(sketch, &survey, continuation::solve)?;
         }
         if self.setback == Some(Setback::LostInLayer) && !shoots_first {
@@ -276,10 +276,18 @@ impl<'a, 'p, T: Real> Search<'a, 'p, T> {
 
     /// From an orbit that runs from the guess settle on, forward or backward.
     fn shoot_cycles(&mut self, sketch: &Sketch<'_, T>) -> Verdict<T> {
-        for (nudge, heading) in [(0, 1), (0, -1), (1, 1), (1, -1)] {
-            let start = self.start(sketch, nudge);
-            if let Some(orbit) = cycle::settle(self.problem, sketch, start, heading) {
-                self.solve_near(&orbit.sketch(), Damping::Brisk)?;
+        for nudge in [0, 1] {
+            let mut orbits = Vec::new();
+            for heading in [1, -1] {
+                let start = self.start(sketch, nudge);
+                if let Some(orbit) = cycle::settle(self.problem, sketch, start, heading) {
+                    self.solve_near(&orbit.sketch(), Damping::Brisk)?;
+                    orbits.push(orbit);
+                }
+            }
+            // An orbit that neither attracts nor repels is one of many around a centre.
+            if matches!(&orbits[..], [forward, backward] if forward.is_like(backward)) {
+                self.setback = self.setback.max(Some(Setback::Family));
             }
         }
         Continue(())
