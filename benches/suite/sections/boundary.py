@@ -24,6 +24,8 @@ TOLERANCES = tuple(10.0**-digits for digits in range(1, 13))
 LOOSEST = 1e-6
 FIRST_NODES = 11
 MOST_NODES = 100_000
+# Near its rounding, SciPy adds a few nodes at a time, for many minutes.
+MOST_SECONDS = 2
 # A run of SciPy's is long enough to time well, and there are two hundred.
 MOST_REPETITIONS = 5
 
@@ -38,7 +40,8 @@ def run(options: Options, problems: list[Problem], worker: Worker) -> None:
     report.heading(
         "Boundary value problems",
         "Cash's test set, from a straight line. Each solver takes the loosest power of ten as its"
-        " tolerance that meets the error in y. A dash is an error that a solver did not reach.",
+        " tolerance that meets the error in y. A dash is an error that a solver did not reach,"
+        f" which for SciPy is within {MOST_NODES:,} nodes and {MOST_SECONDS} seconds.",
     )
     titles = [f"{title} at {error:g}" for error in ERRORS for title in ("ms", "SciPy", "ratio")]
     report.columns("Problem", "k", *titles)
@@ -114,10 +117,14 @@ def _scipy(case: Case, tolerance: float, times: Sequence[float]) -> Solver:
     def slopes(t: Values, x: Values) -> Values:
         return np.array(case.slopes(t, x))
 
-    def residuals(*ends: Values) -> Values:
-        return np.array([ends[end][state] - value for end, state, value in pins])
-
     def solve(_: float) -> Run:
+        deadline = time.process_time() + MOST_SECONDS
+
+        def residuals(*ends: Values) -> Values:
+            if time.process_time() > deadline:
+                raise SolverError("out of time")
+            return np.array([ends[end][state] - value for end, state, value in pins])
+
         mesh, guess = np.linspace(*case.span, FIRST_NODES), _straight_line(case)
         with warnings.catch_warnings(action="ignore"):
             start = time.perf_counter()
