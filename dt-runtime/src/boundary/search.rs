@@ -287,7 +287,7 @@ impl<'a, 'p, T: Real> Search<'a, 'p, T> {
             }
             // An orbit that neither attracts nor repels is one of many around a centre.
             if matches!(&orbits[..], [forward, backward] if forward.is_like(backward)) {
-                self.setback = self.setback.max(Some(Setback::Family));
+                return Break(Err(self.problem.explain(Setback::Family)));
             }
         }
         Continue(())
