@@ -23,7 +23,8 @@ TOLERANCES = tuple(10.0**-digits for digits in range(1, 13))
 # dt-ode takes no looser one.
 LOOSEST = 1e-6
 FIRST_NODES = 11
-MOST_NODES = 100_000
+# Once its iteration diverges, SciPy can take minutes to factor one matrix of a larger mesh.
+MOST_NODES = 10_000
 # Near its rounding, SciPy adds a few nodes at a time, for many minutes.
 MOST_SECONDS = 2
 # A run of SciPy's is long enough to time well, and there are two hundred.
