@@ -235,3 +235,15 @@ fn a_long_chain_in_tables() {
         vec![a - u[0] * y, total / 48.0 - y]
     });
 }
+
+#[test]
+fn bell_tables_as_the_order_changes() {
+    let ode = dt_ode!("compose = bell; u' = u - t + ln(u); u(0) = 1");
+    let mut run = ode.integrator().instruction_set(InstructionSet::Avx512);
+    for call in 1..=60 {
+        run.state_mut();
+        run.advance_by(if call % 10 == 0 { 1.0 } else { 0.01 })
+            .unwrap();
+        assert_agree(run.state(), &[run.time().exp()], 1e-14, "the solution");
+    }
+}

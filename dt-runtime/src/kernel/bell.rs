@@ -188,11 +188,15 @@ pub fn compose<M: Backend>(
         if !site.moves::<M::Scalar, _>(values) {
             continue;
         }
-        let outer = &outer_rows[site.outer * stride..][..stride];
+        let outer = &mut outer_rows[site.outer * stride..][..stride];
+        if k == 1 {
+            clear_padding(wide, one, &mut outer[order - 1..stride - 1]);
+        }
         let table = &mut tables[site.table * order * stride..][..(k + 1) * stride];
         let (earlier, row) = table.split_at_mut(k * stride);
         if site.extends {
             let scaled = one.mul(&one.peek(now, site.argument), &one.peek(outer, stride - 1));
+            clear_padding(wide, one, &mut row[k..k + WIDEST]);
             one.store(row, 0, &scaled);
             extend_table(wide, earlier, row, k);
         }
@@ -203,6 +207,17 @@ pub fn compose<M: Backend>(
         let older = one.splat(&wide.total(&sum));
         let result = one.add_product(older, &one.peek(outer, 0), &one.peek(row, 0));
         one.store(now, site.result, &result);
+    }
+}
+
+/// Vectors read past a row's entries, where an expansion of another order may have left anything.
+#[inline(always)]
+fn clear_padding<W: Lanes, L: Lanes>(_: W, one: L, cells: &mut [L::Cell]) {
+    if const { W::WIDTH > 1 } {
+        (0..cells.len()).for_each(
+            #[inline(always)]
+            |at| one.store(cells, at, &one.zero()),
+        );
     }
 }
 
