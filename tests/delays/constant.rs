@@ -49,6 +49,24 @@ fn changes_by_the_caller_echo_however_narrow() {
 }
 
 #[test]
+fn a_lag_may_be_zero_or_far_shorter_than_a_step() {
+    for lag in [0.0, 1e-300, 1e-12, 1e-6, 1e-3, 0.05, 0.5] {
+        for (tol, error) in [(1e-20, 1e-13), (1e-8, 1e-7)] {
+            let mut run = Mode {
+                rate: -1.0,
+                lag,
+                start: 0.0,
+            }
+            .integrator()
+            .tol(tol);
+            run.advance_to(10.0).unwrap();
+            assert_near(run.state()[0] / (-10.0_f64).exp(), 1.0, error);
+            assert!(run.steps() < 250, "{run} with a lag of {lag}");
+        }
+    }
+}
+
+#[test]
 fn two_unrelated_lags_do_not_shred_the_steps() {
     let ode = dt_ode!(
         "u' = cos(t) - (u(t - 1) - sin(t - 1))/2 - (u(t - sqrt(2)) - sin(t - sqrt(2)))/4
@@ -117,5 +135,28 @@ fn ticks_and_long_calls_share_one_past() {
         run.advance_by(2.0).unwrap();
         assert_near(run.state()[0], response(-1.0, 0.7, run.time())[0], 1e-13);
         assert!(run.steps() - steps < 40, "{} steps", run.steps() - steps);
+    }
+}
+
+#[test]
+fn vectors_stay_accurate_as_the_order_changes() {
+    let best = dt_ode::__private::InstructionSet::Avx512;
+    for (lag, tol, error) in [
+        (0.05, 1e-8, 1e-7),
+        (0.05, 1e-20, 1e-13),
+        (1.0, 1e-20, 1e-13),
+    ] {
+        let ode = Mode {
+            rate: -1.0,
+            lag,
+            start: 0.0,
+        };
+        let mut run = ode
+            .integrator()
+            .instruction_set(best)
+            .tol(tol)
+            .max_steps(100);
+        run.advance_to(10.0).unwrap();
+        assert_near(run.state()[0] / (-10.0_f64).exp(), 1.0, error);
     }
 }

@@ -19,7 +19,12 @@ const NOISE_SHARE: f64 = 1.0 / 8.0;
 /// Its last two coefficients may be this many aims, and its error between the nodes the next.
 const TAIL: i64 = 4;
 const MISS: i64 = 32;
-const LEAST_DEGREE: usize = 8;
+
+/// A fit of this degree spans about one of Taylor's steps of this order. Over a longer window a state
+/// may decay so far that the errors at its start would swamp its end.
+const fn degree_for(order: usize) -> usize {
+    order * 3 / 5 + 2
+}
 
 /// A derivative of one kept entry, near a time.
 pub struct Signal<'a, T> {
@@ -121,10 +126,7 @@ impl<T: Real> Fitter<T> {
         tolerances: [&T; 2],
     ) -> bool {
         let ([from, to], [first, last]) = (&window.offsets, window.steps);
-        let (half, degree) = (
-            to.minus(from) / T::from_int(2),
-            (order * 4 / 5).max(LEAST_DEGREE),
-        );
+        let (half, degree) = (to.minus(from) / T::from_int(2), degree_for(order));
         let at_start = self.interpolate(signal, window, &half, degree);
         let aim = (first..=last)
             .map(|step| signal.aim(step, tolerances))

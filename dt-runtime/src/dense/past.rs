@@ -6,7 +6,7 @@ use super::polynomial::{Polynomial, Step};
 use super::time::Time;
 use super::trajectory::Trajectory;
 use crate::backend::Real;
-use crate::number::sign;
+use crate::number::{larger, sign};
 
 /// The numbers before each series: its size, and its noise.
 pub const HEADER: usize = 2;
@@ -148,7 +148,7 @@ impl<T: Real> Past<T> {
             let (column, noise) = describe(entry as usize);
             let terms = polynomial.series(column).take(3).map(T::magnitude);
             let (size, _) = terms.fold((T::from_int(0), T::from_int(1)), |(sum, power), term| {
-                (sum + term * power.clone(), power * reach.clone())
+                (larger(sum, term * power.clone()), power * reach.clone())
             });
             self.numbers.extend([size, noise]);
             self.numbers.extend(polynomial.series(column).cloned());

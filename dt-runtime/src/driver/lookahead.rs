@@ -120,10 +120,11 @@ impl<T: Real> Driver<'_, T> {
 
     fn visit_lookahead(&mut self, visitor: &mut dyn Visitor<T>, highest_degree: usize) {
         visit!(visitor, self.lookahead; number reach; count wait);
+        // The names that are visited must not depend on the run, as they identify the build.
+        let step = &mut self.cx.position.step;
+        visit!(visitor, step; number origin.high, origin.low, scale);
+        visitor.index("degree", &mut step.degree, highest_degree);
         if sign(&self.lookahead.reach) != 0 {
-            let step = &mut self.cx.position.step;
-            visit!(visitor, step; number origin.high, origin.low, scale);
-            visitor.index("degree", &mut step.degree, highest_degree);
             let (layout, degree) = (self.cx.layout, step.degree);
             for row in self
                 .cx

@@ -9,7 +9,7 @@ use serde::de::DeserializeOwned;
 use super::{Tank, assert_tank};
 use crate::systems::Spring;
 
-const VERSIONS: [u64; 1] = [1];
+const VERSIONS: [u64; 2] = [1, 2];
 const RATE: f64 = 0.7;
 
 fn path(version: u64, name: &str, extension: &str) -> String {
@@ -20,7 +20,14 @@ fn path(version: u64, name: &str, extension: &str) -> String {
 }
 
 fn open<V: DeserializeOwned>(name: &str) -> impl Iterator<Item = V> {
-    VERSIONS.into_iter().flat_map(move |version| {
+    open_from(1, name)
+}
+
+fn open_from<V: DeserializeOwned>(first: u64, name: &str) -> impl Iterator<Item = V> {
+    let versions = VERSIONS
+        .into_iter()
+        .filter(move |&version| version >= first);
+    versions.flat_map(move |version| {
         let read = |extension| std::fs::read(path(version, name, extension)).unwrap();
         [
             serde_json::from_slice(&read("json")).unwrap(),
@@ -75,6 +82,27 @@ fn a_run_stored_in_double_double_keeps_its_digits() {
     }
 }
 
+dt_ode!(
+    struct Driven;,
+    "table wind; param gain = 1; n' = 0; u' = wind(t) - u(t - 1); n(0) = 0; u(0) = 1
+    event count: every 0.5 from 0 => n = n + gain, gain = 2*gain; output late = u(t - 1)"
+);
+
+#[test]
+fn a_run_stored_with_a_table_a_schedule_and_a_delay_goes_on_to_its_closed_form() {
+    // With wind(t) = 2t, u is 1 − t + t² up to t = 1, and then 1 + s + 3s²/2 − s³/3 in s = t − 1.
+    for mut run in open_from::<Integrator<Driven>>(2, "driven") {
+        run.advance_to(2.0).unwrap();
+        assert!(run.state()[0] == 31.0 && (run.state()[1] - 19.0 / 6.0).abs() < 1e-14);
+        run.restart();
+        assert_eq!(run.params().gain, 1.0);
+    }
+    for solution in open_from::<Solution<Driven>>(2, "driven_solution") {
+        assert!((solution.output_at("late", 1.25).unwrap() - 0.8125).abs() < 1e-14);
+        assert_eq!(solution.params_at(1.25).unwrap().gain, 8.0);
+    }
+}
+
 #[test]
 #[ignore = "writes the files of a new version of the format"]
 fn write_missing_files() {
@@ -102,4 +130,9 @@ fn write_missing_files() {
     let mut run = Spring::<DoubleDouble>::default().integrator();
     run.advance_to(1.0.into()).unwrap();
     write("double_double", &run);
+    let wind = dt_ode::Table::linear(&[0.0, 0.75, 2.0], &[0.0, 1.5, 4.0]).unwrap();
+    let mut run = Driven { wind, gain: 1.0 }.integrator();
+    run.advance_to(0.6).unwrap();
+    write("driven_solution", &run.solve(1.5).unwrap());
+    write("driven", &run);
 }

@@ -2,6 +2,7 @@
 
 mod damage;
 mod files;
+mod nested;
 mod resume;
 mod solutions;
 

@@ -12,6 +12,7 @@ use super::delays::{DelayCode, Delays, Hindrance, slack};
 use super::{Context, Goal};
 use crate::backend::Real;
 use crate::dense::fit::Signal;
+use crate::dense::past::Past;
 use crate::dense::roots::first_crossing;
 use crate::error::{Error, ErrorKind};
 use crate::number::{binade, larger, or_zero, sign, smaller};
@@ -22,6 +23,10 @@ const SPARE_WINDOW: f64 = 1.125;
 const LEAST_FIRST_WINDOW: f64 = 1e-9;
 /// How it changes after a step that used it up, for each [`Hindrance`].
 const GROWTH: [f64; 3] = [2.0, 1.25, 0.8];
+/// With fits it spans about this many time constants.
+const TIME_CONSTANTS: f64 = 1.5;
+/// A step this many times shorter than that is too short to measure them.
+const TELLING_GROWTH: f64 = 8.0;
 /// An argument that stays on a break for this many steps is held there from both sides.
 const MOST_STALLS: u64 = 64;
 /// A step ends once an argument is this many times too far in the future for errors to explain.
@@ -242,6 +247,14 @@ fn arrive<T: Real>(cx: &mut Context<'_, T>) -> Option<usize> {
                 trial.wanted * T::from_f64(SPARE_WINDOW),
             );
         }
+        if (trial.overlaps || trial.hindrance != Hindrance::None)
+            && let Some(growth) = most_growth(&delays.past, &position.reach)
+        {
+            steering.window = smaller(
+                steering.window.clone(),
+                length.clone() * T::from_f64(growth),
+            );
+        }
         steering.window = larger(steering.window.clone(), cx.tolerance.underflow.clone());
         position.scale = binade(&steering.window);
     }
@@ -253,6 +266,21 @@ fn arrive<T: Real>(cx: &mut Context<'_, T>) -> Option<usize> {
     };
     cx.follow_state();
     find_echo(cx, &length)
+}
+
+/// How many times as long as the last stored step the next may be. A fit has no tail to limit it, and
+/// its errors are relative to a state's largest value, which a long decay leaves far behind.
+fn most_growth<T: Real>(past: &Past<T>, reach: &T) -> Option<f64> {
+    let arcs = (0..past.entries.len()).map(|slot| past.arc(past.open().saturating_sub(1), slot));
+    let fourth = libm::pow(reach.to_f64(), 4.0);
+    // For an exponential over x time constants, the fourth term is x²/12 of the second.
+    let spans = arcs.filter_map(|arc| {
+        Some(libm::sqrt(
+            12.0 * fourth * arc.terms.get(4)?.over(arc.size).to_f64().abs(),
+        ))
+    });
+    let growth = TIME_CONSTANTS / spans.fold(0.0, f64::max);
+    (growth < TELLING_GROWTH).then_some(growth.max(1.0))
 }
 
 fn find_echo<T: Real>(cx: &mut Context<'_, T>, length: &T) -> Option<usize> {
