@@ -67,7 +67,7 @@ fn a_relay_switches_and_two_parameters_swap() {
 
 #[test]
 fn a_member_does_not_inherit_the_last_one_s_assignments() {
-    let given = [7.0, -4.25, 0.0, 3.0];
+    let given = [7.0, -4.5, 0.0, -1.0];
     let members = dt_ode::Ensemble::new(given.map(|u| Hold { u, gain: 1.0 })).sample(&[0.75]);
     for (member, u) in members.iter().zip(given) {
         let x = 1.0 + u / 2.0;
