@@ -56,7 +56,7 @@ def friction(a: float, b: float, c: float) -> float:
 
 
 def stick_slip(a: float, b: float, _: float) -> float:
-    """The distance that a block covers under the force (1 + a)·sin(b·t), against a friction of 1."""
+    """How far a block moves under the force (1 + a)·sin(b·t), against a friction of 1."""
     force, half = 1 + a, math.pi / b
     start, place = math.asin(1 / force) / b, 0.0
     while start < END:
@@ -92,7 +92,8 @@ def spikes(a: float, b: float, _: float) -> float:
 
 FAMILIES = {
     "gate": Family(
-        "m' = a*(v + 40*c)/(1 - exp(-(v + 40*c)/b))*(1 - m) - m; v' = -10*(v + 40*c); m(0) = 0; v(0) = -65",
+        "m' = a*(v + 40*c)/(1 - exp(-(v + 40*c)/b))*(1 - m) - m;"
+        "v' = -10*(v + 40*c); m(0) = 0; v(0) = -65",
         lambda a, b, c: solved(
             lambda t, y: [
                 a * b / exprel((65 - 40 * c) * math.exp(-10 * t) / b) * (1 - y[0]) - y[0]
@@ -155,9 +156,7 @@ FAMILIES = {
         "let x = (t - 3)/a; q' = if abs(x) < 1 { exp(-b/(1 - x^2)) } else { 0 }; q(0) = 0",
         lambda a, b, _: a * area(lambda x: math.exp(-b / (1 - x * x)), -1, 1),
     ),
-    "flat_start": Family(
-        "q' = exp(-a/t)/t^2; q(0) = 0", lambda a, _b, _c: math.exp(-a / END) / a
-    ),
+    "flat_start": Family("q' = exp(-a/t)/t^2; q(0) = 0", lambda a, _b, _c: math.exp(-a / END) / a),
     "radial": Family(
         "y'' = -a*y'/t - b*y; y(0) = c; y'(0) = 0",
         lambda a, b, c: c * float(hyp0f1((a + 1) / 2, -b * END * END / 4)),
@@ -172,7 +171,8 @@ FAMILIES = {
     ),
     "dry_friction": Family("x'' = -a^2*(x + b/4*sign(x')); x(0) = 3*c; x'(0) = 0", friction),
     "friction_with_a_branch": Family(
-        "x'' = if x' == 0 && abs(x) <= b/4 { 0 } else { -a^2*(x + b/4*sign(x')) }; x(0) = 3*c; x'(0) = 0",
+        "x'' = if x' == 0 && abs(x) <= b/4 { 0 } else { -a^2*(x + b/4*sign(x')) };"
+        "x(0) = 3*c; x'(0) = 0",
         friction,
     ),
     "stick_slip": Family(
@@ -189,7 +189,7 @@ FAMILIES = {
         lambda _a, _b, _c: 1.0,
     ),
     "exponential_neuron": Family(
-        "n' = 0; v' = a + 1 - v + exp(v); n(0) = 0; v(0) = -b; event e: v = 60 => n = n + 1, v = -b",
+        "n' = 0; v' = a + 1 - v + exp(v); n(0) = 0; v(0) = -b;event e: v = 60 => n = n + 1, v = -b",
         spikes,
     ),
 }

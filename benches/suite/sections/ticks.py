@@ -35,7 +35,7 @@ def run(options: Options, _problems: list[Problem]) -> None:
     release, debug = _measure("release"), _measure("dev")
     report.heading(
         "Ticks",
-        f"Nanoseconds for a tick after a changed input, at tolerance {TOLERANCE}. heyoka takes steps"
+        f"Nanoseconds a tick after a changed input, at tolerance {TOLERANCE}. heyoka takes steps"
         " of that length in C++ with no controller, which flatters it. The slowest tick includes"
         " reading the clock.",
     )
@@ -106,7 +106,8 @@ def _first_build(name: str) -> float:
     shutil.copy(source, folder / "src" / "main.rs")
     shutil.copy(BENCHES.parent / "Cargo.lock", folder)
     (folder / "Cargo.toml").write_text(
-        f'[workspace]\n[package]\nname = "first"\nedition = "2024"\n[dependencies]\n{dependencies}\n'
+        f'[workspace]\n[package]\nname = "first"\nedition = "2024"\n'
+        f"[dependencies]\n{dependencies}\n"
     )
     environment = rust.plain_environment(folder / "target")
     subprocess.run(["cargo", "fetch", "--quiet"], cwd=folder, env=environment, check=True)
