@@ -20,7 +20,7 @@
 //! | A sweep or Monte Carlo study | [`Ensemble`] |
 //!
 //! A run gives the right answer, or an [`Error`] that names the cause, the time, the expression
-//! and a remedy. Stiff systems are reported, not solved. Build with `--release` for speed.
+//! and a remedy. Stiff systems need no setting. Build with `--release` for speed.
 //!
 //! # Features
 //!
@@ -32,6 +32,7 @@
 //! | `mpi` | `Cluster`: ensembles over MPI ranks. It needs an MPI library and libclang |
 //! | `mpfr` | `Mpfr`: floats of any precision. It builds the C libraries GMP and MPFR (LGPL) |
 //! | `plot` | SVG plots of a [`Solution`] |
+//! | `sparse` | Implicit steps in very large systems, through `faer` |
 //! | `serde` | Stored solutions and checkpoints |
 #![no_std]
 
@@ -116,4 +117,18 @@ mod manual {
     mod accuracy {}
     #[doc = include_str!("../docs/constraints.md")]
     mod constraints {}
+    #[doc = include_str!("../docs/boundary.md")]
+    mod boundary {}
+    #[doc = include_str!("../docs/combinations.md")]
+    mod combinations {}
+    #[doc = include_str!("../docs/delays.md")]
+    mod delays {}
+    #[doc = include_str!("../docs/inputs.md")]
+    mod inputs {}
+    #[doc = include_str!("../docs/scipy.md")]
+    mod scipy {}
+    #[doc = include_str!("../docs/stiff.md")]
+    mod stiff {}
+    #[doc = include_str!("../docs/ticks.md")]
+    mod ticks {}
 }
