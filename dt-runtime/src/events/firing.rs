@@ -187,12 +187,12 @@ impl<'a, T: Real> Events<'a, T> {
             cx.evaluate_state();
         }
         self.surfaces.note_arrival(cx);
+        // An event that a switch sets off has no time of its own.
+        let interruption = self.interruption(layout);
         if may_jump {
             self.fire_jumps(cx);
         }
-        let outcome = self
-            .interruption(layout)
-            .map_or(Ok(()), |at| self.reset(cx, at));
+        let outcome = interruption.map_or(Ok(()), |at| self.reset(cx, at));
         self.cross(cx, signals);
         outcome
     }

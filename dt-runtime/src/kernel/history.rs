@@ -40,7 +40,7 @@ pub(super) fn paired_sums<L: Lanes, const COLUMNS: usize, const N: usize, const 
         }
         return sums;
     }
-    if k % 2 == 0 {
+    if k.is_multiple_of(2) {
         macro_rules! in_turns {
             ($($turn:literal)+) => {$(
                 if const { $turn * L::SUMS_AT_ONCE < N } {

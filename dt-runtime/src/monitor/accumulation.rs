@@ -78,20 +78,23 @@ impl<T: Real> Accumulation<T> {
         surfaces: &Surfaces<'_, T>,
         hardest_impact: &mut [T],
     ) -> Result<(), Error> {
-        for at in cx.layout.switches()..cx.layout.signals.len() {
+        let impacts = hardest_impact[..cx.layout.signals.len()]
+            .iter_mut()
+            .enumerate();
+        for (at, hardest_impact) in impacts.skip(cx.layout.switches()) {
             let impact = &surfaces.impact[at];
             if sign(impact) == 0 || !surfaces.holds(cx, at, cx.equations.signal_start(at)) {
                 continue;
             }
-            let hardest = larger(hardest_impact[at].clone(), impact.magnitude());
+            let hardest = larger(hardest_impact.clone(), impact.magnitude());
             let rate = cx
                 .polynomial()
                 .term(1, cx.layout.signal_column(at))
                 .over(&cx.position.step.scale);
             if cx.equations.side(at) != sign(impact) {
-                hardest_impact[at] = hardest;
+                *hardest_impact = hardest;
             } else if rate.magnitude() < hardest * singular_ratio()
-                && (sign(&hardest_impact[at]) != 0 || impact.magnitude() > T::tiny())
+                && (sign(hardest_impact) != 0 || impact.magnitude() > T::tiny())
             {
                 return Err(verdict(cx, at));
             }

@@ -457,10 +457,10 @@ fn sum<S: System<T>, T: Real, const FUSED: bool>(
                 power.times::<false>(tau),
             );
             let weight = power.times::<false>(&T::from_int(k as i64 + 1));
-            for column in 0..layout.width {
-                work.values[column].add_product::<FUSED>(&row[column], &next);
-                work.slopes[column].add_product::<FUSED>(&row[column], &weight);
-                work.gains[column] = work.gains[column].plus(&row[column]);
+            for (column, term) in row[..layout.width].iter().enumerate() {
+                work.values[column].add_product::<FUSED>(term, &next);
+                work.slopes[column].add_product::<FUSED>(term, &weight);
+                work.gains[column] = work.gains[column].plus(term);
             }
             power = next;
         },
