@@ -30,8 +30,7 @@ const FEW_STEPS: usize = 4;
 pub fn expand<T: Real>(cx: &mut Context<'_, T>, order: usize) {
     cx.follow_state();
     cx.equations.evaluate();
-    // Vectors read past the end of a Bell table's rows, where another order may have left anything.
-    cx.equations.regions(order).tables.fill(T::from_int(0));
+
     let (scale, now) = (cx.position.scale.clone(), cx.position.time.high.clone());
     let (delays, values) = parts(cx);
     let limits = [&delays.steering.window, &delays.steering.horizon]
