@@ -127,7 +127,8 @@ fn measure<P: Plant<N>, const N: usize>() -> Result<(), Error> {
         }),
         ("restart", 1000, &|| {
             let mut run = start.clone();
-            Ok((0..1000).for_each(|_| black_box(&mut run).restart_at(0.0, *start.state())))
+            (0..1000).for_each(|_| black_box(&mut run).restart_at(0.0, *start.state()));
+            Ok(())
         }),
     ];
     let works = &works[..if cfg!(debug_assertions) {

@@ -352,9 +352,9 @@ pub trait Backend: Copy {
     type Wide: Lanes<Scalar = Self::Scalar, Cell = Self::Cell>;
     /// Whether the convolutions of unrelated nodes share a vector.
     const PACKS: bool = false;
-    /// Whether each order has its own code, up to [`UNROLLED_ORDER`].
+    /// Whether each order has its own code, up to `UNROLLED_ORDER`.
     const UNROLLS: bool = false;
-    /// Whether it can follow a [`Taper`].
+    /// Whether it can follow a `Taper`.
     const TAPERS: bool = false;
     /// Whether it does so with a second copy of the code: see [`Backend::coarse`].
     const HAS_COARSE: bool = false;
