@@ -28,8 +28,8 @@ Past = Callable[[int, int], Any]
 class System:
     slopes: Callable[[Past], list[Any]]
     start: list[float]
-    # Every lag is a multiple of this.
-    least_lag: int
+    # Each is a multiple of the first.
+    lags: list[int]
 
 
 PROBLEMS = [
@@ -39,13 +39,13 @@ PROBLEMS = [
 ]
 SYSTEMS = {
     "mackey_glass": System(
-        lambda y: [0.2 * y(0, 17) / (1 + y(0, 17) ** 10) - 0.1 * y(0, 0)], [1.2], 17
+        lambda y: [0.2 * y(0, 17) / (1 + y(0, 17) ** 10) - 0.1 * y(0, 0)], [1.2], [17]
     ),
-    "hutchinson": System(lambda y: [1.8 * y(0, 0) * (1 - y(0, 1))], [0.5], 1),
+    "hutchinson": System(lambda y: [1.8 * y(0, 0) * (1 - y(0, 1))], [0.5], [1]),
     "epidemic": System(
         lambda y: [y(1, 10) - y(0, 0) * y(1, 1), y(0, 0) * y(1, 1) - y(1, 0), y(1, 0) - y(1, 10)],
         [5, 0.1, 1],
-        1,
+        [1, 10],
     ),
 }
 
@@ -82,7 +82,7 @@ def run(options: Options, problems: list[Problem], ours: Worker) -> None:
 def _rival(system: System) -> Callable[[float], Solver]:
     """jitcdde, compiled once, stepping on the first echoes of the start as its manual advises."""
     slopes = system.slopes(lambda i, lag: jitcdde.y(i, jitcdde.t - lag) if lag else jitcdde.y(i))
-    compiled = jitcdde.jitcdde(slopes, verbose=False)
+    compiled = jitcdde.jitcdde(slopes, delays=system.lags, verbose=False)
     compiled.compile_C(simplify=False)
 
     def at_tolerance(tolerance: float) -> Solver:
@@ -92,7 +92,7 @@ def _rival(system: System) -> Callable[[float], Solver]:
             compiled.set_integration_parameters(rtol=tolerance, atol=tolerance, min_step=1e-14)
             with warnings.catch_warnings(action="ignore"):
                 began = time.perf_counter()
-                compiled.step_on_discontinuities(propagations=2)
+                compiled.step_on_discontinuities()
                 state = compiled.integrate(end)
                 return Run(time.perf_counter() - began, 0, list(state))
 
@@ -106,7 +106,7 @@ def _by_steps(system: System, end: float) -> list[float]:
 
     def slopes(now: float, state: Sequence[float]) -> list[Any]:
         def past(index: int, lag: int) -> float:
-            piece = len(pieces) - lag // system.least_lag
+            piece = len(pieces) - lag // system.lags[0]
             if lag == 0:
                 return state[index]
             return system.start[index] if piece < 0 else pieces[piece](now - lag)[index]
@@ -114,8 +114,8 @@ def _by_steps(system: System, end: float) -> list[float]:
         return system.slopes(past)
 
     state = system.start
-    for origin in range(0, math.ceil(end), system.least_lag):
-        span = (origin, min(origin + system.least_lag, end))
+    for origin in range(0, math.ceil(end), system.lags[0]):
+        span = (origin, min(origin + system.lags[0], end))
         found = solve_ivp(slopes, span, state, "DOP853", dense_output=True, rtol=1e-13, atol=1e-15)
         pieces.append(found.sol)
         state = list(found.y[:, -1])
