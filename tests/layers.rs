@@ -14,7 +14,7 @@ const LAYERS: [&[&str]; 9] = [
     &["backend"],
     &["kernel", "paper"],
     &["system"],
-    &["dense", "forcing"],
+    &["dense"],
     &["context"],
     &["constraints", "events", "monitor"],
     &["method"],
