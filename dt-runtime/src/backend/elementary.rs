@@ -18,6 +18,9 @@ const LN_2_LOW: f64 = 2.319_046_813_846_299_6e-17;
 /// π/2 − `FRAC_PI_2`, in two parts.
 const FRAC_PI_2_LOW: [f64; 2] = [6.123_233_995_736_766e-17, -1.497_384_904_859_169_8e-33];
 
+/// 1/6 less its nearest `f64`.
+const SIXTH_LOW: f64 = f64::EPSILON / 24.0;
+
 /// `sign`ʲ⁺¹/(`first` + `stride`·j)! for j from 0.
 const fn factorial_series<const N: usize>(first: u64, stride: u64, sign: f64) -> [f64; N] {
     let (mut series, mut factorial, mut signed) = ([0.0; N], 1u64, 1.0);
@@ -83,14 +86,16 @@ fn exp_and_expm1<R: Register>(x: R) -> (R, R) {
 fn sin_and_cos<R: Register>(x: R) -> (R, R) {
     let rounded = x.fma(x.like(FRAC_2_PI), x.like(ROUNDER));
     let n = rounded - x.like(ROUNDER);
-    let r = n.fma(x.like(-FRAC_PI_2), x);
-    let r = n.fma(
-        x.like(-FRAC_PI_2_LOW[1]),
-        n.fma(x.like(-FRAC_PI_2_LOW[0]), r),
-    );
+    let rough = n.fma(x.like(-FRAC_PI_2), x);
+    let r = n.fma(x.like(-FRAC_PI_2_LOW[0]), rough);
+    // What r and 1/6 lose to rounding has one sign over a wide range, which would make energy drift.
+    let lost = n.fma(x.like(-FRAC_PI_2_LOW[0]), rough - r);
+    let lost = n.fma(x.like(-FRAC_PI_2_LOW[1]), lost);
     let square = r * r;
-    let sin = (r * square).fma(polynomial(square, &SIN), r);
-    let cos = square.fma(polynomial(square, &COS), x.like(1.0));
+    let cube = r * square;
+    let sin_low = (square * lost).fma(x.like(-0.5), cube.fma(x.like(-SIXTH_LOW), lost));
+    let sin = r + cube.fma(polynomial(square, &SIN), sin_low);
+    let cos = x.like(1.0) + square.fma(polynomial(square, &COS), -(r * lost));
     // Swapping through a mask, since the quadrant would defeat a branch predictor.
     let is_even = rounded.and_bits(1).add_bits(u64::MAX);
     let (sin, cos) = swap_where(is_even, cos, sin);

@@ -237,6 +237,13 @@ pub trait Lanes: Copy {
         self.number(&Self::Scalar::from_int(1).over(&Self::Scalar::from_int(k as i64)))
     }
 
+    /// 1/k, rounded either way so that it is exact on average over a [`Steering::dither`].
+    /// Rounded the same way in every step, it would make an orbit's energy drift.
+    #[inline(always)]
+    fn dithered_one_over(self, k: usize, _dither: &Self::Cell) -> Self::Vector {
+        self.one_over(k)
+    }
+
     #[inline(always)]
     fn zero(self) -> Self::Vector {
         self.int(0)
@@ -300,6 +307,13 @@ pub trait Steering: Lanes {
     fn rough_exp2(self, x: &Self::Vector) -> Self::Vector;
     /// The largest power of two not above a positive x.
     fn binade(self, x: &Self::Vector) -> Self::Vector;
+
+    /// A number in [0, 1) that is spread evenly over the steps of a run, if these lanes use one.
+    /// It follows from the time alone, so that a run can be repeated.
+    #[inline(always)]
+    fn dither(self, _time: &Self::Vector) -> Self::Vector {
+        self.zero()
+    }
 }
 
 /// The vector type of a backend's single cells.

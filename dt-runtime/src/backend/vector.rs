@@ -21,11 +21,19 @@ pub fn eight_bits(x: f64) -> f64 {
     f64::from_bits(x.to_bits() & EIGHT_BITS)
 }
 
-/// 1/k for more orders than a run in `f64` ever has.
-const RECIPROCALS: &[f64; 64] = &{
-    let (mut table, mut k) = ([0.0; 64], 1);
+/// For more orders than a run in `f64` ever has: 1/k, and a nudge. Adding a random share of the
+/// nudge rounds to the number on the other side of 1/k just often enough.
+const RECIPROCALS: &[[f64; 2]; 64] = &{
+    let (mut table, mut k) = ([[0.0; 2]; 64], 1);
     while k < table.len() {
-        table[k] = 1.0 / k as f64;
+        let nearest = 1.0 / k as f64;
+        let unit = nearest.next_up() - nearest;
+        // In units of the last place, 1/k is `excess`/k above `nearest`.
+        let excess = ((1.0 / unit) as i64 - (nearest / unit) as i64 * k as i64) as f64;
+        table[k][0] = nearest;
+        if excess != 0.0 {
+            table[k][1] = (unit / 2.0 / (1.0 - excess.abs() / k as f64)).copysign(excess);
+        }
         k += 1;
     }
     table
@@ -164,7 +172,13 @@ impl<R: Register, C: Fills<R>> Lanes for Vectors<R, C> {
 
     #[inline(always)]
     fn one_over(self, k: usize) -> R {
-        R::fill(self.0, RECIPROCALS[k % RECIPROCALS.len()])
+        R::fill(self.0, RECIPROCALS[k % RECIPROCALS.len()][0])
+    }
+
+    #[inline(always)]
+    fn dithered_one_over(self, k: usize, dither: &C) -> R {
+        let nudge = R::fill(self.0, RECIPROCALS[k % RECIPROCALS.len()][1]);
+        self.splat(dither).fma(nudge, self.one_over(k))
     }
 
     #[inline(always)]
@@ -274,6 +288,13 @@ impl<R: Register, C: Fills<R>> Steering for Vectors<R, C> {
     #[inline(always)]
     fn binade(self, x: &R) -> R {
         x.and_bits(0x7ff << 52)
+    }
+
+    #[inline(always)]
+    fn dither(self, time: &R) -> R {
+        // A time may have few significant bits, but its product with π has all.
+        let last_bits = (*time * time.like(core::f64::consts::PI)).shl_bits(48);
+        last_bits.shr_bits(12).add_bits(1f64.to_bits()) - time.like(1.0)
     }
 }
 

@@ -39,6 +39,8 @@ pub struct Frame<'a, M: Backend> {
     pub scratch: &'a mut [M::Scalar],
     /// The unit of the scaled time.
     pub scale: Value<M>,
+    /// For [`Lanes::dithered_one_over`].
+    pub dither: Value<M>,
 }
 
 /// The most columns of a group that are written out. More gain little, and slow the build.

@@ -152,12 +152,13 @@ pub fn linear_forms<M: Backend, const COLUMNS: usize>(
     values: &[M::Cell],
     coefficients: &mut [[M::Cell; COLUMNS]],
     now: &mut [M::Cell],
-    (k, scale): (usize, &M::Cell),
+    (k, scale, dither): (usize, &M::Cell, &M::Cell),
     table: &Forms,
 ) {
     let one = backend.one();
-    let (scale, average) = (one.splat(scale), one.one_over(k));
-    let (count, advance) = (one.int(k as i64), one.mul(&scale, &one.one_over(k + 1)));
+    let (scale, average) = (one.splat(scale), one.dithered_one_over(k, dither));
+    let count = one.int(k as i64);
+    let advance = one.mul(&scale, &one.dithered_one_over(k + 1, dither));
     let time = if k == 1 { scale } else { one.zero() };
     let (mut terms, mut powers) = (rows(table.terms), table.powers);
     for &[kind, length, control, place] in rows(table.forms) {

@@ -97,6 +97,7 @@ impl<T: Scalar> Series<T> {
                     tables,
                     scratch: &mut scratch,
                     scale: T::from_int(1),
+                    dither: T::from_int(0),
                 },
             );
             restless = take_sides(layout, &mut work);

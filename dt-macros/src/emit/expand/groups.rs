@@ -158,7 +158,7 @@ impl Writer<'_> {
             powers.extend(self.whole_power(group.members[0]));
         }
         self.body += &format!(
-            "tabled::linear_forms(backend, values, coefficients, now, (k, &scale),
+            "tabled::linear_forms(backend, values, coefficients, now, (k, &scale, &dither),
                 &tabled::Forms {{ kinds: {}, forms: {}, sources: {}, terms: {}, powers: &[{}] }});\n", forms.kinds(), forms.take_rows(), terms.kinds(), terms.take_rows(), list(powers));
     }
 

@@ -65,10 +65,10 @@ pub fn write(schedule: &Schedule, tables: &mut Tables) -> String {
         .map(|cell| format!("let w{cell} = one.load(values, {cell});\n"))
         .collect();
     format!(
-        "let Frame {{ values, coefficients, now, tables, scratch, scale }} = frame;
+        "let Frame {{ values, coefficients, now, tables, scratch, scale, dither }} = frame;
         let (values, coefficients, now) = (&values[..{}], coefficients.as_chunks_mut::<{}>().0, &mut now[..{}]);
         let (one, quad, wide) = (backend.one(), backend.quad(), backend.wide());
-        let (order, scale) = (coefficients.len().saturating_sub(1), backend.cell(&scale));
+        let (order, scale, dither) = (coefficients.len().saturating_sub(1), backend.cell(&scale), backend.cell(&dither));
         {weights} {setup}
         each_order(backend, order, #[inline(always)] |backend, k| {{
             let (one, quad, wide) = (backend.one(), backend.quad(), backend.wide());
@@ -108,8 +108,10 @@ impl Factor {
 fn definition((l, factor): (Lanes, Factor)) -> String {
     let value = match factor {
         Factor::Count => format!("{l}.int(k as i64)"),
-        Factor::Average => format!("{l}.one_over(k)"),
-        Factor::Advance => format!("{l}.mul(&{l}.splat(&scale), &{l}.one_over(k + 1))"),
+        Factor::Average => format!("{l}.dithered_one_over(k, &dither)"),
+        Factor::Advance => {
+            format!("{l}.mul(&{l}.splat(&scale), &{l}.dithered_one_over(k + 1, &dither))")
+        }
         Factor::Time => format!("if k == 1 {{ {l}.splat(&scale) }} else {{ {l}.zero() }}"),
     };
     format!("let {} = {value};\n", factor.variable(l))

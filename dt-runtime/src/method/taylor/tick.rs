@@ -274,6 +274,7 @@ fn attempt_with<S: System<T>, T: Real, const FUSED: bool, const UNROLLS: bool>(
         tables: work.tables,
         scratch: &mut [],
         scale: span.clone(),
+        dither: T::from_int(0),
     };
     S::expand(backend, frame);
 

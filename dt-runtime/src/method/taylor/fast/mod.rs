@@ -162,6 +162,7 @@ impl<S: System<T>, T: Real, C: Cell<T>> Job<T, C> for FastPath<'_, '_, S, T, C> 
                 tables: work.tables,
                 scratch,
                 scale: scale.clone(),
+                dither: one.dither(&time),
             };
             S::expand(backend, frame);
             let Some((
