@@ -240,3 +240,31 @@ fn a_checkpoint_neither_repeats_nor_drops_a_time() {
         }
     }
 }
+
+#[test]
+fn dense_times_act_alike_whether_or_not_the_caller_sees_them() {
+    let ode = dt_ode!(
+        "a' = -a; b' = if a > 300 { 1 } else { 0 }; n' = 0; room' = 0
+        a(0) = 0; b(0) = 0; n(0) = 0; room(0) = 0
+        event dose: every 0.002 => a = a + 1
+        event count: every 0.003 => n = n + 1
+        event fill: every 0.5 => room = sqrt(1200 - n)"
+    );
+    let ratio = (-0.002_f64).exp();
+    let after = |doses: f64| (1.0 - ratio.powf(doses)) / (1.0 - ratio);
+    let mut run = ode.integrator();
+    run.sample(&[0.1, 0.7, 0.701, 3.0], |t, &[a, _, n, _]| {
+        let doses = (t / 0.002 + 1e-9).floor();
+        assert_near(a, after(doses) * (doses * 0.002 - t).exp(), 1e-12);
+        assert_eq!(n, (t / 0.003 + 1e-9).floor());
+    })
+    .unwrap();
+    let above = (1..1500).map(|doses| (after(doses.into()) / 300.0).ln().clamp(0.0, 0.002));
+    assert_near(run.state()[1], above.sum(), 1e-11);
+    assert_eq!(run.fired().collect::<Vec<_>>(), ["dose", "count", "fill"]);
+
+    for _ in 0..2 {
+        assert_eq!(run.advance_to(5.0).unwrap_err().kind(), ErrorKind::Domain);
+        assert_eq!((run.time(), run.state()[2]), (4.0, 1333.0));
+    }
+}

@@ -1,7 +1,7 @@
 //! Any system's equations, with the memory to evaluate and expand them at a point.
 
 use super::sources::Sources;
-use crate::backend::{Noisy, Plain, Real};
+use crate::backend::{Noisy, Real};
 use crate::error::Error;
 use crate::number::{or_zero, sign};
 use crate::system::equations::{Code, Expansion};
@@ -166,7 +166,10 @@ impl<'a, T: Real> Equations<'a, T> {
 
     /// Computes what every event would assign, and the signals' gradients.
     pub fn react(&mut self) {
-        let react = |values: &mut [T]| (self.code.react)(Plain::NEW, values);
+        let react = self.code.react;
+        if self.layout.inputs.lookups.is_empty() {
+            return react(self.workspace);
+        }
         self.sources
             .run(self.layout, Program::React, self.workspace, &react);
     }

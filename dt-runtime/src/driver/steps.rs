@@ -114,6 +114,9 @@ impl<T: Real> Driver<'_, T> {
         while outcome.is_none()
             && (self.events.pending.report || !self.cx.position.has_reached(&goal.target))
         {
+            if self.is_driven && until == Until::Target && !observer.sees_all() {
+                self.tick_through_schedules(goal, observer.pause().unwrap_or(&goal.target))?;
+            }
             outcome = self.advance(Steps::AtMost(most), goal, until, observer)?;
             if until == Until::Step && !self.cx.position.has_reached(&goal.target) {
                 outcome = outcome.or(Some(Outcome::Stepped));

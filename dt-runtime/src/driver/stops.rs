@@ -8,6 +8,7 @@ use crate::dense::{Step, Time};
 use crate::error::Error;
 use crate::events::Firing;
 use crate::number::sign;
+use crate::system::Signal;
 
 impl<T: Real> Driver<'_, T> {
     /// Gets ready to step, and returns the goal of the next steps.
@@ -48,13 +49,7 @@ impl<T: Real> Driver<'_, T> {
 
     /// Ticks from one stop to the next without finding the sides anew, as a tick checks them itself.
     pub(super) fn tick_to_next_stop(&mut self, goal: &Goal<T>) -> bool {
-        let (agenda, position) = (&*self.events.agenda, &*self.cx.position);
-        if !(agenda.is_routine && agenda.has_searched && self.events.pending.sides)
-            || self.events.pending.saltation
-            || !self.cx.layout.is_self_contained()
-            || sign(&position.time.until(&goal.target)) != sign(&position.scale)
-            || !self.replan()
-        {
+        if !(self.events.agenda.has_searched && self.is_after_routine(goal) && self.replan()) {
             return false;
         }
         self.events.forget_fired();
@@ -62,6 +57,36 @@ impl<T: Real> Driver<'_, T> {
         let has_moved = stop.is_ok_and(|stop| self.may_tick(&stop) && self.tick(&stop));
         self.events.pending.sides = !has_moved;
         has_moved
+    }
+
+    /// Ticks through the scheduled times before `end`, for a caller who need not see their events.
+    pub(super) fn tick_through_schedules(&mut self, goal: &Goal<T>, end: &T) -> Result<(), Error> {
+        let layout = self.cx.layout;
+        let stops_on_time = |signal: &Signal| signal.stops && signal.times.is_some();
+        if !(layout.inputs.pieces.is_empty() && layout.directions.is_empty())
+            || layout.signals.iter().any(stops_on_time)
+            || !self.is_after_routine(goal)
+        {
+            return Ok(());
+        }
+        while let Some(stop) = self.events.next_schedule(&self.cx, goal, end)
+            && self.may_tick(&stop)
+            && self.tick(&stop)
+        {
+            let fired = self.events.fire_schedules(&mut self.cx);
+            fired.inspect_err(|error| *self.failure = Some(error.clone()))?;
+        }
+        Ok(())
+    }
+
+    /// Whether the run goes on from computed times alone, which a tick needs no restart for.
+    fn is_after_routine(&self, goal: &Goal<T>) -> bool {
+        let (pending, position) = (&*self.events.pending, &*self.cx.position);
+        self.events.agenda.is_routine
+            && pending.sides
+            && !(pending.saltation || pending.report)
+            && self.cx.layout.is_self_contained()
+            && sign(&position.time.until(&goal.target)) == sign(&position.scale)
     }
 
     /// Follows a change that leaves the switches on their sides. Returns whether all is usable.

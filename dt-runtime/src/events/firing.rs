@@ -8,7 +8,7 @@ use super::surfaces::Surfaces;
 use super::{Pending, schedules};
 use crate::backend::Real;
 use crate::context::edges::{self, ROUNDINGS};
-use crate::context::{Accepted, Context};
+use crate::context::{Accepted, Context, Goal};
 use crate::error::{Error, ErrorKind};
 use crate::number::{sign, smaller};
 use crate::system::rows::missing_lookup;
@@ -151,6 +151,41 @@ impl<'a, T: Real> Events<'a, T> {
         agenda::mark(cx, &mut self.surfaces, |at| {
             cx.layout.signals[at].times.is_some()
         });
+    }
+
+    /// The goal of a step to the next scheduled time, if that is plainly before `end`.
+    #[inline]
+    pub fn next_schedule(
+        &mut self,
+        cx: &Context<'_, T>,
+        goal: &Goal<T>,
+        end: &T,
+    ) -> Option<Goal<T>> {
+        self.agenda.plan(cx, &mut self.surfaces, false).ok()?;
+        let before_end = Goal {
+            target: end.clone(),
+            ..*goal
+        };
+        let stop = self.agenda.stop(cx, &before_end).ok()?;
+        (stop.target != *end).then_some(stop)
+    }
+
+    /// All that [`fire`](Self::fire) comes to when only schedules are due, as at the last firing,
+    /// and nothing is varied.
+    #[inline]
+    pub fn fire_schedules(&mut self, cx: &mut Context<'_, T>) -> Result<(), Error> {
+        self.forget_fired();
+        self.mark_schedules(cx);
+        (self.agenda.is_current, cx.position.restart_step) = (false, cx.position.steps);
+        cx.position.is_special = self.agenda.has_searched;
+        for (at, signal) in cx.layout.signals.iter().enumerate() {
+            if self.surfaces.has_fired(at) && signal.acts() {
+                for _ in 0..schedules::occurrences(cx, at, &self.surfaces.last_due[at]) {
+                    act(cx, signal)?;
+                }
+            }
+        }
+        Ok(())
     }
 
     /// Acts on the marked signals, once the run is at the end of the step. One that needed no search

@@ -8,7 +8,7 @@ use core::ops::IndexMut;
 
 use super::implicit::Implicit;
 use super::layout::{Layout, Program};
-use crate::backend::{Backend, Plain};
+use crate::backend::Backend;
 use crate::kernel::Frame;
 use crate::number::Scalar;
 
@@ -41,10 +41,6 @@ pub trait System<T: Scalar>: Sized {
     fn evaluate<M: Backend<Scalar = T>>(backend: M, values: &mut [M::Cell]);
     /// Fills the rows from 1 on.
     fn expand<M: Backend<Scalar = T>>(backend: M, frame: Frame<'_, M>);
-
-    fn react(_: Plain<T>, values: &mut [T]) {
-        Self::compute(Program::React, values);
-    }
 }
 
 /// `[T; N]` for any N.

@@ -1,6 +1,6 @@
 //! The entry points of a system's generated code, for a runtime that does not know its type.
 
-use crate::backend::{InstructionSet, Noisy, Plain};
+use crate::backend::{InstructionSet, Noisy};
 
 /// The entry points of one system's generated code.
 #[derive(Clone)]
@@ -9,7 +9,7 @@ pub struct Code<T> {
     /// Evaluates in a workspace, and then expands if there is an [`Expansion`].
     pub evaluate: fn(InstructionSet, &mut [T], Option<Expansion<'_, T>>),
     pub evaluate_noisy: fn(Noisy<T>, &mut [[T; 2]]),
-    pub react: fn(Plain<T>, &mut [T]),
+    pub react: fn(&mut [T]),
 }
 
 /// The terms of an expansion in τ = (t − t₀)/`scale`.

@@ -22,7 +22,7 @@ use crate::monitor::{Monitor, Symptoms};
 use crate::system::equations::{Code, Expansion};
 use crate::system::memory::INLINE_ORDER;
 use crate::system::persist::Visitor;
-use crate::system::{Layout, System};
+use crate::system::{Layout, Program, System};
 use fast::{Arguments, Clock, FastPath, Steps, Task};
 pub use length::MOST_GROWTH;
 use length::Rule;
@@ -100,7 +100,7 @@ impl<T: Real> Taylor<T> {
             instruction_set,
             evaluate,
             evaluate_noisy: S::evaluate,
-            react: S::react,
+            react: |values| S::compute(Program::React, values),
         };
         let entry = enter::<S, T, DISPATCH>;
         (
