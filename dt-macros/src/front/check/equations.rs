@@ -10,13 +10,13 @@ use super::evaluate::integers::index_values;
 use super::names::{Formula, Role, Rule, Sides, Variable, label};
 use super::shape::{Shape, Value};
 use super::strays::{is_assignment, not_differential};
-use super::written::{Written, derivatives};
+use super::written::{Written, as_point, derivatives};
 use crate::front::limits::MAX_ELEMENTS;
 use crate::graph::{Id, Input};
 use crate::model::{Model, State};
 
 /// Returns the equations that are not solved for a derivative of their own.
-pub fn declare_states<'a>(checker: &mut Checker<'a>, written: &Written<'a>) -> Vec<Sides<'a>> {
+pub fn declare_states<'a>(checker: &mut Checker<'a>, written: &mut Written<'a>) -> Vec<Sides<'a>> {
     let subjects = subjects_of(checker, &written.equations);
     let mut unsolved = Vec::new();
     if is_implicit(checker, written, &subjects) {
@@ -39,7 +39,14 @@ pub fn declare_states<'a>(checker: &mut Checker<'a>, written: &Written<'a>) -> V
     unsolved.retain(|&equation| {
         let is_algebraic = has_none(equation.left) && has_none(equation.right);
         let is_stray = is_algebraic && is_assignment(checker, equation.left, is_explicit);
-        if is_stray && !checker.is_exhausted() {
+        // Where nothing is left to constrain, `x(…) =` is a condition, whatever its time mentions.
+        let is_condition = as_point(equation.left).is_some_and(|(subject, at)| {
+            checker.names.role(&subject.name.text) == Some(Role::State)
+                && at.as_name() != Some(checker.names.time)
+        });
+        if is_stray && is_condition {
+            written.conditions.push(equation);
+        } else if is_stray && !checker.is_exhausted() {
             not_differential(checker, equation, written);
         }
         !is_stray && (is_algebraic || !is_explicit)

@@ -123,8 +123,8 @@ fn check_with<'a>(
     };
     checker.model.time_name.clone_from(&program.time);
 
-    let written = declare(&mut checker, &program.statements);
-    let constraints = declare_states(&mut checker, &written);
+    let mut written = declare(&mut checker, &program.statements);
+    let constraints = declare_states(&mut checker, &mut written);
     checker.has_constraints = !constraints.is_empty();
     let parameters = declare_parameters(&mut checker, &written.parameters, has_header);
     checker.constants_only = false;

@@ -125,3 +125,9 @@ fn literals_are_exact() {
     let slope = model.graph.as_constant(model.states[0].slope);
     assert_eq!(slope.unwrap().to_string(), "8/3");
 }
+
+#[test]
+fn the_time_of_a_condition_may_mention_a_state_that_cancels() {
+    let model = model("u' = u; v' = 1; v(0) = 0; u(0*v) = 3");
+    assert_eq!(at_sample(&model, &[model.states[0].initial]), [3.0]);
+}
