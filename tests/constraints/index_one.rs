@@ -158,3 +158,16 @@ fn an_event_soon_after_a_jump() {
     let times: Vec<f64> = solution.events().iter().map(|event| event.time).collect();
     assert_near(&times, &[0.6], 1e-14);
 }
+
+#[test]
+fn an_unknown_stays_on_its_side_of_a_pole_after_a_jump() {
+    let binding = dt_ode!(
+        "a' = 0; b' = 0; a(0) = 100; b(0) = 0
+        a = free + 10*free/(1 + free); guess free(0) = 90
+        b + h = 1e-14/h + 0.01; guess h(0) = 0.01
+        event drop: every 1 => a = 5, b = b + 0.003"
+    );
+    let [.., free, h] = binding.solve(5.5).unwrap().final_state();
+    let root = 2e-14 / (0.005 + (0.005_f64.powi(2) + 4e-14).sqrt());
+    assert_near(&[free, h / root], &[14_f64.sqrt() - 3.0, 1.0], 1e-13);
+}

@@ -23,6 +23,8 @@ regions! {
         last: layout.constraints.states.len(),
         /// The largest derivative of each constraint by an algebraic unknown.
         scales: layout.constraints.equations.len(),
+        /// The divisors before the last step, by their positions among the edges.
+        divisors: if layout.constraints.equations.is_empty() { 0 } else { layout.edges.sites.len() },
         /// The signals, or their sides and the held values, before the unknowns were solved for.
         before: if layout.constraints.equations.is_empty() { 0 } else { layout.signals.len() + layout.held },
     }

@@ -1,9 +1,10 @@
 //! Newton's method on the constraints: from a guess, and from the end of a step.
 
 use super::linear::{Memory, Point};
+use crate::backend::Gather;
 use crate::error::{Error, ErrorKind};
 use crate::number::{Function, Scalar, larger, sign};
-use crate::system::Layout;
+use crate::system::{Layout, Role};
 
 /// From far up an exponential, each iteration takes only 1 off its argument.
 const MOST_ITERATIONS: usize = 1000;
@@ -46,9 +47,17 @@ impl<T: Scalar, P: Point<T>> Newton<'_, '_, T, P> {
     /// Solves for the algebraic unknowns, and checks that the other states are within `slack` of
     /// meeting what is left. On failure the states are as they were.
     pub fn solve(&mut self, slack: &T) -> Result<(), Error> {
-        self.begin();
-        let solved = self.iterate(slack);
-        self.undo_unless(solved)
+        let mut solved = Ok(());
+        // Beyond a pole lies another branch, which will do only if this one has no solution.
+        for may_cross in [false, true] {
+            self.begin();
+            solved = self.iterate(slack, may_cross);
+            solved = self.undo_unless(solved);
+            if solved.is_ok() || self.layout.edges.sites.is_empty() {
+                break;
+            }
+        }
+        solved
     }
 
     /// Makes the smallest change that meets the constraints. The point must be evaluated, and
@@ -97,7 +106,7 @@ impl<T: Scalar, P: Point<T>> Newton<'_, '_, T, P> {
         Err(self.failure(ErrorKind::Singular))
     }
 
-    fn iterate(&mut self, slack: &T) -> Result<(), Error> {
+    fn iterate(&mut self, slack: &T, may_cross: bool) -> Result<(), Error> {
         let (layout, algebraic) = (self.layout, self.layout.constraints.algebraic);
         let last_step = self.epsilon.times::<false>(&T::from_int(ROUNDINGS));
         let mut near_steps = 0;
@@ -121,7 +130,7 @@ impl<T: Scalar, P: Point<T>> Newton<'_, '_, T, P> {
                     None => Ok(()),
                 };
             }
-            if !self.descend(is_near || T::EXACT) {
+            if !self.descend(is_near || T::EXACT, may_cross) {
                 break;
             }
             for (at, column) in self.columns().enumerate().take(algebraic) {
@@ -137,14 +146,21 @@ impl<T: Scalar, P: Point<T>> Newton<'_, '_, T, P> {
     }
 
     /// Takes as much of the step as lowers the residuals. Near the solution noise hides that.
-    fn descend(&mut self, is_near: bool) -> bool {
+    fn descend(&mut self, is_near: bool, may_cross: bool) -> bool {
         let before = self.merit();
+        for (at, cell) in self.divisors() {
+            self.memory.divisors[at].clone_from(self.point.value(cell));
+        }
         let mut fraction = T::from_int(1);
         for _ in 0..MOST_HALVINGS {
             self.take(&fraction);
             self.point.evaluate();
             let after = self.merit();
-            if after.is_defined() && (after < before || is_near) {
+            let has_crossed =
+                |(at, cell)| sign(&self.memory.divisors[at]) * sign(self.point.value(cell)) < 0;
+            if after.is_defined()
+                && (is_near || after < before && (may_cross || !self.divisors().any(has_crossed)))
+            {
                 return true;
             }
             if T::EXACT || !before.is_defined() {
@@ -153,6 +169,14 @@ impl<T: Scalar, P: Point<T>> Newton<'_, '_, T, P> {
             fraction = fraction / T::from_int(2);
         }
         false
+    }
+
+    /// The position of each divisor among the edges, and its cell.
+    fn divisors(&self) -> impl Iterator<Item = (usize, u32)> + use<T, P> {
+        let edges = &self.layout.edges;
+        (0..edges.sites.len())
+            .filter(|&at| matches!(edges.sites[at].role, Role::Divisor { .. }))
+            .map(|at| (at, Gather::column(edges.origins, at) as u32))
     }
 
     /// The residuals, in units of the algebraic unknowns that can lower them.
