@@ -268,3 +268,25 @@ fn dense_times_act_alike_whether_or_not_the_caller_sees_them() {
         assert_eq!((run.time(), run.state()[2]), (4.0, 1333.0));
     }
 }
+
+#[test]
+fn a_sample_on_a_jump_is_read_as_in_exact_arithmetic() {
+    let times: Vec<f64> = (0..=100).map(|i| f64::from(i) * 0.1).collect();
+    let stairs: Vec<f64> = (0..=100).map(f64::from).collect();
+    let record = dt_ode::Table::steps(&times, &stairs).unwrap();
+    let ode = dt_ode!(
+        "table record; param period = 0.1; n' = [0, 0, 0, 0, 0]; n(0) = [0, 0, 0, 0, 0]
+        let seen = [
+            if t % 0.2 < 0.1 { 1 } else { 0 }, if t % 1 <= 0.3 { 1 } else { 0 },
+            if t % 0.3 == 0 { 1 } else { 0 }, floor(t/period), record(t)
+        ]
+        event sample: every 0.1 from 0 => n = seen; output root = sqrt(t % 0.1)"
+    );
+    let mut run = ode.integrator();
+    for i in 0..100_u32 {
+        assert_eq!(run.advance_to_event(10.0), Ok(Outcome::Event("sample")));
+        let flags = [i % 2 == 0, i % 10 <= 3, i % 3 == 0].map(u32::from);
+        let expected = [flags[0], flags[1], flags[2], i, i].map(f64::from);
+        assert_eq!((run.state(), run.output("root")), (&expected, Ok(0.0)));
+    }
+}

@@ -2,6 +2,7 @@
 //! parameters, the pieces of staircases and tables, and the time before the start.
 
 mod histories;
+mod instants;
 mod needs;
 mod pieces;
 
@@ -22,6 +23,7 @@ pub fn hold(model: &mut Model) {
         histories::add(model, &histories);
     }
     hold_assigned(model);
+    instants::snap(model);
     if has_pieces {
         pieces::hold(model);
     }

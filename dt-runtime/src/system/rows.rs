@@ -155,8 +155,10 @@ impl<T: Scalar> Tables<T> {
         if rows.len() == 0 {
             return replace(&mut values[held + VALUE], T::undefined());
         }
+        // A sample that is on a knot but for rounding must not read the piece before it.
+        let reached = argument.plus(&argument.magnitude().times::<false>(&self.slack));
         let (row, before) = (
-            rows.find(values, 0, |knot| knot <= argument),
+            rows.find(values, 0, |knot| *knot <= reached),
             values[held + VALUE].clone(),
         );
         let has_changed = rows.load(row, values, held);
