@@ -61,6 +61,9 @@ pub struct Error {
     pub(crate) requirement: &'static str,
 }
 
+const END_OF_BRANCH: &str =
+    "the seed's branch ends short of these parameters, with no solution for";
+
 impl Error {
     /// The cause.
     pub fn kind(&self) -> ErrorKind {
@@ -103,6 +106,16 @@ impl Error {
         Error {
             requirement: finding,
             ..Error::new(kind, subject)
+        }
+    }
+
+    /// The same failure where a seed took the place of the guesses.
+    #[cfg(feature = "std")]
+    #[cold]
+    pub(crate) fn at_end_of_branch(self) -> Self {
+        match self.kind {
+            ErrorKind::NoConvergence => Error::unsolved(self.kind, END_OF_BRANCH, self.subject),
+            _ => self,
         }
     }
 
@@ -239,6 +252,11 @@ impl Error {
                 "the stored solution reaches its memory limit",
                 "",
                 "use `integrator()`, which stores nothing, or raise `memory_limit`",
+            ),
+            K::NoConvergence if self.requirement == END_OF_BRANCH => (
+                END_OF_BRANCH,
+                "",
+                "to go round a fold, make the parameter `unknown` and fix a value of the solution",
             ),
             K::NoConvergence if !self.requirement.is_empty() => (
                 self.requirement,

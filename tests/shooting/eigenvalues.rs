@@ -127,3 +127,38 @@ fn a_limit_cycle_is_found_with_its_period_as_the_unit_of_time() {
     assert_relative(solution.params().period, PI, 1e-14);
     assert_relative(solution.params().radius, 1.0, 1e-14);
 }
+
+#[test]
+fn a_guess_picks_the_mode_when_the_start_shows_no_shape() {
+    dt_ode! { struct Pipe; "y'' = -k*y; unknown k = 1; y'(0) = y'(1) = 0; y(1) = 1" }
+    for mode in [1.0, 2.0, 3.0, 20.0] {
+        for offset in [-0.25, 0.0, 0.2] {
+            let k = ((mode + offset) * PI).powi(2);
+            let found = Pipe { k }.shoot().unwrap().params().k;
+            assert_relative(found, (mode * PI).powi(2), 1e-13);
+        }
+    }
+    dt_ode! { struct Cantilever; "
+        y'''' = w^2*y; unknown w = 1; y(0) = y'(0) = y''(1) = y'''(1) = 0; y(1) = 1
+    " }
+    for (w, least, most) in [(3.0, 3.5, 3.6), (21.0, 22.0, 22.1), (180.0, 199.8, 199.9)] {
+        let found = Cantilever { w }.shoot().unwrap().params().w;
+        assert!(least < found && found < most, "{found} from {w}");
+        assert!((found.sqrt().cos() + 1.0 / found.sqrt().cosh()).abs() < 1e-12);
+    }
+}
+
+#[test]
+fn a_guess_picks_the_mode_at_a_singular_end() {
+    dt_ode! { struct Legendre; "
+        (1 - t^2)*y'' - 2*t*y' + k*y = 0; unknown k = 1; y'(0) = 0; y(1) = 1; 2*y'(1) = k*y(1)
+    " }
+    for (k, exact) in [(6.0, 6.0), (17.0, 20.0), (45.0, 42.0)] {
+        assert_relative(Legendre { k }.shoot().unwrap().params().k, exact, 1e-12);
+    }
+    dt_ode! { struct Drum; "y'' + y'/t + k^2*y = 0; unknown k = 1; y'(0) = y(1) = 0; y'(1) = 1" }
+    for k in [1.5, 2.0, 3.0] {
+        let found = Drum { k }.shoot().unwrap().params().k;
+        assert_relative(found, 2.404_825_557_695_773, 1e-13);
+    }
+}

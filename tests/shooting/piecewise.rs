@@ -64,3 +64,14 @@ fn a_stiff_problem_may_slide() {
     let solution = problem.integrator().max_steps(3000).shoot().unwrap();
     assert_relative(solution.params().p, 2.0, 1e-12);
 }
+
+#[test]
+fn a_periodic_state_is_not_dosed_on_both_ends() {
+    dt_ode! { struct Steady; "
+        param first = 0; a' = -a/10; a(0) = a(12); event dose: every 12 from first => a = a + 100
+    " }
+    let error = Steady { first: 0.0 }.shoot().unwrap_err();
+    assert_eq!(error.subject(), "dose");
+    let [peak] = Steady { first: 12.0 }.shoot().unwrap().at(0.0).unwrap();
+    assert_relative(peak, 100.0 / (1.0 - (-1.2_f64).exp()), 1e-14);
+}

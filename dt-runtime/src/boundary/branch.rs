@@ -49,7 +49,7 @@ pub fn follow<T: Real>(
         let is_shortest = share - reached <= LEAST_STRIDE;
         let found = match find_near(problem, &sketch) {
             Ok(found) => found,
-            Err(error) if is_shortest => return Err(error),
+            Err(error) if is_shortest => return Err(error.at_end_of_branch()),
             Err(_) => {
                 stride = (share - reached) / 4.0;
                 continue;
@@ -59,7 +59,7 @@ pub fn follow<T: Real>(
         let next = record(problem, path, &[])?.trajectory;
         let change = change(problem, [&sketch, &Sketch::of(path, &next)], &mut peaks);
         if change > MOST_CHANGE && is_shortest {
-            return Err(problem.explain(Setback::Lost));
+            return Err(problem.explain(Setback::Lost).at_end_of_branch());
         } else if change <= MOST_CHANGE && share == 1.0 {
             return Ok(found);
         }

@@ -6,7 +6,7 @@
 //!
 //! | Modules | Job |
 //! |---|---|
-//! | `search`, `branch`, `cycle`, `continuation` | Which method to try, and from where |
+//! | `search`, `branch`, `cycle`, `eigenmode`, `continuation` | Which method to try, and from where |
 //! | `shooting`, `collocation`, `accuracy`, `mesh`, `sketch` | First paths, and adapting a mesh |
 //! | `tangent`, `record` | A solved path's derivatives and polynomials |
 //! | `newton`, `model`, `scales` | The iteration |
@@ -23,6 +23,7 @@ mod collocation;
 mod condensation;
 mod continuation;
 mod cycle;
+mod eigenmode;
 mod elimination;
 mod flow;
 mod linear;
@@ -50,7 +51,7 @@ use crate::error::{Error, ErrorKind};
 use crate::integrator::Integrator;
 use crate::number::{Scalar, larger};
 use crate::solution::{Event, Solution};
-use crate::system::{Array, Conditions};
+use crate::system::{Array, Conditions, Equation};
 use branch::Seed;
 use collocation::Resolved;
 use path::Path;
@@ -172,6 +173,7 @@ fn solve<T: Real>(
     };
     let record = record::record(problem, &path, &tangents)?;
     let (states, last) = (path.states(), path.segments());
+    refuse_double_action(problem, &path, &record)?;
     let arrival =
         |node: usize| &record.arrivals[(node - 1) * states * (1 + tangents.len())..][..states];
     problem.compute_residuals(|point, state| match path.mesh.anchors[point] {
@@ -193,6 +195,31 @@ fn solve<T: Real>(
         .chain(misses)
         .fold(T::from_int(0), |most, gap| larger(most, gap.magnitude()));
     Ok((path, record, residual))
+}
+
+/// A condition sees the start before its events and the end after them, so a periodic one would
+/// count an event on both ends twice.
+fn refuse_double_action<T: Real>(
+    problem: &Problem<'_, T>,
+    path: &Path<T>,
+    record: &Record<T>,
+) -> Result<(), Error> {
+    let (ends, anchors) = ([0, path.segments()], &path.mesh.anchors);
+    let joins_ends = |equation: &Equation| {
+        let mut nodes = (equation.by_values.iter()).map(|it| anchors[it.0 as usize]);
+        nodes.clone().any(|node| node == ends[0]) && nodes.any(|node| node == ends[1])
+    };
+    let fires_at = |name: &str, node: usize| {
+        (record.events.iter()).any(|event| event.0 == name && event.1 == path.mesh.times[node])
+    };
+    let mut acting = (problem.layout.signals.iter()).filter(|signal| !signal.resets.is_empty());
+    match acting.find(|signal| ends.iter().all(|&end| fires_at(signal.text, end))) {
+        Some(signal) if problem.conditions.equations.iter().any(joins_ends) => Err(Error::invalid(
+            signal.text,
+            "must not fire on both ends that a condition joins; leave out its time at the start",
+        )),
+        _ => Ok(()),
+    }
 }
 
 impl<S: Ode<Number: Real>> Solution<S> {

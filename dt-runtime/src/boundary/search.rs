@@ -6,13 +6,13 @@ use std::vec::Vec;
 use super::accuracy::{deepest, peaks};
 use super::collocation::{Collocation, Resolved};
 use super::continuation::{self, AFFORDABLE};
-use super::cycle;
 use super::newton::{self, Aim, Damping, VANISHED};
 use super::problem::{Problem, Setback};
 use super::record::record;
 use super::shooting::{Nodes, first_trial};
 use super::sketch::{Sketch, Survey};
 use super::trial::{Trial, is_at_rest};
+use super::{cycle, eigenmode};
 use crate::backend::Real;
 use crate::error::{Error, ErrorKind};
 use crate::number::sign;
@@ -122,6 +122,9 @@ impl<'a, 'p, T: Real> Search<'a, 'p, T> {
         let shoots_first = !survey.has_singular_end() && (has_start || has_events(problem));
         let is_mild = !survey.has_singular_end() && survey.growth <= MILD;
         let may_cycle = self.problem.has_moving_point() && !self.problem.layout.uses_time;
+        if has_start && !sketch.params.is_empty() && self.lacks_shape(sketch, &survey) {
+            self.collocate(sketch, &survey, eigenmode::solve)?;
+        }
         if shoots_first && may_cycle {
             let start = self.start(sketch, 0);
             self.shoot(sketch, &Nodes::Followed(start), Damping::Hasty, BRIEF_STEPS)?;
@@ -161,6 +164,14 @@ impl<'a, 'p, T: Real> Search<'a, 'p, T> {
         }
         self.shoot_round(sketch, Damping::Patient)?;
         self.shoot_round(sketch, Damping::Bold)
+    }
+
+    /// Whether no run from the start can show the shape that goes with the guessed parameters.
+    fn lacks_shape(&mut self, sketch: &Sketch<'_, T>, survey: &Survey) -> bool {
+        let is_guessed = self.start(sketch, 0).iter().any(|value| sign(value) != 0);
+        let is_pinned = (self.problem.pins()).any(|pin| pin.0 == 0 && sign(pin.2) != 0);
+        !(self.problem.has_moving_point() || has_events(self.problem))
+            && (survey.has_singular_end() || !(is_guessed || is_pinned))
     }
 
     /// From a sketch that is nearly a solution, by whichever method suits it.

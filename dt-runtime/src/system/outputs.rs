@@ -11,7 +11,12 @@ pub fn index(layout: &Layout, name: &str) -> Result<usize, Error> {
     let mut names = layout.outputs.iter().map(|output| output.name);
     (names.clone().position(|known| known == name))
         .or_else(|| names.position(|known| known.chars().eq(written.clone())))
-        .ok_or_else(|| Error::invalid("name", "must be that of an `output` of the equations"))
+        .ok_or_else(|| {
+            Error::invalid(
+                "name",
+                "must be declared with `output`, not `let`, and name one number, as `r[0]` does",
+            )
+        })
 }
 
 /// An output after `Program::Outputs`.
