@@ -13,12 +13,12 @@ mod sources;
 mod tolerance;
 pub mod undefined;
 
-use crate::backend::{Plain, Real};
+use crate::backend::{Plain, Real, repeated};
 use crate::dense::bounds::Bounds;
 use crate::dense::{Polynomial, Step, value_and_slope};
 use crate::error::{Error, ErrorKind};
-use crate::system::Layout;
 use crate::system::memory::Workspace;
+use crate::system::{Layout, System};
 #[cfg(feature = "std")]
 pub use delays::Delays;
 use equations::Equations;
@@ -214,6 +214,30 @@ impl<T: Real> Context<'_, T> {
 
     pub fn stamp(&self, error: Error) -> Error {
         error.at(self.layout.time_name, self.position.time.high.to_f64())
+    }
+}
+
+/// The user's state at τ in the polynomial that a workspace holds.
+#[inline(always)]
+pub fn write_state_in<S: System<T>, T: Real>(
+    workspace: &[T],
+    step: &Step<T>,
+    tau: &T,
+    state: &mut [T],
+) {
+    /// So few columns are summed as they lie, in vectors, and then put in order.
+    const FEW: usize = 8;
+    let (layout, polynomial) = (S::LAYOUT, polynomial_in(workspace, S::LAYOUT, step));
+    let column_of = |index: usize| layout.state_columns[index] as usize;
+    if const { T::PRECISION <= 53 && S::LAYOUT.width <= FEW && S::LAYOUT.columns >= FEW } {
+        let mut sums: [T; FEW] = repeated(tau);
+        let even = &mut sums[..layout.width.next_multiple_of(2)];
+        polynomial.write_values(|column| column, tau, even);
+        for (index, value) in state.iter_mut().enumerate() {
+            value.clone_from(&sums[column_of(index)]);
+        }
+    } else {
+        polynomial.write_values(column_of, tau, state);
     }
 }
 

@@ -1,7 +1,7 @@
 //! Reading the steps of a run as it takes them.
 
 use crate::backend::Real;
-use crate::context::{Context, polynomial_in};
+use crate::context::{Context, write_state_in};
 use crate::dense::Polynomial;
 use crate::error::Error;
 use crate::system::System;
@@ -31,11 +31,7 @@ impl<T: Real> Taken<'_, '_, T> {
                 value.clone_from(&cx.equations.state()[column_of(index)]);
             }
         } else {
-            polynomial_in(cx.equations.workspace, S::LAYOUT, step).write_values(
-                column_of,
-                &step.tau(time),
-                state,
-            );
+            write_state_in::<S, T>(cx.equations.workspace, step, &step.tau(time), state);
         }
     }
 }

@@ -3,7 +3,7 @@
 use super::Integrator;
 use crate::Ode;
 use crate::backend::Real;
-use crate::context::{Lookahead, polynomial_in};
+use crate::context::{Lookahead, polynomial_in, write_state_in};
 use crate::dense::Time;
 use crate::driver::entries;
 use crate::method::taylor::tick::{self, Tick};
@@ -63,11 +63,7 @@ impl<S: Ode<Number: Real>> Integrator<S> {
         let workspace = &mut self.buffer.as_mut_slice()[Self::WORKSPACE..];
         let column_of = |entry: usize| S::LAYOUT.state_columns[entry] as usize;
         let mut state: S::State = Array::from_fn(|_| Scalar::from_int(0));
-        polynomial_in(workspace, layout, &position.step).write_values(
-            column_of,
-            &tau,
-            state.as_mut(),
-        );
+        write_state_in::<S, _>(workspace, &position.step, &tau, state.as_mut());
         for entry in 0..layout.state_columns.len() {
             workspace[layout.value_cells + column_of(entry)] = match state.as_ref().get(entry) {
                 Some(value) => value.clone(),
