@@ -30,11 +30,7 @@ impl<T: Real> Sources<T> {
             tables: Tables::new(T::epsilon()),
             #[cfg(feature = "std")]
             delays: if const { S::LAYOUT.inputs.delays.is_some() } {
-                Some(Box::new(Delays::new(
-                    S::LAYOUT,
-                    DelayCode::get(),
-                    S::compute,
-                )))
+                Some(Box::new(Delays::new(S::LAYOUT, DelayCode::ALL, S::compute)))
             } else {
                 None
             },

@@ -6,8 +6,6 @@
 mod series;
 mod trim;
 
-use core::any::Any;
-
 use super::delays::{DelayCode, Delays, Hindrance, slack};
 use super::{Context, Goal};
 use crate::backend::Real;
@@ -35,25 +33,13 @@ const SURELY_FUTURE: i64 = 4;
 const JUMP: i64 = 64;
 
 impl<T: Real> DelayCode<T> {
-    const ALL: Self = DelayCode {
+    /// Only a system with delays names this, so no other build compiles them.
+    pub const ALL: Self = DelayCode {
         depart,
         expand: series::expand,
         limit,
         arrive,
     };
-
-    /// For `f64` it is compiled with this crate.
-    #[inline]
-    pub fn get() -> Self {
-        static F64: DelayCode<f64> = DelayCode::ALL;
-        if const { T::IS_F64 } {
-            <dyn Any>::downcast_ref::<Self>(&F64)
-                .expect("the type is f64")
-                .clone()
-        } else {
-            Self::ALL
-        }
-    }
 }
 
 /// The delays, and the workspace.
