@@ -43,7 +43,11 @@ pub fn read(tokens: TokenStream) -> Reading {
     model.identity = identity::of_tokens(&source.text, &tokens, &program.starts);
     errors.extend(source.errors(mistakes, &program.time));
     let mut warnings = warnings::floor_divisions(&source.text, &tokens, &model);
-    warnings.extend(warnings::starting_events(&model, &program.statements));
+    warnings.extend(warnings::of_model(
+        &source.text,
+        &program.statements,
+        &model,
+    ));
     let mut notices = warnings::notices(&source, &warnings, &program.time);
     notices.extend(source.watches);
     Reading {

@@ -82,8 +82,21 @@ pub struct Event {
     pub trigger: Trigger,
     /// The text of the trigger.
     pub place: Place,
-    pub resets: Vec<(Reference, Expr)>,
+    pub assignments: Vec<Assignment>,
     pub stops: bool,
+}
+
+pub struct Assignment {
+    pub target: Reference,
+    pub update: Option<Update>,
+    pub value: Expr,
+}
+
+/// The operator of `+=` and its kin.
+#[derive(Clone, Copy)]
+pub enum Update {
+    Term(Sign),
+    Factor(Factor),
 }
 
 pub enum Trigger {

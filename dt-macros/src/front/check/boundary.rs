@@ -4,6 +4,7 @@ use num_traits::ToPrimitive;
 
 use super::conditions::{Conditions, Pin, read_conditions, with_derivatives};
 use super::initial::{check_initial, set_initial};
+use super::state_shapes::explain_shapeless;
 use super::written::{Element, Written};
 use super::{Checker, counted};
 use crate::front::source::Place;
@@ -52,6 +53,7 @@ pub fn check_conditions<'a>(
     checker.points.swap(0, start);
     let origin = checker.points[0].time;
     checker.model.start = origin;
+    explain_shapeless(checker, &all);
     check_count(checker, &all, unknowns.len());
     for guess in &all.guesses {
         checker.spend(all.pins.len() as u64 / 16, guess.place);

@@ -3,19 +3,20 @@
 use std::collections::HashSet;
 
 use super::Checker;
+use super::evaluate::arithmetic::{combine, sum_of};
 use super::evaluate::arrays::assign;
 use super::evaluate::indexing::{gather, pick};
 use super::evaluate::integers::index_values;
-use super::evaluate::references::{find_states, states_of};
+use super::evaluate::references::{find_states, look_up, states_of};
 use super::evaluate::{evaluate, scalar};
 use super::names::{Role, Scope, label};
 use super::schedules::{listed, periodic};
-use super::shape::Shaped;
+use super::shape::{Shaped, Value};
 use super::suggestions::unknown_name;
 use super::written::Element;
 use crate::front::source::Place;
-use crate::front::syntax::{Event, Expr, Reference, Trigger};
-use crate::graph::{Id, Variation};
+use crate::front::syntax::{Assignment, Event, Expr, Reference, Trigger, Update};
+use crate::graph::{Id, Sign, Variation};
 use crate::model::{self, Direction, Quantity, Varied};
 
 pub fn check_events<'a>(checker: &mut Checker<'a>, events: &[(&'a Event, Scope)]) {
@@ -42,7 +43,7 @@ fn check_event<'a>(
     event: &'a Event,
     scope: Scope,
 ) -> Option<model::Event> {
-    checker.spend(event.resets.len() as u64, event.place)?;
+    checker.spend(event.assignments.len() as u64, event.place)?;
     let trigger = match &event.trigger {
         Trigger::Crossing(left, right, direction) => {
             let signal = signal_of(checker, [left, right], event.place, scope);
@@ -61,7 +62,8 @@ fn check_event<'a>(
         }
     };
     let (mut resets, mut assignments, mut assigned) = (Vec::new(), Vec::new(), HashSet::new());
-    for (target, expr) in &event.resets {
+    for assignment in &event.assignments {
+        let (target, expr) = (&assignment.target, &assignment.value);
         let (numbers, value) = (
             targets(checker, target, scope),
             evaluate(checker, expr, scope),
@@ -81,6 +83,7 @@ fn check_event<'a>(
                 format!("`{name}` is assigned twice in this event"),
             );
         }
+        let value = value.and_then(|it| new_value(checker, assignment, it, scope));
         let pairs = value.and_then(|it| assign(checker, &numbers, target.place, &(it, expr.place)));
         if is_state {
             &mut resets
@@ -100,6 +103,30 @@ fn check_event<'a>(
         stops: event.stops,
         trigger,
     })
+}
+
+/// What an assignment gives its target, if its right side has this value.
+fn new_value<'a>(
+    checker: &mut Checker<'a>,
+    assignment: &'a Assignment,
+    value: Value,
+    scope: Scope,
+) -> Option<Value> {
+    let Some(update) = assignment.update else {
+        return Some(value);
+    };
+    let (left, right) = (assignment.target.place, assignment.value.place);
+    let old = look_up(checker, &assignment.target, scope)?;
+    let terms = [(old, left), (value, right)];
+    match update {
+        Update::Term(sign) => sum_of(
+            checker,
+            [Sign::Plus, sign].into_iter(),
+            &terms,
+            left.to(right),
+        ),
+        Update::Factor(factor) => combine(checker, factor, &terms, scope),
+    }
 }
 
 fn signal_of<'a>(

@@ -5,8 +5,9 @@ use std::collections::HashSet;
 use super::Checker;
 use super::conditions::{read_profile, with_derivatives};
 use super::names::{Role, Sides};
+use crate::graph::{Id, Input};
 
-pub fn check_histories<'a>(checker: &mut Checker<'a>, written: &[Sides<'a>]) {
+pub fn read_histories<'a>(checker: &mut Checker<'a>, written: &[Sides<'a>]) {
     let mut profiles = Vec::new();
     for &sides in written {
         match sides.left.ungrouped().head() {
@@ -32,6 +33,19 @@ pub fn check_histories<'a>(checker: &mut Checker<'a>, written: &[Sides<'a>]) {
         }
     }
     checker.model.histories = with_derivatives(checker, &profiles);
+}
+
+/// The history of a state at the start, if it has one and that has a value there.
+pub fn at_start(checker: &mut Checker, state: usize) -> Option<Id> {
+    let model = &mut checker.model;
+    let (history, start) = (model.histories[state]?, model.start);
+    let value =
+        (model.graph).substitute(&[history], |input| (input == Input::Time).then_some(start));
+    model.graph.take_fault().is_none().then_some(value[0])
+}
+
+/// Needs every expression to have been read.
+pub fn check_delays(checker: &mut Checker, written: &[Sides]) {
     match (checker.first_delay, written.first()) {
         (Some(place), _) if checker.points.len() > 1 => {
             checker.report(

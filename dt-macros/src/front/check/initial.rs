@@ -1,10 +1,10 @@
 //! Conditions at one point: an initial value problem.
 
-use super::Checker;
 use super::conditions::{Conditions, Pin};
 use super::evaluate::references::find_states;
 use super::names::Role;
 use super::written::{Element, as_point};
+use super::{Checker, histories};
 use crate::graph::{Id, Variation};
 
 pub fn check_initial<'a>(
@@ -57,7 +57,12 @@ pub fn check_initial<'a>(
             );
         }
     }
-    let is_set = set_initial(checker, all.pins.iter().chain(guesses()));
+    let mut is_set = set_initial(checker, all.pins.iter().chain(guesses()));
+    for (state, is_set) in is_set.iter_mut().enumerate().filter(|it| !*it.1) {
+        if let Some(value) = histories::at_start(checker, state) {
+            (checker.model.states[state].initial, *is_set) = (value, true);
+        }
+    }
     if all.relations.is_empty() {
         require_all(checker, &is_set);
     }

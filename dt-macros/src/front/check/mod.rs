@@ -48,7 +48,7 @@ use evaluate::calls::check_function_bodies;
 use evaluate::juxtaposition::TimeUse;
 use evaluate::points::Point;
 use events::{check_events, check_varied};
-use histories::check_histories;
+use histories::{check_delays, read_histories};
 use names::{Definition, Names, Scope, Variable};
 use outputs::list_outputs;
 use parameters::{declare_parameters, fill_parameters};
@@ -100,6 +100,7 @@ fn check_with<'a>(
         model: Model::default(),
         mistakes: std::mem::take(mistakes),
         reported: HashSet::new(),
+        misfits: HashSet::new(),
         doubtful: program.doubtful.iter().map(String::as_str).collect(),
         definitions: Vec::new(),
         variables: Vec::new(),
@@ -134,12 +135,13 @@ fn check_with<'a>(
     fill_slopes(&mut checker);
     fill_parameters(&mut checker, &parameters);
     fill_tables(&mut checker, &written.tables);
+    read_histories(&mut checker, &written.histories);
     check_conditions(&mut checker, &written, &parameters);
     check_events(&mut checker, &written.events);
     check_varied(&mut checker, &written.varied, &parameters);
     list_outputs(&mut checker, &written.outputs);
     check_constraints(&mut checker, &constraints);
-    check_histories(&mut checker, &written.histories);
+    check_delays(&mut checker, &written.histories);
     check_given(&mut checker, &parameters);
     limit_calls(&mut checker);
 
@@ -203,6 +205,8 @@ struct Checker<'a> {
     mistakes: Vec<Mistake>,
     /// A loop meets the same mistake on every turn.
     reported: HashSet<Place>,
+    /// Those of them that are mistakes of shape.
+    misfits: HashSet<Place>,
     /// Names that an earlier mistake involves, which therefore raise no more errors.
     doubtful: HashSet<&'a str>,
     definitions: Vec<Definition<'a>>,
@@ -261,7 +265,10 @@ impl<'a> Checker<'a> {
     fn misfit<T>(&mut self, place: Place, message: String) -> Option<T> {
         match &mut self.trial.misfits {
             Some(held) => held.push(Mistake { place, message }),
-            None => self.report(place, message),
+            None => {
+                self.misfits.insert(place);
+                self.report(place, message);
+            }
         }
         None
     }

@@ -8,13 +8,20 @@ use crate::front::limits::MAX_CALLS;
 use crate::front::source::Place;
 use crate::graph::{Id, Input, Op};
 
-/// Expressions that must not use a parameter which an event assigns, and what they are.
-pub type Given = (Vec<Id>, Place, &'static str);
+/// Expressions that must not use a parameter which an event assigns.
+pub type Given = (Vec<Id>, Place, Reason);
+
+pub enum Reason {
+    /// They are worked out once, and this is what they are.
+    Once(&'static str),
+    /// They are the `u` of `u(t - 1)`, which is a product only for a constant.
+    ReadsAsDelay { head: Place, argument: Place },
+}
 
 impl Checker<'_> {
     /// Checked later, once the events are known.
     pub fn require_given(&mut self, roots: &[Id], place: Place, what: &'static str) {
-        self.given.push((roots.to_vec(), place, what));
+        self.given.push((roots.to_vec(), place, Reason::Once(what)));
     }
 
     pub fn require_no_table(&mut self, roots: &[Id], place: Place, what: &str) -> Option<()> {
@@ -39,7 +46,7 @@ impl Checker<'_> {
 pub fn check_given(checker: &mut Checker, parameters: &[&Element]) {
     let assignments = checker.model.events.iter().flat_map(|it| &it.assignments);
     let assigned: HashSet<usize> = assignments.map(|&(param, _)| param).collect();
-    for (roots, place, what) in std::mem::take(&mut checker.given) {
+    for (roots, place, reason) in std::mem::take(&mut checker.given) {
         if assigned.is_empty() || checker.is_exhausted() {
             return;
         }
@@ -53,16 +60,22 @@ pub fn check_given(checker: &mut Checker, parameters: &[&Element]) {
             });
         if let Some(&param) = culprit {
             let (name, time) = (parameters[param].label(), checker.names.time);
-            let advice = match what {
-                "a schedule" => {
-                    format!(": for a time that moves, write `event …: {time} = {name}`")
+            let message = match reason {
+                Reason::Once(what @ "a schedule") => format!(
+                    "{what} cannot use `{name}`, which an event assigns: for a time that moves, \
+                     write `event …: {time} = {name}`"
+                ),
+                Reason::Once(what) => format!("{what} cannot use `{name}`, which an event assigns"),
+                Reason::ReadsAsDelay { head, argument } => {
+                    let [text, head, inner] = [place, head, argument].map(|it| checker.quote(it));
+                    format!(
+                        "`{text}` is ambiguous, as an event assigns `{name}`. Only a state can be \
+                         delayed: make `{name}` one, with `{name}' = 0`. For a product, write \
+                         `{head}*({inner})`"
+                    )
                 }
-                _ => String::new(),
             };
-            checker.report(
-                place,
-                format!("{what} cannot use `{name}`, which an event assigns{advice}"),
-            );
+            checker.report(place, message);
         }
     }
 }

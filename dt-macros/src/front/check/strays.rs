@@ -4,6 +4,7 @@ use super::Checker;
 use super::names::{Role, Sides};
 use super::suggestions::{as_factors, nearest};
 use super::written::{Written, as_point};
+use crate::front::lex::{Kind, lex};
 use crate::front::syntax::{Expr, Form, Reference};
 use crate::front::vocabulary::is_function;
 
@@ -105,6 +106,30 @@ fn assignment_advice<'a>(
         .extend([name].into_iter().chain(moved).chain(started));
     let is_scalar = (checker.variables.iter())
         .any(|variable| variable.subject.name.text == name && variable.indices.is_empty());
+    let is_assignable =
+        arguments.is_empty() && matches!(checker.names.role(name), Some(Role::State | Role::Param));
+    let actions = written
+        .events
+        .iter()
+        .filter_map(|(event, _)| event.assignments.last());
+    let is_next = |end: usize| {
+        let between = checker.source.text.get(end..left.place.start);
+        between.is_some_and(|it| {
+            lex(it)
+                .iter()
+                .all(|it| it.symbol() == ";" || it.kind == Kind::End)
+        })
+    };
+    let before = actions
+        .map(|it| it.value.place.end)
+        .filter(|&end| end <= left.place.start)
+        .max();
+    if is_assignable && before.is_some_and(is_next) {
+        return format!(
+            "`{text} = …` stands outside the event before it: separate actions with commas, or put \
+             them in braces"
+        );
+    }
     let advice = match (moved, started) {
         (Some(state), _) => format!("write `{state}' = …` or `d{state}/d{time} = …`"),
         (_, Some(state)) if state == name && is_scalar => {
@@ -130,11 +155,11 @@ fn assignment_advice<'a>(
              or `{text}' = …` for a state"
         ),
     };
-    let actions = match started {
-        Some(_) if !written.events.is_empty() => ". An event's actions are separated by commas",
-        _ => "",
+    let hint = match is_assignable && !written.events.is_empty() {
+        true => ". An event's actions are separated by commas",
+        false => "",
     };
-    format!("`{text} = …` has no derivative: {advice}{actions}")
+    format!("`{text} = …` has no derivative: {advice}{hint}")
 }
 
 /// Reports the `mx''` that was meant as `m*x''`, if that is why `name` has no equation.

@@ -103,6 +103,12 @@ pub fn unknown_name<'a, T>(
         let message = format!("`{name}` is a function: give it an argument, as in `{name}(x)`");
         return checker.refuse(reference.place, message);
     }
+    if matches!(name.to_lowercase().as_str(), "inf" | "infinity" | "infty") {
+        let message = format!(
+            "`{name}` is not a number here: use a finite end or value, large enough to change nothing"
+        );
+        return checker.refuse(reference.place, message);
+    }
     let time = checker.names.time;
     let advice = match (
         as_factors(checker, name, scope, true)

@@ -153,7 +153,7 @@ pub fn complaint(c: char) -> String {
         '&' => ": join conditions with `&&`",
         '?' => ": write `if a < b { … } else { … }`",
         '`' => ": a prime is `'`",
-
+        '@' => ": the matrix product is `*`",
         '\u{fffd}' => ": the text was damaged by a change of encoding",
         _ => "",
     };

@@ -82,13 +82,25 @@ pub fn closer_of(opener: &str) -> Option<&'static str> {
 
 pub fn match_brackets(tokens: &mut [Token]) {
     let mut open: [Vec<usize>; 4] = Default::default();
+    // The last `;` inside square brackets. It parts rows, unless an `=` shows that it ended a statement.
+    let mut row_end = 0;
     for at in 0..tokens.len() {
         let (kind, opens) = match tokens[at].symbol() {
             symbol @ ("(" | ")") => (0, symbol == "("),
             symbol @ ("[" | "]") => (1, symbol == "["),
             symbol @ (RAISE | LOWER) => (2, symbol == RAISE),
             symbol @ ("{" | "}") => (3, symbol == "{"),
-            ";" if tokens.get(at + 2).is_some_and(|end| end.symbol() == "]") => continue,
+            ";" if !open[1].is_empty() => {
+                row_end = at;
+                continue;
+            }
+            "=" if row_end > 0 => {
+                for openers in &mut open[..3] {
+                    openers.retain(|&opener| opener > row_end);
+                }
+                row_end = 0;
+                continue;
+            }
             // Only braces hold statements, so one forgotten bracket spoils only its own.
             ";" => {
                 open[..3].iter_mut().for_each(Vec::clear);

@@ -3,9 +3,11 @@
 use super::expression::reference::{plain_reference, reference};
 use super::expression::{expression, sum};
 use super::options::at_setting;
+use super::survey::after_indices;
 use super::{Parsed, Parser, Setting, fail};
 use crate::front::lex::{Kind, Token};
-use crate::front::syntax::{Event, Statement, Trigger};
+use crate::front::syntax::{Assignment, Event, Factor, Reference, Statement, Trigger, Update};
+use crate::graph::Sign;
 use crate::model::Direction;
 
 pub fn event(parser: &mut Parser, into: &mut Vec<Statement>) -> Parsed<()> {
@@ -31,7 +33,7 @@ pub fn event(parser: &mut Parser, into: &mut Vec<Statement>) -> Parsed<()> {
         label,
         trigger,
         place,
-        resets: Vec::new(),
+        assignments: Vec::new(),
         stops: false,
     };
     let acts = parser.eat("=>");
@@ -185,12 +187,97 @@ fn action(parser: &mut Parser, event: &mut Event) -> Parsed<()> {
         return parser.expected("an action: `stop`, or a name and its new value");
     }
     let target = reference(parser)?;
+    let update = update_at(parser, parser.at);
+    parser.at += usize::from(update.is_some());
     if !parser.eat("=") {
-        let name = parser.quote(target.place);
-        let message = format!("an action is `stop`, or an assignment such as `{name} = …`");
-        return fail(target.place, message);
+        return not_an_action(parser, &target);
     }
-    event.resets.push((target, expression(parser)?));
+    let value = expression(parser)?;
+    event.assignments.push(Assignment {
+        target,
+        update,
+        value,
+    });
+    Ok(())
+}
+
+fn update_at(parser: &Parser, at: usize) -> Option<Update> {
+    let update = match parser.token(at).symbol() {
+        "+" => Update::Term(Sign::Plus),
+        "-" => Update::Term(Sign::Minus),
+        "*" => Update::Factor(Factor::Times),
+        "/" => Update::Factor(Factor::Over),
+        _ => return None,
+    };
+    (parser.token(at + 1).symbol() == "=").then_some(update)
+}
+
+fn not_an_action(parser: &Parser, first: &Reference) -> Parsed<()> {
+    let message = match parser.quote(first.place).as_str() {
+        "if" => {
+            let mut rest = parser.tokens[parser.at..].iter();
+            let block = rest.position(|token| token.symbol() == "{");
+            let name = block.map(|at| parser.token(parser.at + at + 1).word());
+            let name = name
+                .filter(|it| parser.survey.is_variable(it))
+                .unwrap_or("x");
+            format!(
+                "`if` chooses a value, not an action: write `{name} = if … {{ … }} else {{ {name} }}`"
+            )
+        }
+        word @ ("let" | "const" | "param") => {
+            format!(
+                "an event declares nothing: put the `{word}` outside, where its actions can use it"
+            )
+        }
+        name => format!("an action is `stop`, or an assignment such as `{name} = …`"),
+    };
+    fail(first.place, message)
+}
+
+/// Explains a statement that is a part of an event: actions with no `event` before them.
+pub fn refuse_stray_actions(parser: &Parser) -> Parsed<()> {
+    let first = parser.peek().place;
+    let mut at = after_indices(parser.tokens, parser.at + 1);
+    at += usize::from(matches!(parser.token(at).kind, Kind::Primes(_)));
+    if update_at(parser, at).is_some() {
+        let place = parser.token(at).place.to(parser.token(at + 1).place);
+        let message = format!(
+            "`{}` is for an event's actions, which are separated by commas",
+            parser.quote(place)
+        );
+        return fail(place, message);
+    }
+    at = parser.at;
+    while parser.token(at).symbol() != "=>" {
+        at = parser.token(at).closer.unwrap_or(at) + 1;
+        let token = parser.token(at);
+        if token.kind == Kind::End
+            || token.starts_line
+            || matches!(token.symbol(), ";" | "," | "}")
+            || matches!(token.word(), "event" | "fn" | "let" | "for")
+        {
+            return Ok(());
+        }
+    }
+    let next = parser.token(at + 1);
+    if next.symbol() == "{" || next.word() == "stop" || parser.line_has_equals(at + 1) {
+        let place = first.to(parser.token(at).place);
+        let message = match parser
+            .token(after_indices(parser.tokens, parser.at + 1))
+            .symbol()
+        {
+            ":" => format!(
+                "actions belong to an event: write `event {} …`",
+                parser.quote(place)
+            ),
+            _ => format!(
+                "actions belong to an event: write `event name: {} …`",
+                parser.quote(place)
+            ),
+        };
+        return fail(place, message);
+    }
     Ok(())
 }
 
@@ -207,7 +294,9 @@ fn at_another_action(parser: &mut Parser) -> bool {
         && (at_stop(parser)
             || reference(parser).is_ok_and(|target| {
                 let highest = parser.survey.highest_order(&target.name.text);
-                parser.peek().symbol() == "=" && (target.order == 0 || target.order < highest)
+                let is_state = target.order == 0 || target.order < highest;
+                (parser.peek().symbol() == "=" && is_state)
+                    || update_at(parser, parser.at).is_some()
             }));
     (parser.at, parser.nesting) = (comma, nesting);
     is_action

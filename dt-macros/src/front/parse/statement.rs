@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use super::event::event;
+use super::event::{event, refuse_stray_actions};
 use super::expression::reference::{plain_reference, reference};
 use super::expression::{expression, range, sum};
 use super::options::{
@@ -105,6 +105,7 @@ fn left_side(parser: &mut Parser) -> Parsed<Expr> {
 fn equation(parser: &mut Parser, into: &mut Vec<Statement>) -> Parsed<()> {
     parser.refuse_prose()?;
     refuse_foreign_statement(parser)?;
+    refuse_stray_actions(parser)?;
     let mut lefts = vec![left_side(parser)?];
     // `y(0) = y(1) = 0`
     while matches!(*lefts[0].form, Form::Apply(..))

@@ -105,3 +105,26 @@ fn mistakes() {
         ),
     ]);
 }
+
+#[test]
+fn a_state_with_no_condition_takes_its_shape_from_a_guess() {
+    let system = |rest| {
+        format!("param A[2][2] = 1; x' = A*x - p; p' = -transpose(A)*p; x(0) = [1, 0]; {rest}")
+    };
+    assert_refused(&[
+        (&system("x(1) = 0"), "add `guess p(0) = [0, 0]`"),
+        (&system("p(1) = A*x(1)"), "add `guess p(0) = [0, 0]`"),
+        (&system("p(1) = 0"), "write `p(1) = [0, 0]`"),
+    ]);
+    model(&system("x(1) = 0; guess p(0) = [0, 0]"));
+    model(&system("p(1) = A*x(1); guess p(0) = [0, 0]"));
+}
+
+#[test]
+fn an_infinite_end_is_refused() {
+    assert_refused(&[
+        ("y'' = y; y(0) = 1; y(inf) = 0", "finite end"),
+        ("y'' = y; y(0) = 1; y'(Inf) = 0", "finite end"),
+        ("y'' = y; y(-infinity) = 1; y(infinity) = 0", "finite end"),
+    ]);
+}

@@ -91,3 +91,46 @@ fn mistakes() {
         ),
     ]);
 }
+
+#[test]
+fn a_history_gives_missing_initial_values() {
+    let initial = |text: &str| {
+        let model = model(&format!(
+            "x'' = y(t - 1); y' = x; history x = 1 + t^2, y = 4; {text}"
+        ));
+        let values: Vec<_> = model.states.iter().map(|state| state.initial).collect();
+        at_sample(&model, &values)
+    };
+    assert_eq!(initial(""), [1.0, 0.0, 4.0]);
+    assert_eq!(initial("y(3) = 7"), [10.0, 6.0, 7.0]);
+    assert_refused(&[
+        (
+            "u' = u(t - 1); history u = 1/t",
+            "no initial condition for `u`",
+        ),
+        (
+            "u' = v(t - 1); v' = u; history v = 1",
+            "no initial condition for `u`",
+        ),
+    ]);
+}
+
+#[test]
+fn an_assigned_parameter_is_not_delayed() {
+    let system =
+        |slope| format!("param u = 0, k = 2; x(0) = 0; event on: at 1 => u = 1; x' = {slope}");
+    for (slope, words) in [
+        (
+            "u(t - 1)",
+            "make `u` one, with `u' = 0`. For a product, write `u*(t - 1)`",
+        ),
+        ("u(t % 2)", "`u*(t % 2)`"),
+        ("w(t - k); let w = k*u", "`w*(t - k)`"),
+        ("late(u); fn late(a) = a(t - 1)", "an event assigns `u`"),
+    ] {
+        assert_refused(&[(&system(slope), words)]);
+    }
+    for slope in ["k(t - u)", "u(1 - x)", "u(1 + sin(t))", "u*(t - 1)"] {
+        model(&system(slope));
+    }
+}

@@ -1,5 +1,6 @@
 //! Tests of the whole front end, through [`read`].
 
+mod actions;
 mod arbitrary;
 mod boundary;
 mod coupling;

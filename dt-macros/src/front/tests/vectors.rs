@@ -148,3 +148,30 @@ fn a_mistake_of_shape_gives_one_error() {
         assert_refused(&[(&text, words)]);
     }
 }
+
+#[test]
+fn habits_from_other_languages_get_advice() {
+    for (slope, words) in [
+        (
+            "k(2)",
+            "`k[1]`: indices start at 0. For a product, write `k*2`",
+        ),
+        ("x*sum(i in 0..2, k(i))", "`k[i]`"),
+        ("x*x(2)", "`x[1]`"),
+        ("x*A(1, 2)", "`A[0][1]`"),
+        ("A'*x", "`transpose(A)`"),
+        ("B'*x; let B = A*A", "`transpose(B)`"),
+        ("A@x", "product is `*`"),
+        ("[0 1; -1 0]*x", "`[[0, 1], [-1, 0]]`"),
+        ("B*x; param B = [0, 1; -1, 0]", "`[[0, 1], [-1, 0]]`"),
+        ("B*x; param B = [0 1\n -1 0]", "`[[0, 1], [-1, 0]]`"),
+        ("sin([x[1]; -k[0]*x[0] + 1])", "`[x[1], -k[0]*x[0] + 1]`"),
+        ("y; y' = A*y; y(0) = [1; 0]", "`[1, 0]`"),
+        ("y; y' = A*y; y(0) = [1 0]", "`[1, 0]`"),
+        ("[1, 2; y' = 1; y(0) = 0", "never closed"),
+    ] {
+        let text = format!("param A[2][2] = 1, k = [1, 2]; x(0) = [1, 2]; x' = {slope}");
+        assert_refused(&[(&text, words)]);
+    }
+    model("param k = [1, 2], a = 2; x' = k(a + 1) + k(1/2) + a(2)*x; x(0) = k");
+}

@@ -88,3 +88,73 @@ fn harmless_events_are_left_alone() {
         assert_eq!(with_event(event), "", "{event}");
     }
 }
+
+#[test]
+fn a_default_that_stays_behind_is_pointed_out() {
+    let system = |rest| {
+        notices(&format!(
+            "param CL = 2, V = 10; A' = -k*A; A(0) = 1; {rest}"
+        ))
+    };
+    for (rest, advice) in [
+        (
+            "param k = CL/V; vary CL",
+            "`CL`, which is varied: declare `k` with `let`",
+        ),
+        (
+            "let r = CL/V; param k = 2*r; vary V",
+            "`V`, which is varied",
+        ),
+        (
+            "param k = CL/V; event a: at 1 => CL = 1",
+            "an event assigns",
+        ),
+        ("unknown m = 1; param k = 2*m; A(1) = 2", "solved for"),
+        (
+            "let k = w[0]; for i in 0..3 { param w[i] = (i + 1)*V } vary V",
+            "`w` with `let`",
+        ),
+        ("param k = CL; vary CL; event a: at 1 => k = 0", "`k' = 0`"),
+    ] {
+        let found = system(rest);
+        assert!(found.contains(advice), "{rest}: {found}");
+        assert_eq!(found.matches("computed once").count(), 1, "{rest}");
+    }
+    for rest in [
+        "param k = CL/V",
+        "let k = CL/V; vary CL",
+        "param k = CL/V; vary k",
+        "param k = CL/V; vary CL, k",
+        "param k = CL; event a: at 1 => k = 0, CL = 0",
+        "unknown k = CL; A(1) = 2; vary CL",
+    ] {
+        assert_eq!(system(rest), "", "{rest}");
+    }
+}
+
+#[test]
+fn an_event_on_a_remainder_is_pointed_out() {
+    for (event, advice) in [
+        ("event d: t % 24 = 8 => a = 1", "every 24 from 8"),
+        ("event d: t % 24 = 0 => a = 1", "every 24 from 0"),
+        ("event d: late/2 = mod(t, late)", "every late from late/2"),
+        (
+            "let hour = (t + 1) % given; event d: hour/given = 0.5",
+            "every … from …",
+        ),
+    ] {
+        let found = with_event(event);
+        assert!(found.contains(advice), "{event}: {found}");
+        assert_eq!(found.matches("the event `d`").count(), 1, "{event}");
+    }
+    for event in [
+        "event d: t % 24 = 8 rising",
+        "event d: floor(t/24) = 2.5",
+        "event d: cos(pi*(t % 2)) = 0",
+        "event pulse: t % 1 = y + 0.5",
+        "event d: y % 2 = 1",
+        "for i in 0..3 { event d[i]: t = 1 + i % 2 }",
+    ] {
+        assert_eq!(with_event(event), "", "{event}");
+    }
+}

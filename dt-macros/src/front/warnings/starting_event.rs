@@ -1,10 +1,8 @@
 //! An event that is due at the starting time does not fire there.
 
-use std::collections::HashMap;
-
+use super::Origins;
 use crate::front::estimate::{estimate, stated};
-use crate::front::source::{Mistake, Place};
-use crate::front::syntax::Statement;
+use crate::front::source::Mistake;
 use crate::graph::{Graph, Id, Input, Op};
 use crate::model::{Direction, Event, Model};
 
@@ -17,7 +15,7 @@ const MOST_EXAMINED: usize = 32;
 /// A time and a state.
 type Point = (f64, Vec<f64>);
 
-pub fn starting_events(model: &Model, statements: &[Statement]) -> Vec<Mistake> {
+pub fn starting_events(model: &Model, origins: &Origins) -> Vec<Mistake> {
     if model.events.is_empty() || model.boundary.is_some() {
         return Vec::new();
     }
@@ -28,15 +26,12 @@ pub fn starting_events(model: &Model, statements: &[Statement]) -> Vec<Mistake> 
     let signals: Vec<Id> = model.events.iter().map(|event| event.signal).collect();
     let at_start = estimate(model, &signals, start.0, &start.1);
 
-    let mut places = HashMap::new();
-    find_places(statements, &mut places);
     let due = model.events.iter().zip(at_start).filter(|it| it.1 == 0.0);
     let missed = due
         .take(MOST_EXAMINED)
         .filter(|(event, _)| is_missed(model, event, &start));
     let warning = |(event, _): (&Event, f64)| {
-        // The events of a loop share one place, and one warning.
-        let place = places.remove(event.name.split('[').next()?)?;
+        let place = origins.event(event)?.place;
         let time = start.0;
         let advice = if follows_time_alone(&model.graph, event.signal) {
             format!("write a schedule, `at [{time}]` or `every … from {time}`")
@@ -51,18 +46,6 @@ pub fn starting_events(model: &Model, statements: &[Statement]) -> Vec<Mistake> 
         Some(Mistake { place, message })
     };
     missed.filter_map(warning).collect()
-}
-
-fn find_places<'a>(statements: &'a [Statement], places: &mut HashMap<&'a str, Place>) {
-    for statement in statements {
-        match statement {
-            Statement::Event(event) => {
-                places.insert(&event.label.name.text, event.place);
-            }
-            Statement::Loop { body, .. } => find_places(body, places),
-            _ => {}
-        }
-    }
 }
 
 /// Whether anything is lost because this event, whose signal starts at zero, does not fire.

@@ -6,8 +6,10 @@ use super::references::look_up;
 use super::{Operand, evaluate};
 use crate::front::check::Checker;
 use crate::front::check::names::{Role, Scope};
+use crate::front::check::restrictions::Reason;
+use crate::front::check::shape::Value;
 use crate::front::source::Place;
-use crate::front::syntax::{Expr, Form, Reference};
+use crate::front::syntax::{Expr, Form, Number, Reference};
 use crate::graph::{Id, Input, Op, Variation};
 
 /// How an expression depends on the independent variable, apart from through the states.
@@ -23,6 +25,8 @@ pub enum TimeUse {
 enum Meaning {
     Itself,
     Product,
+    /// A product, unless an event assigns the factor: for a state it would be a delay.
+    ProductIfConstant,
     /// A product or a call.
     Doubtful,
     Delayed,
@@ -40,8 +44,7 @@ pub fn juxtaposed<'a>(
 ) -> Option<Operand> {
     let factor = look_up(checker, head, scope);
     let [argument] = arguments else {
-        factor?;
-        return not_a_function(checker, head, place);
+        return not_a_function(checker, head, &factor?, arguments, place);
     };
     let value = evaluate(checker, argument, scope);
     let (factor, value) = (factor?, value?);
@@ -62,9 +65,24 @@ pub fn juxtaposed<'a>(
     {
         return value_at(checker, &factor, time, argument.place).map(Operand::from);
     }
-    match meaning_of(checker, head, lead, argument, inner) {
+    let meaning = meaning_of(checker, head, lead, argument, inner);
+    let is_whole = value
+        .as_one()
+        .and_then(|it| checker.as_integer(it))
+        .is_some();
+    if is_whole && factor.as_one().is_none() {
+        return not_an_index(checker, meaning, head, argument, place);
+    }
+    if let Meaning::ProductIfConstant = meaning {
+        let (head, argument) = (head.place, argument.place);
+        let reason = Reason::ReadsAsDelay { head, argument };
+        checker
+            .given
+            .push((factor.elements().to_vec(), place, reason));
+    }
+    match meaning {
         Meaning::Itself => Some(factor.into()),
-        Meaning::Product => {
+        Meaning::Product | Meaning::ProductIfConstant => {
             let factor = Some((factor, head.place));
             Some(Operand { factor, value })
         }
@@ -91,14 +109,17 @@ fn meaning_of(
     match (varies, is_name && is_time(value)) {
         (true, true) => return Meaning::Itself,
         (false, true) => return Meaning::Doubtful,
-        (false, false) => return Meaning::Product,
-        (true, false) => {}
+        (false, false) if is_time(factor) => return Meaning::Product,
+        (_, false) => {}
     }
     let is_fixed = graph.variation(value) == Variation::Fixed;
     let is_sum = matches!(&*argument.form, Form::Sum(terms) if terms.len() > 1)
         && graph.as_constant(value).is_none();
     let is_number = matches!(*argument.form, Form::Number(_));
     match time_use(checker, value) {
+        TimeUse::Linear if !varies => Meaning::ProductIfConstant,
+        TimeUse::Inner if !varies && !is_sum => Meaning::ProductIfConstant,
+        _ if !varies => Meaning::Product,
         TimeUse::Linear => Meaning::Delayed,
         _ if is_sum => Meaning::Product,
         TimeUse::Inner => Meaning::AtOtherTime,
@@ -135,11 +156,50 @@ pub fn hide_time(checker: &mut Checker, remainder: Id) {
     }
 }
 
-fn not_a_function(checker: &mut Checker, head: &Reference, place: Place) -> Option<Operand> {
+fn not_a_function(
+    checker: &mut Checker,
+    head: &Reference,
+    factor: &Value,
+    arguments: &[Expr],
+    place: Place,
+) -> Option<Operand> {
     let name = checker.quote(head.place);
-    let message =
-        format!("`{name}` is not a function. If the comma is a decimal one, write a point");
+    let advice = match factor.as_one() {
+        None if !arguments.is_empty() => element_advice(checker, head, arguments),
+        _ => "If the comma is a decimal one, write a point".to_owned(),
+    };
+    checker.refuse(place, format!("`{name}` is not a function. {advice}"))
+}
+
+/// Refuses a whole number in round brackets after an array, which is an index in MATLAB.
+fn not_an_index(
+    checker: &mut Checker,
+    meaning: Meaning,
+    head: &Reference,
+    argument: &Expr,
+    place: Place,
+) -> Option<Operand> {
+    let [text, name, mut inner] = [place, head.place, argument.place].map(|it| checker.quote(it));
+    if !argument.operands().is_empty() {
+        inner = format!("({inner})");
+    }
+    let problem = match meaning {
+        Meaning::AtFixedTime => "reads as a value at a fixed time, which only a condition can use",
+        _ => "is ambiguous",
+    };
+    let element = element_advice(checker, head, std::slice::from_ref(argument));
+    let message = format!("`{text}` {problem}. {element}. For a product, write `{name}*{inner}`");
     checker.refuse(place, message)
+}
+
+fn element_advice(checker: &Checker, head: &Reference, indices: &[Expr]) -> String {
+    let index = |index: &Expr| match *index.form {
+        Form::Number(Number::Whole(from_one @ 1..)) => format!("[{}]", from_one - 1),
+        _ => format!("[{}]", checker.quote(index.place)),
+    };
+    let indices: String = indices.iter().map(index).collect();
+    let name = checker.quote(head.place);
+    format!("For an element, write `{name}{indices}`: indices start at 0")
 }
 
 fn not_a_product(

@@ -1,6 +1,6 @@
 //! Expressions to nodes. Every part is visited even after a mistake, so that all are reported.
 
-mod arithmetic;
+pub mod arithmetic;
 pub mod arrays;
 pub mod calls;
 mod delays;

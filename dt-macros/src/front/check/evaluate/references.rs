@@ -158,17 +158,26 @@ pub fn look_up<'a>(
     if checker.constants_only && role != Role::Const {
         return not_constant(checker, reference, role.described());
     }
-    if reference.order > 0 && role != Role::State {
-        return no_derivative(checker, reference, role.described());
-    }
-    gather(checker, reference, scope, &|checker, element, inner| {
+    let is_primed = reference.order > 0 && role != Role::State;
+    let value = gather(checker, reference, scope, &|checker, element, inner| {
         let whole = match role {
             Role::State => return derivative(checker, element, reference, inner),
             Role::Param => Value::One(checker.model.graph.input(Input::Param(element))),
             Role::Let | Role::Const => defined_value(checker, element, reference.place)?,
         };
         pick(checker, whole, reference, inner)
-    })
+    })?;
+    match value.as_one() {
+        _ if !is_primed => Some(value),
+        None if reference.order == 1 && !checker.doubtful.contains(name) => {
+            let message = format!(
+                "`{name}` is {}, and a prime is a derivative: write `transpose({name})`",
+                role.described()
+            );
+            checker.refuse(reference.place, message)
+        }
+        _ => no_derivative(checker, reference, role.described()),
+    }
 }
 
 fn predefined<'a>(checker: &mut Checker<'a>, reference: &'a Reference, scope: Scope) -> Option<Id> {

@@ -1,5 +1,6 @@
 //! Operators, loosest first, with the precedence of mathematics.
 
+mod matrix;
 mod operand;
 pub mod reference;
 
@@ -297,7 +298,12 @@ fn suffix(parser: &mut Parser, base: Expr) -> Parsed<Expr> {
             Form::Apply(head, _) if builtin(&head.name.text).is_none() => {
                 "a prime follows a state's name: write `x'(0)` for a condition, or `x[i]'` for an indexed state"
             }
-            _ => "only a state can have a prime: expand this derivative by the chain rule",
+            Form::List(_) => {
+                "a prime is a derivative: a list is already a column, and a matrix has `transpose(…)`"
+            }
+            _ => {
+                "only a state can have a prime: expand this derivative by the chain rule, or write `transpose(…)` for a matrix"
+            }
         };
         return fail(start.to(parser.peek().place), message);
     };
@@ -323,11 +329,6 @@ fn list(parser: &mut Parser) -> Parsed<Vec<Expr>> {
     let mut items = Vec::new();
     while !matches!(parser.peek().symbol(), ")" | "]") {
         items.push(expression(parser)?);
-        if parser.peek().symbol() == ";" {
-            let message =
-                "a list has commas. To give every element one value, write `param m[3] = 1`";
-            return fail(parser.peek().place, message);
-        }
         if !parser.eat(",") {
             break;
         }

@@ -1,5 +1,6 @@
 //! What operators work on: numbers, brackets, calls, `if` and `sum`.
 
+use super::matrix::array;
 use super::reference::{applied, at_arguments, at_slope_at_point, reference, slope_at_point};
 use super::{
     at_implied_factor, at_suffix, condition, expression, list, range, signed, suffix, sum,
@@ -18,7 +19,7 @@ pub fn operand(parser: &mut Parser) -> Parsed<Expr> {
         }
         Kind::Name(word) => named(parser, word),
         Kind::Symbol("(" | "{") => group(parser),
-        Kind::Symbol("[") => parser.bracketed(list).map(Form::List),
+        Kind::Symbol("[") => array(parser),
         Kind::Symbol("|") => bars(parser),
         Kind::Symbol("√") => root(parser, Notation::SquareRoot),
         Kind::Symbol("∛") => root(parser, Notation::CubeRoot),
