@@ -1,4 +1,4 @@
-//! Functions that jump, where their arguments do not move.
+//! Functions that jump, where their arguments do not move, and short spellings of inputs.
 
 use dt_ode::prelude::*;
 
@@ -26,4 +26,15 @@ fn staircases_of_parameters() {
     ] {
         assert_close(at!(1.0, Steps { a, b }), expected);
     }
+}
+
+#[test]
+fn a_history_starts_the_run_and_an_action_updates() {
+    let ode = dt_ode!(
+        "table past_u = linear([-1, 1], [0, 2]); param gain = 1
+         u' = gain*u(t - 1); history u = past_u(t)
+         event dose: at 0.5 => u += 1, gain *= 2"
+    );
+    let [u] = ode.solve(1.0).unwrap().final_state();
+    assert!((u - 2.875).abs() < 1e-14, "{u}");
 }

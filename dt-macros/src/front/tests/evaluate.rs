@@ -24,7 +24,8 @@ pub fn fingerprint(model: &Model) -> Vec<f64> {
     }
     for event in &model.events {
         roots.push(event.signal);
-        roots.extend(event.resets.iter().map(|(_, value)| value));
+        let actions = event.resets.iter().chain(&event.assignments);
+        roots.extend(actions.map(|(_, value)| value));
     }
     at_sample(model, &roots)
 }
