@@ -3,8 +3,12 @@
 //! Now and then, a look at Taylor's last series shows whether the solution is far smoother than
 //! its steps are long. If so, Radau tries a step long enough to pay for its greater cost. Radau
 //! declines, then or later, as soon as Taylor's method would be stable at the same cost.
+//!
+//! That can fail while stability does hold Taylor back: its own errors may keep up a stiffness that
+//! the solution lacks, or Radau may need a few short steps to find its feet. A *rescue* then lets
+//! Radau warm up, work to a strict tolerance, and stay while it keeps ahead of Taylor's pace.
 
-use super::radau::{self, Radau, Stepper, Worth};
+use super::radau::{self, Obstacle, Radau, Stepper, Worth};
 use super::taylor::Taylor;
 use super::{Halt, Method, Request};
 use crate::backend::{InstructionSet, Real};
@@ -25,6 +29,15 @@ const EAGER_LOOK: u64 = 6;
 const PAYING_STEPS: u64 = 3;
 /// The most steps to wait after Radau was tried in vain.
 const LONGEST_WAIT: u64 = 1 << 13;
+/// The steps of any length that a rescue starts with, and the most steps of the first rescue. Each
+/// that pays doubles the next.
+const WARM_UP: u64 = 6;
+const FIRST_RESCUE: u64 = 64;
+/// Noise can hide stiffness from a look, so Radau is tried regardless after this many of Taylor's
+/// steps, and whenever they have doubled. That costs a run that is not stiff about 0.1%.
+const FIRST_BLIND_TRIAL: u64 = 1 << 13;
+/// Noise may also keep Taylor's steps short of their limit, so such a trial is this much longer.
+const BLIND_STEP: f64 = 4.0;
 /// An ensemble's lanes are dearer to leave, so they run this many steps past a look.
 const LANES_DELAY: u64 = 256;
 /// Taylor's method of order p is stable while the step times the rate is below about a + b·p.
@@ -51,24 +64,32 @@ pub struct Methods<T> {
 struct Choice {
     is_implicit: bool,
     has_been_stiff: bool,
+    /// Radau has not paid since it last overruled a verdict of stiffness.
+    has_overruled: bool,
     /// The step count at the last switch that lasted, and at the next look.
     switch_step: u64,
     next_look: u64,
     /// The steps to wait if Radau declines before it has paid.
     wait: u64,
-    /// For this many steps Radau need only beat Taylor's last step, however mild the stiffness.
-    /// Taylor's own errors can keep up a stiffness that is gone once Radau has damped them.
-    grace: u64,
+    /// The step count at which the latest rescue ends at most.
+    rescue_end: u64,
+    /// The most steps of the next rescue, or zero unless the last one paid.
+    rescue_steps: u64,
+    /// The steps since the last switch at which Radau is tried regardless.
+    blind_trial: u64,
 }
 
 impl Choice {
     const AT_START: Self = Choice {
         is_implicit: false,
         has_been_stiff: false,
+        has_overruled: false,
         switch_step: 0,
         next_look: FIRST_LOOK,
         wait: FIRST_LOOK,
-        grace: 0,
+        rescue_end: 0,
+        rescue_steps: 0,
+        blind_trial: FIRST_BLIND_TRIAL,
     };
 }
 
@@ -109,7 +130,9 @@ impl<T: Real> Methods<T> {
 
     pub fn visit(&mut self, memory: &mut [T], visitor: &mut dyn Visitor<T>) {
         self.taylor.visit(visitor);
-        visit!(visitor, self.choice; flag is_implicit, has_been_stiff; count switch_step, next_look, wait, grace);
+        visit!(visitor, self.choice;
+            flag is_implicit, has_been_stiff, has_overruled;
+            count switch_step, next_look, wait, rescue_end, rescue_steps, blind_trial);
         match &mut self.radau {
             Ok(radau) => radau.visit(memory, self.choice.is_implicit, visitor),
             Err(_) => self.choice.is_implicit = false,
@@ -191,13 +214,8 @@ impl<T: Real> Method<T> for Both<'_, T> {
             if cx.position.has_underflow {
                 return Halt::Rejected;
             }
-            let grace = self.grace_left(cx);
-            let most = if grace > 0 {
-                request.most.min(grace)
-            } else {
-                request.most
-            };
-            let worth = self.worth(cx);
+            let (worth, steps) = self.worth(cx);
+            let most = request.most.min(steps);
             if let Some(halt) = self.radau.take_ordinary_steps(cx, &request, most, worth) {
                 return halt;
             }
@@ -257,8 +275,10 @@ impl<T: Real> Method<T> for Both<'_, T> {
             // Stiffness may strike so hard that Taylor's method cannot take a step to look at.
             Err(error)
                 if matches!(error.kind(), ErrorKind::Stiff | ErrorKind::StepTooSmall)
-                    && !self.radau.is_alone() =>
+                    && !self.radau.is_alone()
+                    && !self.choice.has_overruled =>
             {
+                self.choice.has_overruled = self.choice.wait == LONGEST_WAIT;
                 let paying =
                     cx.position.scale.magnitude() * T::from_f64(self.cost_ratio() * FIRST_STEP);
                 self.enter_radau(larger(paying, cx.position.longest_step.clone()), steps);
@@ -292,18 +312,27 @@ impl<T: Real> Both<'_, T> {
         (self.radau.step_cost() / self.taylor.step_cost).max(1.0)
     }
 
-    fn grace_left(&self, cx: &Context<'_, T>) -> u64 {
-        (self.choice.next_look + self.choice.grace).saturating_sub(cx.position.steps)
-    }
-
-    /// Which of Radau's steps are quicker than Taylor's.
-    fn worth(&self, cx: &Context<'_, T>) -> Worth<T> {
-        let stable = STABILITY.0 + STABILITY.1 * self.taylor.order as f64;
-        match self.radau.is_alone() {
-            true => Worth::Any,
-            false if self.grace_left(cx) > 0 => Worth::Length(self.radau.paying_length()),
-            false => Worth::Stiffness(LEAST_STEP * self.cost_ratio() * stable),
+    /// Which of Radau's steps are quicker than Taylor's, and for how many steps that holds.
+    fn worth(&mut self, cx: &Context<'_, T>) -> (Worth, u64) {
+        let steps = cx.position.steps;
+        if self.radau.is_alone() {
+            return (Worth::Any, u64::MAX);
         }
+        if steps < self.choice.rescue_end {
+            let earned = self
+                .radau
+                .earned_steps(cx)
+                .saturating_add(self.choice.next_look + WARM_UP);
+            if steps < earned {
+                return (Worth::Rescue, earned.min(self.choice.rescue_end) - steps);
+            }
+            self.choice.rescue_end = steps;
+        }
+        let stable = STABILITY.0 + STABILITY.1 * self.taylor.order as f64;
+        (
+            Worth::Stiffness(LEAST_STEP * self.cost_ratio() * stable),
+            u64::MAX,
+        )
     }
 
     /// Decides from Taylor's step, which ends at `reach` and at this count of steps.
@@ -315,10 +344,26 @@ impl<T: Real> Both<'_, T> {
             cx.position.time.until(target).magnitude(),
             cx.tolerance.max_step.clone(),
         );
-        // A state that is only noise never looks smooth.
-        let is_overdue = || since > LONGEST_LOOK && self.taylor.symptoms(cx).is_stiff;
-        if paying < room && (is_smooth(cx, reach, ratio) || is_overdue()) {
-            return self.enter_radau(paying * T::from_f64(FIRST_STEP), steps);
+        if paying < room {
+            let is_stiff = || self.taylor.symptoms(cx).is_stiff;
+            // A warm-up in vain must cost less than the wait for it.
+            let is_affordable = choice.wait as f64 > WARM_UP as f64 * ratio;
+            let rescues = (choice.rescue_steps > 0 || is_affordable) && is_stiff();
+            let is_blind = since >= choice.blind_trial;
+            if rescues
+                || is_blind
+                || is_smooth(cx, reach, ratio)
+                || (since > LONGEST_LOOK && is_stiff())
+            {
+                let mut first = FIRST_STEP;
+                if rescues {
+                    self.choice.rescue_end = steps + choice.rescue_steps.max(FIRST_RESCUE);
+                    self.radau.set_pace(cx, paying.clone());
+                } else if is_blind {
+                    (self.choice.blind_trial, first) = (2 * since, BLIND_STEP);
+                }
+                return self.enter_radau(paying * T::from_f64(first), steps);
+            }
         }
         let interval = if choice.has_been_stiff {
             (since / 4).max(EAGER_LOOK)
@@ -335,7 +380,7 @@ impl<T: Real> Both<'_, T> {
         monitor: &Monitor<'_, T>,
         goal: &Goal<T>,
     ) -> Option<Accepted<T>> {
-        let (longest, worth) = (monitor.longest_step(cx), self.worth(cx));
+        let (longest, worth) = (monitor.longest_step(cx), self.worth(cx).0);
         let step = self.radau.find_step(cx, events, goal, &longest, worth);
         if step.is_none() {
             self.leave_radau(cx);
@@ -344,8 +389,6 @@ impl<T: Real> Both<'_, T> {
     }
 
     fn enter_radau(&mut self, length: T, steps: u64) {
-        self.radau
-            .set_paying_length(length.clone() * T::from_f64(LEAST_STEP / FIRST_STEP));
         self.radau.begin(length);
         (self.choice.is_implicit, self.choice.next_look) = (true, steps);
     }
@@ -360,26 +403,31 @@ impl<T: Real> Both<'_, T> {
             position.scale = binade(&larger(length, cx.tolerance.underflow.clone()))
                 * T::from_int(sign(&position.scale).into());
         }
-        // Beside Radau's steps, all of Taylor's would seem to be at a singularity.
-        if taken > 0 && !self.radau.is_alone() {
+        // Beside Radau's steps, all of Taylor's would seem to be at a singularity. That is right
+        // only if one has stopped Radau.
+        let (longest, obstacle) = self.radau.review();
+        if longest >= position.longest_step
+            && taken > 0
+            && obstacle == Obstacle::None
+            && !self.radau.is_alone()
+        {
             position.longest_step = T::from_int(0);
         }
         let choice = &mut *self.choice;
-        if taken >= PAYING_STEPS
-            || (taken > 0 && position.restart_step > entered)
-            || self.radau.is_alone()
-        {
-            (choice.has_been_stiff, choice.switch_step, choice.wait) =
-                (true, position.steps, EAGER_LOOK);
+        let rescue = choice.rescue_end.saturating_sub(entered);
+        let has_paid = taken >= PAYING_STEPS + rescue.min(WARM_UP) && obstacle != Obstacle::Reached;
+        if has_paid || (taken > 0 && position.restart_step > entered) || self.radau.is_alone() {
+            (choice.has_been_stiff, choice.switch_step) = (true, position.steps);
+            (choice.wait, choice.blind_trial) = (EAGER_LOOK, FIRST_BLIND_TRIAL);
+            choice.has_overruled = false;
         } else {
             choice.wait = choice.wait.saturating_mul(2).min(LONGEST_WAIT);
         }
-        choice.grace = match taken.checked_sub(choice.grace) {
-            None => choice.grace,
-            Some(beyond) if beyond < PAYING_STEPS => (2 * choice.grace + 1).min(LONGEST_WAIT),
-            Some(_) => choice.grace / 2,
-        };
-        (choice.is_implicit, choice.next_look) = (false, position.steps + choice.wait);
+        if rescue > 0 {
+            choice.rescue_steps = u64::from(has_paid) * (2 * rescue).min(LONGEST_WAIT);
+        }
+        (choice.is_implicit, choice.rescue_end) = (false, 0);
+        choice.next_look = position.steps + choice.wait;
         has_moved
     }
 }

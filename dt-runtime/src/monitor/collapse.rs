@@ -22,6 +22,8 @@ const MOST_UNRESOLVED: u64 = 2;
 const SINGULAR_GAP: u64 = 2;
 /// A signal whose speed grows by this share in each step is part of what shortens the steps.
 const ACCELERATION: f64 = 1.0 / 256.0;
+/// A state that gains this share in a step is moving, and not just jittering within the tolerance.
+const BLOW_UP_GROWTH: f64 = 1.0 / 16.0;
 
 #[derive(Clone, Debug)]
 pub struct Collapse<T> {
@@ -140,7 +142,18 @@ pub fn explain_collapse<T: Real>(
     if let Some(watch) = edge {
         return edges::error(cx, watch);
     }
-    if let Some(name) = symptoms.stiff_state(layout) {
+    let (polynomial, limiting) = (cx.polynomial(), symptoms.limiting.unwrap_or(0));
+    let growth = |column: usize| {
+        polynomial
+            .term(1, column)
+            .over(polynomial.term(0, column))
+            .to_f64()
+    };
+    // At a loose tolerance, the high terms of a blow-up are as small as those of a stiff mode.
+    if let Some(name) = symptoms
+        .stiff_state(layout)
+        .filter(|_| growth(limiting) < BLOW_UP_GROWTH || growth(limiting).is_infinite())
+    {
         return cx.error(ErrorKind::Stiff, name);
     }
     let exceeds = |cell: usize, reciprocal: &T| {
@@ -149,15 +162,7 @@ pub fn explain_collapse<T: Real>(
     let huge_state = (0..layout.width).find(|&column| exceeds(column, &cx.tolerance.underflow));
     let pole = (layout.suspects.iter())
         .find(|s| s.failure == Failure::Pole && exceeds(s.value, &singular_ratio()));
-    let (polynomial, limiting) = (cx.polynomial(), symptoms.limiting.unwrap_or(0));
-    let grows = |&column: &usize| {
-        polynomial
-            .term(1, column)
-            .over(polynomial.term(0, column))
-            .to_f64()
-            * NEARBY
-            > 1.0
-    };
+    let grows = |&column: &usize| growth(column) * NEARBY > 1.0;
     let growing = [limiting].into_iter().chain(0..layout.width).find(grows);
     let unbounded = (huge_state.map(|column| layout.column_name(column)))
         .or_else(|| huge_operation(cx))

@@ -23,9 +23,13 @@ const SAME_RATE: f64 = 1e-4;
 const QUADRATURE_ERROR: f64 = 1.0 / 64.0;
 /// The limit on the step grows by at most this factor from one look to the next.
 const LOOK_GROWTH: i64 = 4;
-/// Euler's step for a Jacobian of norm 1, and how often it is doubled. Rates come out within 1e-4.
+/// Euler's step for a Jacobian of norm 1. Rates come out within 1e-4.
 const EULER_STEP: f64 = 1.0 / 8192.0;
-const SQUARINGS: usize = 30;
+/// The step is doubled until the flow's norm leaves this range, so that the slowest modes show
+/// beside stiff ones, but at most so often. Then it is doubled some more, to forget the start.
+const QUIET_NORMS: core::ops::Range<f64> = 1e-3..1e6;
+const MOST_QUIET_SQUARINGS: usize = 100;
+const SQUARINGS: usize = 16;
 
 regions! {
     /// For each state, what has become of it since it underflowed.
@@ -117,8 +121,7 @@ impl<T: Real> Underflow<T> {
         for column in 0..cx.layout.width {
             if has_faded(cx, column) {
                 cx.equations.state_mut()[column] = T::from_int(0);
-                flushed.flags[column] = T::from_int(1);
-                (flushed.growth[column], flushed.rate[column]) = (T::from_int(0), T::undefined());
+                flushed.add(column);
                 cx.position.has_underflow = true;
                 *self = Underflow {
                     look_step: cx.position.steps.saturating_sub(LOOK_INTERVAL),
@@ -135,9 +138,15 @@ impl<T: Real> Underflow<T> {
         cx: &mut Context<'_, T>,
         flushed: &mut Flushed<'_, T>,
     ) -> Result<(), Error> {
-        for (flag, value) in flushed.flags.iter_mut().zip(cx.equations.state()) {
-            if sign(value) != 0 {
-                *flag = T::from_int(0);
+        for (column, value) in cx.equations.state_mut().iter_mut().enumerate() {
+            // What fading states have fed each other since has no digits either.
+            if value.magnitude() >= cx.tolerance.underflow {
+                flushed.flags[column] = T::from_int(0);
+            } else if sign(value) != 0 {
+                *value = T::from_int(0);
+                if sign(&flushed.flags[column]) == 0 {
+                    flushed.add(column);
+                }
             }
         }
         flushed.find_own_rates(cx);
@@ -189,6 +198,11 @@ impl<T: Real> Underflow<T> {
 }
 
 impl<T: Real> Flushed<'_, T> {
+    fn add(&mut self, column: usize) {
+        self.flags[column] = T::from_int(1);
+        (self.growth[column], self.rate[column]) = (T::from_int(0), T::undefined());
+    }
+
     /// Leaves in the slopes the growth rate of each flushed state that drives itself, and NaN for
     /// the others. It does if two different nudges to all of them show the same rate.
     fn find_own_rates(&self, cx: &mut Context<'_, T>) {
@@ -257,16 +271,29 @@ fn spectral_abscissa(jacobian: &[[f64; PROBES]; PROBES], members: &[f64; PROBES]
             .iter()
             .fold(0.0, |most: f64, entry| most.max(entry.abs()))
     };
+    let pairs = || classes().flat_map(|row| classes().map(move |column| (row, column)));
+    let square = |matrix: &[[f64; PROBES]; PROBES], row: usize, column: usize| -> f64 {
+        classes().map(|k| matrix[row][k] * matrix[k][column]).sum()
+    };
     let (mut span, mut growth) = (EULER_STEP / norm(jacobian), 0.0);
-    let mut flow = jacobian.map(|row| row.map(|entry| entry * span));
-    classes().for_each(|class| flow[class][class] += 1.0);
+    // Without the identity, in which a slow rate would be lost to rounding.
+    let mut change = jacobian.map(|row| row.map(|entry| entry * span));
+    let mut flow = change;
+    for _ in 0..MOST_QUIET_SQUARINGS {
+        let before = change;
+        for (row, column) in pairs() {
+            change[row][column] = 2.0 * before[row][column] + square(&before, row, column);
+            flow[row][column] = change[row][column] + f64::from(row == column);
+        }
+        span *= 2.0;
+        if !QUIET_NORMS.contains(&norm(&flow)) {
+            break;
+        }
+    }
     for _ in 0..SQUARINGS {
         let (before, size) = (flow, norm(&flow));
-        for (row, column) in classes().flat_map(|row| classes().map(move |column| (row, column))) {
-            flow[row][column] = classes()
-                .map(|k| before[row][k] * before[k][column])
-                .sum::<f64>()
-                / (size * size);
+        for (row, column) in pairs() {
+            flow[row][column] = square(&before, row, column) / (size * size);
         }
         (span, growth) = (2.0 * span, 2.0 * (growth + libm::log(size)));
     }

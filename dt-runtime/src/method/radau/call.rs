@@ -29,6 +29,9 @@ pub const LANES: usize = 8;
 pub const WIDE_LANES: usize = 16;
 /// The error estimate has a noise of a few roundings, so the tolerance is at least this many.
 const LEAST_TOLERANCE: i64 = 32;
+/// The loosest tolerance of a rescue. A stiffness that comes of the errors is at most of their
+/// square, which is then lost in rounding.
+const STRICT_TOLERANCE: f64 = 1e-8;
 /// Newton's method leaves at most this share of the tolerance.
 const MOST_NEWTON_SHARE: f64 = 1.0 / 16.0;
 /// Below that, its share is this multiple of the tolerance's root.
@@ -178,7 +181,7 @@ impl<T: Real> Call<'_, T> {
             program,
             externals: &|function, order, x| up(&external(function, order, &down(x))),
             past: &|index, now, earlier| up(&sources.recall(index, &down(now), &down(earlier))),
-            accuracy: accuracy(self.tolerance, program, up),
+            accuracy: accuracy(self.tolerance, course.worth, program, up),
             course: Course {
                 time: Time {
                     high: up(&course.time.high),
@@ -189,11 +192,7 @@ impl<T: Real> Call<'_, T> {
                 max_step: up(&course.max_step),
                 layout,
                 steps: course.steps,
-                worth: match &course.worth {
-                    Worth::Any => Worth::Any,
-                    Worth::Length(length) => Worth::Length(up(length)),
-                    &Worth::Stiffness(least) => Worth::Stiffness(least),
-                },
+                worth: course.worth,
                 spare_bits: W::PRECISION - T::PRECISION,
             },
             solver,
@@ -256,6 +255,7 @@ impl<T: Real> Call<'_, T> {
         Report {
             time: time(report.time),
             taken: report.taken,
+            longest: down(&report.longest),
             end,
         }
     }
@@ -296,11 +296,16 @@ fn load_constants<W: Real, const L: usize>(
 #[inline(always)]
 fn accuracy<T: Real, W: Real>(
     tolerance: &Tolerance<T>,
+    worth: Worth,
     program: &Program,
     up: impl Fn(&T) -> W,
 ) -> Accuracy<W> {
+    let tightening = match worth {
+        Worth::Rescue => W::from_f64((STRICT_TOLERANCE / tolerance.relative.to_f64()).min(1.0)),
+        Worth::Any | Worth::Stiffness(_) => W::from_int(1),
+    };
     let relative = larger(
-        up(&tolerance.relative),
+        up(&tolerance.relative) * tightening.clone(),
         W::epsilon() * W::from_int(LEAST_TOLERANCE),
     );
     let rounding = W::epsilon().over(&relative).to_f64();
@@ -313,7 +318,7 @@ fn accuracy<T: Real, W: Real>(
         .any(|operation| operation.is_supplied());
     Accuracy {
         newton: root.min(MOST_NEWTON_SHARE).max(rounding),
-        absolute: up(&tolerance.absolute).plus(&underflow),
+        absolute: (up(&tolerance.absolute) * tightening).plus(&underflow),
         rounding: if has_users_precision {
             up(&T::epsilon())
         } else {

@@ -5,7 +5,7 @@ use super::dense;
 use super::memory::Memory;
 use super::processor::Processor;
 use super::stages::{Clock, Converged, Stages};
-use super::watches::judge;
+use super::watches::{Obstacle, judge};
 use crate::backend::Real;
 use crate::context::singular_ratio;
 use crate::dense::Time;
@@ -27,8 +27,6 @@ const AIMED_RATE: f64 = 0.15;
 const RETREAT: f64 = 1.25;
 /// Steps aim at this share of the room that the watches leave.
 const ROOM_SHARE: f64 = 0.9;
-/// An edge that leaves less room than this is what holds the steps back.
-const EDGE_ROOM: f64 = 2.0;
 /// A step this much longer than planned may land on the target, and saves a short one.
 const STRETCH: f64 = 1.0625;
 /// Noise is measured at every step while it is this share of what is allowed, and else after
@@ -39,11 +37,10 @@ const QUIET_STEPS: u8 = 32;
 const MOST_CLOCK_NOISE: f64 = 1024.0;
 /// A step is lengthened or shortened by at most this share, to end at a representable time.
 const MOST_ALIGNMENT: f64 = 1.0 / 64.0;
+/// An edge that only touches zero is out of its rounding within this many steps.
+const MOST_STALLS: u8 = 32;
 /// The steps have collapsed at this many roundings of the time's low part.
 const COLLAPSED: i64 = 256;
-
-/// With a step times the fastest rate below this, stability cannot be what held Taylor back.
-const SLIGHT_STIFFNESS: f64 = 0.5;
 
 /// Where a call is to go.
 pub struct Course<T> {
@@ -55,16 +52,17 @@ pub struct Course<T> {
     /// The most steps to take. With none, one is found but not taken.
     pub steps: u64,
     pub max_step: T,
-    pub worth: Worth<T>,
+    pub worth: Worth,
     /// The bits that the stages have beyond the user's number type.
     pub spare_bits: u32,
 }
 
 /// The steps that are worth their cost. A call ends before any other.
-pub enum Worth<T> {
+#[derive(Clone, Copy, PartialEq)]
+pub enum Worth {
     Any,
-    /// Those at least this long, with [`SLIGHT_STIFFNESS`].
-    Length(T),
+    /// Any, to save a run from its own errors. Their tolerance is strict.
+    Rescue,
     /// Those whose length times the fastest rate is at least this.
     Stiffness(f64),
 }
@@ -74,6 +72,8 @@ pub struct Report<T> {
     /// The time of the state in the memory.
     pub time: Time<T>,
     pub taken: u64,
+    /// The length of the longest step that passed.
+    pub longest: T,
     pub end: End<T>,
 }
 
@@ -101,6 +101,10 @@ pub struct Heuristics<T> {
     /// log₂ of the last step's error.
     log_error: f64,
     steps_to_noise: u8,
+    /// What the last step that was tried had ahead of it.
+    pub obstacle: Obstacle,
+    /// How many steps have been held back by an edge that is zero but for rounding.
+    stalls: u8,
 }
 
 impl<T: Real> Heuristics<T> {
@@ -112,6 +116,8 @@ impl<T: Real> Heuristics<T> {
             last: T::from_int(0),
             log_error: 0.0,
             steps_to_noise: 0,
+            obstacle: Obstacle::None,
+            stalls: 0,
         }
     }
 
@@ -123,14 +129,22 @@ impl<T: Real> Heuristics<T> {
             longest: numbers[2].clone(),
             log_error: numbers[3].to_f64(),
             steps_to_noise: numbers[4].to_f64() as u8,
+            obstacle: Obstacle::from_number(numbers[5].to_f64()),
+            stalls: numbers[6].to_f64() as u8,
         }
     }
 
     #[inline(always)]
     pub fn write(self, numbers: &mut [T]) {
-        let rest = [self.log_error, self.steps_to_noise.into()].map(T::from_f64);
+        let rest = [
+            self.log_error,
+            self.steps_to_noise.into(),
+            (self.obstacle as u8).into(),
+            self.stalls.into(),
+        ]
+        .map(T::from_f64);
         numbers[..3].clone_from_slice(&[self.length, self.last, self.longest]);
-        numbers[3..5].clone_from_slice(&rest);
+        numbers[3..7].clone_from_slice(&rest);
     }
 }
 
@@ -164,11 +178,14 @@ impl<T: Real> Trial<T> {
                 planned,
             };
         }
-        let step = if sign(&remaining) < 0 {
-            planned.negated()
-        } else {
-            planned.clone()
-        };
+        // The landing must not be too short for the time to resolve.
+        let spare =
+            shortest_resolved(&time.high) * T::from_int(2 * i64::from(course.layout.uses_time));
+        let length = larger(
+            remaining.magnitude() - spare,
+            remaining.magnitude() * T::from_f64(0.5),
+        );
+        let step = smaller(length, planned.clone()) * T::from_int(sign(&remaining).into());
         // Veltkamp's split rounds to the user's type.
         let end = time.high.plus(&step);
         let spread = end.clone() * T::from_int((1 << course.spare_bits) + 1);
@@ -200,7 +217,7 @@ pub fn advance<T: Real, P: Processor<Number = T>, const L: usize>(
     course: &Course<T>,
 ) -> Report<T> {
     let mut heuristics = Heuristics::read(stages.memory.heuristics);
-    let (mut time, mut taken) = (course.time.clone(), 0);
+    let (mut time, mut taken, mut longest) = (course.time.clone(), 0, T::from_int(0));
     stages
         .evaluator
         .run(&stages.program.setup, stages.memory.cells, None);
@@ -222,6 +239,7 @@ pub fn advance<T: Real, P: Processor<Number = T>, const L: usize>(
         let Some((trial, may_cross)) = find_step(stages, course, &time, &mut heuristics) else {
             break End::Declined;
         };
+        longest = larger(trial.step.magnitude(), longest);
         let is_taken = course.steps > 0 && !may_cross && !stages.leaves_range();
         let has_paused = sign(&trial.arrival.until(&course.pause)) != sign(&trial.step);
         let is_last = !is_taken || trial.lands || has_paused || taken + 1 == course.steps;
@@ -244,7 +262,12 @@ pub fn advance<T: Real, P: Processor<Number = T>, const L: usize>(
         }
     };
     heuristics.write(stages.memory.heuristics);
-    Report { time, taken, end }
+    Report {
+        time,
+        taken,
+        longest,
+        end,
+    }
 }
 
 /// Tries ever shorter steps until one passes, and says whether a signal may change sign in it.
@@ -277,16 +300,9 @@ fn find_step<T: Real, P: Processor<Number = T>, const L: usize>(
         );
         stages.evaluate();
         let (jacobian, scratch) = stages.find_jacobian();
-        let pays = match &course.worth {
-            Worth::Any => true,
-            Worth::Length(least) => {
-                trial.planned >= *least
-                    && jacobian.is_faster_than(
-                        &T::from_f64(SLIGHT_STIFFNESS).over(&trial.planned),
-                        scratch,
-                    )
-            }
-            &Worth::Stiffness(least) => {
+        let pays = match course.worth {
+            Worth::Any | Worth::Rescue => true,
+            Worth::Stiffness(least) => {
                 jacobian.is_faster_than(&T::from_f64(least).over(&trial.planned), scratch)
             }
         };
@@ -309,11 +325,13 @@ fn find_step<T: Real, P: Processor<Number = T>, const L: usize>(
                 stages.evaluate();
             }
             let verdict = judge(stages, course.layout);
+            heuristics.obstacle = verdict.obstacle;
+            heuristics.stalls += u8::from(verdict.obstacle == Obstacle::Reached);
             // Only a series can tell whether and how an edge may be reached.
-            if verdict.nears_edge
-                && verdict.room < EDGE_ROOM
-                && matches!(course.worth, Worth::Any)
-                && length < heuristics.longest.clone() * singular_ratio()
+            let is_singular = course.worth == Worth::Any
+                && length < heuristics.longest.clone() * singular_ratio();
+            if heuristics.stalls > MOST_STALLS
+                || (verdict.obstacle >= Obstacle::Edge && is_singular)
             {
                 return None;
             }

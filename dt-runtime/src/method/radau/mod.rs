@@ -35,6 +35,7 @@ use call::{Call, Heap, LANES, Runner, lanes};
 pub use control::Worth;
 use control::{Course, End, Heuristics};
 pub use memory::kept_size;
+pub use watches::Obstacle;
 
 /// The estimated cycles of a step in vectors: a fixed part, and those for each entry, instruction,
 /// element of the factors, and product in finding them.
@@ -59,8 +60,9 @@ pub struct Radau<T> {
     /// The step count and the time at the end of the polynomial that predicts the next.
     end_step: u64,
     end_time: T,
-    /// A step this long is as quick as Taylor's last ones were.
+    /// A step this long is as quick as Taylor's were at this time.
     paying_length: T,
+    paced_from: T,
     /// How many numbers it keeps in the run's buffer.
     kept: usize,
 }
@@ -130,6 +132,7 @@ impl<T: Real> Radau<T> {
             end_step: 0,
             end_time: T::from_int(0),
             paying_length: T::from_int(0),
+            paced_from: T::from_int(0),
             kept: const { kept_size(S::LAYOUT, lanes::<T>()) },
         }
     }
@@ -138,7 +141,7 @@ impl<T: Real> Radau<T> {
     pub const ORDER: usize = lanes::<T>();
 
     pub fn visit(&mut self, kept: &mut [T], is_active: bool, visitor: &mut dyn Visitor<T>) {
-        visit!(visitor, self; count end_step; number end_time, paying_length);
+        visit!(visitor, self; count end_step; number end_time, paying_length, paced_from);
         visitor.numbers(&mut kept[..if is_active { self.kept } else { 0 }]);
     }
 }
@@ -194,17 +197,26 @@ impl<T: Real> Stepper<'_, T> {
         Heuristics::new(length).write(self.kept);
     }
 
-    pub fn paying_length(&self) -> T {
-        self.radau.paying_length.clone()
+    /// From here on, it earns a step for each `paying_length` that it covers.
+    pub fn set_pace(&mut self, cx: &Context<'_, T>, paying_length: T) {
+        self.radau.paced_from = cx.position.time.high.clone();
+        self.radau.paying_length = paying_length;
     }
 
-    pub fn set_paying_length(&mut self, length: T) {
-        self.radau.paying_length = length;
+    pub fn earned_steps(&self, cx: &Context<'_, T>) -> u64 {
+        let covered = cx.position.time.until(&self.radau.paced_from).magnitude();
+        covered.over(&self.radau.paying_length).to_f64() as u64
     }
 
     /// The length that it would try next.
     pub fn length(&self) -> T {
         Heuristics::read(self.kept).length
+    }
+
+    /// Its longest step since it began, and what the last one had ahead of it.
+    pub fn review(&self) -> (T, Obstacle) {
+        let heuristics = Heuristics::read(self.kept);
+        (heuristics.longest, heuristics.obstacle)
     }
 
     /// As [`Method::take_ordinary_steps`](super::Method::take_ordinary_steps), unless it declines
@@ -214,7 +226,7 @@ impl<T: Real> Stepper<'_, T> {
         cx: &mut Context<'_, T>,
         request: &Request<'_, T>,
         most: u64,
-        worth: Worth<T>,
+        worth: Worth,
     ) -> Option<Halt> {
         // Between calls a narrower type rounds the state, which must not depend on the caller.
         let is_single = request.tape.is_some() || T::PRECISION < f64::MANTISSA_DIGITS;
@@ -239,7 +251,7 @@ impl<T: Real> Stepper<'_, T> {
         events: &mut Events<'_, T>,
         goal: &Goal<T>,
         longest: &T,
-        worth: Worth<T>,
+        worth: Worth,
     ) -> Option<Accepted<T>> {
         cx.evaluate_state();
         cx.equations.keep_start_values();
@@ -254,7 +266,7 @@ impl<T: Real> Stepper<'_, T> {
         cx: &mut Context<'_, T>,
         [target, pause, max_step]: [&T; 3],
         steps: u64,
-        worth: Worth<T>,
+        worth: Worth,
     ) -> Option<(bool, bool)> {
         let (layout, position, degree) = (cx.layout, &mut *cx.position, lanes::<T>());
         let heading = sign(&position.time.until(target));
@@ -297,6 +309,7 @@ impl<T: Real> Stepper<'_, T> {
         let report = (self.radau.run)(call, &mut self.radau.heap);
         position.time = report.time;
         position.steps += report.taken;
+        position.longest_step = larger(report.longest, position.longest_step.clone());
         let End::Step {
             origin,
             length,
@@ -314,7 +327,6 @@ impl<T: Real> Stepper<'_, T> {
             (false, false) => origin.plus(&length).high,
         };
         position.scale = binade(&self.length()) * T::from_int(heading.into());
-        position.longest_step = larger(length.magnitude(), position.longest_step.clone());
         // The last row is zero, as the signals' polynomials end one row before the states'.
         position.step = Step {
             origin,

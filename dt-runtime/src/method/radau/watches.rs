@@ -10,6 +10,12 @@ use crate::system::{Layout, Role};
 
 /// An edge may fall to this share of its value in a step, so a dip to zero is never skipped.
 const LEAST_EDGE: f64 = 1.0 / 16.0;
+/// An edge that leaves less room than this is what holds the steps back.
+const EDGE_ROOM: f64 = 2.0;
+/// One that leaves less than this may do so by way of the error.
+const NOTABLE_EDGE_ROOM: f64 = 64.0;
+/// A signal with this share of the error that is allowed has a say in the steps.
+const NOTABLE_SIGNAL_ERROR: f64 = 1.0 / 64.0;
 /// A saturating function's argument may move by this much, and by this share of its distance from
 /// the active range.
 const SATURATION_MOVE: f64 = 4.0;
@@ -30,8 +36,26 @@ pub struct Verdict {
     /// The largest error of a signal's polynomial, over what is allowed.
     pub error: f64,
     pub may_cross: bool,
-    /// Whether an edge leaves the least room.
-    pub nears_edge: bool,
+    pub obstacle: Obstacle,
+}
+
+/// How near a singularity seems to be.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Obstacle {
+    None,
+    /// An edge falls notably, or a signal bends enough to limit the step.
+    Possible,
+    /// An edge holds the steps back.
+    Edge,
+    /// That edge is zero but for rounding.
+    Reached,
+}
+
+impl Obstacle {
+    #[inline(always)]
+    pub fn from_number(number: f64) -> Self {
+        [Self::None, Self::Possible, Self::Edge, Self::Reached][(number as usize).min(3)]
+    }
 }
 
 /// A value during the step.
@@ -119,7 +143,7 @@ pub fn judge<T: Real, P: Processor<Number = T>, const L: usize>(
         room: f64::INFINITY,
         error: 0.0,
         may_cross: false,
-        nears_edge: false,
+        obstacle: Obstacle::None,
     };
     let (number, relative) = (T::from_f64, &stages.accuracy.relative);
     let Memory {
@@ -185,9 +209,18 @@ pub fn judge<T: Real, P: Processor<Number = T>, const L: usize>(
             if has_hump { 0.5 } else { f64::INFINITY }
         };
         let room = if room.is_nan() { 0.0 } else { room };
-        if room < verdict.room {
-            (verdict.room, verdict.nears_edge) = (room, index < first_saturation);
+        verdict.room = smaller(verdict.room, room);
+        if index < first_saturation && room < NOTABLE_EDGE_ROOM {
+            let obstacle = match room < EDGE_ROOM {
+                true if course.start.magnitude() < course.noise => Obstacle::Reached,
+                true => Obstacle::Edge,
+                false => Obstacle::Possible,
+            };
+            verdict.obstacle = verdict.obstacle.max(obstacle);
         }
+    }
+    if verdict.error > NOTABLE_SIGNAL_ERROR {
+        verdict.obstacle = verdict.obstacle.max(Obstacle::Possible);
     }
     verdict
 }
