@@ -60,7 +60,6 @@ static int answer(struct problem *problem, SUNContext context) {
     CVodeSetLinearSolver(solver, linear, matrix);
     CVodeSetJacFn(solver, jacobian);
     CVodeSetMaxNumSteps(solver, MAX_STEPS);
-    CVodeSetErrFile(solver, NULL);
 
     double start = seconds();
     int flag = CVode(solver, end, y, &reached, CV_NORMAL);
@@ -84,7 +83,8 @@ int main(void) {
     size_t count = sizeof PROBLEMS / sizeof *PROBLEMS;
     SUNContext context;
     char name[64];
-    SUNContext_Create(NULL, &context);
+    SUNContext_Create(SUN_COMM_NULL, &context);
+    SUNContext_ClearErrHandlers(context);
     for (size_t i = 0; i < count; i++) printf("%s ", PROBLEMS[i].name);
     while (puts(""), fflush(stdout), scanf("%63s", name) == 1) {
         size_t i = 0;

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import heyoka as hy
 
-from suite import BENCHES, TARGET, rust
+from suite import BENCHES, TARGET, rust, sundials
 from suite.problems import text_of
 from suite.rust import Binary
 from suite.translate import Expression, translate
@@ -45,8 +45,7 @@ def build(names: Sequence[str]) -> None:
         command = ["cargo", "build", "--release", "--package", binary.package]
         subprocess.run(command, cwd=SOURCES, env=environment, check=True)
     output = TARGET / "release" / CVODE.name
-    command = ["cc", "-O3", f"-I{GENERATED}", "cvode.c", "-o", str(output)]
-    subprocess.run([*command, "-lsundials_cvode", "-lm"], cwd=SOURCES, check=True)
+    sundials.compile_program(SOURCES / "cvode.c", output, "cvode", f"-I{GENERATED}")
 
 
 def _write(name: str, text: str) -> None:

@@ -69,7 +69,7 @@ def _sweep(options: Options, problem: Problem, ours: Worker, peers: Sequence[Wor
             solve = worker.solver(case, tolerance, [tolerance * floor, *inputs])
             with suppress(SolverError):
                 trial = _score(problem, solve(problem.time_until))
-                found[f"{label} {tolerance}"] = solve
+                found[f"{label} {case} {tolerance}"] = solve
                 if trial.error < LAST_ERROR or trial.seconds > LAST_SECONDS:
                     break
         return found
@@ -77,7 +77,10 @@ def _sweep(options: Options, problem: Problem, ours: Worker, peers: Sequence[Wor
     cases = {case: worker for worker in peers for case in worker.cases}
     everyone = {"default": ours.solver(name, None)} | solvers("ours", ours, name, [])
     for peer in PEERS:
-        everyone |= solvers(peer, cases[f"{name}/{peer}"], f"{name}/{peer}", start)
+        # A peer may come in several settings, and the best counts.
+        for case, worker in cases.items():
+            if case.startswith(f"{name}/{peer}"):
+                everyone |= solvers(peer, worker, case, start)
     runs = race(everyone, problem.time_until, options.repetitions)
 
     def scores(label: str) -> list[Score]:

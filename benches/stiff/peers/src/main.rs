@@ -40,6 +40,9 @@ fn add<E: Equations>(worker: &mut Worker, problem: &str) {
     worker.add(&format!("{problem}/ivp-radau"), |request| {
         with_ivp::radau::<E>(&Task::new(request)?)
     });
+    worker.add(&format!("{problem}/ivp-radau-patient"), |request| {
+        with_ivp::patient_radau::<E>(&Task::new(request)?)
+    });
     worker.add(&format!("{problem}/ivp-lsoda"), |request| {
         with_ivp::lsoda::<E>(&Task::new(request)?)
     });

@@ -48,7 +48,10 @@ macro_rules! solver {
         pub fn $name<E: Equations>(task: &Task<'_>) -> Result<Outcome> {
             let mut latest = Latest(task.start.to_vec());
             let (result, elapsed) = timed(|| {
-                let (relative, absolute) = (task.relative.into(), task.absolute.into());
+                // Radau converts the tolerance once for each state, so that a single number
+                // would drift towards 1e-3.
+                let [relative, absolute] = [task.relative, task.absolute]
+                    .map(|tolerance| vec![tolerance; task.start.len()].into());
                 let system = System::<E>(PhantomData);
                 $stepper.solve(
                     &system,
@@ -79,6 +82,18 @@ solver!(
         max_steps: MAX_STEPS,
         mass_storage: MatrixStorage::Identity,
         dense_output: false,
+        ..Default::default()
+    }
+);
+// When Newton's method would not converge within its iterations, this stepper may accept the step
+// all the same, and its errors stop falling. With more iterations that is rare.
+solver!(
+    patient_radau,
+    RADAU {
+        max_steps: MAX_STEPS,
+        mass_storage: MatrixStorage::Identity,
+        dense_output: false,
+        newton_maxiter: 50,
         ..Default::default()
     }
 );
