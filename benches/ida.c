@@ -142,7 +142,6 @@ static int answer(struct problem *problem, SUNContext context) {
     IDASetSuppressAlg(solver, problem->unchecked > 0);
     IDASetMaxNumSteps(solver, MAX_STEPS);
     IDASetMaxErrTestFails(solver, 50);
-    IDASetErrFile(solver, NULL);
 
     double start = seconds();
     int flag = IDASolve(solver, end, &reached, y, dy, IDA_NORMAL);
@@ -166,7 +165,8 @@ int main(void) {
     size_t count = sizeof PROBLEMS / sizeof *PROBLEMS;
     SUNContext context;
     char name[64];
-    SUNContext_Create(NULL, &context);
+    SUNContext_Create(SUN_COMM_NULL, &context);
+    SUNContext_ClearErrHandlers(context);
     for (size_t i = 0; i < count; i++) printf("%s ", PROBLEMS[i].name);
     while (puts(""), fflush(stdout), scanf("%63s", name) == 1) {
         size_t i = 0;

@@ -5,6 +5,7 @@
 #[macro_use]
 mod harness;
 
+mod beside_stiffness;
 mod classics;
 mod events;
 mod piecewise;

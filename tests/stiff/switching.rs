@@ -136,3 +136,14 @@ fn a_state_that_is_mostly_noise_does_not_hide_the_stiffness() {
         assert_near(run.state()[0], (10f64 - 1e-10).cos(), tolerance.max(1e-13));
     }
 }
+
+#[test]
+fn a_stiffness_that_only_errors_keep_up_costs_little_at_any_tolerance() {
+    let follower = dt_ode!("u' = -1e15*(u - cos(t))^3 - sin(t); u(0) = 1");
+    for tolerance in [1e-3, 1e-5, 1e-8, 1e-11, 1e-16] {
+        let mut run = follower.integrator().tol(tolerance);
+        run.advance_to(10.0).unwrap();
+        assert_near(run.state()[0], 10f64.cos(), (10.0 * tolerance).max(1e-12));
+        assert!(run.steps() < 2000, "{tolerance}: {}", run.steps());
+    }
+}

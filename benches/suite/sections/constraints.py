@@ -1,11 +1,10 @@
 """Systems with constraints, at equal error beside SUNDIALS IDA."""
 
 import math
-import subprocess
 from collections.abc import Mapping
 from contextlib import suppress
 
-from suite import BENCHES, TARGET, report, rust
+from suite import BENCHES, TARGET, report, rust, sundials
 from suite.options import Options
 from suite.problems import Problem
 from suite.rust import Binary, Worker
@@ -38,8 +37,7 @@ REFERENCES = {
 
 
 def run(options: Options, problems: list[Problem], ours: Worker) -> None:
-    command = ["cc", "-O3", "ida.c", "-o", str(TARGET / "release" / IDA.name)]
-    subprocess.run([*command, "-lsundials_ida", "-lm"], cwd=BENCHES, check=True)
+    sundials.compile_program(BENCHES / "ida.c", TARGET / "release" / IDA.name, "ida")
     report.heading(
         "Constraints",
         "Times at equal error are interpolated in a sweep of each solver's tolerance. ≤ and ≥ mark"

@@ -4,7 +4,7 @@ use num_traits::ToPrimitive;
 
 use super::conditions::{Conditions, Pin, read_conditions, with_derivatives};
 use super::initial::{check_initial, set_initial};
-use super::state_shapes::explain_shapeless;
+use super::shapeless::explain_shapeless;
 use super::written::{Element, Written};
 use super::{Checker, counted};
 use crate::front::source::Place;

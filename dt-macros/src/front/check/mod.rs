@@ -23,6 +23,7 @@ mod parameters;
 mod restrictions;
 mod schedules;
 mod shape;
+mod shapeless;
 mod sorting;
 mod state_shapes;
 mod strays;

@@ -208,9 +208,11 @@ impl<T: Real> Stepper<'_, T> {
         covered.over(&self.radau.paying_length).to_f64() as u64
     }
 
-    /// The length that it would try next.
+    /// The length that it would try next, but at least its last: trials that shrank to nothing
+    /// in vain say nothing about the solution.
     pub fn length(&self) -> T {
-        Heuristics::read(self.kept).length
+        let heuristics = Heuristics::read(self.kept);
+        larger(heuristics.length, heuristics.last.magnitude())
     }
 
     /// Its longest step since it began, and what the last one had ahead of it.
