@@ -3,6 +3,9 @@
 use std::f64::consts::{FRAC_PI_2, PI};
 
 use dt_ode::ErrorKind::{BlowUp, DivisionByZero, Domain};
+use dt_ode::prelude::*;
+
+use crate::harness::run;
 
 cases! {
     fractional_power_runs_dry: "h' = -h^(2/3); h(0) = 1", 4.0 => fails_with(Domain, "h^(2/3)");
@@ -59,4 +62,18 @@ cases! {
     hidden_blow_up: "x'' = -x; u' = 1e30*u^2; x(0) = 1; x'(0) = 0; u(0) = 1e-31",
         20.0 => fails(BlowUp, "u", 10.0);
     touching_power: "u' = (sin(t)^2)^1.5; u(0.5) = 0", 0.5 + 2.0 * PI => gives(0, 8.0 / 3.0);
+}
+
+/// Where the steps end beside a touch depends on the rate, and must not decide the outcome.
+#[test]
+fn touches_are_passed_at_any_rate() {
+    let mut power = dt_ode!("param k = 1; u' = (sin(k*t)^2)^1.5; u(0.5) = 0");
+    let mut triangle = dt_ode!("param k = 1; u' = asin(sin(k*t)); u(0.5) = 0");
+    for index in 0..100 {
+        let rate = 1.0 + 0.037 * f64::from(index);
+        (power.k, triangle.k) = (rate, rate);
+        let end = 0.5 + 2.0 * PI / rate;
+        run(&power, end).gives(0, 8.0 / (3.0 * rate));
+        run(&triangle, end).gives_within(0, 0.0, 1e-13);
+    }
 }

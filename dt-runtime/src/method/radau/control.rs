@@ -37,6 +37,8 @@ const QUIET_STEPS: u8 = 32;
 const MOST_CLOCK_NOISE: f64 = 1024.0;
 /// A step is lengthened or shortened by at most this share, to end at a representable time.
 const MOST_ALIGNMENT: f64 = 1.0 / 64.0;
+/// With a step times the fastest rate below this, stability cannot be what held Taylor back.
+const SLIGHT_STIFFNESS: f64 = 0.5;
 /// An edge that only touches zero is out of its rounding within this many steps.
 const MOST_STALLS: u8 = 32;
 /// The steps have collapsed at this many roundings of the time's low part.
@@ -61,7 +63,8 @@ pub struct Course<T> {
 #[derive(Clone, Copy, PartialEq)]
 pub enum Worth {
     Any,
-    /// Any, to save a run from its own errors. Their tolerance is strict.
+    /// Any after a first that is slightly stiff, to save a run from its own errors. Their
+    /// tolerance is strict.
     Rescue,
     /// Those whose length times the fastest rate is at least this.
     Stiffness(f64),
@@ -300,13 +303,14 @@ fn find_step<T: Real, P: Processor<Number = T>, const L: usize>(
         );
         stages.evaluate();
         let (jacobian, scratch) = stages.find_jacobian();
-        let pays = match course.worth {
-            Worth::Any | Worth::Rescue => true,
-            Worth::Stiffness(least) => {
-                jacobian.is_faster_than(&T::from_f64(least).over(&trial.planned), scratch)
-            }
+        let least_stiffness = match course.worth {
+            Worth::Stiffness(least) => Some(least),
+            Worth::Rescue if sign(&heuristics.last) == 0 => Some(SLIGHT_STIFFNESS),
+            Worth::Any | Worth::Rescue => None,
         };
-        if !pays {
+        if let Some(least) = least_stiffness
+            && !jacobian.is_faster_than(&T::from_f64(least).over(&trial.planned), scratch)
+        {
             return None;
         }
         let is_factored = stages.factor(step);
