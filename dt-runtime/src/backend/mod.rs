@@ -237,7 +237,7 @@ pub trait Lanes: Copy {
         self.number(&Self::Scalar::from_int(1).over(&Self::Scalar::from_int(k as i64)))
     }
 
-    /// 1/k, rounded either way so that it is exact on average over a [`Steering::dither`].
+    /// 1/k, rounded either way so that it is exact on average over the dithers of a run.
     /// Rounded the same way in every step, it would make an orbit's energy drift.
     #[inline(always)]
     fn dithered_one_over(self, k: usize, _dither: &Self::Cell) -> Self::Vector {
