@@ -15,7 +15,7 @@ pub mod undefined;
 
 use crate::backend::{Plain, Real, repeated};
 use crate::dense::bounds::Bounds;
-use crate::dense::{Polynomial, Step, value_and_slope};
+use crate::dense::{Polynomial, Step};
 use crate::error::{Error, ErrorKind};
 use crate::system::memory::Workspace;
 use crate::system::{Layout, System};
@@ -97,10 +97,7 @@ impl<T: Real> Context<'_, T> {
             coefficients,
             columns: layout.columns,
         };
-        for column in 0..layout.width {
-            (values[column], slopes[column]) =
-                value_and_slope(polynomial.series(column).rev(), tau);
-        }
+        polynomial.write_values_and_slopes(tau, &mut values[..layout.width], slopes);
         values[layout.cells.time] = step.time(tau).high;
     }
 

@@ -11,7 +11,7 @@ mod time;
 #[cfg(feature = "std")]
 mod trajectory;
 
-pub use polynomial::{Polynomial, Step, value_and_slope};
+pub use polynomial::{Polynomial, Step};
 pub use time::{OVERREACH, Time, coincidence};
 #[cfg(feature = "std")]
 pub use trajectory::Trajectory;

@@ -1,7 +1,7 @@
 //! The polynomial of one step.
 
 use super::time::Time;
-use crate::backend::Real;
+use crate::backend::{Real, repeated};
 
 /// Where a step's polynomial belongs: it is in τ = (t − `origin`)/`scale`.
 #[derive(Clone, Debug)]
@@ -105,6 +105,41 @@ impl<'a, T: Real> Polynomial<'a, T> {
         add_row(sums, first);
     }
 
+    /// The first states and their derivatives by τ. Each is a long chain of operations, so several
+    /// are summed side by side.
+    pub fn write_values_and_slopes(&self, tau: &T, values: &mut [T], slopes: &mut [T]) {
+        let mut first = 0;
+        while first < values.len() {
+            let rest = (&mut values[first..], &mut slopes[first..]);
+            first += match rest.0.len() {
+                1 => self.sum_side_by_side::<1>(first, tau, rest),
+                2 => self.sum_side_by_side::<2>(first, tau, rest),
+                3 => self.sum_side_by_side::<3>(first, tau, rest),
+                _ => self.sum_side_by_side::<4>(first, tau, rest),
+            };
+        }
+    }
+
+    /// Does that for `N` columns from `first` on, and returns `N`.
+    fn sum_side_by_side<const N: usize>(
+        &self,
+        first: usize,
+        tau: &T,
+        results: (&mut [T], &mut [T]),
+    ) -> usize {
+        let mut values: [T; N] = repeated(&T::from_int(0));
+        let mut slopes = values.clone();
+        for row in self.coefficients.rchunks_exact(self.columns) {
+            for (n, term) in row[first..first + N].iter().enumerate() {
+                slopes[n] = slopes[n].times::<false>(tau).plus(&values[n]);
+                values[n] = values[n].times::<false>(tau).plus(term);
+            }
+        }
+        results.0[..N].clone_from_slice(&values);
+        results.1[..N].clone_from_slice(&slopes);
+        N
+    }
+
     pub fn value(&self, column: usize, tau: &T) -> T {
         let descending = self.series(column).rev();
         descending.fold(T::from_int(0), |sum, term| {
@@ -114,7 +149,10 @@ impl<'a, T: Real> Polynomial<'a, T> {
 }
 
 /// Horner's rule for the value and the derivative, given the coefficients from the highest down.
-pub fn value_and_slope<'a, T: Real>(descending: impl Iterator<Item = &'a T>, x: &T) -> (T, T) {
+pub(super) fn value_and_slope<'a, T: Real>(
+    descending: impl Iterator<Item = &'a T>,
+    x: &T,
+) -> (T, T) {
     continued((T::from_int(0), T::from_int(0)), descending, x)
 }
 

@@ -109,12 +109,18 @@ fn inner_products<L: Lanes, const COLUMNS: usize, const N: usize>(
         later[n] = lanes.peek(last, sites[n].1);
         sums[n] = lanes.mul(&lanes.peek(second, sites[n].0), &later[n]);
     }
-    for (rising, falling) in rising.iter().zip(falling.iter().rev()) {
+    // Two rows a turn, so that `later` needs no copies between registers.
+    let (rising, falling) = (rising.as_chunks::<2>().0, falling.as_chunks::<2>().0);
+    for (rising, falling) in rising.iter().zip(falling[..rising.len()].iter().rev()) {
         for n in part.clone() {
-            let left = lanes.peek(rising, sites[n].0);
-            lanes.accumulate(&mut carries[n], &left, &later[n]);
-            later[n] = lanes.peek(falling, sites[n].1);
-            lanes.accumulate(&mut sums[n], &left, &later[n]);
+            let (left, right, _) = sites[n];
+            let (low, between) = (lanes.peek(&rising[0], left), lanes.peek(&falling[1], right));
+            lanes.accumulate(&mut carries[n], &low, &later[n]);
+            lanes.accumulate(&mut sums[n], &low, &between);
+            let high = lanes.peek(&rising[1], left);
+            later[n] = lanes.peek(&falling[0], right);
+            lanes.accumulate(&mut carries[n], &high, &between);
+            lanes.accumulate(&mut sums[n], &high, &later[n]);
         }
     }
     for n in part {

@@ -127,10 +127,13 @@ impl<L: Steering<Scalar: Real>> Columns<L> {
                 l.load(last, 3 * columns + at),
             ];
             let mut slopes: [L::Vector; 4] = repeated(&l.zero());
-            for block in older.rchunks_exact(4 * columns) {
-                for n in 0..4 {
-                    slopes[n] = l.add_product(sums[n].clone(), &slopes[n], &fourth);
-                    sums[n] = l.add_product(l.load(block, n * columns + at), &sums[n], &fourth);
+            let at_once = L::SUMS_AT_ONCE.min(4);
+            for turn in 0..4 / at_once {
+                for block in older.rchunks_exact(4 * columns) {
+                    for n in turn * at_once..(turn + 1) * at_once {
+                        slopes[n] = l.add_product(sums[n].clone(), &slopes[n], &fourth);
+                        sums[n] = l.add_product(l.load(block, n * columns + at), &sums[n], &fourth);
+                    }
                 }
             }
             let state = l.add_product(
