@@ -109,7 +109,7 @@ impl Point {
     pub fn moved(&mut self, graph: &Graph, nodes: &[Id], level: Residue) -> Option<Residue> {
         let mut moved = HashMap::from([(nodes[0], level)]);
         for &id in &nodes[1..] {
-            let x = graph.operands(id);
+            let x = inputs(graph, id);
             if x.iter().any(|x| moved.contains_key(x)) {
                 let value = |x: &Id| {
                     moved
@@ -132,7 +132,7 @@ impl Point {
             return known;
         }
         for id in graph.reachable_until([root], |id| self.values.contains_key(&id)) {
-            let x: Vec<Residue> = graph.operands(id).iter().map(|x| self.values[x]).collect();
+            let x: Vec<Residue> = inputs(graph, id).iter().map(|x| self.values[x]).collect();
             let value = match *graph.op(id) {
                 Op::Linear(Linear::Solved(row)) => {
                     let all = self.solutions.entry(graph.operands(id).to_vec());
@@ -175,9 +175,62 @@ fn is_atan2(graph: &Graph, select: Id) -> bool {
     *graph.op(right) == Op::Angle && graph.variation(right) > Variation::Fixed
 }
 
-fn operation(graph: &Graph, id: Id, x: &[Residue]) -> Residue {
+/// A node's operands, or for a companion those of its call.
+fn inputs(graph: &Graph, id: Id) -> &[Id] {
+    match graph.op(id) {
+        Op::Companion => graph.operands(graph.operands(id)[0]),
+        _ => graph.operands(id),
+    }
+}
+
+/// The sine and the cosine, if the angle is a small multiple of π/2.
+fn at_right_angle(angle: Residue) -> Option<[Residue; 2]> {
+    const MOST_TURNS: u64 = 1 << 10;
+    let (zero, one) = (Residue::ZERO, Residue::ONE);
+    let quarters = (angle + angle) / of_pi() + Residue(4 * MOST_TURNS);
+    let points = [[zero, one], [one, zero], [zero, -one], [-one, zero]];
+    (quarters.0 < 8 * MOST_TURNS).then(|| points[quarters.0 as usize % 4])
+}
+
+fn of_pi() -> Residue {
+    Residue::random(Op::Pi)
+}
+
+/// The value of a function, and that of its companion, where they are known exactly.
+fn exact_values(function: Function, x: Residue) -> Option<[Residue; 2]> {
     use Function as F;
     let (zero, one) = (Residue::ZERO, Residue::ONE);
+    let value = match function {
+        F::Sin => return at_right_angle(x),
+        F::Tan => at_right_angle(x).filter(|point| point[0] == zero)?[0],
+        F::Sigmoid => {
+            let value = match x {
+                Residue::ZERO => one / (one + one),
+                _ => Residue::random((function, x)),
+            };
+            return Some([value, one - value]);
+        }
+        F::Tail(tail) if x == zero && tail.derivative == 0 => {
+            Residue::of(&tail.of.coefficient(tail.skipped)?)
+        }
+        _ if x == zero && function.keeps_zero() => zero,
+        F::Exp | F::Sech | F::Erfc if x == zero => one,
+        F::Ln | F::Log2 | F::Log10 if x == one => zero,
+        F::Sqrt | F::Cbrt if x == one => one,
+        _ => return None,
+    };
+    Some([value, one])
+}
+
+fn operation(graph: &Graph, id: Id, x: &[Residue]) -> Residue {
+    let (zero, one) = (Residue::ZERO, Residue::ONE);
+    if let Some((function, _)) = graph.as_call(id) {
+        let is_companion = *graph.op(id) == Op::Companion;
+        return match exact_values(function, x[0]) {
+            Some(values) => values[usize::from(is_companion)],
+            None => Residue::random((function, is_companion, x)),
+        };
+    }
     match graph.op(id) {
         Op::Constant(_) => graph.as_constant(id).map_or(zero, Residue::of),
         Op::Sum(signs) => (signs.iter().zip(x)).fold(zero, |sum, (sign, &term)| match sign {
@@ -187,6 +240,7 @@ fn operation(graph: &Graph, id: Id, x: &[Residue]) -> Residue {
         Op::Mul => x[0] * x[1],
         Op::Div => x[0] / x[1],
         Op::Frozen => x[0],
+        Op::Pi => of_pi(),
         Op::Select if is_atan2(graph, id) => x[2],
         Op::Select if x[0] == Residue::ONE => x[1],
         Op::Select if x[0] == zero || x[0] == -Residue::ONE => x[2],
@@ -194,13 +248,6 @@ fn operation(graph: &Graph, id: Id, x: &[Residue]) -> Residue {
         Op::Select => x[2] + Residue::random(x[0]) * (x[1] - x[2]),
         Op::Pow if x[0] == one || x[1] == zero => one,
         Op::Pow | Op::Signum if x[0] == zero => zero,
-        Op::Call(function) if x[0] == zero && function.keeps_zero() => zero,
-        Op::Call(F::Exp | F::Sech | F::Erfc) if x[0] == zero => one,
-        Op::Call(F::Sigmoid) if x[0] == zero => one / (one + one),
-        Op::Call(F::Ln | F::Log2 | F::Log10) if x[0] == one => zero,
-        Op::Call(F::Sqrt | F::Cbrt) if x[0] == one => one,
-        Op::Companion if matches!(graph.as_call(id), Some((F::Sigmoid, _))) => one - x[0],
-        Op::Companion if x[0] == zero => one,
         op => Residue::random((op, x)),
     }
 }

@@ -102,7 +102,7 @@ impl<T: Real> Recorder<'_, T> {
         let bytes = self
             .memory_limit
             .saturating_sub(self.record.events.len() * event);
-        self.record.trajectory.reserve(2, self.degree, bytes)
+        self.record.trajectory.reserve(2, self.degree, None, bytes)
     }
 
     /// A run holds the unknown parameters fixed, so a tangent adds what their changes do.

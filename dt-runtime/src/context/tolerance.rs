@@ -2,7 +2,7 @@
 
 use crate::backend::{Lanes, Real, eight_bits};
 use crate::error::Error;
-use crate::number::smaller;
+use crate::number::{larger, smaller};
 use crate::system::Layout;
 
 /// A looser tolerance would make the last terms a poor estimate of the error.
@@ -12,6 +12,8 @@ const LOOSEST_WITH_WATCHES: f64 = 1e-5;
 /// A step is refused if its defect adds up to this many tolerances. The length rule aims far
 /// lower, so rounding alone does not get there.
 const REFUSED_ERROR: i64 = 16;
+/// A quotient is only noise once it costs a state this share of its digits.
+const LOST_DIGITS: f64 = 0.35;
 /// A state this near the bottom of the range loses precision in the terms of its polynomial.
 const UNDERFLOW_MARGIN: i64 = 1024;
 
@@ -99,6 +101,12 @@ impl<T: Real> Tolerance<T> {
             absolute,
             underflow,
         }
+    }
+
+    /// The error, relative to a state, that noise may cause in one step.
+    pub fn bearable_noise(&self) -> T {
+        let digits = T::two_to_the(((LOST_DIGITS - 1.0) * f64::from(T::PRECISION)) as i32);
+        larger(digits, self.defect(0).relative)
     }
 
     /// The defect rule for a polynomial of this degree. Such a defect adds up to 1/(degree + 1)

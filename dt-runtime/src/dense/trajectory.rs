@@ -12,6 +12,11 @@ use crate::number::sign;
 /// scale of it count as begun.
 const BEGUN: f64 = 1.0 / 64.0;
 
+/// Each time that the memory grows, it is copied to pages that the system must first clear. So it
+/// grows at once by what the rest of the run seems to need, times this margin, up to this factor.
+const SPARE_ROOM: f64 = 1.25;
+const MOST_GROWTH: f64 = 7.0;
+
 #[derive(Clone)]
 pub struct Trajectory<T> {
     columns: usize,
@@ -146,10 +151,29 @@ impl<T: Real> Trajectory<T> {
         self.get((begun + usize::from(is_imminent)).checked_sub(1)?)
     }
 
-    /// Makes room for `count` steps of this degree, if all then fits in `bytes`. Doubling must not
-    /// overshoot that, or abort the program.
+    pub fn shrink_to_fit(&mut self) {
+        self.steps.shrink_to_fit();
+        self.coefficients.shrink_to_fit();
+    }
+
+    /// How many times its present size it may yet add on the way to `end`, at its pace so far.
+    fn expected_growth(&self, end: &T) -> f64 {
+        let [(first, _), .., (last, _)] = &self.steps[..] else {
+            return 1.0;
+        };
+        let covered = first.origin.until(&last.origin.high);
+        let growth = last.origin.until(end).over(&covered).to_f64() * SPARE_ROOM;
+        if growth > 1.0 {
+            growth.min(MOST_GROWTH)
+        } else {
+            1.0
+        }
+    }
+
+    /// Makes room for `count` steps of this degree on the way to any `end`, if all then fits in
+    /// `bytes`. Growing must not overshoot that, or abort the program.
     #[inline]
-    pub fn reserve(&mut self, count: usize, degree: usize, bytes: usize) -> bool {
+    pub fn reserve(&mut self, count: usize, degree: usize, end: Option<&T>, bytes: usize) -> bool {
         let numbers = (degree + 1) * self.columns;
         let used =
             self.steps.len() * Self::STEP_BYTES + self.coefficients.len() * Self::NUMBER_BYTES;
@@ -160,14 +184,15 @@ impl<T: Real> Trajectory<T> {
         if spare < count * step {
             return false;
         }
-        let more = |steps: usize| (spare / step).min(steps.max(4));
-        let steps = self.steps.len();
-        (steps + count <= self.steps.capacity()
-            || self.steps.try_reserve_exact(more(steps)).is_ok())
-            && (self.coefficients.len() + count * numbers <= self.coefficients.capacity()
-                || self
-                    .coefficients
-                    .try_reserve_exact(more(steps) * numbers)
-                    .is_ok())
+        if self.steps.len() + count <= self.steps.capacity()
+            && self.coefficients.len() + count * numbers <= self.coefficients.capacity()
+        {
+            return true;
+        }
+        let growth = end.map_or(1.0, |end| self.expected_growth(end));
+        let expected = (self.steps.len() as f64 * growth) as usize;
+        let more = (spare / step).min(expected.max(2 * count));
+        self.steps.try_reserve_exact(more).is_ok()
+            && self.coefficients.try_reserve_exact(more * numbers).is_ok()
     }
 }

@@ -114,6 +114,7 @@ impl<T: Real> Driver<'_, T> {
             delays.visit(visitor);
         }
         self.monitor.history.visit(visitor);
+        visitor.numbers(self.monitor.largest_edges);
         self.visit_lookahead(visitor, Methods::<T>::highest_degree());
         self.methods.visit(self.method_memory, visitor);
     }

@@ -10,7 +10,7 @@
 
 use super::radau::{self, Obstacle, Radau, Stepper, Worth};
 use super::taylor::Taylor;
-use super::{Halt, Method, Request};
+use super::{Halt, Method, Request, defect};
 use crate::backend::{InstructionSet, Real};
 use crate::context::{Accepted, Context, Goal, Tolerance};
 use crate::error::{Error, ErrorKind};
@@ -210,8 +210,8 @@ impl<T: Real> Method<T> for Both<'_, T> {
         mut request: Request<'_, T>,
     ) -> Halt {
         if self.choice.is_implicit {
-            // The monitor must see each step, as one may be far longer than the last.
-            if cx.position.has_underflow {
+            // The monitor must see each step after an underflow, as one may be far longer than the last.
+            if cx.position.has_underflow || self.radau.was_last_step_spoilt() {
                 return Halt::Rejected;
             }
             let (worth, steps) = self.worth(cx);
@@ -257,7 +257,7 @@ impl<T: Real> Method<T> for Both<'_, T> {
         }
         if self.choice.is_implicit {
             monitor.review(cx, events, goal, &|cx| self.symptoms(cx))?;
-            if let Some(step) = self.try_radau(cx, events, monitor, goal) {
+            if let Some(step) = self.try_radau(cx, events, monitor, goal)? {
                 return Ok(step);
             }
         }
@@ -282,7 +282,7 @@ impl<T: Real> Method<T> for Both<'_, T> {
                 let paying =
                     cx.position.scale.magnitude() * T::from_f64(self.cost_ratio() * FIRST_STEP);
                 self.enter_radau(larger(paying, cx.position.longest_step.clone()), steps);
-                return self.try_radau(cx, events, monitor, goal).ok_or(error);
+                return self.try_radau(cx, events, monitor, goal)?.ok_or(error);
             }
             step => step?,
         };
@@ -377,15 +377,23 @@ impl<T: Real> Both<'_, T> {
         &mut self,
         cx: &mut Context<'_, T>,
         events: &mut Events<'_, T>,
-        monitor: &Monitor<'_, T>,
+        monitor: &mut Monitor<'_, T>,
         goal: &Goal<T>,
-    ) -> Option<Accepted<T>> {
+    ) -> Result<Option<Accepted<T>>, Error> {
+        cx.evaluate_state();
+        cx.equations.keep_start_values();
+        cx.measure_noise();
+        if let Some(quotient) = defect::noisy_quotient(cx, monitor.largest_edges)
+            && self.radau.was_last_step_spoilt()
+        {
+            return Err(cx.stamp(Error::only_noise(quotient)));
+        }
         let (longest, worth) = (monitor.longest_step(cx), self.worth(cx).0);
         let step = self.radau.find_step(cx, events, goal, &longest, worth);
         if step.is_none() {
             self.leave_radau(cx);
         }
-        step
+        Ok(step)
     }
 
     fn enter_radau(&mut self, length: T, steps: u64) {

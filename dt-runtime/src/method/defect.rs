@@ -3,7 +3,7 @@
 use crate::backend::{Gather, Plain, Real};
 use crate::context::{Context, DefectRule, undefined};
 use crate::monitor::Refusal;
-use crate::number::{larger, or_zero, sign};
+use crate::number::{larger, or_zero};
 use crate::system::Role;
 
 /// Points inside a step, unlikely all to be zeros of a defect.
@@ -14,8 +14,9 @@ pub const NOISE_ALLOWANCE: i64 = 8;
 /// resolves a state that is near zero there far more finely.
 const ALONG_POLYNOMIAL: usize = 5;
 const ALONG_TANGENT: usize = 3;
-/// A quotient is only noise once it costs a state this share of its digits.
-const LOST_DIGITS: f64 = 0.35;
+/// A divisor below this share of its largest size magnifies its numerator's rounding. Above it, a
+/// numerator that is only rounding is no more than a state at rest.
+const DWINDLED: f64 = 1.0 / 1024.0;
 /// A pole is also looked for this many octaves of rounding from its place, where it stands out
 /// from its own noise.
 const POLE_DISTANCES: [i32; 3] = [6, 12, 18];
@@ -153,23 +154,27 @@ pub fn is_removable<T: Real>(
     true
 }
 
-/// The error, relative to a state, that noise may cause in one step.
-pub fn bearable_noise<T: Real>(cx: &Context<'_, T>) -> T {
-    let digits = T::two_to_the(((LOST_DIGITS - 1.0) * f64::from(T::PRECISION)) as i32);
-    larger(digits, cx.tolerance.defect(0).relative)
-}
-
-/// A divisor that the last noisy evaluation found to be mostly rounding.
-pub fn noisy_divisor<T: Real>(cx: &Context<'_, T>) -> Option<&'static str> {
-    let (edges, bearable) = (&cx.layout.edges, bearable_noise(cx));
-    let is_noisy = |at: usize| {
-        let [value, noise] = cx.equations.noisy(Gather::column(edges.origins, at));
-        sign(noise) != 0 && *noise > value.magnitude() * bearable.clone()
+/// A quotient near 0/0, in which the last noisy evaluation found mostly rounding: in its divisor,
+/// or in its numerator over a divisor that has dwindled. Keeps up the `largest` size of each divisor.
+pub fn noisy_quotient<T: Real>(cx: &Context<'_, T>, largest: &mut [T]) -> Option<&'static str> {
+    let (edges, bearable, mut found) = (&cx.layout.edges, cx.tolerance.bearable_noise(), None);
+    let is_noisy = |cell: usize| {
+        let [value, noise] = cx.equations.noisy(cell);
+        *noise > value.magnitude() * bearable.clone()
     };
-    let mut sites = edges.sites.iter().enumerate();
-    sites
-        .find(|&(at, watch)| matches!(watch.role, Role::Divisor { .. }) && is_noisy(at))
-        .map(|(_, watch)| watch.text)
+    for (at, (watch, largest)) in edges.sites.iter().zip(largest).enumerate() {
+        let Role::Divisor { value, .. } = watch.role else {
+            continue;
+        };
+        let divisor = Gather::column(edges.origins, at);
+        let size = or_zero(cx.equations.noisy(divisor)[0].magnitude());
+        let has_dwindled = size < largest.clone() * T::from_f64(DWINDLED);
+        *largest = larger(size, largest.clone());
+        if is_noisy(divisor) || (has_dwindled && is_noisy(value)) {
+            found = found.or(Some(watch.text));
+        }
+    }
+    found
 }
 
 /// Whether the equations' own rounding, even of exact states, would spoil a step of this reach from
@@ -190,6 +195,6 @@ pub fn is_spoilt<T: Real>(cx: &mut Context<'_, T>, reach: &T) -> bool {
         let size = polynomial.term(0, column).magnitude()
             + polynomial.term(1, column).magnitude() * reach.clone();
         let noise = cx.equations.noisy(cx.layout.cells.rhs + column)[1].times::<false>(&length);
-        noise > size.plus(&cx.tolerance.floor) * bearable_noise(cx)
+        noise > size.plus(&cx.tolerance.floor) * cx.tolerance.bearable_noise()
     })
 }

@@ -73,17 +73,21 @@ impl<T: Real> History<T> {
     }
 }
 
-/// The history, with what it holds for each signal and each state.
+/// The history, with what it holds for each signal, state and edge.
 pub struct Monitor<'a, T> {
     pub history: &'a mut History<T>,
     /// For each event, the largest rate that a reset has turned back.
     pub hardest_impact: &'a mut [T],
     pub flushed: Flushed<'a, T>,
+    /// The largest size of each edge at the start of a careful step.
+    pub largest_edges: &'a mut [T],
 }
 
 /// The numbers that the monitor needs.
 pub const fn size(layout: &Layout) -> usize {
-    Flushed::<()>::size(layout, 0) + layout.signals.len().next_multiple_of(8)
+    Flushed::<()>::size(layout, 0)
+        + layout.signals.len().next_multiple_of(8)
+        + layout.edges.sites.len().next_multiple_of(8)
 }
 
 impl<'a, T: Real> Monitor<'a, T> {
@@ -93,6 +97,7 @@ impl<'a, T: Real> Monitor<'a, T> {
             history,
             hardest_impact: cut(buffer, layout.signals.len().next_multiple_of(8)),
             flushed: Flushed::cut(buffer, layout, 0),
+            largest_edges: cut(buffer, layout.edges.sites.len().next_multiple_of(8)),
         }
     }
 

@@ -25,31 +25,25 @@ impl<S: Ode<Number: Real>> Integrator<S> {
     /// solution up to the last good state.
     pub fn solve(&mut self, end: S::Number) -> Result<Solution<S>, SolveError<S>> {
         let mut solution = Solution::starting_from(self);
-        match self.extend(&mut solution, end) {
-            Ok(()) => Ok(solution),
-            Err(error) => Err(SolveError(Box::new((error, solution)))),
-        }
-    }
-
-    /// Adds the steps from here to `end` to a solution that ends here.
-    pub(crate) fn extend(
-        &mut self,
-        solution: &mut Solution<S>,
-        end: S::Number,
-    ) -> Result<(), Error> {
         let limit = self.settings.memory_limit.unwrap_or(DEFAULT_MEMORY_LIMIT);
         let mut recorder = Recorder {
-            solution,
+            solution: &mut solution,
             limit,
             end: end.clone(),
         };
         let outcome = if recorder.has_room() || self.time() == end {
-            self.drive(end, Until::Target, &mut recorder)
+            self.drive(end.clone(), Until::Target, &mut recorder)
         } else {
             Err(self.driver().cx.error(ErrorKind::MemoryLimit, ""))
         };
         solution.end_at(self);
-        outcome.map(drop)
+        if solution.end != end {
+            solution.trajectory.shrink_to_fit();
+        }
+        match outcome {
+            Ok(_) => Ok(solution),
+            Err(error) => Err(SolveError(Box::new((error, solution)))),
+        }
     }
 }
 
@@ -108,9 +102,12 @@ impl<S: Ode<Number: Real>> Recorder<'_, S> {
         let bytes = self
             .limit
             .saturating_sub(self.solution.events.len() * event);
-        self.solution
-            .trajectory
-            .reserve(2, Methods::<S::Number>::highest_degree(), bytes)
+        self.solution.trajectory.reserve(
+            2,
+            Methods::<S::Number>::highest_degree(),
+            Some(&self.end),
+            bytes,
+        )
     }
 }
 

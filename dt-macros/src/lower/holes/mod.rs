@@ -4,6 +4,7 @@
 //! The results hold near the root. Further out the user's own formula stays, as it is quicker.
 
 mod divided;
+mod nested;
 mod product;
 mod roots;
 mod stated;
@@ -13,6 +14,7 @@ use std::collections::HashSet;
 use crate::graph::{Graph, Id, Op, Rewritten};
 use crate::model::Model;
 use divided::Divider;
+use nested::Mended;
 use product::Factor;
 use roots::{Root, Search};
 use stated::Stated;
@@ -27,6 +29,7 @@ pub fn mend(model: &mut Model) {
     let mut stated = Stated::of(model);
     let graph = &mut model.graph;
     let (mut rewritten, mut search) = (Rewritten::default(), Search::default());
+    let mut mended = Mended::default();
     // The products that have a divisor among their factors.
     let mut quotients = HashSet::new();
     for old in graph.reachable(roots) {
@@ -36,18 +39,23 @@ pub fn mend(model: &mut Model) {
         let is_product = *graph.op(old) == Op::Mul || graph.as_negation(old).is_some();
         if *graph.op(old) == Op::Div || (is_product && inner > 0) {
             quotients.insert(old);
-            id = mend_product(graph, &mut search, &mut stated, id);
+            id = mend_product(graph, &mut search, (&mut stated, &mut mended), id);
         } else if matches!(graph.op(old), Op::Sum(_)) && inner == 2 {
             let terms = x.iter().filter(|x| quotients.contains(*x));
             let terms: Vec<Id> = terms.map(|&term| rewritten.of(term)).collect();
-            id = mend_poles(graph, &mut search, id, &terms).unwrap_or(id);
+            id = mend_poles(graph, &mut search, &mut mended, id, &terms).unwrap_or(id);
         }
         rewritten.insert(old, id);
     }
     model.expressions().for_each(|id| *id = rewritten.of(*id));
 }
 
-fn mend_product(graph: &mut Graph, search: &mut Search, stated: &mut Stated, mut id: Id) -> Id {
+fn mend_product(
+    graph: &mut Graph,
+    search: &mut Search,
+    (stated, mended): (&mut Stated, &mut Mended),
+    mut id: Id,
+) -> Id {
     for _ in 0..MOST_ROOTS {
         let old = product::factors(graph, id);
         let mut cancel_any = |graph: &mut Graph, factors: &[Factor]| {
@@ -57,13 +65,19 @@ fn mend_product(graph: &mut Graph, search: &mut Search, stated: &mut Stated, mut
                 cancel(graph, search, root, factors)
             })
         };
-        let mended = cancel_any(graph, &old).or_else(|| {
-            let (holds, specialised) = stated.specialise(graph, &old)?;
-            let (is_near, new) = cancel_any(graph, &specialised)?;
-            Some((graph.and(holds, is_near), new))
+        let found = cancel_any(graph, &old).or_else(|| {
+            let special = [
+                stated.specialise(graph, &old),
+                mended.specialise(graph, &old),
+            ];
+            special.into_iter().flatten().find_map(|(holds, factors)| {
+                let (is_near, new) = cancel_any(graph, &factors)?;
+                Some((graph.and(holds, is_near), new))
+            })
         });
-        let Some((is_near, new)) = mended else { break };
-        let chosen = (new.iter().zip(&old)).map(|(new, old)| graph.select(is_near, new.id, old.id));
+        let Some((is_near, new)) = found else { break };
+        let chosen =
+            (new.iter().zip(&old)).map(|(new, old)| mended.choose(graph, is_near, new.id, old.id));
         let chosen: Vec<Id> = chosen.collect();
         id = product::with_factors(graph, id, &chosen);
     }
@@ -103,7 +117,13 @@ fn cancel(
 
 /// A sum in which two `terms` have poles that cancel, as in coth x − 1/x. Over a common
 /// denominator they are one quotient with a hole.
-fn mend_poles(graph: &mut Graph, search: &mut Search, sum: Id, terms: &[Id]) -> Option<Id> {
+fn mend_poles(
+    graph: &mut Graph,
+    search: &mut Search,
+    mended: &mut Mended,
+    sum: Id,
+    terms: &[Id],
+) -> Option<Id> {
     let Op::Sum(signs) = graph.op(sum).clone() else {
         return None;
     };
@@ -148,6 +168,6 @@ fn mend_poles(graph: &mut Graph, search: &mut Search, sum: Id, terms: &[Id]) -> 
                     .into_iter()
                     .chain(rest.clone()),
             );
-            Some(graph.select(is_near, near, sum))
+            Some(mended.choose(graph, is_near, near, sum))
         })
 }

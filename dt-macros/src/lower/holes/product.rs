@@ -1,6 +1,6 @@
 //! A product or quotient as a list of factors.
 
-use crate::graph::{Graph, Id, Op};
+use crate::graph::{Graph, Id, Op, Rewritten};
 
 /// How many products deep to look. Factors are shared, so the list can double with each level.
 const DEEPEST: usize = 8;
@@ -9,6 +9,16 @@ const DEEPEST: usize = 8;
 pub struct Factor {
     pub id: Id,
     pub divides: bool,
+}
+
+impl Factor {
+    pub fn rewritten(factors: &[Self], rewritten: &Rewritten) -> Vec<Self> {
+        let rewrite = |&factor: &Self| Factor {
+            id: rewritten.of(factor.id),
+            ..factor
+        };
+        factors.iter().map(rewrite).collect()
+    }
 }
 
 /// A factor is listed as often as it occurs. A negation has the factor −1.

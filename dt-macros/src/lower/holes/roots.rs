@@ -111,17 +111,21 @@ fn is_linear(graph: &Graph, id: Id) -> bool {
 }
 
 /// Where a divisor, a factor or an argument in it is 0 (or 1, for a logarithm or a power), and
-/// where two calls of one function have equal arguments.
+/// where two calls of one function, or two powers, have equal arguments.
 fn guesses(graph: &Graph, divisor: Id) -> Vec<Root> {
     let (mut parts, mut calls) = (BTreeSet::from([divisor]), BTreeMap::new());
-    let mut equations = vec![(divisor, None)];
+    let (mut equations, mut last_base) = (vec![(divisor, None)], None);
     for _ in 0..MOST_PARTS {
         let Some(id) = parts.pop_last() else { break };
         let x = graph.operands(id);
         parts.extend(x.iter().take(MOST_TERMS));
         let Some((function, argument)) = graph.as_call(id) else {
-            if *graph.op(id) == Op::Pow {
-                equations.extend([(x[0], Some(Id::ONE)), (x[1], None)]);
+            let is_power = *graph.op(id) == Op::Pow;
+            if is_power || (*graph.op(id) == Op::Mul && x[0] == x[1]) {
+                equations.push((x[0], Some(Id::ONE)));
+                equations.extend(is_power.then_some((x[1], None)));
+                let other = last_base.replace(x[0]).filter(|&id| id != x[0]);
+                equations.extend(other.map(|other| (x[0], Some(other))));
             }
             continue;
         };

@@ -69,10 +69,7 @@ impl Stated {
             let differs = graph.unequal(param, value);
             graph.select(differs, Id::ZERO, all)
         });
-        let specialised = factors.iter().map(|&factor| Factor {
-            id: rewritten.of(factor.id),
-            ..factor
-        });
-        (graph.take_fault().is_none() && !pinned.is_empty()).then(|| (holds, specialised.collect()))
+        (graph.take_fault().is_none() && !pinned.is_empty())
+            .then(|| (holds, Factor::rewritten(factors, &rewritten)))
     }
 }

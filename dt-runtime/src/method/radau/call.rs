@@ -16,7 +16,7 @@ use super::linear::Solver;
 use super::memory::{self, Memory};
 use super::processor::{Portable, Processor, Quads};
 use super::stages::{Accuracy, Clock, Stages};
-use super::tableau::Tableau;
+use super::tableau::{Nodes, Tableau};
 use crate::backend::{InstructionSet, Real, narrow_vectors};
 use crate::context::{Sources, Tolerance};
 use crate::dense::Time;
@@ -318,6 +318,7 @@ fn accuracy<T: Real, W: Real>(
         .any(|operation| operation.is_supplied());
     Accuracy {
         newton: root.min(MOST_NEWTON_SHARE).max(rounding),
+        bearable_noise: up(&tolerance.bearable_noise()).over(&relative).to_f64(),
         absolute: (up(&tolerance.absolute) * tightening).plus(&underflow),
         rounding: if has_users_precision {
             up(&T::epsilon())
@@ -359,8 +360,10 @@ impl<W: Real, const L: usize> Work<'_, W, L> {
         };
         let mut stages = Stages {
             program,
-            standard: tableau,
-            tableau: tableau.clone(),
+            tableau: Nodes {
+                standard: tableau,
+                moved: None,
+            },
             clock: Clock::Fine,
             evaluator,
             solver,

@@ -22,9 +22,7 @@ impl<T: Real, P: Processor<Number = T>, const L: usize> Stages<'_, P, L> {
     /// Suits the tableau to a step that ends at `arrival`.
     #[inline(always)]
     pub fn set_clock(&mut self, time: &Time<T>, step: &T, arrival: &Time<T>) {
-        if let Clock::Moved(_) = self.clock {
-            self.tableau.clone_from(self.standard);
-        }
+        self.tableau.moved = None;
         let (rounding, length) = (time.high.magnitude() * T::epsilon(), step.magnitude());
         self.clock =
             if rounding < length.times::<false>(&self.accuracy.relative) * T::from_int(COARSE) {
@@ -32,12 +30,13 @@ impl<T: Real, P: Processor<Number = T>, const L: usize> Stages<'_, P, L> {
             } else if length < shortest_resolved(&time.high) || arrival.low != T::from_int(0) {
                 Clock::Coarse
             } else {
-                for point in &mut self.tableau.points {
+                let moved = self.tableau.moved.insert(self.tableau.standard.clone());
+                for point in &mut moved.points {
                     *point = time
                         .until(&time.plus(&point.times::<false>(step)).high)
                         .over(step);
                 }
-                self.tableau.follow_points();
+                moved.follow_points();
                 Clock::Moved(rounding.over(&length).to_f64())
             };
     }

@@ -2,7 +2,7 @@
 
 use super::clock::shortest_resolved;
 use super::dense;
-use super::memory::Memory;
+use super::memory::{HEURISTICS, Memory};
 use super::processor::Processor;
 use super::stages::{Clock, Converged, Stages};
 use super::watches::{Obstacle, judge};
@@ -108,6 +108,8 @@ pub struct Heuristics<T> {
     pub obstacle: Obstacle,
     /// How many steps have been held back by an edge that is zero but for rounding.
     stalls: u8,
+    /// Rounding took too many of an entry's digits in the last step, and a quotient may be why.
+    pub is_spoilt: bool,
 }
 
 impl<T: Real> Heuristics<T> {
@@ -121,6 +123,7 @@ impl<T: Real> Heuristics<T> {
             steps_to_noise: 0,
             obstacle: Obstacle::None,
             stalls: 0,
+            is_spoilt: false,
         }
     }
 
@@ -134,6 +137,7 @@ impl<T: Real> Heuristics<T> {
             steps_to_noise: numbers[4].to_f64() as u8,
             obstacle: Obstacle::from_number(numbers[5].to_f64()),
             stalls: numbers[6].to_f64() as u8,
+            is_spoilt: sign(&numbers[7]) != 0,
         }
     }
 
@@ -144,10 +148,11 @@ impl<T: Real> Heuristics<T> {
             self.steps_to_noise.into(),
             (self.obstacle as u8).into(),
             self.stalls.into(),
+            u8::from(self.is_spoilt).into(),
         ]
         .map(T::from_f64);
         numbers[..3].clone_from_slice(&[self.length, self.last, self.longest]);
-        numbers[3..7].clone_from_slice(&rest);
+        numbers[3..HEURISTICS].clone_from_slice(&rest);
     }
 }
 
@@ -245,7 +250,8 @@ pub fn advance<T: Real, P: Processor<Number = T>, const L: usize>(
         longest = larger(trial.step.magnitude(), longest);
         let is_taken = course.steps > 0 && !may_cross && !stages.leaves_range();
         let has_paused = sign(&trial.arrival.until(&course.pause)) != sign(&trial.step);
-        let is_last = !is_taken || trial.lands || has_paused || taken + 1 == course.steps;
+        let needs_driver = !is_taken || heuristics.is_spoilt;
+        let is_last = needs_driver || trial.lands || has_paused || taken + 1 == course.steps;
         if is_last {
             dense::fit(stages);
         }
@@ -366,6 +372,9 @@ fn find_step<T: Real, P: Processor<Number = T>, const L: usize>(
                     0 => QUIET_STEPS,
                     steps => steps - 1,
                 };
+                heuristics.is_spoilt = measures_noise
+                    && !course.layout.edges.sites.is_empty()
+                    && is_noisier_than(stages, stages.accuracy.bearable_noise);
                 if measures_noise {
                     stages.memory.noise.fill(T::from_int(0));
                     stages.memory.watched_noise.fill(T::from_int(0));

@@ -215,6 +215,10 @@ impl<T: Real> Stepper<'_, T> {
         larger(heuristics.length, heuristics.last.magnitude())
     }
 
+    pub fn was_last_step_spoilt(&self) -> bool {
+        Heuristics::read(self.kept).is_spoilt
+    }
+
     /// Its longest step since it began, and what the last one had ahead of it.
     pub fn review(&self) -> (T, Obstacle) {
         let heuristics = Heuristics::read(self.kept);
@@ -246,7 +250,8 @@ impl<T: Real> Stepper<'_, T> {
         })
     }
 
-    /// As [`Method::retry`](super::Method::retry), unless it declines.
+    /// As [`Method::retry`](super::Method::retry), unless it declines. The values and their noise
+    /// must be those of the last good state.
     pub fn find_step(
         &mut self,
         cx: &mut Context<'_, T>,
@@ -255,9 +260,6 @@ impl<T: Real> Stepper<'_, T> {
         longest: &T,
         worth: Worth,
     ) -> Option<Accepted<T>> {
-        cx.evaluate_state();
-        cx.equations.keep_start_values();
-        cx.measure_noise();
         let (lands, _) = self.advance(cx, [&goal.target, &goal.target, longest], 0, worth)?;
         (!leaves_surface_flatly(cx, events)).then(|| events.locate(cx, T::from_int(1), lands, true))
     }

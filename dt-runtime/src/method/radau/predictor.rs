@@ -12,7 +12,7 @@ impl<T: Real, P: Processor<Number = T>, const L: usize> Stages<'_, P, L> {
     /// `width` from `start`, which is one of those ends. Without a width, they are the state.
     #[inline(always)]
     pub fn predict(&mut self, time: &Time<T>, step: &T, start: i8, width: Option<T>) {
-        let (l, tableau) = (self.lanes(), &self.tableau);
+        let (l, tableau) = (self.lanes(), &*self.tableau);
         let Memory {
             cells,
             state,

@@ -9,7 +9,7 @@ use super::jacobian::{Jacobian, Matrices};
 use super::linear::Solver;
 use super::memory::Memory;
 use super::processor::{Block, Processor, each_vector, fill, mapped};
-use super::tableau::Tableau;
+use super::tableau::Nodes;
 use crate::backend::{Lanes, Real, Steering};
 use crate::number::larger;
 use crate::system::implicit::Program;
@@ -38,6 +38,8 @@ pub struct Accuracy<T> {
     pub absolute: T,
     /// The share of that which Newton's method may leave.
     pub newton: f64,
+    /// The multiple of it that rounding may take, unless the entry itself is only rounding.
+    pub bearable_noise: f64,
     /// The relative error of an operation in the equations.
     pub rounding: T,
     /// The range of the user's number type, which may be narrower than that of the stages.
@@ -74,9 +76,7 @@ pub enum Clock {
 
 pub struct Stages<'a, P: Processor, const L: usize> {
     pub program: &'static Program,
-    pub standard: &'a Tableau<P::Number, L>,
-    /// The standard one, unless the clock has moved its nodes.
-    pub tableau: Tableau<P::Number, L>,
+    pub tableau: Nodes<'a, P::Number, L>,
     pub clock: Clock,
     pub evaluator: Evaluator<'a, P>,
     pub solver: Solver<'a>,
@@ -259,7 +259,7 @@ impl<T: Real, P: Processor<Number = T>, const L: usize> Stages<'_, P, L> {
     /// One iteration. Returns how far the correction is beyond noise, over what is allowed.
     #[inline(always)]
     fn correct(&mut self, step: &T, is_lenient: bool) -> f64 {
-        let (l, tableau, accuracy) = (self.lanes(), &self.tableau, self.accuracy);
+        let (l, tableau, accuracy) = (self.lanes(), &*self.tableau, self.accuracy);
         let Memory {
             cells,
             state,

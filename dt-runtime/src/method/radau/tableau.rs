@@ -4,6 +4,7 @@
 //! point, the *probe*, where its defect estimates the error.
 
 use core::array::from_fn;
+use core::ops::Deref;
 
 use super::processor::{Block, Matrix};
 use crate::backend::Real;
@@ -29,6 +30,21 @@ pub struct Tableau<T, const L: usize> {
     /// From Z to the coefficients of Bernstein's polynomials, from the second on, and in the last
     /// lane to what the probe's value has beyond interpolation.
     pub bernstein: Matrix<T, L>,
+}
+
+/// The standard tableau, unless the clock has moved its nodes.
+pub struct Nodes<'a, T, const L: usize> {
+    pub standard: &'a Tableau<T, L>,
+    pub moved: Option<Tableau<T, L>>,
+}
+
+impl<T, const L: usize> Deref for Nodes<'_, T, L> {
+    type Target = Tableau<T, L>;
+
+    #[inline(always)]
+    fn deref(&self) -> &Tableau<T, L> {
+        self.moved.as_ref().unwrap_or(self.standard)
+    }
 }
 
 impl<const L: usize> Tableau<f64, L> {

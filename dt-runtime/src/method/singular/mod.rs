@@ -301,7 +301,7 @@ fn fit_signals<T: Real>(
 fn is_bearable<T: Real>(cx: &mut Context<'_, T>, reference: &[T], weight: &T) -> bool {
     let (length, bearable) = (
         cx.position.step.scale.magnitude(),
-        defect::bearable_noise(cx),
+        cx.tolerance.bearable_noise(),
     );
     // A function that has underflowed is noise, but too faint to matter.
     let underflow = T::tiny().apply(Function::Sqrt);
@@ -332,7 +332,7 @@ fn fit_powers<T: Real>(cx: &mut Context<'_, T>, reference: &[T]) -> bool {
     let (layout, scale, bearable) = (
         cx.layout,
         cx.position.step.scale.clone(),
-        defect::bearable_noise(cx) * T::two_to_the(GRADING / 2),
+        cx.tolerance.bearable_noise() * T::two_to_the(GRADING / 2),
     );
     let are_powers = reference.iter().enumerate().all(|(column, reference)| {
         let first = cx.polynomial().term(1, column).clone();

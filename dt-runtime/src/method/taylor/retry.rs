@@ -80,7 +80,7 @@ fn shrink_to_fit<T: Real>(
     rule: Rule,
     symptoms: &dyn Fn(&Context<'_, T>) -> Symptoms,
 ) -> Result<Accepted<T>, Error> {
-    let noisy_divisor = defect::noisy_divisor(cx);
+    let noisy_quotient = defect::noisy_quotient(cx, monitor.largest_edges);
     let (mut refusal, mut attempts) = (None, 0);
     let mut ceiling = monitor.longest_step(cx);
     loop {
@@ -130,7 +130,7 @@ fn shrink_to_fit<T: Real>(
                 continue;
             }
         };
-        if let Some(quotient) = noisy_divisor
+        if let Some(quotient) = noisy_quotient
             && defect::is_spoilt(cx, &step.reach)
         {
             return Err(cx.stamp(Error::only_noise(quotient)));

@@ -7,7 +7,7 @@ use crate::backend::{Cell, Gather, Noisy, Plain, Real};
 use crate::context::{DefectRule, singular_ratio};
 use crate::method::defect::NOISE_ALLOWANCE;
 use crate::number::sign;
-use crate::system::Layout;
+use crate::system::{Layout, Role};
 
 /// One member's step, with the equations evaluated at its end.
 pub struct Doubt<'a, T, C> {
@@ -19,8 +19,8 @@ pub struct Doubt<'a, T, C> {
     pub scale: T,
 }
 
-/// Whether the equations' rounding accounts for every defect. Where an edge is itself blurred by
-/// it, the noise may be swamping a real value, which is for a retry to judge.
+/// Whether the equations' rounding accounts for every defect. Where an edge or a quotient is itself
+/// blurred by it, the noise may be swamping a real value, which is for a retry to judge.
 #[cold]
 #[inline(never)]
 pub fn explains<T: Real, C: Cell<T>>(
@@ -49,12 +49,13 @@ pub fn explains<T: Real, C: Cell<T>>(
     evaluate(Noisy::NEW, pairs);
 
     let sharpness = singular_ratio::<T>() * singular_ratio();
-    let are_edges_sharp = (0..layout.edges.sites.len()).all(|edge| {
-        let [value, noise] = &pairs[Gather::column(layout.edges.origins, edge)];
-        *noise <= value.magnitude() * sharpness.clone()
+    let is_blurred = |cell: usize| pairs[cell][1] > pairs[cell][0].magnitude() * sharpness.clone();
+    let is_any_blurred = layout.edges.sites.iter().enumerate().any(|(at, edge)| {
+        is_blurred(Gather::column(layout.edges.origins, at))
+            || matches!(edge.role, Role::Divisor { value, .. } if is_blurred(value))
     });
     let per_noise = (reach.clone() * scale.clone()).magnitude() * T::from_int(NOISE_ALLOWANCE);
-    are_edges_sharp
+    !is_any_blurred
         && (0..layout.width).all(|column| {
             let (end, rhs) = (
                 values[column].member(member).magnitude(),
