@@ -1,7 +1,7 @@
 //! Starts where the equations have no series. The values without a closed form are from mpmath's
 //! quadrature or SciPy's DOP853.
 
-use dt_ode::ErrorKind::DivisionByZero;
+use dt_ode::ErrorKind::{DivisionByZero, Domain};
 
 cases! {
     lane_emden: "y'' = -2*y'/t - y^5; y(0) = 1; y'(0) = 0", 3.0 => gives(0, 0.5);
@@ -19,10 +19,21 @@ cases! {
         d(0) = 10; c(0) = 0; ce(0) = 0; r(0) = 0", 10.0 => gives(3, 0.583192108061337);
     weirs_in_series: "for i in 0..3 { h[i]' = (if i == 0 { 1 } else { h[i - 1]^(1.5) }) - h[i]^(1.5); h[i](0) = 0 }",
         5.0 => gives(2, 0.9634734857695193);
+    // The later stages of these start as powers of t so high that they climb out of underflow.
+    many_weirs: "for i in 0..12 { h[i]' = (if i == 0 { 1 } else { h[i - 1]^(1.5) }) - h[i]^(1.5); h[i](0) = 0 }",
+        18.0 => gives(11, 0.9986298054173808);
+    long_cascade: "param n = 2.5; x[0]' = 1 - x[0]; x[0](0) = 0
+        for i in 1..8 { x[i]' = x[i - 1]^n/(0.3^n + x[i - 1]^n) - x[i]; x[i](0) = 0 }", 10.0 => gives(7, 0.9446381396086031);
+    long_cascade_by_bell: "param n = 2.5; x[0]' = 1 - x[0]; x[0](0) = 0; compose = bell
+        for i in 1..8 { x[i]' = x[i - 1]^n/(0.3^n + x[i - 1]^n) - x[i]; x[i](0) = 0 }", 10.0 => gives(7, 0.9446381396086031);
+    root_after_a_long_transit: "a[0]' = -a[0]; a[0](0) = 1; for i in 1..30 { a[i]' = a[i - 1] - a[i]; a[i](0) = 0 }
+        r' = sqrt(a[29]); r(0) = 0", 45.0 => gives(30, 4.958190089861448);
     reciprocal_hill_term: "d' = -d; c' = d - c/5; d(0) = 10; c(0) = 0; m(0) = 0; m' = 1/(1 + (2/c)^1.5)",
         24.0 => gives(2, 8.913404808624787);
     flat_start: "q' = exp(-1/t)/t^2; q(0) = 0", 6.0 => gives(0, (-1.0_f64 / 6.0).exp());
     bump_between_roundings: "let x = (t - 3)/0.65; q' = if abs(x) < 1 { exp(-1/(1 - x^2)) } else { 0 }; q(0) = 0",
         6.0 => gives(0, 0.65 * 0.4439938161680794);
+    smooth_step: "fn f(x) = if x > 0 { exp(-1/x) } else { 0 }; q' = f(t - 1)/(f(t - 1) + f(2 - t)); q(0) = 0", 3.0 => gives(0, 1.5);
+    pole_at_the_target: "q' = 1/sqrt(1 - t); q(0) = 0", 1.0 => fails(Domain, "sqrt(1 - t)", 1.0);
     bump: "q' = if abs(t - 5) < 1 { exp(-1/(1 - (t - 5)^2)) } else { 0 }; q(0) = 0", 10.0 => gives(0, 0.4439938161680794);
 }

@@ -12,6 +12,15 @@ cases! {
         200.0 => gives_within(1, 240.24627306277182, 1e-9);
     coupled_states_regrow: "let b = if t < 1000 { 0 } else { 9 }; E' = b*I - E; I' = E - I; E(0) = 1; I(0) = 0",
         1497.0 => fails_with(Underflow, "");
+    regrowth_in_the_last_step: "let g = if t < 2000 { 0 } else { 8 }; a' = g*c - a; b' = a - b; c' = b - c
+        a(0) = 1; b(0) = 0; c(0) = 0", 4000.0 => fails_with(Underflow, "");
+    regrowth_through_a_delay: "let g = if t < 1000 { 0 } else { 2*e }; x' = g*x(t - 1) - x; x(0) = 1",
+        2000.0 => fails_with(Underflow, "x");
+    settled_then_driven_across: "v' = 0.3*((if t < 500 { 7.7 } else { 9 }) - v); m' = sign(sin(t)); v(0) = 0; m(0) = 0
+        event spike: v = 7.7", 600.0 => fires_at([500.0]);
+    settled_then_driven_back: "v' = (if t < 500 { 1 } else { 0.5 }) - v; v(0) = 0; event spike: v = 1", 600.0 => fires_at([]);
+    assigned_onto_the_threshold: "param u = 1; x' = u; x(0) = 0; event turn: every 1 => x = 0, u = -u; event zero: x = 0",
+        3.5 => fires_in_order(&["turn"; 3]);
 }
 
 #[test]
@@ -24,6 +33,21 @@ fn a_threshold_that_is_only_approached_never_fires() {
         run(&ode, 1000.0).fires_at([]).gives(0, ode.top);
         (ode.k, ode.top) = (0.1 + 3.0 * random.f64(), 0.1 + 50.0 * random.f64());
     }
+}
+
+#[test]
+fn a_neuron_at_its_threshold_spikes_when_the_caller_raises_its_input() {
+    let ode = dt_ode!(
+        "param input = 1; v' = input - v; n' = 0; v(0) = 0; n(0) = 0
+        event spike: v = 1 rising => v = 0, n = n + 1"
+    );
+    let mut run = ode.integrator();
+    for tick in 0..11_000 {
+        run.params_mut().input = if tick < 10_000 { 1.0 } else { 2.0 };
+        run.advance_by(0.01).unwrap();
+    }
+    // One spike at once, and then one in each ln 2.
+    assert_eq!(run.state()[1], 15.0);
 }
 
 #[test]

@@ -74,11 +74,9 @@ impl Merger {
             .into_iter()
             .map(|sides| sides.map(|side| merger.side(side)))
             .collect();
-        for &(power, base, values) in &merger.book.powers {
-            merger.recurrences.powers.insert(
-                merger.kept_series(power),
-                (merger.kept_series(base), values),
-            );
+        for (power, base, values) in std::mem::take(&mut merger.book.powers) {
+            let (power, base) = (merger.kept_series(power), merger.watched(base));
+            merger.recurrences.powers.insert(power, (base, values));
         }
         merger.store_delayed_times();
         merger
@@ -101,7 +99,7 @@ impl Merger {
         self.own_series(id).expect("a kept node has its own series")
     }
 
-    /// The series of a node that was kept, which step control is to read.
+    /// The series of a node that was kept, which the runtime is to read.
     pub fn watched(&mut self, id: Id) -> SeriesId {
         let series = self.kept_series(id);
         self.recurrences.series[series].is_watched = true;

@@ -149,7 +149,7 @@ impl<'a> Rules<'a> {
                 Id::ONE,
             ),
             Op::Pow if is_bell => self.composed(Outer::Power, Unit::Own, x[0], x[1]),
-            Op::Pow => return self.power(id, x[0], x[1]),
+            Op::Pow => self.power(id, x[0], x[1]),
             Op::Call(function) if is_bell || function.needs_bell() => {
                 self.composed(Outer::Builtin(function), bell_unit(function), x[0], Id::ONE)
             }
@@ -251,22 +251,26 @@ impl<'a> Rules<'a> {
         }
     }
 
-    /// For h = gᵃ: g·H(k) = a·h·G(k) + (a + 1)·S[jG, H]/k − S[G, H].
-    fn power(&mut self, h: Id, g: Id, a: Id) -> Rule {
+    /// For h = gᵃ: H(k) = a·h·R(k) + (a + 1)·S[jR, H]/k − S[R, H], where R = G/g. Sums of G itself
+    /// would underflow long before h does.
+    fn power(&mut self, h: Id, g: Id, a: Id) -> Vec<Weighted> {
         if self.graph.as_constant(a).is_none() {
             let (core, factor) = self.keep(g);
             self.book.powers.push((h, core, [g, factor, a]));
         }
         let (weight, raised) = (self.graph.mul(a, h), self.graph.add(a, Id::ONE));
-        let terms = vec![
-            self.term(g, weight),
-            self.mean(g, h, raised),
-            self.history(g, h, Id::MINUS_ONE),
-        ];
-        Rule {
-            terms,
-            finish: Finish::Scale(self.graph.reciprocal_or_zero(g)),
-        }
+        let unit = self.graph.reciprocal_or_zero(g);
+        let relative = self.graph.mul(unit, g);
+        let [relative, h] = [relative, h].map(|node| self.keep_whole(node));
+        let [mean, history] = [true, false].map(|is_ramp| {
+            let sides = [(relative, is_ramp), (h, false)];
+            self.sum(sides.map(|(node, is_ramp)| Side { node, is_ramp }))
+        });
+        vec![
+            (Term::Series(relative), weight),
+            (Term::Mean(mean), raised),
+            (Term::Sum(history), Id::MINUS_ONE),
+        ]
     }
 
     /// For h′ = d·g′: H(k) = d·G(k) + S[jG, D]/k.

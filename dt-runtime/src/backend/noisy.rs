@@ -12,8 +12,16 @@ impl<T: Real> Noisy<T> {
     /// The backend has no state.
     pub const NEW: Self = Noisy(PhantomData);
 
+    /// A state, which is known to one rounding unless it is below the type's range.
+    pub fn given(value: T) -> [T; 2] {
+        if value == T::from_int(0) {
+            return [value.clone(), value];
+        }
+        Self::rounded_or_flushed(value, &T::from_int(0))
+    }
+
     /// Adds one rounding of `value` to the error that it inherits.
-    pub fn rounded(value: T, inherited: &T) -> [T; 2] {
+    fn rounded(value: T, inherited: &T) -> [T; 2] {
         let mut bound = inherited.clone();
         bound.add_product::<false>(&value.magnitude(), &T::epsilon());
         [value, bound]

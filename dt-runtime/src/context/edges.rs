@@ -45,7 +45,11 @@ pub fn is_root(watch: &Watch) -> bool {
 
 pub fn get<T: Real>(cx: &Context<'_, T>, at: usize) -> Edge<T> {
     let (edges, bounds) = (&cx.layout.edges, cx.bounds(&T::from_int(1)));
-    let (value, factor) = bounds.origin_and_factor(edges, at);
+    let (mut value, factor) = bounds.origin_and_factor(edges, at);
+    // Below the type's range a root has the series of one at zero.
+    if is_root(&edges.sites[at]) && value.magnitude() < T::tiny() {
+        value = T::from_int(0);
+    }
     let rate = factor.times::<false>(&bounds.coefficients[Gather::column(edges.columns, at)]);
     Edge {
         watch: &edges.sites[at],
@@ -59,11 +63,18 @@ pub fn all<'a, T: Real>(cx: &'a Context<'_, T>) -> impl Iterator<Item = Edge<T>>
     (0..cx.layout.edges.sites.len()).map(|at| get(cx, at))
 }
 
-/// The edge that is at zero, or else will soonest be, if that is within this many scales.
-pub fn within<T: Real>(cx: &Context<'_, T>, scales: f64) -> Option<&'static Watch> {
+/// The edges that are at zero, or will be within this many scales, and how soon.
+fn ahead<'a, T: Real>(
+    cx: &'a Context<'_, T>,
+    scales: f64,
+) -> impl Iterator<Item = (f64, &'static Watch)> + 'a {
     let distances = all(cx).map(|edge| (edge.zero().to_f64(), edge.watch));
-    let ahead = distances.filter(|(distance, _)| (0.0..scales).contains(distance));
-    ahead
+    distances.filter(move |(distance, _)| (0.0..scales).contains(distance))
+}
+
+/// The nearest of those.
+pub fn within<T: Real>(cx: &Context<'_, T>, scales: f64) -> Option<&'static Watch> {
+    ahead(cx, scales)
         .min_by(|a, b| a.0.total_cmp(&b.0))
         .map(|(_, watch)| watch)
 }
@@ -125,8 +136,8 @@ pub fn may_reach_root<T: Real>(
 }
 
 /// When steps of this length, or a signal at a root's zero, are down to rounding, a straight line
-/// leads there. This is the τ of that signal's zero, or of the target. Where the function is not
-/// a root, the equations must add next to nothing on the way.
+/// leads there. This is the τ of that signal's zero, or of the target. Where a function is unbounded
+/// there, the states must hardly bend on the way.
 pub fn hop<T: Real>(cx: &Context<'_, T>, length: &T, target: &T) -> Option<T> {
     let (layout, position) = (cx.layout, &*cx.position);
     let clock = if layout.uses_time {
@@ -154,12 +165,17 @@ pub fn hop<T: Real>(cx: &Context<'_, T>, length: &T, target: &T) -> Option<T> {
         .chain(is_at_target.then_some(remaining))
         .reduce(smaller)?;
     let (rule, polynomial) = (cx.tolerance.defect(0), cx.polynomial());
-    let adds_nothing = |column: usize| {
+    let is_straight = |column: usize| {
         let allowed = rule.allowed(Plain::<T>::NEW, &polynomial.term(0, column).magnitude());
-        polynomial.term(1, column).magnitude() * tau.clone() <= allowed
+        polynomial.term(2, column).magnitude() * tau.clone() * tau.clone() <= allowed
     };
-    let edge = within(cx, NEARBY)?;
-    (is_root(edge) || (0..layout.width).all(adds_nothing)).then_some(tau)
+    let is_bounded = |watch: &Watch| match watch.role {
+        Role::Base { exponent } => sign(&cx.equations.start_values[exponent]) >= 0,
+        _ => is_root(watch),
+    };
+    let mut near = ahead(cx, NEARBY).peekable();
+    near.peek()?;
+    (near.all(|(_, watch)| is_bounded(watch)) || (0..layout.width).all(is_straight)).then_some(tau)
 }
 
 /// A root beyond a switch needs its argument on the new side, however slightly. This is the first

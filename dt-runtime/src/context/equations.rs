@@ -153,6 +153,20 @@ impl<'a, T: Real> Equations<'a, T> {
         (self.code.evaluate)(self.code.instruction_set, self.workspace, None);
     }
 
+    /// The same as if the chosen columns had always had their present values.
+    #[cfg_attr(not(feature = "std"), allow(unused_variables))]
+    pub fn evaluate_without_lags(&mut self, is_chosen: impl Fn(usize) -> bool) {
+        self.supply_delayed();
+        #[cfg(feature = "std")]
+        for delayed in self.sources.delays.iter().flat_map(|delays| delays.states) {
+            let column = self.layout.state_columns[delayed.entry] as usize;
+            if delayed.derivative == 0 && is_chosen(column) {
+                self.workspace[delayed.value] = self.workspace[column].clone();
+            }
+        }
+        (self.code.evaluate)(self.code.instruction_set, self.workspace, None);
+    }
+
     /// Evaluates, and finds the Taylor coefficients there.
     pub fn expand(&mut self, order: usize, scale: &T) {
         self.supply_delayed();
@@ -224,7 +238,7 @@ impl<'a, T: Real> Equations<'a, T> {
         let pairs = self.noise.pairs.as_chunks_mut().0;
         for (cell, (pair, value)) in pairs.iter_mut().zip(&*self.workspace).enumerate() {
             *pair = if cell < layout.width {
-                Noisy::rounded(value.clone(), &zero)
+                Noisy::given(value.clone())
             } else {
                 [value.clone(), zero.clone()]
             };

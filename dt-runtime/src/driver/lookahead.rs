@@ -106,6 +106,8 @@ impl<T: Real> Driver<'_, T> {
         let layout = self.cx.layout;
         visitor.numbers(&mut self.cx.equations.values_mut()[layout.cells.held..][..layout.held]);
         visitor.numbers(self.events.surfaces.flat_terms);
+        visitor.numbers(self.events.surfaces.approach);
+        visitor.numbers(self.cx.equations.regions(0).signal_start);
         visitor.numbers(self.events.surfaces.due);
         visitor.numbers(self.events.surfaces.leeway);
         self.events.agenda.visit(layout, visitor);

@@ -301,7 +301,9 @@ impl<T: Real> Driver<'_, T> {
             *self.failure = self.arrive(firing.as_ref()).err();
         }
         if self.failure.is_none() && !self.events.pending.sides {
-            *self.failure = sliding::correct_drift(&mut self.cx).err();
+            *self.failure = sliding::correct_drift(&mut self.cx)
+                .and_then(|()| self.monitor.look_after_ordinary_steps(&mut self.cx))
+                .err();
         }
         Ok(())
     }

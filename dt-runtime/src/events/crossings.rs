@@ -66,12 +66,16 @@ impl<T: Real> Crossings<'_, T> {
         };
         let mut first = extent.plus(&extent);
         for at in 0..cx.layout.signals.len() {
+            let side = cx.equations.side(at);
             let Roots {
                 passes,
                 fires,
                 doubt,
             } = roots_of(cx, surfaces, at, &extent, *has_noise);
-            let fires = if is_lost_in_noise(cx, at, [&fires, &extent], has_noise) {
+            let fires = if is_lost_in_noise(cx, surfaces, at, [&fires, &extent], has_noise) {
+                if !cx.layout.signals[at].is_switch {
+                    cx.equations.set_side(at, side);
+                }
                 T::undefined()
             } else {
                 fires
@@ -157,13 +161,14 @@ pub(super) fn window<T: Real>(cx: &Context<'_, T>, reach: &T, searched: &T, land
 /// and its value at the end of the step, are mere rounding.
 fn is_lost_in_noise<T: Real>(
     cx: &mut Context<'_, T>,
+    surfaces: &Surfaces<'_, T>,
     at: usize,
     [root, extent]: [&T; 2],
     has_noise: &mut bool,
 ) -> bool {
     let position = &*cx.position;
     if !root.is_defined()
-        || position.is_special
+        || (position.is_special && !surfaces.has_settled(cx, at, cx.equations.signal_start(at)))
         || position.is_near_singularity(&position.step.scale.magnitude())
     {
         return false;

@@ -353,7 +353,7 @@ impl<'a, T: Real> Events<'a, T> {
     /// Completes a [`restart`](Self::restart) whose sides stand.
     pub fn resume(&mut self, cx: &mut Context<'_, T>) {
         if self.agenda.has_searched {
-            self.surfaces.drop_spent_bands(cx);
+            self.surfaces.note_departures(cx);
         }
         if self.pending.saltation {
             cx.evaluate_state();

@@ -105,6 +105,9 @@ impl<T: Real> Surfaces<'_, T> {
             cx.equations.side(at),
             cx.equations.signal_start(at),
         );
+        if self.has_settled(cx, at, start) {
+            return Ok(false);
+        }
         let is_on_surface = self.holds(cx, at, start);
         self.flat_terms[at] = T::from_int((is_on_surface && sliding::is_tangent(cx, at)).into());
         let motion = if is_on_surface {
@@ -143,11 +146,16 @@ impl<T: Real> Surfaces<'_, T> {
             .unwrap_or(0)
     }
 
-    /// A signal that has left its surface needs no dead band.
-    pub(super) fn drop_spent_bands(&mut self, cx: &Context<'_, T>) {
-        for at in 0..cx.layout.signals.len() {
-            if !self.holds(cx, at, &cx.equations.noisy(cx.layout.cells.signals + at)[0]) {
+    /// A signal that has left its surface needs no dead band, and an event's may approach it anew.
+    pub(super) fn note_departures(&mut self, cx: &Context<'_, T>) {
+        for (at, signal) in cx.layout.signals.iter().enumerate() {
+            let value = &cx.equations.noisy(cx.layout.cells.signals + at)[0];
+            let is_clear = !self.holds(cx, at, value);
+            if is_clear {
                 self.dead_band[at] = T::from_int(0);
+            }
+            if !signal.is_switch && !self.has_settled(cx, at, value) {
+                self.approach[at] = value.magnitude() * T::from_int(is_clear.into());
             }
         }
     }
@@ -172,7 +180,7 @@ impl<T: Real> Surfaces<'_, T> {
             any_on_surface = sliding::any(cx);
             for (at, signal) in layout.signals.iter().enumerate() {
                 let value = &cx.equations.noisy(layout.cells.signals + at)[0];
-                if self.holds(cx, at, value) {
+                if self.holds(cx, at, value) || self.has_settled(cx, at, value) {
                     any_on_surface = true;
                 } else if sign(value) != cx.equations.side(at) {
                     cx.equations.set_side(at, sign(value));

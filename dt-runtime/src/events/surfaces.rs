@@ -2,6 +2,7 @@
 
 use crate::backend::Real;
 use crate::context::Context;
+use crate::context::edges::ROUNDINGS;
 use crate::number::{larger, or_zero, sign};
 use crate::system::Layout;
 use crate::system::memory::regions;
@@ -20,6 +21,9 @@ regions! {
         impact: layout.signals.len(),
         /// How many terms of a signal on its surface, from the first order on, are only rounding.
         flat_terms: layout.signals.len(),
+        /// For an event that was clear of its surface at the last restart: more than its distance
+        /// from there just before that restart. For any other signal it is zero.
+        approach: layout.signals.len(),
         /// For each signal with computed times: the next, how far from it is the same time, and the
         /// last that fired. A time is NaN if there is none.
         due: layout.signals.len(),
@@ -42,6 +46,15 @@ impl<T: Real> Surfaces<'_, T> {
     /// Whether a signal of this value is zero for all that rounding can tell.
     pub fn holds(&self, cx: &Context<'_, T>, signal: usize, value: &T) -> bool {
         value.magnitude() <= self.dead_band[signal].plus(&cx.equations.noise.signals[signal])
+    }
+
+    /// Whether an event's signal has only approached its surface, and a restart has left it there,
+    /// with this value. It is then still on its side, and crosses if it moves on.
+    pub(super) fn has_settled(&self, cx: &Context<'_, T>, signal: usize, value: &T) -> bool {
+        let (before, noise) = (&self.approach[signal], &cx.equations.noise.signals[signal]);
+        sign(before) != 0
+            && larger(before.clone(), value.magnitude())
+                <= noise.clone() * T::from_int(ROUNDINGS) + T::tiny()
     }
 
     /// Notes how near to zero the signals that fired really are, for when their sides are next
@@ -76,6 +89,15 @@ impl<T: Real> Surfaces<'_, T> {
             self.impact.fill(T::from_int(0));
         }
         cx.position.restart_step = cx.position.steps;
+        for at in cx.layout.switches()..cx.layout.signals.len() {
+            let approaches = sign(&self.approach[at]) != 0
+                && sign(&self.impact[at]) == 0
+                && cx.equations.side(at) != 0;
+            self.approach[at] = match approaches {
+                true => larger(cx.equations.signal_start(at).magnitude(), T::tiny()),
+                false => T::from_int(0),
+            };
+        }
     }
 }
 

@@ -85,7 +85,7 @@ pub fn start_composition<T: Scalar, C: Cell<T>>(
     outer: Outer<T>,
     sites: &[Composition],
 ) -> bool {
-    let (one, mut any_moves) = (T::from_int(1), false);
+    let (zero, one, mut any_moves) = (T::from_int(0), T::from_int(1), false);
     for site in sites {
         if !site.moves(values) {
             (0..C::MEMBERS)
@@ -96,8 +96,10 @@ pub fn start_composition<T: Scalar, C: Cell<T>>(
         let row = &mut tables[site.outer * stride(order)..][..stride(order)];
         for member in 0..C::MEMBERS {
             let at = values[site.origin].member(member);
+            let is_zero =
+                matches!(site.unit, Unit::Own) && at.is_defined() && !one.over(at).is_defined();
             let unit = match site.unit {
-                Unit::Own if *at != T::from_int(0) => at.magnitude(),
+                Unit::Own if !is_zero => at.magnitude(),
                 Unit::AtLeastOne if at.magnitude() > one => at.magnitude(),
                 _ => one.clone(),
             };
@@ -113,12 +115,10 @@ pub fn start_composition<T: Scalar, C: Cell<T>>(
                 }
             }
             // A root of zero is given the series 0, as in `reciprocal_or_zero`.
-            let is_branch_point = matches!(site.unit, Unit::Own)
-                && *at == T::from_int(0)
-                && !scratch[order - 1].is_defined();
+            let is_branch_point = is_zero && !scratch[order - 1].is_defined();
             for (cell, value) in row.iter_mut().zip(&scratch[1..order]) {
                 cell.member_mut(member)
-                    .clone_from(if is_branch_point { at } else { value });
+                    .clone_from(if is_branch_point { &zero } else { value });
             }
             *row[stride(order) - 1].member_mut(member) = one.over(&unit);
         }

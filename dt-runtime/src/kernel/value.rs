@@ -59,11 +59,13 @@ pub fn select<L: Lanes>(
     lanes.if_less(&lanes.zero(), condition, then, otherwise)
 }
 
-/// 1/x, or 0 for 0. A root of zero then has the series 0, which is right while its argument
+/// 1/x, or 0 where that is out of range. A root of zero then has the series 0, which is right while its argument
 /// stays there. If the argument moves, the defect shrinks the step until that does no harm.
 #[inline(always)]
 pub fn reciprocal_or_zero<L: Lanes>(lanes: L, x: &L::Vector) -> L::Vector {
-    select(lanes, &lanes.abs(x), &lanes.div(&lanes.int(1), x), x)
+    let (reciprocal, zero) = (lanes.div(&lanes.int(1), x), lanes.sub(x, x));
+    let nan_unless_finite = lanes.sub(&reciprocal, &reciprocal);
+    lanes.if_less(&nan_unless_finite, &lanes.int(1), &reciprocal, &zero)
 }
 
 /// The value of a user's function, or of a derivative: the last of `TERMS`.

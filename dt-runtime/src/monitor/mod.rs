@@ -131,6 +131,14 @@ impl<'a, T: Real> Monitor<'a, T> {
         }
     }
 
+    /// Ordinary steps heed no limit of the monitor's, and may have been the last of the call.
+    pub fn look_after_ordinary_steps(&mut self, cx: &mut Context<'_, T>) -> Result<(), Error> {
+        match cx.position.has_underflow && self.history.underflow.is_overdue(cx) {
+            true => self.look_at_underflows(cx),
+            false => Ok(()),
+        }
+    }
+
     /// Now and then, fails a run that would take too long.
     pub fn review(
         &mut self,

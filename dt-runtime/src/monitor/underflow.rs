@@ -78,6 +78,10 @@ impl<T: Real> Underflow<T> {
         self.look_step + LOOK_INTERVAL
     }
 
+    pub(super) fn is_overdue(&self, cx: &Context<'_, T>) -> bool {
+        cx.position.time.until(&self.look_time).magnitude() > self.longest_step
+    }
+
     /// Fails if other states depend on one that fades at `reach`, as through its logarithm. That
     /// point is among the values, and is left so.
     pub fn check(cx: &mut Context<'_, T>, reach: &T) -> Result<(), Error> {
@@ -251,7 +255,8 @@ impl<T: Real> Flushed<'_, T> {
         for column in (0..layout.width).filter(|&column| sign(&self.flags[column]) != 0) {
             cx.equations.values_mut()[column] = nudge(column);
         }
-        cx.equations.evaluate();
+        cx.equations
+            .evaluate_without_lags(|column| sign(&self.flags[column]) != 0);
         for (column, rhs) in cx.equations.values_mut()[layout.cells.rhs..][..layout.width]
             .iter_mut()
             .enumerate()

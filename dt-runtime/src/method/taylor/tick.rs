@@ -425,7 +425,11 @@ fn is_uneventful<S: System<T>, T: Real>(
         is_safe &=
             sign(start) == sign(side) && moved <= start.magnitude() * T::from_f64(SIGNAL_MOTION);
         work.signal_end[at] = start.plus(&inside.change(layout.signal_columns, at));
-        work.signal_start[at].clone_from(start);
+    }
+    // A restart needs the signals from before the edit that a tick is declined for.
+    if is_safe {
+        let count = layout.signals.len();
+        work.signal_start[..count].clone_from_slice(&work.values[layout.cells.signals..][..count]);
     }
     is_safe
 }

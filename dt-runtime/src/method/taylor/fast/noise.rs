@@ -41,7 +41,7 @@ pub fn explains<T: Real, C: Cell<T>>(
     for (cell, (pair, value)) in pairs.iter_mut().zip(values).enumerate() {
         let value = value.member(member).clone();
         *pair = if cell < layout.width {
-            Noisy::rounded(value, &zero)
+            Noisy::given(value)
         } else {
             [value, zero.clone()]
         };
