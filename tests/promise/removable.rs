@@ -22,6 +22,8 @@ cases! {
         => fails_with(DivisionByZero, "(1 - cos(sqrt(x)))/x");
     numerator_of_noise_in_a_stiff_run: "x' = -10*x; q' = (1 - cos(sqrt(x)))/x; w' = 1e9*(1 + x - w); x(0) = 1; q(0) = 0; w(0) = 2", 20.0
         => fails_with(DivisionByZero, "(1 - cos(sqrt(x)))/x");
+    // mpmath's value. The switch makes a step start on the hole.
+    numerator_of_noise_in_passing: "q' = (exp(t - 1) - 1)/(t - 1 + (t - 1)^3); h' = sign(t - 1); q(0) = 0; h(0) = 0", 3.0 => gives(0, 2.3703112218847453);
     numerator_of_noise_at_rest: "x' = (1 - exp(x))/(2 + cos(t)); x(0) = 1", 200.0 => gives_within(0, 0.0, 1e-15);
     effectiveness_factor_settles: "p' = -5*p; q' = 3*(p/tanh(p) - 1)/p^2; p(0) = 1; q(0) = 0", 20.0 => gives(1, 19.993631113188666);
     settles_on_a_right_angle: "x' = 5*(pi/2 - x); q' = cos(x)/(pi/2 - x); x(0) = pi/2 - 1; q(0) = 0", 20.0 => gives(1, 19.983743454638308);

@@ -385,6 +385,7 @@ impl<T: Real> Both<'_, T> {
         cx.measure_noise();
         if let Some(quotient) = defect::noisy_quotient(cx, monitor.largest_edges)
             && self.radau.was_last_step_spoilt()
+            && !defect::is_passing(cx)
         {
             return Err(cx.stamp(Error::only_noise(quotient)));
         }

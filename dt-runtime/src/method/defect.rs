@@ -17,6 +17,8 @@ const ALONG_TANGENT: usize = 3;
 /// A divisor below this share of its largest size magnifies its numerator's rounding. Above it, a
 /// numerator that is only rounding is no more than a state at rest.
 const DWINDLED: f64 = 1.0 / 1024.0;
+/// A step below this share of the longest has shrunk.
+const PASSING_STEP: f64 = 1.0 / 64.0;
 /// A pole is also looked for this many octaves of rounding from its place, where it stands out
 /// from its own noise.
 const POLE_DISTANCES: [i32; 3] = [6, 12, 18];
@@ -170,11 +172,17 @@ pub fn noisy_quotient<T: Real>(cx: &Context<'_, T>, largest: &mut [T]) -> Option
         let size = or_zero(cx.equations.noisy(divisor)[0].magnitude());
         let has_dwindled = size < largest.clone() * T::from_f64(DWINDLED);
         *largest = larger(size, largest.clone());
-        if is_noisy(divisor) || (has_dwindled && is_noisy(value)) {
+        if is_noisy(divisor) || (has_dwindled && is_noisy(value) && !is_passing(cx)) {
             found = found.or(Some(watch.text));
         }
     }
     found
+}
+
+/// Whether the steps have shrunk, as they do on the way through a divisor's zero. Noise there is
+/// soon over, unlike that of a solution which settles on the zero.
+pub fn is_passing<T: Real>(cx: &Context<'_, T>) -> bool {
+    cx.position.scale.magnitude() < cx.position.longest_step.clone() * T::from_f64(PASSING_STEP)
 }
 
 /// Whether the equations' own rounding, even of exact states, would spoil a step of this reach from

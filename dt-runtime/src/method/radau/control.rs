@@ -33,8 +33,6 @@ const STRETCH: f64 = 1.0625;
 /// this many steps or a refusal.
 const NOTABLE_NOISE: f64 = 1.0 / 64.0;
 const QUIET_STEPS: u8 = 32;
-/// Noise in steps below this share of the longest is only that of passing a removable singularity.
-const USUAL_LENGTH: f64 = 1.0 / 16.0;
 /// Rounded times may cause this many times the error that is allowed.
 const MOST_CLOCK_NOISE: f64 = 1024.0;
 /// A step is lengthened or shortened by at most this share, to end at a representable time.
@@ -367,7 +365,6 @@ fn find_step<T: Real, P: Processor<Number = T>, const L: usize>(
                 } else {
                     next
                 };
-                let is_usual = length > heuristics.longest.clone() * T::from_f64(USUAL_LENGTH);
                 heuristics.longest = larger(length, heuristics.longest.clone());
                 (heuristics.last, heuristics.log_error) = (step.clone(), log_error);
                 heuristics.steps_to_noise = match heuristics.steps_to_noise {
@@ -376,7 +373,6 @@ fn find_step<T: Real, P: Processor<Number = T>, const L: usize>(
                     steps => steps - 1,
                 };
                 heuristics.is_spoilt = measures_noise
-                    && is_usual
                     && !course.layout.edges.sites.is_empty()
                     && is_noisier_than(stages, stages.accuracy.bearable_noise);
                 if measures_noise {
