@@ -247,3 +247,22 @@ fn bell_tables_as_the_order_changes() {
         assert_agree(run.state(), &[run.time().exp()], 1e-14, "the solution");
     }
 }
+
+/// The sums of a mended quotient read whole vectors, so no table may lie in their padding.
+#[test]
+fn bell_tables_of_mended_quotients_as_the_order_falls() {
+    let gates = dt_ode!(
+        "for i in 0..12 {
+             v[i]' = 9*(-40 - v[i]); v[i](0) = -65
+             q[i]' = 0.1*(v[i] + 40)/(1 - exp(-(v[i] + 40)/10)); q[i](0) = 0
+         }"
+    );
+    let run = gates.integrator().tol(1e-9);
+    let mut run = run.instruction_set(InstructionSet::Avx2);
+    for tick in 1..=997 {
+        run.advance_to(10.0 * f64::from(tick) / 997.0).unwrap();
+    }
+    // From SciPy's quad.
+    let charge = 9.888673198264868;
+    assert_agree(&run.state()[23..], &[charge], 1e-8, "the last charge");
+}

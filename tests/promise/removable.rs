@@ -42,3 +42,14 @@ fn uptake_does_not_pass_through_its_pole() {
     let outcome = run.advance_to(3.0);
     assert!(run.state()[0].abs() < 1e-12, "{run} after {outcome:?}");
 }
+
+/// Goldbeter and Koshland's switch settles at 1 − K, and has a pole at 1 + K.
+#[test]
+fn a_state_that_settles_within_the_tolerance_of_a_pole_stays_on_its_side() {
+    let mut switch = dt_ode!("param K = 1; x' = (1 - x)/(K + 1 - x) - x/(K + x)/2; x(0) = 0.2");
+    for (half_saturation, tolerance) in [(1e-6, 1e-5), (1e-7, 1e-6), (1e-7, 1e-3), (1e-9, 1e-6)] {
+        switch.K = half_saturation;
+        let run = switch.integrator().tol(tolerance);
+        run_from(run, 5.0).gives_within(0, 1.0 - half_saturation, 2.0 * half_saturation);
+    }
+}

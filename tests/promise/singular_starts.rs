@@ -2,6 +2,9 @@
 //! quadrature or SciPy's DOP853.
 
 use dt_ode::ErrorKind::{DivisionByZero, Domain};
+use dt_ode::prelude::*;
+
+use crate::harness::run_from;
 
 cases! {
     lane_emden: "y'' = -2*y'/t - y^5; y(0) = 1; y'(0) = 0", 3.0 => gives(0, 0.5);
@@ -36,4 +39,12 @@ cases! {
     smooth_step: "fn f(x) = if x > 0 { exp(-1/x) } else { 0 }; q' = f(t - 1)/(f(t - 1) + f(2 - t)); q(0) = 0", 3.0 => gives(0, 1.5);
     pole_at_the_target: "q' = 1/sqrt(1 - t); q(0) = 0", 1.0 => fails(Domain, "sqrt(1 - t)", 1.0);
     bump: "q' = if abs(t - 5) < 1 { exp(-1/(1 - (t - 5)^2)) } else { 0 }; q(0) = 0", 10.0 => gives(0, 0.4439938161680794);
+}
+
+#[test]
+fn a_loose_tolerance_does_not_smooth_over_a_pole() {
+    let mut ode = dt_ode!("param p = -0.9; q' = t^p; q(0) = 0");
+    run_from(ode.integrator().tol(1e-3), 1.0).gives_within(0, 10.0, 1e-2);
+    ode.p = -1.01;
+    run_from(ode.integrator().tol(1e-3), 1.0).fails(Domain, "t^p", 0.0);
 }

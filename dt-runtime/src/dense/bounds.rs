@@ -11,6 +11,9 @@ pub const SCREENED_ORDERS: usize = 6;
 
 /// An edge may lose this much of its value in a step, so a dip to zero is never skipped.
 pub const EDGE_FALL: f64 = 15.0 / 16.0;
+/// log₂ of the share of its value that an edge's last term may have. Within the tolerance of an
+/// edge, a step's error alone could otherwise carry it across.
+pub const EDGE_TAIL: f64 = -6.0;
 /// A saturating function's argument may move by the width of its active range, and by this share
 /// of its distance from there.
 pub const ACTIVE_RANGE: i64 = 4;

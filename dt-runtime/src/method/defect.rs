@@ -3,7 +3,7 @@
 use crate::backend::{Gather, Plain, Real};
 use crate::context::{Context, DefectRule, undefined};
 use crate::monitor::Refusal;
-use crate::number::{larger, or_zero};
+use crate::number::{larger, or_zero, sign};
 use crate::system::Role;
 
 /// Points inside a step, unlikely all to be zeros of a defect.
@@ -14,6 +14,8 @@ pub const NOISE_ALLOWANCE: i64 = 8;
 /// resolves a state that is near zero there far more finely.
 const ALONG_POLYNOMIAL: usize = 5;
 const ALONG_TANGENT: usize = 3;
+/// A quotient that is off its series by this share has a pole.
+const STRAYING: f64 = 1.0 / 64.0;
 /// A divisor below this share of its largest size magnifies its numerator's rounding. Above it, a
 /// numerator that is only rounding is no more than a state at rest.
 const DWINDLED: f64 = 1.0 / 1024.0;
@@ -128,7 +130,15 @@ pub fn is_removable<T: Real>(
         cx.equations.evaluate();
         tau = tau.plus(&towards_zero(cx, &tau));
     }
+    cx.equations.evaluate_noisy(&T::from_int(1));
+    let blur = cx.equations.noisy(cell)[1]
+        .over(&rate(cx, &tau))
+        .magnitude();
     for octaves in POLE_DISTANCES {
+        let before = tau.minus(&blur.times::<false>(&T::two_to_the(octaves)));
+        if sign(&before) > 0 && quotient_strays(cx, edge, &before) {
+            return false;
+        }
         let beside = tau.plus(&(reach.clone() * T::epsilon() * T::two_to_the(octaves)));
         if matches!(check(cx, &rule, &beside, reach), Err(Refusal::Inaccurate)) {
             return false;
@@ -154,6 +164,24 @@ pub fn is_removable<T: Real>(
         regions.values[layout.cells.time].add_product::<false>(&cx.position.step.scale, &shift);
     }
     true
+}
+
+/// Whether a divisor's quotient is far from its own series at τ. A pole bars the way, even if a short
+/// step across it would be within the tolerance.
+fn quotient_strays<T: Real>(cx: &mut Context<'_, T>, edge: usize, tau: &T) -> bool {
+    let Role::Divisor { quotient, value } = cx.layout.edges.sites[edge].role else {
+        return false;
+    };
+    cx.load_point(tau);
+    cx.equations.evaluate_noisy(&T::from_int(1));
+    let (start, [found, noise]) = (&cx.equations.start_values[value], cx.equations.noisy(value));
+    let terms = cx.polynomial().inner_series(quotient).rev();
+    let change = terms.fold(T::from_int(0), |sum, term| {
+        (sum + term.clone()) * tau.clone()
+    });
+    let allowed = (start.magnitude() + change.magnitude()) * T::from_f64(STRAYING)
+        + noise.clone() * T::from_int(NOISE_ALLOWANCE);
+    found.minus(&start.plus(&change)).magnitude() > allowed
 }
 
 /// A quotient near 0/0, in which the last noisy evaluation found mostly rounding: in its divisor,

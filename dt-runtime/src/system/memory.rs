@@ -18,25 +18,34 @@ pub fn cut<'a, C>(buffer: &mut &'a mut [C], length: usize) -> &'a mut [C] {
     region
 }
 
-/// Declares a struct of regions, each rounded up to whole vectors, that is cut off a buffer.
+/// Declares a struct of regions, each rounded up to whole vectors, that is cut off a buffer. A
+/// `last` one lies at the buffer's far end.
 macro_rules! regions {
     ($(#[$doc:meta])* $name:ident($layout:ident, $order:ident) {
         $($(#[$field_doc:meta])* $field:ident: $length:expr,)+
-    }) => {
+    } $(last { $(#[$last_doc:meta])* $last:ident: $last_length:expr, })?) => {
         $(#[$doc])*
         pub struct $name<'a, C> {
             $($(#[$field_doc])* pub $field: &'a mut [C],)+
+            $($(#[$last_doc])* pub $last: &'a mut [C],)?
         }
 
         impl<'a, C> $name<'a, C> {
             #[inline(always)]
             pub fn cut(buffer: &mut &'a mut [C], $layout: &Layout, $order: usize) -> Self {
-                $name { $($field: $crate::system::memory::cut(buffer, usize::next_multiple_of($length, 8)),)+ }
+                use $crate::system::memory::cut;
+                $name {
+                    $($field: cut(buffer, usize::next_multiple_of($length, 8)),)+
+                    $($last: {
+                        cut(buffer, buffer.len() - $last_length);
+                        core::mem::take(buffer)
+                    },)?
+                }
             }
 
             #[inline(always)]
             pub const fn size($layout: &Layout, $order: usize) -> usize {
-                0 $(+ usize::next_multiple_of($length, 8))+
+                0 $(+ usize::next_multiple_of($length, 8))+ $(+ $last_length)?
             }
         }
     };
@@ -45,7 +54,7 @@ macro_rules! regions {
 pub(crate) use regions;
 
 regions! {
-    /// What every step uses. The regions that depend on the order come last.
+    /// What every step uses. The regions that depend on the order come after the others.
     Workspace(layout, order) {
         values: layout.value_cells,
         /// The last good state, by column.
@@ -60,6 +69,8 @@ regions! {
         signal_end: layout.signals.len(),
         now: layout.now_cells,
         coefficients: (order + 1) * layout.columns,
+    } last {
+        /// At a low order these must not lie on the higher rows, whose padding has to stay zero.
         tables: bell_cells(layout.bell_outers, layout.bell_tables, order),
     }
 }

@@ -36,6 +36,8 @@ const GRADING: i32 = 16;
 const CLOCK_ROUNDINGS: i64 = 4;
 /// A smooth step is checked here too, where interpolation errs most.
 const NEAR_ENDS: [f64; 2] = [0.05, 0.97];
+/// A smooth step's first terms may be this many times its values.
+const MOST_CANCELLATION: i64 = 64;
 /// A fitted term below this many roundings of its polynomial is zero.
 const FIT_ROUNDINGS: i64 = 1 << 20;
 
@@ -205,7 +207,8 @@ fn search<T: Real>(
             let (signals, watched) = samples.split_at_mut(nodes * layout.signals.len());
             fit_signals(cx, events, collocation.nodes, signals);
             let is_last_chance = is_graded && next < shortest && sign(&clock) != 0;
-            if is_bearable(cx, reference, &weight)
+            if is_tame(cx, collocation.nodes)
+                && is_bearable(cx, reference, &weight)
                 && (has_small_defect(cx, is_graded)
                     || (is_last_chance && fit_powers(cx, reference)))
                 && is_in_sight(cx, collocation.nodes, watched)
@@ -357,6 +360,22 @@ fn fit_powers<T: Real>(cx: &mut Context<'_, T>, reference: &[T]) -> bool {
     cx.equations.keep_start_values();
     forget_rounding(cx);
     are_powers
+}
+
+/// Whether no state's first terms dwarf its values. Those of a fit to a pole do, and would excuse
+/// any defect.
+fn is_tame<T: Real>(cx: &Context<'_, T>, nodes: &[T]) -> bool {
+    let polynomial = cx.polynomial();
+    (0..cx.layout.width).all(|column| {
+        let values = nodes
+            .iter()
+            .map(|node| polynomial.value(column, node).magnitude());
+        let most = values.fold(cx.tolerance.floor.clone(), larger) * T::from_int(MOST_CANCELLATION);
+        polynomial
+            .series(column)
+            .take(4)
+            .all(|term| term.magnitude() <= most)
+    })
 }
 
 fn has_small_defect<T: Real>(cx: &mut Context<'_, T>, is_graded: bool) -> bool {

@@ -108,6 +108,23 @@ impl<L: Steering<Scalar: Real>> Columns<L> {
         l.largest(&largest)
     }
 
+    /// The largest coefficient of this order among the edges, relative to their values.
+    #[inline(always)]
+    pub fn edge_tails(&self, work: &Workspace<'_, L::Cell>, order: usize) -> L::Cell {
+        let (l, edges) = (self.0, &self.1.edges);
+        let mut largest = l.zero();
+        for at in vectors(l, edges.sites.len()) {
+            let weight = l.div(
+                &l.gather(work.values, edges.factors, at),
+                &l.gather(work.values, edges.origins, at),
+            );
+            let last = l.gather(self.row(work, order), edges.columns, at);
+            let relative = l.abs(&l.mul(&last, &weight));
+            largest = l.if_less(&largest, &relative, &relative, &largest);
+        }
+        l.largest(&largest)
+    }
+
     /// Definition 2 at τ = `reach`: the new state to the values, and its slope to `slopes`.
     ///
     /// Four interleaved Horner sums in τ⁴ cut the latency, and U(0) is added last.

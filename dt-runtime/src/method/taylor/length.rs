@@ -3,7 +3,7 @@
 
 use crate::backend::Real;
 use crate::context::Context;
-use crate::number::{Float, sign};
+use crate::number::{Float, larger, sign};
 use crate::system::Cost;
 
 /// Orders are multiples of four, for the sums in τ⁴.
@@ -118,7 +118,12 @@ impl Rule {
                     polynomial.term(k, column)
                 }
             };
-            let octaves = self.series_octaves(cx, series, self.order - 1, f64::NEG_INFINITY);
+            // A signal that is only noise has no size of its own to be accurate to.
+            let floor = larger(
+                cx.tolerance.floor.clone(),
+                cx.equations.noise.signals[signal].clone(),
+            );
+            let octaves = self.series_octaves(&floor, series, self.order - 1, f64::NEG_INFINITY);
             if octaves < least.0 {
                 least = (octaves, None);
             }
@@ -132,8 +137,12 @@ impl Rule {
         let mut least = (f64::INFINITY, None);
         for (column, noise) in cx.equations.noise.rhs[..cx.layout.width].iter().enumerate() {
             let series = |k| polynomial.term(k, column);
-            let octaves =
-                self.series_octaves(cx, series, self.order, noise.rough_log2() + log_scale);
+            let octaves = self.series_octaves(
+                &cx.tolerance.floor,
+                series,
+                self.order,
+                noise.rough_log2() + log_scale,
+            );
             if octaves < least.0 {
                 least = (octaves, Some(column));
             }
@@ -144,7 +153,7 @@ impl Rule {
     /// Unlike an ordinary step, this allows for series that start late, and for noise.
     fn series_octaves<'s, T: Real>(
         &self,
-        cx: &Context<'_, T>,
+        floor: &T,
         series: impl Fn(usize) -> &'s T,
         last: usize,
         log_noise: f64,
@@ -155,7 +164,7 @@ impl Rule {
         };
         let leading = (0..last - 1).find(|&k| sign(series(k)) != 0).unwrap_or(0);
         let sizes = [
-            (0, cx.tolerance.floor.rough_log2().max(log(0))),
+            (0, floor.rough_log2().max(log(0))),
             (1, log(1)),
             (2, log(2)),
             (leading, log(leading)),

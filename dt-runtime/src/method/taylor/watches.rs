@@ -3,7 +3,7 @@
 use crate::backend::{Gather, Plain, Real};
 use crate::context::edges::{self, Edge};
 use crate::context::{Accepted, Context};
-use crate::dense::bounds::Bounds;
+use crate::dense::bounds::{Bounds, EDGE_TAIL};
 use crate::method::defect;
 use crate::monitor::Refusal;
 use crate::number::{larger, sign};
@@ -44,7 +44,13 @@ pub fn check<T: Real>(
     let mut near_edge = None;
     for at in 0..layout.edges.sites.len() {
         let edge = edges::get(cx, at);
-        if sign(&edge.value) == 0 || !fails(cx.bounds(reach).edge_margin(&layout.edges, at)) {
+        if sign(&edge.value) == 0 {
+            continue;
+        }
+        if !fails(cx.bounds(reach).edge_margin(&layout.edges, at)) {
+            if !edges::is_root(edge.watch) && has_large_tail(cx, at, &edge, reach) {
+                return Err(Refusal::Inaccurate);
+            }
             continue;
         }
         // Short of time zero, the steps follow a state down through any number of decades.
@@ -56,6 +62,13 @@ pub fn check<T: Real>(
         near_edge = Some(edge.watch);
     }
     Ok(near_edge)
+}
+
+fn has_large_tail<T: Real>(cx: &Context<'_, T>, at: usize, edge: &Edge<T>, reach: &T) -> bool {
+    let (columns, last) = (cx.layout.edges.columns, cx.position.step.degree - 1);
+    let end = edge.value.over(&edge.factor) + cx.bounds(reach).change(columns, at);
+    let tail = cx.polynomial().term(last, Gather::column(columns, at));
+    tail.rough_log2() + last as f64 * libm::log2(reach.to_f64()) > end.rough_log2() + EDGE_TAIL
 }
 
 /// A reach just past a divisor's zero that halving `refused` would fall short of. Rounding

@@ -184,7 +184,7 @@ impl<S: System<T>, T: Real, C: Cell<T>> Job<T, C> for FastPath<'_, '_, S, T, C> 
             );
             let reach = backend.cell(&next.reach);
             if !tolerance.unchecked {
-                next.screen::<S>(backend, &mut work, &scale);
+                next.screen::<S>(backend, &mut work, &scale, rule.order);
             }
             across!(states, backend, sum(&mut work, &reach));
             one.store(work.values, layout.cells.time, &next.time);

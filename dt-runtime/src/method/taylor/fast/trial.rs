@@ -4,7 +4,7 @@ use super::clock::Clock;
 use super::noise::{self, Doubt};
 use crate::backend::{Backend, Cell, Lanes, Steering, Stepping, Taper, Value};
 use crate::context::{DefectRule, Tolerance, singular_ratio};
-use crate::dense::bounds::{Bounds, SCREENED_ORDERS};
+use crate::dense::bounds::{Bounds, EDGE_TAIL, SCREENED_ORDERS};
 use crate::method::taylor::columns::{Columns, has_one_way_events, if_zero, vectors};
 use crate::method::taylor::length::{HUMP_ORDER, MOST_GROWTH, Rule, SUSPICIOUS_GROWTH, has_humps};
 use crate::number::{Scalar, sign};
@@ -172,6 +172,7 @@ impl<B: Stepping> Trial<B> {
         backend: B,
         work: &mut Workspace<'_, B::Cell>,
         scale: &Value<B>,
+        order: usize,
     ) {
         let (layout, one, reach) = (S::LAYOUT, backend.one(), backend.cell(&self.reach));
         macro_rules! screen {
@@ -200,6 +201,15 @@ impl<B: Stepping> Trial<B> {
             )+};
         }
         screen!(edges: edge_margin, true; saturations: saturation_margin, false; peaks: peak_margin, true);
+        if const { !S::LAYOUT.edges.sites.is_empty() } {
+            let (order, log_aim) = (order - 1, EDGE_TAIL);
+            let tails = with_lanes!(backend, S::LAYOUT.edges.sites.len(), 2, |lanes| {
+                Columns(lanes, S::LAYOUT).edge_tails(work, order)
+            });
+            let limit = one.rough_log2(&one.splat(&tails), Rule { order, log_aim }.line(order, 0));
+            let octaves = one.rough_log2(&self.reach, (1.0, 0.0));
+            self.rejected = one.if_less(&limit, &octaves, &one.int(1), &self.rejected);
+        }
         if const { !S::LAYOUT.signals.is_empty() } {
             let (scale, is_one_way) =
                 (backend.cell(scale), const { has_one_way_events(S::LAYOUT) });
