@@ -20,6 +20,10 @@ cases! {
     // Nor that the numerator vanishes with x, and here the divisor keeps its digits.
     numerator_of_noise: "x' = -10*x; q' = (1 - cos(sqrt(x)))/x; x(0) = 1; q(0) = 0", 20.0
         => fails_with(DivisionByZero, "(1 - cos(sqrt(x)))/x");
+    numerator_of_noise_times_a_reciprocal: "x' = -10*x; q' = x^(-1)*(1 - cos(sqrt(x))); x(0) = 1; q(0) = 0", 20.0
+        => fails_with(DivisionByZero, "x^(-1)");
+    numerator_of_noise_over_a_power: "x' = -10*x; q' = (sqrt(x) - sin(sqrt(x)))/x^1.5; x(0) = 1; q(0) = 0", 20.0
+        => fails_with(DivisionByZero, "(sqrt(x) - sin(sqrt(x)))/x^1.5");
     numerator_of_noise_in_a_stiff_run: "x' = -10*x; q' = (1 - cos(sqrt(x)))/x; w' = 1e9*(1 + x - w); x(0) = 1; q(0) = 0; w(0) = 2", 20.0
         => fails_with(DivisionByZero, "(1 - cos(sqrt(x)))/x");
     // mpmath's value. The switch makes a step start on the hole.

@@ -291,8 +291,9 @@ fn watches(
                 }
             };
             format!(
-                "Watch {{ text: {:?}, role: Role::{role} }}",
-                graph.source(watch.site)
+                "Watch {{ text: {:?}, role: Role::{role}, quotient: {:?} }}",
+                graph.source(watch.site),
+                watch.quotient.map(cell)
             )
         });
     let lists: [Vec<usize>; 3] = [

@@ -35,6 +35,8 @@ pub struct Watch {
     pub site: Id,
     pub value: Id,
     pub role: Role,
+    /// The whole quotient, where `value` divides a numerator that moves.
+    pub quotient: Option<Id>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -95,6 +97,7 @@ pub fn find(model: &mut Model, contacts: &[Contact]) -> Guards {
         .filter(|&&id| *graph.op(id) == Op::Div)
         .flat_map(|&id| factors(graph, graph.operands(id)[1]))
         .collect();
+    let users = sole_users(graph, &nodes);
     let mut guards = Guards {
         contacts: contacts
             .iter()
@@ -141,12 +144,14 @@ pub fn find(model: &mut Model, contacts: &[Contact]) -> Guards {
             Some((_, role)) => role,
             None => Role::Shape,
         };
+        let quotient = whole_quotient(graph, &users, site, dangers.edge);
         let mut watch = |watches: &mut Vec<Watch>, value: Id, role: Role| {
             if graph.is_continuous(value) {
                 watches.push(Watch {
                     site,
                     value: graph.select(active, value, Id::ONE),
                     role,
+                    quotient,
                 });
             }
         };
@@ -174,6 +179,43 @@ pub fn find(model: &mut Model, contacts: &[Contact]) -> Guards {
             .retain(|watch| watch.role == Role::Divisor || seen.insert((watch.value, watch.role)));
     }
     guards
+}
+
+/// For each operand, the node that uses it, if only one does.
+fn sole_users(graph: &Graph, nodes: &[Id]) -> HashMap<Id, Option<Id>> {
+    let mut users = HashMap::new();
+    for &user in nodes {
+        for &operand in graph.operands(user) {
+            let known = users.entry(operand).and_modify(|known| *known = None);
+            known.or_insert(Some(user));
+        }
+    }
+    users
+}
+
+/// A reciprocal or a negative power gets its numerator from the product that it is a factor of.
+fn whole_quotient(
+    graph: &Graph,
+    users: &HashMap<Id, Option<Id>>,
+    site: Id,
+    edge: Option<(Id, Role)>,
+) -> Option<Id> {
+    match (graph.op(site), edge?.1) {
+        (Op::Div, _) if graph.is_continuous(graph.operands(site)[0]) => return Some(site),
+        (Op::Div, _) | (Op::Pow, Role::Pole) => {}
+        _ => return None,
+    }
+    let (mut factor, mut quotient) = (site, None);
+    while let Some(&Some(product)) = users.get(&factor)
+        && *graph.op(product) == Op::Mul
+    {
+        let mut others = graph.operands(product).iter().filter(|&&id| id != factor);
+        if others.any(|&id| graph.is_continuous(id)) {
+            quotient = Some(product);
+        }
+        factor = product;
+    }
+    quotient
 }
 
 #[derive(Default)]

@@ -288,6 +288,7 @@ fn evaluated_roots(
     }
     for (watch, &(_, factor, _)) in guards.watches().zip(&recurrences.watches) {
         roots.extend([watch.value, factor]);
+        roots.extend(watch.quotient);
         if let Role::Base { exponent } = watch.role {
             roots.push(exponent);
         }

@@ -193,14 +193,13 @@ pub fn noisy_quotient<T: Real>(cx: &Context<'_, T>, largest: &mut [T]) -> Option
         *noise > value.magnitude() * bearable.clone()
     };
     for (at, (watch, largest)) in edges.sites.iter().zip(largest).enumerate() {
-        let Role::Divisor { value, .. } = watch.role else {
-            continue;
-        };
         let divisor = Gather::column(edges.origins, at);
         let size = or_zero(cx.equations.noisy(divisor)[0].magnitude());
         let has_dwindled = size < largest.clone() * T::from_f64(DWINDLED);
         *largest = larger(size, largest.clone());
-        if is_noisy(divisor) || (has_dwindled && is_noisy(value) && !is_passing(cx)) {
+        if (matches!(watch.role, Role::Divisor { .. }) && is_noisy(divisor))
+            || (has_dwindled && watch.quotient.is_some_and(is_noisy) && !is_passing(cx))
+        {
             found = found.or(Some(watch.text));
         }
     }

@@ -146,6 +146,8 @@ pub struct Watches {
 pub struct Watch {
     pub text: &'static str,
     pub role: Role,
+    /// The cell of the whole quotient, where the watched value divides a numerator that moves.
+    pub quotient: Option<usize>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

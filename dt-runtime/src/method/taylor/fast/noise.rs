@@ -7,7 +7,7 @@ use crate::backend::{Cell, Gather, Noisy, Plain, Real};
 use crate::context::{DefectRule, singular_ratio};
 use crate::method::defect::NOISE_ALLOWANCE;
 use crate::number::sign;
-use crate::system::{Layout, Role};
+use crate::system::Layout;
 
 /// One member's step, with the equations evaluated at its end.
 pub struct Doubt<'a, T, C> {
@@ -52,7 +52,7 @@ pub fn explains<T: Real, C: Cell<T>>(
     let is_blurred = |cell: usize| pairs[cell][1] > pairs[cell][0].magnitude() * sharpness.clone();
     let is_any_blurred = layout.edges.sites.iter().enumerate().any(|(at, edge)| {
         is_blurred(Gather::column(layout.edges.origins, at))
-            || matches!(edge.role, Role::Divisor { value, .. } if is_blurred(value))
+            || edge.quotient.is_some_and(is_blurred)
     });
     let per_noise = (reach.clone() * scale.clone()).magnitude() * T::from_int(NOISE_ALLOWANCE);
     !is_any_blurred
