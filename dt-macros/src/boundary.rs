@@ -4,6 +4,7 @@
 use std::collections::{HashMap, HashSet};
 
 use crate::graph::{Graph, Id, Input, Op, Variation};
+use crate::lean::Collect;
 use crate::model::{Boundary, Model, Quantity};
 use crate::schedule::sheet::Sheet;
 use crate::schedule::{Task, Values};
@@ -33,8 +34,8 @@ pub fn conditions(model: &mut Model) -> Option<Conditions> {
         .map(|it| it.shape.iter().product::<usize>())
         .sum();
     let (graph, boundary) = (&mut model.graph, model.boundary.as_ref()?);
-    let times: Vec<Id> = boundary.points.iter().map(|point| point.time).collect();
-    let residuals: Vec<Id> = boundary.conditions.iter().map(|it| it.residual).collect();
+    let times: Vec<Id> = boundary.points.iter().map(|point| point.time).collected();
+    let residuals: Vec<Id> = boundary.conditions.iter().map(|it| it.residual).collected();
     let [point_gradients, gradients] = [&times, &residuals].map(|roots| {
         let mut gradients = vec![vec![Id::ZERO; directions.len()]; roots.len()];
         for (at, direction) in directions.iter().enumerate() {
@@ -48,7 +49,7 @@ pub fn conditions(model: &mut Model) -> Option<Conditions> {
         }
         gradients
     });
-    let partials: Vec<_> = residuals.iter().map(|&it| partials(graph, it)).collect();
+    let partials: Vec<_> = residuals.iter().map(|&it| partials(graph, it)).collected();
 
     let mut roots = [
         times,
@@ -107,7 +108,7 @@ fn place(graph: &mut Graph, values: &mut Values, roots: Vec<Id>) -> Vec<Task> {
     let mut moving = Sheet::new(graph, roots, |graph, id| {
         is_leaf(graph, id) || is_fixed(graph, id)
     });
-    let mut fixed = Sheet::new(graph, moving.inputs().collect(), is_leaf);
+    let mut fixed = Sheet::new(graph, moving.inputs().collected(), is_leaf);
     values.place_literals(graph, fixed.inputs());
     let mut tasks = fixed.place(graph, values, Vec::new());
     values.cells.extend(fixed.cells);
@@ -132,10 +133,10 @@ fn is_linear(model: &Model, boundary: &Boundary) -> bool {
             Quantity::Param(param) => Some(param),
             Quantity::InitialValue(_) => None,
         })
-        .collect();
+        .collected();
     let mut degrees: HashMap<Id, u8> = HashMap::new();
     for id in graph.reachable(affine.clone().chain(known.clone())) {
-        let x: Vec<u8> = graph.operands(id).iter().map(|it| degrees[it]).collect();
+        let x: Vec<u8> = graph.operands(id).iter().map(|it| degrees[it]).collected();
         let most = x.iter().copied().max().unwrap_or(0);
         let degree = match graph.op(id) {
             Op::Input(Input::State(_)) => 1,

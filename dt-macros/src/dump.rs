@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 
 use crate::graph::{Function, Id, Input, Op, Sign};
+use crate::lean::Collect;
 use crate::lower::{Finish, Lowered, Outer, SeriesId, Term};
 use crate::model::Model;
 
@@ -17,13 +18,13 @@ pub fn recurrences(model: &Model, lowered: &Lowered) -> String {
     let names = Names {
         model,
         lowered,
-        numbers: values.iter().copied().zip(1..).collect(),
+        numbers: values.iter().copied().zip(1..).collected(),
     };
     let series = (0..all.series.len()).map(|id| names.recurrence(id));
     let values = values
         .iter()
         .map(|&id| format!("{} = {}", names.value(id), names.formula(id)));
-    series.chain(values).map(|line| line + "\n").collect()
+    series.chain(values).map(|line| line + "\n").collected()
 }
 
 struct Names<'a> {
@@ -128,7 +129,7 @@ impl Names<'_> {
             .operands(id)
             .iter()
             .map(|&id| self.value(id))
-            .collect();
+            .collected();
         match graph.op(id) {
             Op::Constant(_) => match graph.as_constant(id) {
                 Some(value) if value.is_integer() && *value.numer() >= 0.into() => {

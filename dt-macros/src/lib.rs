@@ -7,6 +7,7 @@ mod front;
 mod graph;
 mod implicit;
 mod inputs;
+mod lean;
 mod lower;
 mod model;
 mod schedule;
@@ -16,6 +17,8 @@ mod verify;
 
 use proc_macro2::{Span, TokenStream};
 
+use lean::Collect;
+
 /// Compiles `path; equations`, where the path leads to `dt-ode` under whatever name it has.
 #[doc(hidden)]
 #[proc_macro]
@@ -24,8 +27,8 @@ pub fn compile(input: proc_macro::TokenStream) -> proc_macro::TokenStream {
     let facade: TokenStream = trees
         .by_ref()
         .take_while(|tree| tree.to_string() != ";")
-        .collect();
-    generate(facade, front::read(trees.collect())).into()
+        .collected();
+    generate(facade, front::read(trees.collected())).into()
 }
 
 fn generate(facade: TokenStream, reading: front::Reading) -> TokenStream {

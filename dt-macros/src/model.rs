@@ -7,6 +7,7 @@ use num_rational::BigRational;
 use proc_macro2::{Span, TokenStream};
 
 use crate::graph::{Graph, Id};
+use crate::lean::Collect;
 
 /// A first-order system. Whatever passes the checker compiles, so no later stage can fail.
 #[derive(Default)]
@@ -82,7 +83,7 @@ impl Model {
         moving.extend(self.histories.iter_mut().flatten());
         let points = self.boundary.iter_mut().flat_map(|it| &mut it.points);
         fixed.extend(points.map(|point| &mut point.time));
-        let outputs = self.outputs.iter_mut().map(|it| &mut it.value).collect();
+        let outputs = self.outputs.iter_mut().map(|it| &mut it.value).collected();
         let groups = [
             (None, moving),
             (Some(Program::Prepare), fixed),
@@ -93,7 +94,7 @@ impl Model {
         (groups.into_iter())
             .flat_map(|(program, ids)| ids.into_iter().map(move |id| (program, id)))
             .chain(lookups.map(|it| (Some(it.program), &mut it.argument)))
-            .collect()
+            .collected()
     }
 
     /// The first of some new held values.
@@ -203,8 +204,8 @@ impl Trigger {
                 .into_iter()
                 .chain(from)
                 .chain(until)
-                .collect(),
-            Trigger::At(times) => times.iter_mut().collect(),
+                .collected(),
+            Trigger::At(times) => times.iter_mut().collected(),
         }
     }
 }

@@ -4,6 +4,7 @@ use std::cmp::Reverse;
 use std::collections::BTreeSet;
 
 use super::list;
+use crate::lean::Collect;
 use crate::model::Model;
 use crate::schedule::Schedule;
 
@@ -17,7 +18,7 @@ pub fn write(model: &Model, schedule: &Schedule) -> String {
         .iter()
         .flat_map(|it| &it.gradient)
         .map(|&(state, _)| state);
-    let states: BTreeSet<_> = bound.chain(algebraic).map(Reverse).collect();
+    let states: BTreeSet<_> = bound.chain(algebraic).map(Reverse).collected();
     let states = Vec::from_iter(states);
     let equations = all
         .iter()

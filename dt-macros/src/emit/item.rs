@@ -5,6 +5,7 @@ use quote::{ToTokens, format_ident, quote, quote_spanned};
 use syn::Attribute;
 
 use super::Request;
+use crate::lean::Collect;
 use crate::model::{Model, Param};
 use crate::schedule::Defaults;
 
@@ -35,11 +36,11 @@ impl TableFields {
             names: tables
                 .iter()
                 .map(|it| identifier(&it.name, Span::call_site()))
-                .collect(),
+                .collected(),
             variables: tables
                 .iter()
                 .map(|it| identifier(&it.name, it.span))
-                .collect(),
+                .collected(),
         }
     }
 
@@ -216,7 +217,7 @@ fn fields<'a>(model: &'a Model, number: &TokenStream) -> Vec<Field<'a>> {
             first_cell,
         }
     };
-    model.params.iter().map(field).collect()
+    model.params.iter().map(field).collected()
 }
 
 /// A keyword becomes a raw identifier, or gains an underscore if Rust has no raw form of it.

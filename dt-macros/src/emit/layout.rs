@@ -5,6 +5,7 @@ use super::loads::Tables;
 use super::{conditions, inputs, option, slice};
 use crate::boundary::Conditions;
 use crate::graph::{Graph, Id, Input, Op};
+use crate::lean::Collect;
 use crate::lower::{Role, Watch};
 use crate::model::{Direction, Model, Program, Quantity, Trigger};
 use crate::schedule::{Cost, Schedule};
@@ -61,7 +62,7 @@ pub fn write(
         .signals
         .iter()
         .map(|&series| expansion.index_of(series))
-        .collect();
+        .collected();
     let moving = graph.reachable(variations.rhs.iter().chain(&guards.signals).copied());
     let (peaks, saturations) = (
         guards.edges.len() + guards.saturations.len(),
@@ -150,7 +151,7 @@ pub fn write(
     let fields: String = fields
         .iter()
         .map(|(name, value)| format!("{name}: {value},\n"))
-        .collect();
+        .collected();
     format!(
         "pub const LAYOUT: &Layout = &Layout {{ {fields} }};
         pub const DEFAULT_LITERALS: (usize, &[Literal]) = ({}, {});\n",
@@ -194,7 +195,7 @@ fn param_names(model: &Model) -> Vec<String> {
                 names
                     .iter()
                     .flat_map(|name| (0..length).map(move |index| format!("{name}[{index}]")))
-                    .collect()
+                    .collected()
             });
         all.extend(names.iter().map(|name| format!("{name:?}")));
     }
@@ -300,9 +301,12 @@ fn watches(
         series
             .iter()
             .map(|&(series, ..)| expansion.index_of(series))
-            .collect(),
-        watches.iter().map(|watch| cell(watch.value)).collect(),
-        series.iter().map(|&(_, factor, _)| cell(factor)).collect(),
+            .collected(),
+        watches.iter().map(|watch| cell(watch.value)).collected(),
+        series
+            .iter()
+            .map(|&(_, factor, _)| cell(factor))
+            .collected(),
     ];
     let [columns, origins, factors] = lists.map(|cells| tables.gathers(&cells, false));
     format!(

@@ -4,6 +4,7 @@ use std::collections::HashMap;
 
 use super::expression::{Expr, Lanes};
 use super::list;
+use crate::lean::Collect;
 use crate::schedule::{Operand, QUAD, WIDE};
 
 /// A group of at most this many was stored so recently that its stores are still in flight.
@@ -65,7 +66,7 @@ impl Tables {
             (0..cells.len().next_multiple_of(WIDE))
                 .map(move |lane| cells[lane.min(cells.len() - 1)])
         };
-        self.gathers(&lists.flat_map(pad).collect::<Vec<_>>(), false)
+        self.gathers(&lists.flat_map(pad).collected::<Vec<_>>(), false)
     }
 
     /// The current vector of `cells` in `source`. Spare lanes

@@ -20,6 +20,7 @@ use proc_macro2::TokenStream;
 
 use crate::boundary::Conditions;
 use crate::front::Header;
+use crate::lean::Collect;
 use crate::model::Model;
 use crate::schedule::{Schedule, Task, Values};
 use loads::Tables;
@@ -40,7 +41,7 @@ pub fn emit(request: &Request, model: &Model, schedule: &Schedule) -> TokenStrea
     let (order_zero, defaults) = (&schedule.order_zero, &schedule.defaults);
     let externals: String = (0..model.externals.len())
         .map(|index| format!(", F{index}: Transform<M::Scalar>"))
-        .collect();
+        .collected();
     let mut tables = Tables::default();
     let mut code = layout::write(model, schedule, request.conditions.as_ref(), &mut tables);
     let mut function = |name: &str, tasks: &[Task], values: &Values| {
@@ -59,7 +60,7 @@ pub fn emit(request: &Request, model: &Model, schedule: &Schedule) -> TokenStrea
     }
     let arguments: String = (0..model.externals.len())
         .map(|index| format!(", F{index}"))
-        .collect();
+        .collected();
     let mut arms = String::new();
     if request.conditions.is_some() {
         arms += &format!("Program::Conditions => conditions::<M{arguments}>(backend, values),\n");
@@ -94,7 +95,7 @@ pub fn list<T: ToString>(items: impl IntoIterator<Item = T>) -> String {
     items
         .into_iter()
         .map(|item| item.to_string())
-        .collect::<Vec<_>>()
+        .collected::<Vec<_>>()
         .join(", ")
 }
 

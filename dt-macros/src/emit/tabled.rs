@@ -4,6 +4,7 @@ use proc_macro2::Literal;
 
 use super::list;
 use crate::graph::Sign;
+use crate::lean::Collect;
 use crate::schedule::{Formula, Task};
 
 /// An instruction has room for a selection, or for a product of two with its sign.
@@ -50,10 +51,10 @@ pub fn push_instructions(table: &mut Table, task: &Task) -> bool {
             .iter()
             .enumerate()
             .map(|(index, &(sign, count))| product(index, sign, count))
-            .collect(),
+            .collected(),
         Formula::LongDot => (0..task.operands.len() / 2)
             .map(|index| product(index, Sign::Plus, 2))
-            .collect(),
+            .collected(),
         Formula::Copy => vec![product(0, Sign::Plus, 1)],
         Formula::Call(function) if function.has_companion() => {
             whole(format!("CallPair(Function::{function:?})"))

@@ -5,6 +5,7 @@ use super::list;
 use super::loads::{Tables, for_each_vector, offset};
 use super::tabled::{Table, push_instructions};
 use crate::graph::Sign;
+use crate::lean::Collect;
 use crate::schedule::{Formula, Operand, Task, size};
 
 pub fn write(tasks: &[Task], tables: &mut Tables) -> String {
@@ -30,7 +31,7 @@ pub fn write(tasks: &[Task], tables: &mut Tables) -> String {
         .iter()
         .enumerate()
         .map(|(part, code)| format!("{part} => {{ {code} }}\n"))
-        .collect();
+        .collected();
     // One loop round all parts, so that the instructions' code is inlined only once.
     format!(
         "let runs: &[&[u8]] = &[{}];
@@ -70,7 +71,7 @@ fn value(task: &Task, tables: &mut Tables) -> String {
                 .iter()
                 .skip(first)
                 .step_by(2)
-                .collect::<Vec<_>>()
+                .collected::<Vec<_>>()
         };
         return long_sum(tables, &side(0), ("values", &side(1)));
     }
@@ -93,7 +94,7 @@ fn value(task: &Task, tables: &mut Tables) -> String {
         .operands
         .iter()
         .map(|operand| tables.load("values", operand, is_loose))
-        .collect();
+        .collected();
     let x = list(loads.iter().map(Expr::borrowed));
     match &task.formula {
         Formula::Dot(shape) => {
@@ -138,7 +139,10 @@ pub fn long_sum(
     if members == 1 {
         let [weights, terms] = [weights, terms].map(|side| {
             tables.gathers(
-                &side.iter().map(|operand| operand.0[0]).collect::<Vec<_>>(),
+                &side
+                    .iter()
+                    .map(|operand| operand.0[0])
+                    .collected::<Vec<_>>(),
                 false,
             )
         });

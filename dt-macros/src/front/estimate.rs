@@ -3,6 +3,7 @@
 use num_traits::ToPrimitive;
 
 use crate::graph::{Function, Graph, Id, Input, Op, Sign};
+use crate::lean::Collect;
 use crate::model::Model;
 
 /// The values of `roots`, with the parameters at their stated values.
@@ -11,7 +12,7 @@ pub fn estimate(model: &Model, roots: &[Id], time: f64, state: &[f64]) -> Vec<f6
     let stated = stated_values(model);
     let (mut values, mut is_seen) = (vec![f64::NAN; graph.len()], vec![false; graph.len()]);
     // A stated value may be a newer node than its parameter, so the order of nodes will not do.
-    let mut stack: Vec<(Id, bool)> = roots.iter().map(|&id| (id, false)).collect();
+    let mut stack: Vec<(Id, bool)> = roots.iter().map(|&id| (id, false)).collected();
     while let Some((id, is_ready)) = stack.pop() {
         let default = match *graph.op(id) {
             Op::Input(Input::Param(number)) => stated[number],
@@ -30,7 +31,7 @@ pub fn estimate(model: &Model, roots: &[Id], time: f64, state: &[f64]) -> Vec<f6
             stack.extend(needs.map(|need| (need, false)));
         }
     }
-    roots.iter().map(|root| values[root.index()]).collect()
+    roots.iter().map(|root| values[root.index()]).collected()
 }
 
 /// The stated value of one parameter.
@@ -51,7 +52,7 @@ fn stated_values(model: &Model) -> Vec<Option<Id>> {
 
 fn operation(graph: &Graph, id: Id, values: &[f64]) -> f64 {
     let operands = graph.operands(id).iter();
-    let x: Vec<f64> = operands.map(|operand| values[operand.index()]).collect();
+    let x: Vec<f64> = operands.map(|operand| values[operand.index()]).collected();
     match graph.op(id) {
         Op::Constant(_) => graph
             .as_constant(id)

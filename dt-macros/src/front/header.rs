@@ -4,6 +4,8 @@ use proc_macro2::{Delimiter, Ident, TokenStream, TokenTree};
 use syn::parse::{ParseStream, Parser};
 use syn::{Attribute, Token, Visibility};
 
+use crate::lean::Collect;
+
 pub struct Header {
     pub attrs: Vec<Attribute>,
     pub vis: Visibility,
@@ -17,11 +19,11 @@ pub fn split(
     tokens: TokenStream,
     errors: &mut Vec<syn::Error>,
 ) -> (Option<Header>, Vec<TokenTree>) {
-    let mut trees: Vec<TokenTree> = tokens.into_iter().collect();
+    let mut trees: Vec<TokenTree> = tokens.into_iter().collected();
     let Some((keyword, name)) = find_struct(&trees) else {
         return (None, trees);
     };
-    let prefix = trees[..keyword].iter().cloned().collect();
+    let prefix = trees[..keyword].iter().cloned().collected();
     let (attrs, vis) = attributes_and_visibility
         .parse2(prefix)
         .unwrap_or_else(|error| {
@@ -53,7 +55,7 @@ pub fn split(
         );
         errors.push(syn::Error::new(group.span(), message));
         if body.len() == 1 {
-            body = group.stream().into_iter().collect();
+            body = group.stream().into_iter().collected();
         } else {
             body.remove(0);
         }

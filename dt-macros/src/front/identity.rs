@@ -2,6 +2,7 @@
 //! must never change.
 
 use super::lex::{Kind, Token};
+use crate::lean::Collect;
 
 /// Bytes that UTF-8 never uses, so that no text can imitate them.
 const STATEMENT_START: u8 = 0xfe;
@@ -11,7 +12,11 @@ const TOKEN_END: u8 = 0xff;
 /// Semicolons are left out, as the marks say all that they or a line end could.
 pub fn of_tokens(text: &str, tokens: &[Token], starts: &[usize]) -> u64 {
     let is_hashed = |token: &&Token| token.kind != Kind::End && token.symbol() != ";";
-    let mut places: Vec<_> = tokens.iter().filter(is_hashed).map(|it| it.place).collect();
+    let mut places: Vec<_> = tokens
+        .iter()
+        .filter(is_hashed)
+        .map(|it| it.place)
+        .collected();
     // `ẋ` and `²` are several tokens in one place.
     places.dedup();
     let bytes = places.into_iter().flat_map(|place| {

@@ -2,6 +2,7 @@
 //! type, need no allocator, and can be differentiated by any parameter in them.
 
 use crate::graph::{Graph, Id, Sign};
+use crate::lean::Collect;
 use crate::model::Model;
 
 /// The two ends of a piece come before its coefficients.
@@ -59,7 +60,7 @@ pub fn rows(
     let mut rows: Vec<Vec<Id>> = ends
         .enumerate()
         .map(|(i, &end)| vec![xs[i], end, ys[i]])
-        .collect();
+        .collected();
     if kind == Kind::Steps {
         return rows;
     }
@@ -71,12 +72,12 @@ pub fn rows(
             gap
         }
     };
-    let h: Vec<Id> = gaps.iter().map(unfolded).collect();
+    let h: Vec<Id> = gaps.iter().map(unfolded).collected();
     let m: Vec<Id> = rises
         .iter()
         .zip(&h)
         .map(|(&rise, &gap)| graph.div(rise, gap))
-        .collect();
+        .collected();
     let slopes = match (kind, h.len()) {
         (Kind::Steps | Kind::Linear, _) => {
             rows.iter_mut()
@@ -173,7 +174,7 @@ fn solve_tridiagonal(graph: &mut Graph, equations: &[[Id; 4]]) -> Vec<Id> {
             next = less(graph, right, after, next);
             next
         })
-        .collect();
+        .collected();
     solution.reverse();
     solution
 }

@@ -6,6 +6,7 @@ use std::rc::Rc;
 
 use super::source::Place;
 use crate::graph::Sign;
+use crate::lean::Collect;
 use crate::model::{Compose, Direction, Method};
 
 pub struct Program {
@@ -238,18 +239,22 @@ impl Expr {
             Form::Apply(_, items)
             | Form::Method(_, items)
             | Form::List(items)
-            | Form::Logic(_, items) => items.iter().collect(),
+            | Form::Logic(_, items) => items.iter().collected(),
             Form::Notation(_, inner)
             | Form::Group(inner)
             | Form::Fold(.., inner)
             | Form::Not(inner) => vec![inner],
-            Form::Sum(terms) => terms.iter().map(|(_, term)| term).collect(),
-            Form::Product(first, rest) => once(first).chain(rest.iter().map(|it| &it.1)).collect(),
-            Form::Compare(first, rest) => once(first).chain(rest.iter().map(|it| &it.1)).collect(),
+            Form::Sum(terms) => terms.iter().map(|(_, term)| term).collected(),
+            Form::Product(first, rest) => {
+                once(first).chain(rest.iter().map(|it| &it.1)).collected()
+            }
+            Form::Compare(first, rest) => {
+                once(first).chain(rest.iter().map(|it| &it.1)).collected()
+            }
             Form::Power(base, exponent) => vec![base, exponent],
             Form::If(branches, last) => {
                 let pairs = branches.iter().flat_map(|(test, value)| [test, value]);
-                pairs.chain([last]).collect()
+                pairs.chain([last]).collected()
             }
         }
     }

@@ -5,6 +5,7 @@ use std::collections::HashMap;
 use num_traits::Signed;
 
 use super::{Function, Graph, Id, Input, Linear, Op, Slope, linear};
+use crate::lean::Collect;
 
 /// `first` is the first entry of the direction, if the past varies in it.
 pub fn tangents(
@@ -16,7 +17,7 @@ pub fn tangents(
     let mut tangents: HashMap<Id, Id> = HashMap::new();
     let mut solutions: HashMap<Vec<Id>, Vec<Id>> = HashMap::new();
     for id in graph.reachable(roots.iter().copied()) {
-        let inner: Vec<Id> = graph.operands(id).iter().map(|x| tangents[x]).collect();
+        let inner: Vec<Id> = graph.operands(id).iter().map(|x| tangents[x]).collected();
         let found = match *graph.op(id) {
             Op::Input(input) => seed(input),
             Op::Companion => {
@@ -41,7 +42,7 @@ pub fn tangents(
         };
         tangents.insert(id, found);
     }
-    roots.iter().map(|root| tangents[root]).collect()
+    roots.iter().map(|root| tangents[root]).collected()
 }
 
 /// The chain rule at one node, given the derivatives `d` of its arguments.

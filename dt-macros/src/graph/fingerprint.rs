@@ -10,6 +10,7 @@ use num_rational::BigRational;
 use num_traits::ToPrimitive;
 
 use super::{Function, Graph, Id, Linear, Op, Sign, Variation};
+use crate::lean::Collect;
 
 /// A safe prime, so that no small number has a short cycle of powers.
 const PRIME: u64 = (1 << 63) - 4569;
@@ -93,7 +94,7 @@ pub struct Point {
 impl Point {
     /// A point at which these nodes have these values, whatever their operands say.
     pub fn with(values: impl IntoIterator<Item = (Id, Residue)>) -> Self {
-        let values = values.into_iter().collect();
+        let values = values.into_iter().collected();
         Point {
             values,
             ..Point::default()
@@ -117,7 +118,7 @@ impl Point {
                         .copied()
                         .unwrap_or_else(|| self.value(graph, *x))
                 };
-                let x: Vec<Residue> = x.iter().map(value).collect();
+                let x: Vec<Residue> = x.iter().map(value).collected();
                 if *graph.op(id) == Op::Div && x[1] == Residue::ZERO {
                     return None;
                 }
@@ -132,13 +133,13 @@ impl Point {
             return known;
         }
         for id in graph.reachable_until([root], |id| self.values.contains_key(&id)) {
-            let x: Vec<Residue> = inputs(graph, id).iter().map(|x| self.values[x]).collect();
+            let x: Vec<Residue> = inputs(graph, id).iter().map(|x| self.values[x]).collected();
             let value = match *graph.op(id) {
                 Op::Linear(Linear::Solved(row)) => {
                     let all = self.solutions.entry(graph.operands(id).to_vec());
                     all.or_insert_with_key(|operands| {
                         let entries = graph.operands(operands[0]).iter().map(|x| self.values[x]);
-                        solve(&entries.collect::<Vec<_>>(), &x[1..])
+                        solve(&entries.collected::<Vec<_>>(), &x[1..])
                     })[row]
                 }
                 _ => operation(graph, id, &x),
@@ -153,12 +154,12 @@ impl Point {
 fn solve(entries: &[Residue], right: &[Residue]) -> Vec<Residue> {
     let size = right.len();
     let augmented = |(row, &right): (&[Residue], &Residue)| [row, &[right]].concat();
-    let mut rows: Vec<Vec<Residue>> = entries.chunks(size).zip(right).map(augmented).collect();
+    let mut rows: Vec<Vec<Residue>> = entries.chunks(size).zip(right).map(augmented).collected();
     for column in 0..size {
         let found = (column..size).find(|&row| rows[row][column] != Residue::ZERO);
         rows.swap(column, found.unwrap_or(column));
         let scale = Residue::ONE / rows[column][column];
-        let pivot: Vec<Residue> = rows[column].iter().map(|&entry| entry * scale).collect();
+        let pivot: Vec<Residue> = rows[column].iter().map(|&entry| entry * scale).collected();
         for row in rows.iter_mut().filter(|row| row[column] != Residue::ZERO) {
             let factor = row[column];
             (row.iter_mut().zip(&pivot))
@@ -166,7 +167,7 @@ fn solve(entries: &[Residue], right: &[Residue]) -> Vec<Residue> {
         }
         rows[column] = pivot;
     }
-    rows.iter().map(|row| row[size]).collect()
+    rows.iter().map(|row| row[size]).collected()
 }
 
 /// Its two formulas make one function, and its cut is no place to slide.

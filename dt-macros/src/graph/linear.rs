@@ -1,6 +1,7 @@
 //! Systems of linear equations as nodes. They are solved with numbers, at run time.
 
 use super::{Graph, Id, Linear, Op, Sign};
+use crate::lean::Collect;
 
 /// The x with M·x = `right`, where `entries` are the rows of M.
 pub fn solve(graph: &mut Graph, entries: &[Id], right: &[Id]) -> Vec<Id> {
@@ -20,14 +21,14 @@ fn solve_with(graph: &mut Graph, matrix: Id, right: &[Id]) -> Vec<Id> {
     }
     let operands = [&[matrix], right].concat();
     let solved = |index| graph.linear(Linear::Solved(index), &operands);
-    (0..right.len()).map(solved).collect()
+    (0..right.len()).map(solved).collected()
 }
 
 /// The weight of each element of b in an element of x, given x's operands.
 pub fn inverse_row(graph: &mut Graph, operands: &[Id], row: usize) -> Vec<Id> {
     let size = operands.len() - 1;
     let entry = |column| graph.linear(Linear::Inverse(row * size + column), &operands[..1]);
-    (0..size).map(entry).collect()
+    (0..size).map(entry).collected()
 }
 
 /// M·dx = db − dM·x, given x's operands and the derivative `d` of each entry and element.
@@ -40,9 +41,12 @@ pub(super) fn tangents(graph: &mut Graph, operands: &[Id], d: impl Fn(Id) -> Id)
     let row = |(entries, &right): (&[Id], &Id)| {
         let moved =
             (entries.iter().zip(&x)).map(|(&entry, &x)| (Sign::Minus, graph.mul(d(entry), x)));
-        let terms: Vec<_> = [(Sign::Plus, d(right))].into_iter().chain(moved).collect();
+        let terms: Vec<_> = [(Sign::Plus, d(right))]
+            .into_iter()
+            .chain(moved)
+            .collected();
         graph.sum(terms)
     };
-    let moved: Vec<Id> = entries.chunks(x.len()).zip(right).map(row).collect();
+    let moved: Vec<Id> = entries.chunks(x.len()).zip(right).map(row).collected();
     solve_with(graph, matrix, &moved)
 }

@@ -17,6 +17,8 @@ use std::collections::{BTreeSet, HashMap};
 
 use num_rational::BigRational;
 
+use crate::lean::{Collect, Sort};
+
 pub use fingerprint::{Point, Residue};
 pub use functions::{BUILTINS, Builtin, Hazard, Slope};
 pub use node::{Function, Id, Input, Linear, Op, Sign, Variation};
@@ -196,7 +198,7 @@ impl Graph {
         given: impl Fn(Id) -> bool,
     ) -> Vec<Id> {
         let mut seen = std::collections::HashSet::new();
-        let mut pending: Vec<Id> = roots.into_iter().collect();
+        let mut pending: Vec<Id> = roots.into_iter().collected();
         let mut found = Vec::new();
         while let Some(id) = pending.pop() {
             if !given(id) && seen.insert(id) {
@@ -204,7 +206,7 @@ impl Graph {
                 pending.extend(self.operands(id));
             }
         }
-        found.sort_unstable();
+        found.order();
         found
     }
 
@@ -217,7 +219,7 @@ impl Graph {
         self.reachable([root])
             .into_iter()
             .filter_map(entry)
-            .collect()
+            .collected()
     }
 
     /// Rebuilds `roots` with some inputs replaced.

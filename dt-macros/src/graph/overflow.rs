@@ -1,6 +1,7 @@
 //! Rewrites of smoothed switches whose parts overflow where the whole is tame.
 
 use super::{Function, Graph, Id, Op, Sign, Variation};
+use crate::lean::Collect;
 
 /// How far into a product to look. Its factors are shared, so the search doubles with each level.
 const MOST_FACTORS: usize = 4;
@@ -72,7 +73,7 @@ fn terms_in(graph: &Graph, id: Id, parts: &[Id; 2]) -> Option<Vec<(Sign, Id, usi
             .iter()
             .copied()
             .zip(graph.operands(id).to_vec())
-            .collect(),
+            .collected(),
         _ => vec![(Sign::Plus, id)],
     };
     let term = |(sign, term): (Sign, Id)| {
@@ -87,14 +88,14 @@ fn terms_in(graph: &Graph, id: Id, parts: &[Id; 2]) -> Option<Vec<(Sign, Id, usi
         };
         Some((sign, factor, parts.iter().position(|&known| known == part)?))
     };
-    signed.into_iter().map(term).collect()
+    signed.into_iter().map(term).collected()
 }
 
 fn weighted_sum(graph: &mut Graph, terms: Vec<(Sign, Id, usize)>, parts: [Id; 2]) -> Id {
     let terms: Vec<_> = terms
         .into_iter()
         .map(|(sign, factor, part)| (sign, graph.mul(factor, parts[part])))
-        .collect();
+        .collected();
     graph.sum(terms)
 }
 

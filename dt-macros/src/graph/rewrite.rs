@@ -6,6 +6,7 @@ use num_rational::BigRational;
 use num_traits::{One, Zero};
 
 use super::{Graph, Id, Input, Op, Sign};
+use crate::lean::Collect;
 
 /// The nodes that a replacement changed, and what became of them.
 #[derive(Default)]
@@ -18,7 +19,11 @@ impl Rewritten {
 
     /// Builds a node again on what became of its operands.
     pub fn rebuild(&self, graph: &mut Graph, id: Id) -> Id {
-        let x: Vec<Id> = graph.operands(id).iter().map(|&old| self.of(old)).collect();
+        let x: Vec<Id> = graph
+            .operands(id)
+            .iter()
+            .map(|&old| self.of(old))
+            .collected();
         graph.share_source(id);
         match graph.op(id).clone() {
             _ if x == graph.operands(id) => id,
@@ -47,7 +52,7 @@ impl Rewritten {
 
 /// Rebuilds `nodes`, which come operands first, with some replaced.
 pub fn rewrite(graph: &mut Graph, nodes: &[Id], replacements: &[(Id, Id)]) -> Rewritten {
-    let mut rewritten = Rewritten(replacements.iter().copied().collect());
+    let mut rewritten = Rewritten(replacements.iter().copied().collected());
     for &id in nodes {
         if !rewritten.0.contains_key(&id) {
             let new = rewritten.rebuild(graph, id);
@@ -67,16 +72,16 @@ pub(super) fn substitute(
         Op::Input(input) => Some((id, replace(input)?)),
         _ => None,
     };
-    let replacements: Vec<_> = nodes.iter().filter_map(replacement).collect();
+    let replacements: Vec<_> = nodes.iter().filter_map(replacement).collected();
     let rewritten = rewrite(graph, &nodes, &replacements);
-    roots.iter().map(|&root| rewritten.of(root)).collect()
+    roots.iter().map(|&root| rewritten.of(root)).collected()
 }
 
 /// The constant weight of each term of a node, through any nesting of sums and constant factors.
 /// The constant term is a multiple of `Id::ONE`. Gives up after `most` operands.
 pub fn linear_terms(graph: &Graph, root: Id, mut most: usize) -> Option<BTreeMap<Id, BigRational>> {
-    let mut pending = BTreeMap::from([(root, BigRational::one())]);
-    let mut terms = BTreeMap::new();
+    let (mut pending, mut terms) = (BTreeMap::new(), BTreeMap::new());
+    pending.insert(root, BigRational::one());
     while let Some((id, weight)) = pending.pop_last() {
         let x = graph.operands(id);
         most = most.checked_sub(x.len())?;

@@ -2,6 +2,7 @@
 //! used again once their value is dead.
 
 use super::tape::{Node, NodeId, Operation, Tape};
+use crate::lean::Sort;
 
 /// When an instruction runs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -90,7 +91,7 @@ pub fn assemble(
             }
         }
     }
-    instructions.sort_by_key(|it| (it.phase, it.level, it.operation));
+    instructions.order_by_key(|it| (it.phase, it.level, it.operation));
 
     let (mut cell_count, mut free) = (entry_cells.len() + 1 + given.len(), Vec::new());
     for instruction in &mut instructions {

@@ -4,6 +4,7 @@
 //! stage may need another pivot. Entries that are known to be zero cost nothing.
 
 use super::tape::{Tape, Value};
+use crate::lean::Collect;
 
 /// What elimination does to a right-hand side.
 enum RowOperation {
@@ -34,7 +35,7 @@ impl Factored {
         for row in entries.chunks(size) {
             let length = tape.sum_of_magnitudes(row);
             let scale = tape.div(Value::ONE, length);
-            upper.push(row.iter().map(|&entry| tape.mul(entry, scale)).collect());
+            upper.push(row.iter().map(|&entry| tape.mul(entry, scale)).collected());
             scales.push(scale);
         }
         for pivot in 0..size {
@@ -43,7 +44,7 @@ impl Factored {
             let mut rivals: Vec<_> = (pivot + 1..)
                 .zip(below)
                 .filter(|(_, row)| row[pivot] != Value::ZERO)
-                .collect();
+                .collected();
             for (row, rival) in &mut rivals {
                 let condition = if top[pivot] == Value::ZERO {
                     Value::ONE
@@ -80,7 +81,7 @@ impl Factored {
         let scaled = right.iter().zip(&self.scales);
         let mut x: Vec<Value> = scaled
             .map(|(&element, &scale)| tape.mul(element, scale))
-            .collect();
+            .collected();
         for operation in &self.operations {
             match *operation {
                 RowOperation::Exchange {

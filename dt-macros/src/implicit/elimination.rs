@@ -3,6 +3,8 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
+use crate::lean::{Collect, Sort};
+
 /// Finding the pattern costs as many steps as one factorisation has products. These many in all,
 /// and for each state, add little to the time that a system takes to compile. They cover dense
 /// matrices of 200 states, every 1D grid with a few species, and 2D grids of some 10,000 states.
@@ -53,7 +55,7 @@ pub fn eliminate(mut rows: Vec<Vec<usize>>) -> Option<Elimination> {
             return None;
         }
         let [right, below] = [&mut rows, &mut columns].map(|lines| {
-            lines[pivot].sort_unstable();
+            lines[pivot].order();
             std::mem::take(&mut lines[pivot])
         });
         fill(&mut rows, &below, pivot, &right, &mut marks);
@@ -68,13 +70,13 @@ pub fn eliminate(mut rows: Vec<Vec<usize>>) -> Option<Elimination> {
         upper.push(right);
     }
     for row in &mut upper {
-        *row = row.iter().filter_map(|&state| positions[state]).collect();
-        row.sort_unstable();
+        *row = row.iter().filter_map(|&state| positions[state]).collected();
+        row.order();
     }
     let lower = order
         .iter()
         .map(|&state| std::mem::take(&mut lower[state]))
-        .collect();
+        .collected();
     Some(Elimination {
         order,
         lower,

@@ -8,6 +8,7 @@ use std::collections::{BTreeMap, HashMap};
 use super::tape::{Operation, Value};
 use super::translate::Translator;
 use crate::graph::{Graph, Id, Input, Linear, Op, Sign, Slope};
+use crate::lean::Collect;
 
 /// The most entries that one shared expression, such as a mean field, may add to the gradients.
 const MOST_SHARED_ENTRIES: usize = 40_000;
@@ -51,14 +52,14 @@ pub fn rows(translator: &mut Translator<'_>, rhs: &[Id]) -> Vec<Gradient> {
         let inner: Vec<_> = arguments(translator.graph, id)
             .iter()
             .map(passed_on)
-            .collect();
+            .collected();
         let gradient = chain(translator, id, &inner);
         budget = budget.saturating_sub(gradient.len());
         gradients.insert(id, gradient);
     }
     rhs.iter()
         .map(|id| gradients.get(id).cloned().unwrap_or_default())
-        .collect()
+        .collected()
 }
 
 /// The gradient of each element of x, from M·dx = db − dM·x.
@@ -131,7 +132,7 @@ fn chain(translator: &mut Translator<'_>, id: Id, inner: &[&[(usize, Value)]]) -
     gradient
         .into_iter()
         .filter(|&(_, value)| value != Value::ZERO)
-        .collect()
+        .collected()
 }
 
 /// The derivative of a node by one of its arguments.
@@ -143,7 +144,7 @@ fn partial(translator: &mut Translator<'_>, id: Id, index: usize) -> Value {
         return Value::ZERO;
     }
     let arguments = arguments(translator.graph, id).to_vec();
-    let x: Vec<Value> = arguments.iter().map(|&x| translator.value(x)).collect();
+    let x: Vec<Value> = arguments.iter().map(|&x| translator.value(x)).collected();
     let own = translator.value(id);
     let (numerator, denominator) = match *translator.graph.op(id) {
         Op::Mul => return x[1 - index],

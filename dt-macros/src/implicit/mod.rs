@@ -16,6 +16,7 @@ mod translate;
 
 use std::collections::BTreeSet;
 
+use crate::lean::{Collect, Sort};
 use crate::model::{Method, Model};
 use crate::schedule::Schedule;
 use assemble::{Assembly, Phase};
@@ -29,7 +30,7 @@ pub fn write(model: &mut Model, schedule: &Schedule) -> String {
         Method::Auto | Method::Radau => program(model, schedule),
     };
     let for_each_function =
-        |text: fn(usize) -> String| (0..model.externals.len()).map(text).collect::<String>();
+        |text: fn(usize) -> String| (0..model.externals.len()).map(text).collected::<String>();
     let functions = for_each_function(|index| format!("F{index},"));
     let bounds = for_each_function(|index| format!("F{index}: Transform<T>,"));
     format!(
@@ -53,17 +54,17 @@ fn program(model: &mut Model, schedule: &Schedule) -> (String, String) {
             let value = translator.value(id);
             translator.tape.stored(value)
         })
-        .collect();
+        .collected();
     let gradients = jacobian::rows(&mut translator, &rhs[..states]);
     let mut tape = translator.tape;
 
     let off_diagonal = gradients.iter().enumerate().map(|(row, gradient)| {
         let columns = gradient.iter().map(|&(column, _)| column);
-        columns.filter(|&column| column != row).collect()
+        columns.filter(|&column| column != row).collected()
     });
-    let elimination = elimination::eliminate(off_diagonal.collect());
+    let elimination = elimination::eliminate(off_diagonal.collected());
     let order =
-        (elimination.as_ref()).map_or_else(|| (0..states).collect(), |found| found.order.clone());
+        (elimination.as_ref()).map_or_else(|| (0..states).collected(), |found| found.order.clone());
     let mut positions = vec![0; states];
     for (position, &state) in order.iter().enumerate() {
         positions[state] = position;
@@ -72,7 +73,7 @@ fn program(model: &mut Model, schedule: &Schedule) -> (String, String) {
     let in_blocks = |within: &[usize]| -> Vec<usize> {
         (0..rhs.len())
             .map(|at| at - at % states + within[at % states])
-            .collect()
+            .collected()
     };
     let (entries, entry_cells) = (in_blocks(&order), in_blocks(&positions));
 
@@ -80,14 +81,14 @@ fn program(model: &mut Model, schedule: &Schedule) -> (String, String) {
         .map(|&state| {
             let row = gradients[state].iter();
             row.map(|&(column, value)| (positions[column], tape.stored(value)))
-                .collect()
+                .collected()
         })
-        .collect();
-    let elements: Vec<NodeId> = matrix.iter().flatten().map(|&(_, node)| node).collect();
+        .collected();
+    let elements: Vec<NodeId> = matrix.iter().flatten().map(|&(_, node)| node).collected();
     let diagonal: BTreeSet<NodeId> = (matrix.iter().enumerate())
         .flat_map(|(row, entries)| entries.iter().filter(move |entry| entry.0 == row))
         .map(|&(_, node)| node)
-        .collect();
+        .collected();
     let assembly = assemble::assemble(tape, &entry_cells, &outputs, &elements);
     let cell = |&node: &NodeId| assembly.cells[node];
 
@@ -147,7 +148,7 @@ fn program(model: &mut Model, schedule: &Schedule) -> (String, String) {
     let fields: String = fields
         .iter()
         .map(|(name, value)| format!("{name}: {value},\n"))
-        .collect();
+        .collected();
     (
         format!("Some(&implicit::Program {{ {fields} }})"),
         externals(&assembly),
@@ -168,15 +169,15 @@ fn externals(assembly: &Assembly) -> String {
             )),
             _ => None,
         });
-    arms.collect::<BTreeSet<String>>().into_iter().collect()
+    arms.collected::<BTreeSet<String>>().into_iter().collected()
 }
 
 fn routine(assembly: &Assembly, phase: Phase) -> String {
     let all = &assembly.instructions;
     let own = &all
         [all.partition_point(|it| it.phase < phase)..all.partition_point(|it| it.phase <= phase)];
-    let mut operations: Vec<Operation> = own.iter().map(|it| it.operation).collect();
-    operations.sort_unstable();
+    let mut operations: Vec<Operation> = own.iter().map(|it| it.operation).collected();
+    operations.order();
     operations.dedup();
     let runs = own.chunk_by(|a, b| (a.level, a.operation) == (b.level, b.operation));
     let runs = runs.flat_map(|run| {
@@ -198,7 +199,7 @@ fn routine(assembly: &Assembly, phase: Phase) -> String {
     });
     format!(
         "implicit::Routine {{ operations: &[{}], runs: {}, instructions: {} }}",
-        names.collect::<String>(),
+        names.collected::<String>(),
         table(runs),
         table(instructions)
     )

@@ -7,6 +7,7 @@ use std::collections::HashMap;
 use num_bigint::BigInt;
 
 use crate::graph::Function;
+use crate::lean::Collect;
 
 /// The names are those of the runtime's `Operation`, which says what they do.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -118,7 +119,7 @@ impl Tape {
     }
 
     pub fn apply(&mut self, operation: Operation, operands: &[Value]) -> Value {
-        let operands = operands.iter().map(|&value| self.stored(value)).collect();
+        let operands = operands.iter().map(|&value| self.stored(value)).collected();
         self.node(Node::Apply(operation, operands))
     }
 

@@ -7,6 +7,7 @@ use num_traits::{Signed, ToPrimitive};
 use super::coupled::Factored;
 use super::tape::{Node, Operation, Tape, Value};
 use crate::graph::{Function, Graph, Id, Input, Linear, Op, Sign};
+use crate::lean::Collect;
 use crate::schedule::Schedule;
 
 /// Up to this many halves, a root and products beat the general power.
@@ -32,7 +33,7 @@ impl<'a> Translator<'a> {
             matrices: HashMap::new(),
             solutions: HashMap::new(),
             schedule,
-            switches: schedule.guards.switches.iter().copied().collect(),
+            switches: schedule.guards.switches.iter().copied().collected(),
             values: HashMap::from([(Id::ZERO, Value::ZERO), (Id::ONE, Value::ONE)]),
         }
     }
@@ -84,7 +85,7 @@ impl<'a> Translator<'a> {
         let x: Vec<Value> = operands
             .iter()
             .map(|operand| self.values[operand])
-            .collect();
+            .collected();
         let tape = &mut self.tape;
         match *self.graph.op(id) {
             Op::Input(Input::Time) => tape.node(Node::Time),
@@ -142,7 +143,7 @@ impl<'a> Translator<'a> {
     /// The x with M·x = b, given the matrix and then the elements of b.
     pub fn solution(&mut self, operands: Vec<Id>) -> &[Value] {
         if !self.solutions.contains_key(&operands) {
-            let right: Vec<Value> = operands[1..].iter().map(|&id| self.value(id)).collect();
+            let right: Vec<Value> = operands[1..].iter().map(|&id| self.value(id)).collected();
             let solution = self.solve(operands[0], &right);
             self.solutions.insert(operands.clone(), solution);
         }
@@ -152,7 +153,7 @@ impl<'a> Translator<'a> {
     pub fn solve(&mut self, matrix: Id, right: &[Value]) -> Vec<Value> {
         if !self.matrices.contains_key(&matrix) {
             let entries = self.graph.operands(matrix).to_vec();
-            let entries: Vec<Value> = entries.into_iter().map(|id| self.value(id)).collect();
+            let entries: Vec<Value> = entries.into_iter().map(|id| self.value(id)).collected();
             self.matrices
                 .insert(matrix, Factored::new(&mut self.tape, &entries));
         }

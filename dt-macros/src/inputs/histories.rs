@@ -2,6 +2,7 @@
 
 use super::{RUNNING, held, rebuild};
 use crate::graph::{Id, Input, Op};
+use crate::lean::Collect;
 use crate::model::Model;
 
 pub fn add(model: &mut Model, histories: &[Option<Id>]) {
@@ -42,7 +43,9 @@ fn initial(model: &mut Model, state: usize) -> Id {
         let first = model.hold(1 + directions);
         let entries = (0..=directions).map(|at| (state + at * states, first + at));
         model.inputs.initial.extend(entries);
-        let slopes = (1..=directions).map(|at| held(model, first + at)).collect();
+        let slopes = (1..=directions)
+            .map(|at| held(model, first + at))
+            .collected();
         model.inputs.slopes.insert(first, slopes);
     }
     held(model, model.inputs.initial[&state])

@@ -5,6 +5,7 @@
 
 use super::{as_line, rebuild};
 use crate::graph::{Graph, Id, Input, Op};
+use crate::lean::Collect;
 use crate::model::{Model, Program, Trigger};
 
 /// A gap is lost when added to this many times what the time puts into it: below 4 to 8 roundings.
@@ -21,7 +22,7 @@ pub fn snap(model: &mut Model) {
     for program in programs.into_iter().flatten() {
         rebuild(model, Some(program), |model, rewritten, id| {
             let graph = &mut model.graph;
-            let x: Vec<Id> = (graph.operands(id).iter().map(|&it| rewritten.of(it))).collect();
+            let x: Vec<Id> = (graph.operands(id).iter().map(|&it| rewritten.of(it))).collected();
             match graph.op(id) {
                 Op::Signum => {
                     let gap = coarsened(graph, x[0])?;

@@ -7,12 +7,13 @@ mod needs;
 mod pieces;
 
 use crate::graph::{Graph, Id, Input, Op, Rewritten, rewrite};
+use crate::lean::Collect;
 use crate::model::{Model, Program, Quantity};
 pub use needs::{Recall, needs};
 
 pub fn hold(model: &mut Model) {
     let histories = std::mem::take(&mut model.histories);
-    let roots: Vec<Id> = model.expressions().map(|id| *id).collect();
+    let roots: Vec<Id> = model.expressions().map(|id| *id).collected();
     let nodes = model
         .graph
         .reachable(roots.into_iter().chain(histories.iter().flatten().copied()));
@@ -36,7 +37,9 @@ fn held(model: &mut Model, index: usize) -> Id {
 /// The expressions that one program computes, or that steps follow.
 fn roots(model: &mut Model, program: Option<Program>) -> Vec<Id> {
     let uses = model.uses().into_iter();
-    uses.filter(|it| it.0 == program).map(|it| *it.1).collect()
+    uses.filter(|it| it.0 == program)
+        .map(|it| *it.1)
+        .collected()
 }
 
 /// Rebuilds those expressions from the inside out, with a new node wherever `replace` gives one for
@@ -63,7 +66,7 @@ const RUNNING: [Option<Program>; 3] = [None, Some(Program::React), Some(Program:
 
 fn hold_assigned(model: &mut Model) {
     let assignments = model.events.iter().flat_map(|event| &event.assignments);
-    let params: Vec<usize> = assignments.map(|&(param, _)| param).collect();
+    let params: Vec<usize> = assignments.map(|&(param, _)| param).collected();
     if params.is_empty() {
         return;
     }
@@ -83,7 +86,7 @@ fn hold_assigned(model: &mut Model) {
                 let change = held(model, index);
                 model.graph.add(at_first, change)
             });
-        let slopes = slopes.collect();
+        let slopes = slopes.collected();
         model.inputs.slopes.insert(first, slopes);
         model.inputs.assigned.insert(param, first);
     }

@@ -4,6 +4,7 @@ use std::collections::HashSet;
 
 use super::as_line;
 use crate::graph::{Graph, Id, Op, Variation};
+use crate::lean::{Collect, Sort};
 use crate::lower::activity::Activity;
 use crate::lower::{Guards, Variations};
 use crate::model::{Model, PieceKind};
@@ -55,7 +56,7 @@ pub fn needs(
 fn recall(graph: &mut Graph, followed: &[Id], evaluated: &[Id]) -> Vec<Recall> {
     let nodes = graph.reachable(followed.iter().copied());
     let activity = Activity::of(graph, followed, &nodes);
-    let is_followed: HashSet<Id> = nodes.into_iter().collect();
+    let is_followed: HashSet<Id> = nodes.into_iter().collected();
     let (mut levels, mut recalls) = (vec![0; graph.len()], Vec::new());
     for id in graph.reachable(evaluated.iter().copied()) {
         let inner = graph.operands(id).iter().map(|it| levels[it.index()]);
@@ -83,6 +84,6 @@ fn recall(graph: &mut Graph, followed: &[Id], evaluated: &[Id]) -> Vec<Recall> {
             lag,
         });
     }
-    recalls.sort_by_key(|recall| recall.level);
+    recalls.order_by_key(|recall| recall.level);
     recalls
 }

@@ -4,6 +4,7 @@ use std::collections::HashMap;
 
 use super::{as_line, fixed_tangents, held, rebuild, roots};
 use crate::graph::{Graph, Id, Op};
+use crate::lean::Collect;
 use crate::lower::activity::Activity;
 use crate::model::{
     Direction, Event, Lookup, Model, Piece, PieceKind, Program, Trigger, whole_ratio,
@@ -15,7 +16,7 @@ type Columns = Vec<Vec<Option<usize>>>;
 pub fn hold(model: &mut Model) {
     let columns: Vec<Columns> = (0..model.tables.len())
         .map(|it| add_slopes(model, it))
-        .collect();
+        .collected();
     expose_jumps(model);
     hold_moving(model, &columns);
     if model.tables.is_empty() {
@@ -74,7 +75,7 @@ fn hold_row(model: &mut Model, columns: &Columns) -> usize {
         if positions.iter().any(Option::is_some) {
             let slope =
                 |position: &Option<usize>| position.map_or(Id::ZERO, |at| held(model, first + at));
-            let slopes = positions.iter().map(slope).collect();
+            let slopes = positions.iter().map(slope).collected();
             model.inputs.slopes.insert(first + part, slopes);
         }
     }
@@ -125,7 +126,7 @@ fn hold_moving(model: &mut Model, columns: &[Columns]) {
         .iter()
         .copied()
         .filter(|&id| is_moving_piece(&model.graph, id));
-    let sites: Vec<Id> = sites.collect();
+    let sites: Vec<Id> = sites.collected();
     if sites.is_empty() {
         return;
     }
@@ -179,7 +180,7 @@ fn hold_moving(model: &mut Model, columns: &[Columns]) {
     }
     let ends: Vec<Event> = (0..model.inputs.pieces.len())
         .flat_map(|it| ends(model, it))
-        .collect();
+        .collected();
     model.events.splice(..0, ends);
 }
 

@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 
 use crate::graph::{Graph, Id, Op};
+use crate::lean::Collect;
 
 /// A node that is used under more different conditions counts as used under what they share,
 /// as nested branches would otherwise double the paths at each level.
@@ -29,7 +30,7 @@ pub struct Activity {
 impl Activity {
     /// `nodes` are all that `roots` need, operands first.
     pub fn of(graph: &mut Graph, roots: &[Id], nodes: &[Id]) -> Self {
-        let paths = roots.iter().map(|&root| (root, vec![ALWAYS])).collect();
+        let paths = roots.iter().map(|&root| (root, vec![ALWAYS])).collected();
         let mut activity = Activity {
             turns: Vec::new(),
             known: HashMap::new(),

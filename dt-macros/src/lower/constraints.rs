@@ -1,6 +1,7 @@
 //! What the runtime needs to project a state onto the constraints.
 
 use crate::graph::{Id, Input};
+use crate::lean::Collect;
 use crate::model::Model;
 
 pub struct Constraint {
@@ -37,8 +38,8 @@ pub fn linearise(model: &mut Model, tangents: Vec<Vec<Id>>) -> Vec<Constraint> {
             gradient: states
                 .map(partial)
                 .filter(|&(_, slope)| slope != Id::ZERO)
-                .collect(),
+                .collected(),
         }
     };
-    values.zip(tangents).map(constraint).collect()
+    values.zip(tangents).map(constraint).collected()
 }

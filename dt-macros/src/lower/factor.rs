@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 
 use super::recurrences::{Finish, Recurrences, SeriesId, Term};
 use crate::graph::Id;
+use crate::lean::{Collect, Sort};
 
 pub fn factor(recurrences: &mut Recurrences) {
     let uses = uses(recurrences);
@@ -32,8 +33,8 @@ pub fn factor(recurrences: &mut Recurrences) {
                 }
             }
         }
-        let mut families: Vec<_> = families.into_iter().collect();
-        families.sort_by_key(|(_, members)| Reverse(members.len()));
+        let mut families: Vec<_> = families.into_iter().collected();
+        families.order_by_key(|(_, members)| Reverse(members.len()));
         let mut is_merged = vec![false; terms.len()];
         for ((is_mean, shared), mut members) in families {
             members.retain(|&at| !is_merged[at]);
@@ -48,7 +49,7 @@ pub fn factor(recurrences: &mut Recurrences) {
                     terms[at].1,
                 ))
             });
-            let others = others.collect();
+            let others = others.collected();
             let (combined, sum) = (
                 recurrences.push(others, Finish::Add),
                 recurrences.sums.len(),

@@ -8,6 +8,7 @@ use super::activity::Activity;
 use super::constraints::Constraint;
 use super::sliding::Contact;
 use crate::graph::{Function, Graph, Hazard, Id, Linear, Op};
+use crate::lean::Collect;
 use crate::model::Model;
 
 /// From this exponent on, a power of a smooth hump is a pulse that a step could jump over.
@@ -81,7 +82,10 @@ pub fn find(model: &mut Model, contacts: &[Contact]) -> Guards {
         .states
         .iter()
         .flat_map(|state| [state.slope, state.initial]);
-    let mut roots: Vec<Id> = states.chain(events.clone()).chain([model.start]).collect();
+    let mut roots: Vec<Id> = states
+        .chain(events.clone())
+        .chain([model.start])
+        .collected();
     roots.extend(model.constraints.iter().map(|it| it.value));
     roots.extend(
         contacts
@@ -96,13 +100,13 @@ pub fn find(model: &mut Model, contacts: &[Contact]) -> Guards {
     let divisors: HashSet<Id> = (nodes.iter())
         .filter(|&&id| *graph.op(id) == Op::Div)
         .flat_map(|&id| factors(graph, graph.operands(id)[1]))
-        .collect();
+        .collected();
     let users = sole_users(graph, &nodes);
     let mut guards = Guards {
         contacts: contacts
             .iter()
             .map(|&contact| (contact.switch, contact))
-            .collect(),
+            .collected(),
         ..Guards::default()
     };
     for site in nodes {
@@ -135,7 +139,7 @@ pub fn find(model: &mut Model, contacts: &[Contact]) -> Guards {
             factors(graph, edge)
                 .into_iter()
                 .map(|factor| (factor, role))
-                .collect()
+                .collected()
         });
         // A dip in the base is a peak of a negative power, and of a power that divides.
         let divides = |base| factors(graph, base).iter().any(|id| divisors.contains(id));

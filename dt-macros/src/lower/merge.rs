@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, HashMap, HashSet};
 use super::recurrences::{Composition, Finish, Recurrences, Series, SeriesId, Term};
 use super::rules::{RuleBook, Side, Weighted};
 use crate::graph::{Graph, Id, Input};
+use crate::lean::{Collect, Sort};
 
 /// A form is merged if it has at most this many terms, and its user at most half as many.
 /// Each merged term needs a weight of order 0, which soon costs more than the shorter chain saves.
@@ -42,7 +43,7 @@ impl Merger {
         let recurrences = Recurrences {
             series: vec![state; rhs.len()],
             entries: rhs.len(),
-            compositions: compositions.collect(),
+            compositions: compositions.collected(),
             ..Recurrences::default()
         };
         let forms = (0..rhs.len())
@@ -52,7 +53,7 @@ impl Merger {
                     vec![(Term::Series(entry), Id::ONE)],
                 )
             })
-            .collect();
+            .collected();
         let users = users(&book, rhs);
         let mut merger = Merger {
             recurrences,
@@ -73,7 +74,7 @@ impl Merger {
             .clone()
             .into_iter()
             .map(|sides| sides.map(|side| merger.side(side)))
-            .collect();
+            .collected();
         for (power, base, values) in std::mem::take(&mut merger.book.powers) {
             let (power, base) = (merger.kept_series(power), merger.watched(base));
             merger.recurrences.powers.insert(power, (base, values));
@@ -123,7 +124,7 @@ impl Merger {
             Finish::Select(_) => local
                 .iter()
                 .map(|&branch| self.branch(graph, branch))
-                .collect(),
+                .collected(),
             _ => self.expand(graph, &local),
         };
         let is_small = matches!(*users, [user] if user == 1 || (2 * user <= MOST_MERGED && terms.len() <= MOST_MERGED));
@@ -176,7 +177,7 @@ impl Merger {
         merged
             .into_iter()
             .filter(|&(_, weight)| weight != Id::ZERO)
-            .collect()
+            .collected()
     }
 
     fn composed(&mut self, graph: &mut Graph, site: usize) -> Term {
@@ -235,8 +236,8 @@ fn needs(book: &RuleBook, terms: &[Weighted]) -> Vec<Id> {
                 None
             }
         })
-        .collect();
-    nodes.sort_unstable();
+        .collected();
+    nodes.order();
     nodes.dedup();
     nodes
 }
@@ -261,7 +262,7 @@ fn users(book: &RuleBook, rhs: &[Weighted]) -> HashMap<Id, Vec<usize>> {
 /// Nodes made while lowering can precede older ones, so their numbers do not give this order.
 fn operands_first(book: &RuleBook) -> Vec<Id> {
     let (mut order, mut entered) = (Vec::new(), HashSet::new());
-    let mut stack: Vec<(Id, bool)> = book.rules.keys().rev().map(|&id| (id, false)).collect();
+    let mut stack: Vec<(Id, bool)> = book.rules.keys().rev().map(|&id| (id, false)).collected();
     while let Some((id, is_ready)) = stack.pop() {
         if is_ready {
             order.push(id);

@@ -13,6 +13,7 @@ mod sliding;
 mod vary;
 
 use crate::graph::{Graph, Id};
+use crate::lean::Collect;
 use crate::model::{Compose, Model};
 pub use guards::{Guards, Role, Watch};
 pub use holes::mend as mend_holes;
@@ -35,7 +36,7 @@ pub fn lower(model: &mut Model) -> Lowered {
     let contacts = sliding::add_mixtures(model);
     let mut guards = guards::find(model, &contacts);
     let residuals = model.constraints.iter().map(|it| it.value);
-    let watched: Vec<Id> = guards.signals.iter().copied().chain(residuals).collect();
+    let watched: Vec<Id> = guards.signals.iter().copied().chain(residuals).collected();
     let mut variations = vary::differentiate(model, &watched);
     let tangents = variations.signal_gradients.split_off(guards.signals.len());
     guards.constraints = constraints::linearise(model, tangents);
@@ -53,12 +54,12 @@ fn derive(graph: &mut Graph, compose: Compose, rhs: &[Id], guards: &Guards) -> R
     let rhs: Vec<_> = rhs
         .iter()
         .map(|&slope| rules.term(slope, Id::ONE))
-        .collect();
+        .collected();
     let signals: Vec<Id> = guards
         .signals
         .iter()
         .map(|&signal| rules.keep_whole(signal))
-        .collect();
+        .collected();
     let watches: Vec<_> = guards
         .watches()
         .map(|watch| {
@@ -67,13 +68,13 @@ fn derive(graph: &mut Graph, compose: Compose, rhs: &[Id], guards: &Guards) -> R
                 (watch.role == Role::Divisor).then(|| rules.keep_whole(watch.site)),
             )
         })
-        .collect();
+        .collected();
 
     let mut merged = Merger::new(rules.finish(), graph, &rhs);
     let signals = signals
         .into_iter()
         .map(|signal| merged.watched(signal))
-        .collect();
+        .collected();
     let watches = watches.into_iter().map(|((core, factor), quotient)| {
         (
             merged.watched(core),
@@ -81,7 +82,7 @@ fn derive(graph: &mut Graph, compose: Compose, rhs: &[Id], guards: &Guards) -> R
             quotient.map(|id| merged.watched(id)),
         )
     });
-    let watches = watches.collect();
+    let watches = watches.collected();
     factor::factor(&mut merged.recurrences);
     Recurrences {
         signals,

@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, HashMap, HashSet};
 
 use super::recurrences::{Composition, Finish, Outer, Term, Unit};
 use crate::graph::{Function, Graph, Id, Input, Linear, Op, Sign, Slope, linear};
+use crate::lean::{Collect, Sort};
 use crate::model::Compose;
 
 /// A term that names a node, and its weight.
@@ -126,7 +127,7 @@ impl<'a> Rules<'a> {
                 .into_iter()
                 .zip(x)
                 .map(|(sign, term)| self.term(term, unit(sign)))
-                .collect(),
+                .collected(),
             Op::Mul => self.product(x[0], x[1]),
             Op::Select => {
                 return Rule {
@@ -220,7 +221,7 @@ impl<'a> Rules<'a> {
             let remainder = self.graph.linear(Linear::Remainder(column), operands);
             self.term(remainder, weight)
         };
-        weights.map(term).collect()
+        weights.map(term).collected()
     }
 
     /// R(k) = B(k) − M(k)·x − S[M, X].
@@ -376,7 +377,7 @@ impl<'a> Rules<'a> {
     }
 
     fn sum(&mut self, mut sides: [Side; 2]) -> usize {
-        sides.sort_unstable();
+        sides.order();
         *self.known_sums.entry(sides).or_insert_with(|| {
             self.book.sums.push(sides);
             self.book.sums.len() - 1

@@ -6,6 +6,7 @@
 use std::collections::{BTreeMap, HashMap};
 
 use crate::graph::{Graph, Id, Input, Op, Sign};
+use crate::lean::Collect;
 use crate::model::{Event, Model, Quantity, Trigger, Varied};
 
 /// The most nodes times directions. Each direction copies the graph, and more would take minutes.
@@ -51,13 +52,13 @@ pub fn differentiate(model: &mut Model, signals: &[Id]) -> Variations {
         .events
         .iter_mut()
         .flat_map(|event| event.trigger.times());
-    let time_shifts: BTreeMap<Id, Vec<Id>> = schedules.map(|time| (*time, Vec::new())).collect();
+    let time_shifts: BTreeMap<Id, Vec<Id>> = schedules.map(|time| (*time, Vec::new())).collected();
     let (graph, inputs) = (&mut model.graph, &model.inputs);
     let assignments = model.events.iter().map(|event| {
         let pairs = event.assignments.iter();
         pairs
             .map(|(param, value)| (inputs.assigned[param], *value))
-            .collect()
+            .collected()
     });
     let (rhs, initial): (Vec<Id>, Vec<Id>) = model
         .states
@@ -76,7 +77,7 @@ pub fn differentiate(model: &mut Model, signals: &[Id]) -> Variations {
         .filter(|&id| matches!(graph.op(id), Op::Past { .. }));
     let delay_shifts: BTreeMap<Id, Vec<Id>> = pasts
         .map(|past| (graph.operands(past)[0], Vec::new()))
-        .collect();
+        .collected();
     let mut all = Variations {
         directions: directions.clone(),
         rhs: rhs.clone(),
@@ -85,8 +86,8 @@ pub fn differentiate(model: &mut Model, signals: &[Id]) -> Variations {
             .events
             .iter()
             .map(|event| event.resets.clone())
-            .collect(),
-        assignments: assignments.collect(),
+            .collected(),
+        assignments: assignments.collected(),
         time_shifts,
         delay_shifts,
         start_shifts: Vec::new(),
@@ -101,10 +102,10 @@ pub fn differentiate(model: &mut Model, signals: &[Id]) -> Variations {
                 .slopes
                 .iter()
                 .map(|(&held, all)| (held, all[index]))
-                .collect(),
+                .collected(),
             states: (first..first + states)
                 .map(|entry| graph.input(Input::State(entry)))
-                .collect(),
+                .collected(),
             quantity: direction.quantity,
         };
         let start_shift = seed.tangents(graph, &[model.start], Id::ZERO)[0];
@@ -112,7 +113,7 @@ pub fn differentiate(model: &mut Model, signals: &[Id]) -> Variations {
         seed.held
             .extend(inputs.origin.map(|origin| (origin, start_shift)));
         for shifts in [&mut all.time_shifts, &mut all.delay_shifts] {
-            let times: Vec<Id> = shifts.keys().copied().collect();
+            let times: Vec<Id> = shifts.keys().copied().collected();
             let tangents = seed.tangents(graph, &times, Id::ZERO);
             shifts
                 .values_mut()
@@ -201,7 +202,7 @@ fn through_jacobian(graph: &mut Graph, rhs: &[Id], seeds: &[Seed]) -> Vec<Id> {
         |by: Input| graph.tangents(rhs, |input| if input == by { Id::ONE } else { Id::ZERO });
     let columns: Vec<Vec<Id>> = (0..rhs.len())
         .map(|state| partial(Input::State(state)))
-        .collect();
+        .collected();
     let mut all = rhs.to_vec();
     for seed in seeds {
         let held = Seed {
@@ -216,7 +217,7 @@ fn through_jacobian(graph: &mut Graph, rhs: &[Id], seeds: &[Seed]) -> Vec<Id> {
             let terms: Vec<(Sign, Id)> = products
                 .chain([direct])
                 .map(|term| (Sign::Plus, term))
-                .collect();
+                .collected();
             all.push(graph.sum(terms));
         }
     }

@@ -9,6 +9,7 @@ use super::slots::Group;
 use super::values::Task;
 use super::{QUAD, WIDE, padded};
 use crate::graph::Id;
+use crate::lean::{Collect, Sort};
 
 /// The order at which shapes are compared: midway between a loose and a tight tolerance.
 const USUAL_ORDER: f64 = 20.0;
@@ -179,8 +180,8 @@ fn busy_tables(expansion: &Expansion) -> f64 {
 
 fn group_cycles(group: &Group) -> f64 {
     let load = |cells: &[usize]| {
-        let mut vectors: Vec<usize> = cells.iter().map(|cell| cell / WIDE).collect();
-        vectors.sort_unstable();
+        let mut vectors: Vec<usize> = cells.iter().map(|cell| cell / WIDE).collected();
+        vectors.order();
         vectors.dedup();
         match cells.windows(2).all(|pair| pair[1] == pair[0] + 1) {
             true => quads(cells.len()),

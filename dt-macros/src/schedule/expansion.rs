@@ -7,6 +7,7 @@ use super::memory::{Memory, Place};
 use super::slots::{Group, Source};
 use super::{LONGEST_TABLED, LONGEST_WRITTEN_SUM, QUAD, WIDE, allocate, partition};
 use crate::graph::Id;
+use crate::lean::{Collect, Sort};
 use crate::lower::{Outer, Recurrences, SeriesId, Term};
 
 /// The fewest groups that keep one loop busy, and the most that sixteen registers have room for.
@@ -74,7 +75,7 @@ impl Step {
             return None;
         };
         let sources = groups[0].slots.iter().map(|slot| slot.source);
-        Some((sources.collect(), groups[0].finish.kind()))
+        Some((sources.collected(), groups[0].finish.kind()))
     }
 }
 
@@ -146,7 +147,7 @@ impl Expansion {
                 .count()
         };
         let turned = self.sum_groups.iter().map(|&(mut group)| {
-            group.sides.sort_by_key(|&side| sharers(side, group.count));
+            group.sides.order_by_key(|&side| sharers(side, group.count));
             group
         });
         let families = partition(turned, |group| {
@@ -169,7 +170,7 @@ impl Expansion {
         let blocks = self.steps.iter().flat_map(|step| match step {
             Step::Single(series) => vec![std::slice::from_ref(series)],
             Step::Group(group) => vec![&group.members[..]],
-            Step::Table(groups) => groups.iter().map(|group| &group.members[..]).collect(),
+            Step::Table(groups) => groups.iter().map(|group| &group.members[..]).collected(),
             Step::Bell(_) => Vec::new(),
         });
         blocks.filter(|block| block[0] < self.recurrences().entries)
@@ -184,9 +185,9 @@ impl Expansion {
             .iter()
             .cloned()
             .chain(singles.map(|series| vec![series]))
-            .collect();
+            .collected();
         let is_state = |block: &[SeriesId]| block[0] < seating.recurrences.entries;
-        blocks.sort_by_key(|block| {
+        blocks.order_by_key(|block| {
             (
                 !is_state(block),
                 std::cmp::Reverse(block.len().min(QUAD + 1)),
@@ -270,7 +271,7 @@ impl Expansion {
         for mut sums in [products, squares] {
             // A pack waits for its latest operand, so operands of like depth go together.
             let recurrences = &self.seating.recurrences;
-            sums.sort_by_key(|&sum| {
+            sums.order_by_key(|&sum| {
                 recurrences.sums[sum]
                     .map(|series| recurrences.series[series].level)
                     .into_iter()
@@ -293,7 +294,7 @@ impl Expansion {
                 });
             }
         }
-        self.packs.sort_by_key(|pack| pack.products == 0);
+        self.packs.order_by_key(|pack| pack.products == 0);
     }
 
     fn order_steps(&mut self) {
@@ -307,7 +308,7 @@ impl Expansion {
             .iter()
             .cloned()
             .chain(singles.map(|series| vec![series]))
-            .collect();
+            .collected();
         for members in blocks {
             let series = &self.seating.recurrences.series;
             let level = members
@@ -357,7 +358,7 @@ impl Expansion {
             };
             let group = BellGroup {
                 outer: recurrences.compositions[sites[0]].outer,
-                sites: sites.iter().map(with_table).collect(),
+                sites: sites.iter().map(with_table).collected(),
             };
             steps
                 .entry((level(sites[0]), true))
@@ -367,7 +368,7 @@ impl Expansion {
         self.bell_tables = tables.len();
         steps
             .values_mut()
-            .for_each(|level| level.sort_by_cached_key(Step::branches));
+            .for_each(|level| level.order_by_key(Step::branches));
         for step in steps.into_values().flatten() {
             match (self.steps.last_mut(), step) {
                 (Some(Step::Table(table)), Step::Table(more)) => table.extend(more),

@@ -6,6 +6,7 @@ use num_traits::ToPrimitive;
 
 use super::LONGEST_WRITTEN_SUM;
 use crate::graph::{Function, Graph, Id, Linear, Op, Sign, Variation, linear};
+use crate::lean::Collect;
 
 /// Up to this many halves, a root and products beat the general power.
 const MOST_HALVES: u32 = 9;
@@ -81,7 +82,7 @@ pub fn calculations(
                             }
                             (sign, vec![term])
                         });
-                let terms: Vec<(Sign, Vec<Id>)> = terms.collect();
+                let terms: Vec<(Sign, Vec<Id>)> = terms.collected();
                 if is_long {
                     long_dot(graph, terms, &mut operands)
                 } else {
@@ -154,7 +155,7 @@ fn dot(mut terms: Vec<(Sign, Vec<Id>)>, operands: &mut Vec<Id>) -> Formula {
         terms
             .iter()
             .map(|(sign, factors)| (*sign, factors.len()))
-            .collect(),
+            .collected(),
     )
 }
 
@@ -185,7 +186,7 @@ fn solved(graph: &mut Graph, row: usize, operands: &mut Vec<Id>) -> Formula {
         .filter(|&(_, term)| term != Id::ZERO);
     let terms: Vec<_> = pairs
         .map(|(weight, term)| (Sign::Plus, vec![weight, term]))
-        .collect();
+        .collected();
     if terms.len() > LONGEST_WRITTEN_SUM {
         long_dot(graph, terms, operands)
     } else {

@@ -8,6 +8,7 @@ use std::collections::HashMap;
 
 use super::{LEAST_WIDE_GROUP, LONGEST_WRITTEN_SUM, WIDE, are_distinct, padded, partition};
 use crate::graph::Id;
+use crate::lean::{Collect, Sort};
 use crate::lower::{Finish, Recurrences, SeriesId, Term};
 
 /// A sum with a polynomial of at most this degree has too few terms to be worth a lane.
@@ -56,7 +57,7 @@ impl Seating {
             .series
             .iter()
             .map(|series| series.is_watched || series.level == 0)
-            .collect();
+            .collected();
         recurrences
             .sums
             .iter()
@@ -102,7 +103,7 @@ impl Seating {
         let series = &self.recurrences.series[id];
         let is_in_rows = |&(term, _): &(Term, Id)| matches!(term, Term::Series(series) if self.is_stored[series]);
         let sources = match series.finish {
-            Finish::Select(_) => series.terms.iter().map(is_in_rows).collect(),
+            Finish::Select(_) => series.terms.iter().map(is_in_rows).collected(),
             _ => Vec::new(),
         };
         (series.level, series.finish.kind(), sources)
@@ -111,7 +112,7 @@ impl Seating {
     fn seat_sums(&mut self) {
         for sum in 0..self.recurrences.sums.len() {
             let mut sides = self.recurrences.sums[sum];
-            sides.sort_by_key(|&series| (self.kind(series), series));
+            sides.order_by_key(|&series| (self.kind(series), series));
             self.recurrences.sums[sum] = sides;
         }
         // Products come before squares, and deep ones first: they have most to lose from a copy.
@@ -140,7 +141,7 @@ impl Seating {
         }
         let unseated: Vec<usize> = (0..self.sum_seats.len())
             .filter(|&sum| self.sum_seats[sum].is_none())
-            .collect();
+            .collected();
         // Packs need their operands in variables to be quick.
         if unseated.len() > MOST_PACKED || self.shape.is_tabled {
             for part in partition(unseated, |&sum| self.is_square(sum)) {
@@ -169,7 +170,7 @@ impl Seating {
                 turn
             })
         };
-        by_blocks.into_iter().flat_map(split_further).collect()
+        by_blocks.into_iter().flat_map(split_further).collected()
     }
 
     /// Splits unless the parts would waste many lanes.
@@ -189,7 +190,7 @@ impl Seating {
         let side_of = |seating: &Self, sums: &[usize], side: usize| -> Vec<SeriesId> {
             sums.iter()
                 .map(|&sum| seating.recurrences.sums[sum][side])
-                .collect()
+                .collected()
         };
         let is_seated = |side: &usize| {
             side_of(self, &sums, *side)
@@ -197,7 +198,7 @@ impl Seating {
                 .all(|&series| self.seats[series].is_some())
         };
         let leading = [1, 0].into_iter().find(is_seated).unwrap_or(0);
-        sums.sort_by_key(|&sum| {
+        sums.order_by_key(|&sum| {
             let series = self.recurrences.sums[sum][leading];
             (self.seats[series], series)
         });
@@ -252,7 +253,7 @@ impl Seating {
                 self.recurrences
                     .push(vec![(Term::Series(series), Id::ONE)], Finish::Add)
             })
-            .collect();
+            .collected();
         self.seats.resize(self.recurrences.series.len(), None);
         self.is_stored.resize(self.recurrences.series.len(), true);
         self.seat_block(copies)
@@ -299,13 +300,13 @@ impl Seating {
                     .terms
                     .iter()
                     .map(|&(term, _)| self.seat_of(term).map(|(is_sum, seat)| (is_sum, seat.0)))
-                    .collect();
-                blocks.sort_unstable();
+                    .collected();
+                blocks.order();
                 blocks.dedup();
                 blocks
             };
             for mut part in self.split_if_cheap(class, blocks_read) {
-                part.sort_by_key(|&id| (self.leading_seat(id), id));
+                part.order_by_key(|&id| (self.leading_seat(id), id));
                 self.seat_block(part);
             }
         }

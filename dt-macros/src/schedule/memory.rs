@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 
 use super::allocate;
+use crate::lean::Collect;
 use crate::lower::{Recurrences, Term};
 
 /// The cell of `now` that is never written.
@@ -38,7 +39,7 @@ impl Memory {
             places: HashMap::from([(Term::Zero, Place::Now(ZERO))]),
             is_read: series
                 .map(|series| series.is_watched || series.level == 0)
-                .collect(),
+                .collected(),
             now_cells: ZERO + 1,
         }
     }

@@ -16,6 +16,7 @@ pub mod size;
 mod slots;
 mod values;
 
+use crate::lean::{Collect, Sort};
 use crate::lower::{Guards, Lowered, Recurrences, Variations};
 use crate::model::Model;
 pub use cost::Cost;
@@ -127,11 +128,11 @@ fn partition<T, K: Ord>(
     for item in items {
         parts.entry(key(&item)).or_default().push(item);
     }
-    parts.into_values().collect()
+    parts.into_values().collected()
 }
 
 fn are_distinct<T: Copy + Ord>(items: &[T]) -> bool {
     let mut sorted = items.to_vec();
-    sorted.sort_unstable();
+    sorted.order();
     sorted.windows(2).all(|pair| pair[0] != pair[1])
 }

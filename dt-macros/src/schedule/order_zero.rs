@@ -8,6 +8,7 @@ use super::sheet::Sheet;
 use super::values::{Operand, Task, Values};
 use crate::graph::{Graph, Id, Input, Op, Variation};
 use crate::inputs::{Recall, needs};
+use crate::lean::Collect;
 use crate::lower::{Guards, Role, Variations};
 use crate::model::{Model, Program};
 
@@ -55,7 +56,7 @@ impl OrderZero {
         let recalls = needs(model, guards, variations, &mut roots);
         let inputs = prepared_inputs(model, variations);
         let graph = &mut model.graph;
-        let is_switch: std::collections::HashSet<Id> = guards.switches.iter().copied().collect();
+        let is_switch: std::collections::HashSet<Id> = guards.switches.iter().copied().collected();
         let is_prepared =
             |graph: &Graph, id| graph.variation(id) == Variation::Fixed || is_leaf(graph, id);
         let mut evaluated = Sheet::new(graph, roots, |graph, id| {
@@ -63,13 +64,13 @@ impl OrderZero {
         });
         let mut demanded: BTreeMap<Program, Sheet> = (demands.into_iter())
             .map(|(program, roots)| (program, Sheet::new(graph, roots, is_prepared)))
-            .collect();
+            .collected();
 
         let mut fixed: Vec<Id> = evaluated
             .inputs()
             .chain(demanded.values().flat_map(Sheet::inputs))
             .filter(|&id| graph.variation(id) == Variation::Fixed)
-            .collect();
+            .collected();
         fixed.push(model.start);
         fixed.extend(variations.initial.iter().chain(&variations.start_shifts));
         fixed.extend(inputs);
@@ -103,7 +104,7 @@ impl OrderZero {
             .iter()
             .chain(outputs.iter().map(|(list, _)| list))
             .cloned()
-            .collect();
+            .collected();
         let mut evaluate = evaluated.place(graph, &mut values, wanted);
         for (list, output) in outputs {
             let first = match output {
@@ -136,7 +137,7 @@ impl OrderZero {
         }
         let mut programs: BTreeMap<Program, Vec<Task>> = (demanded.iter_mut())
             .map(|(&program, sheet)| (program, sheet.place(graph, &mut values, Vec::new())))
-            .collect();
+            .collected();
         prepare.append(&mut values.fixed_copies);
         programs.insert(Program::Prepare, prepare);
         programs.retain(|_, tasks| !tasks.is_empty());
@@ -179,8 +180,8 @@ fn demands(model: &Model, variations: &Variations) -> Vec<(Program, Vec<Id>)> {
         .chain(variations.signal_gradients.concat());
     let outputs = model.outputs.iter().map(|output| output.value);
     let mut demands: Vec<(Program, Vec<Id>)> = vec![
-        (Program::React, reactions.collect()),
-        (Program::Outputs, outputs.collect()),
+        (Program::React, reactions.collected()),
+        (Program::Outputs, outputs.collected()),
     ];
     for (program, roots) in &mut demands {
         roots.extend(lookup_arguments(model, *program));
@@ -219,7 +220,7 @@ fn prepared_inputs(model: &Model, variations: &Variations) -> Vec<Id> {
     let fixed = lists.chain(variations.time_shifts.keys()).copied();
     fixed
         .chain(lookup_arguments(model, Program::Prepare))
-        .collect()
+        .collected()
 }
 
 fn is_leaf(graph: &Graph, id: Id) -> bool {
@@ -330,13 +331,16 @@ fn outputs(
         .state_blocks()
         .map(|states| {
             (
-                states.iter().map(|&entry| variations.rhs[entry]).collect(),
+                states
+                    .iter()
+                    .map(|&entry| variations.rhs[entry])
+                    .collected(),
                 Output::Rhs {
                     column: expansion.index_of(states[0]),
                 },
             )
         })
-        .collect();
+        .collected();
     let together = if guards.signals.len() > super::QUAD {
         guards.signals.len()
     } else {

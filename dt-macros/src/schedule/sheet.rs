@@ -6,6 +6,7 @@ use super::formula::{Calculation, Formula, calculations};
 use super::values::{Operand, Task, Values};
 use super::{WIDE, are_distinct, partition};
 use crate::graph::{Graph, Id, Sign, Variation};
+use crate::lean::{Collect, Sort};
 
 /// Fewer like calculations than this are quicker one by one, unless they are wanted side by side.
 const LEAST_GROUP: usize = 6;
@@ -79,7 +80,7 @@ impl Sheet {
     }
 
     pub fn operand(&self, values: &Values, lanes: &[Id]) -> Operand {
-        Operand(lanes.iter().map(|&id| self.cell(values, id)).collect())
+        Operand(lanes.iter().map(|&id| self.cell(values, id)).collected())
     }
 
     /// Gives every result a cell, where possible so that each list in `wanted` is side by side.
@@ -89,7 +90,7 @@ impl Sheet {
             let list: Vec<Id> = list
                 .iter()
                 .map(|id| *self.calls.get(id).unwrap_or(id))
-                .collect();
+                .collected();
             if self.is_free_block(&list) {
                 let operands = self.lined_up(&list).1.into_iter();
                 wanted.extend(operands.filter(|lanes| {
@@ -108,23 +109,23 @@ impl Sheet {
                 class.into_iter().for_each(|id| self.seat(values, vec![id]));
                 continue;
             }
-            class.sort_by_cached_key(|id| {
+            class.order_by_key(|id| {
                 let moving = self.calculations[id]
                     .operands
                     .iter()
                     .filter(|&&operand| graph.variation(operand) > Variation::Fixed);
                 moving
                     .map(|&operand| self.cell(values, operand))
-                    .collect::<Vec<_>>()
+                    .collected::<Vec<_>>()
             });
             self.seat(values, class);
         }
         let mut blocks = std::mem::take(&mut self.blocks);
-        blocks.sort_by_key(|block| self.levels[&block[0]]);
+        blocks.order_by_key(|block| self.levels[&block[0]]);
         blocks
             .iter()
             .map(|block| self.task(graph, values, block))
-            .collect()
+            .collected()
     }
 
     /// Calculations of one class can share a task.
@@ -153,7 +154,7 @@ impl Sheet {
         let companions: Vec<Id> = block
             .iter()
             .flat_map(|id| self.calculations[id].companions.iter().copied())
-            .collect();
+            .collected();
         // The elimination works on a copy of the matrix, beside the inverse.
         let is_inverse = matches!(self.calculations[&block[0]].formula, Formula::Invert(_));
         let room = companions.len() * if is_inverse { 2 } else { 1 };
@@ -184,7 +185,7 @@ impl Sheet {
             .first()
             .map(|companion| self.cells[companion]);
         Task {
-            operands: operands.collect(),
+            operands: operands.collected(),
             formula,
             count: block.len(),
             result: self.cells[&block[0]],
@@ -194,7 +195,7 @@ impl Sheet {
 
     /// One formula for a whole block, and the lanes of each of its operands.
     fn lined_up(&self, block: &[Id]) -> (Formula, Vec<Vec<Id>>) {
-        let members: Vec<&Calculation> = block.iter().map(|id| &self.calculations[id]).collect();
+        let members: Vec<&Calculation> = block.iter().map(|id| &self.calculations[id]).collected();
         if members
             .iter()
             .any(|member| member.formula != members[0].formula)
@@ -210,21 +211,25 @@ impl Sheet {
             members
                 .iter()
                 .map(|member| *member.operands.get(index).unwrap_or(&Id::ZERO))
-                .collect()
+                .collected()
         };
-        (members[0].formula.clone(), (0..count).map(lanes).collect())
+        (
+            members[0].formula.clone(),
+            (0..count).map(lanes).collected(),
+        )
     }
 }
 
 /// Unlike signs become a factor of ±1, missing factors 1, and missing terms 0.
 fn line_up_dots(members: &[&Calculation]) -> (Formula, Vec<Vec<Id>>) {
-    let products: Vec<Vec<(Sign, &[Id])>> = members.iter().map(|member| products(member)).collect();
+    let products: Vec<Vec<(Sign, &[Id])>> =
+        members.iter().map(|member| products(member)).collected();
     let (mut shape, mut operands) = (Vec::new(), Vec::new());
     for index in 0..products.iter().map(Vec::len).max().unwrap_or(0) {
         let terms: Vec<(Sign, &[Id])> = products
             .iter()
             .map(|terms| *terms.get(index).unwrap_or(&(Sign::Plus, &[Id::ZERO])))
-            .collect();
+            .collected();
         let (before, is_alike) = (
             operands.len(),
             terms.iter().all(|term| term.0 == terms[0].0),
@@ -240,7 +245,7 @@ fn line_up_dots(members: &[&Calculation]) -> (Formula, Vec<Vec<Id>>) {
                             Id::MINUS_ONE
                         }
                     })
-                    .collect(),
+                    .collected(),
             );
         }
         for from_end in (1..=terms.iter().map(|term| term.1.len()).max().unwrap_or(0)).rev() {
@@ -253,7 +258,7 @@ fn line_up_dots(members: &[&Calculation]) -> (Formula, Vec<Vec<Id>>) {
                             .checked_sub(from_end)
                             .map_or(Id::ONE, |at| factors[at])
                     })
-                    .collect(),
+                    .collected(),
             );
         }
         shape.push((
@@ -272,5 +277,5 @@ fn products(calculation: &Calculation) -> Vec<(Sign, &[Id])> {
     shape
         .iter()
         .map(|&(sign, count)| (sign, rest.split_off(..count).unwrap_or_default()))
-        .collect()
+        .collected()
 }

@@ -10,6 +10,7 @@ use super::expansion::{Expansion, Step};
 use super::formula::Formula;
 use super::values::Task;
 use super::{LONGEST_TABLED, WIDE};
+use crate::lean::{Collect, Sort};
 
 /// The most code for an expansion, or for a program of order 0: some seconds of the optimiser.
 /// Beyond it the small parts become loops over tables, which run more slowly.
@@ -42,8 +43,8 @@ pub fn tabled_tasks(tasks: &[Task]) -> Vec<bool> {
     let work = |index: usize| tasks[index].count * tasks[index].operands.len();
     let mut large: Vec<usize> = (0..tasks.len())
         .filter(|&index| work(index) > LONGEST_TABLED)
-        .collect();
-    large.sort_by_key(|&index| Reverse(work(index) / of_task(&tasks[index])));
+        .collected();
+    large.order_by_key(|&index| Reverse(work(index) / of_task(&tasks[index])));
     let mut code = 0;
     for index in large {
         code += of_task(&tasks[index]);

@@ -4,6 +4,7 @@ use super::LONGEST_WRITTEN_SUM;
 use super::groups::Seating;
 use super::memory::{Memory, Place};
 use crate::graph::Id;
+use crate::lean::{Collect, Sort};
 use crate::lower::{Finish, SeriesId, Term};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -42,12 +43,12 @@ impl Group {
                     Finish::Scale(value) | Finish::Select(value) => Some(value),
                     _ => None,
                 });
-        let controls = controls.collect();
+        let controls = controls.collected();
         let terms: Vec<_> = members
             .iter()
             .enumerate()
             .map(|(lane, &member)| placed_terms(seating, memory, member, lane, members.len()))
-            .collect();
+            .collected();
         let slot = |source: Source, lanes: Vec<Option<&(Source, usize, Id)>>| {
             // A weight of zero needs a finite term: the first state, or the cell that stays zero.
             let (cells, weights) = lanes
@@ -65,20 +66,22 @@ impl Group {
             slots.extend((0..2).map(|branch| {
                 slot(
                     terms[0][branch].0,
-                    terms.iter().map(|terms| terms.get(branch)).collect(),
+                    terms.iter().map(|terms| terms.get(branch)).collected(),
                 )
             }));
         } else {
             for source in [Source::Time, Source::Row, Source::Mean, Source::Now] {
                 let own: Vec<Vec<_>> = terms
                     .iter()
-                    .map(|terms| terms.iter().filter(|term| term.0 == source).collect())
-                    .collect();
+                    .map(|terms| terms.iter().filter(|term| term.0 == source).collected())
+                    .collected();
                 let count = own.iter().map(Vec::len).max().unwrap_or(0);
                 slots.extend((0..count).map(|index| {
                     slot(
                         source,
-                        own.iter().map(|terms| terms.get(index).copied()).collect(),
+                        own.iter()
+                            .map(|terms| terms.get(index).copied())
+                            .collected(),
                     )
                 }));
             }
@@ -110,7 +113,7 @@ fn placed_terms(
     let series = &seating.recurrences.series[member];
     let mut terms = series.terms.clone();
     if !matches!(series.finish, Finish::Select(_)) {
-        terms.sort_by_key(|&(term, weight)| {
+        terms.order_by_key(|&(term, weight)| {
             let seat = seating.seat_of(term);
             let distance = seat.map(|(_, (_, other))| (other + lanes - lane) % lanes);
             (
@@ -129,5 +132,5 @@ fn placed_terms(
             Place::Now(cell) => (Source::Now, cell, weight),
         },
     };
-    terms.into_iter().map(place).collect()
+    terms.into_iter().map(place).collected()
 }

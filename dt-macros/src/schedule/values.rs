@@ -5,6 +5,7 @@ use std::collections::HashMap;
 use super::formula::Formula;
 use super::{WIDE, allocate};
 use crate::graph::{Graph, Id, Op};
+use crate::lean::{Collect, Sort};
 
 /// The cell of each lane.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -20,7 +21,7 @@ impl Operand {
     }
 
     fn run(first: usize, count: usize) -> Self {
-        Operand((first..first + count).collect())
+        Operand((first..first + count).collected())
     }
 }
 
@@ -80,8 +81,8 @@ impl Values {
             .filter(|&id| matches!(graph.op(id), Op::Constant(_)));
         self.literals = constants
             .chain([Id::ZERO, Id::ONE, Id::MINUS_ONE])
-            .collect();
-        self.literals.sort_unstable();
+            .collected();
+        self.literals.order();
         self.literals.dedup();
         self.first_literal = self.allocate(self.literals.len());
         self.cells

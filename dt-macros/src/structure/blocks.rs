@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::forms::Form;
 use crate::graph::{Graph, Id, linear};
+use crate::lean::{Collect, Sort};
 
 /// The most rates in one block. Its inverse is dense, and each entry is a term of a recurrence.
 pub const LARGEST_BLOCK: usize = 200;
@@ -21,26 +22,28 @@ pub fn solve(
             .keys()
             .copied()
             .filter(|column| columns.contains(column))
-            .collect()
+            .collected()
     };
-    let pattern: Vec<Vec<usize>> = rows.iter().map(own_columns).collect();
+    let pattern: Vec<Vec<usize>> = rows.iter().map(own_columns).collected();
     let mut owners = BTreeMap::new();
     for row in 0..rows.len() {
         let is_matched = assign(&pattern, row, &mut owners, &mut BTreeSet::new());
         assert!(is_matched, "a regular matrix has a transversal");
     }
     let needs: Vec<Vec<usize>> = (pattern.iter())
-        .map(|row| row.iter().map(|column| owners[column]).collect())
-        .collect();
-    let column_of: BTreeMap<usize, usize> =
-        owners.iter().map(|(&column, &row)| (row, column)).collect();
+        .map(|row| row.iter().map(|column| owners[column]).collected())
+        .collected();
+    let column_of: BTreeMap<usize, usize> = owners
+        .iter()
+        .map(|(&column, &row)| (row, column))
+        .collected();
 
     let mut known = BTreeMap::new();
     for block in components(&needs) {
         if block.len() > LARGEST_BLOCK {
             return Err((block[0], block.len()));
         }
-        let columns: BTreeSet<usize> = block.iter().map(|row| column_of[row]).collect();
+        let columns: BTreeSet<usize> = block.iter().map(|row| column_of[row]).collected();
         let (mut entries, mut right) = (Vec::new(), Vec::new());
         for (form, _) in block.iter().map(|&row| &rows[row]) {
             entries.extend(
@@ -102,7 +105,7 @@ fn components(needs: &[Vec<usize>]) -> Vec<Vec<usize>> {
             component
                 .iter()
                 .for_each(|&row| search.depths[row] = Some(usize::MAX));
-            component.sort_unstable();
+            component.order();
             search.found.push(component);
         }
         lowest

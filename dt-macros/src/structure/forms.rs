@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use crate::graph::{Graph, Id, Input, Op, Point, Residue, Sign};
+use crate::lean::Collect;
 use crate::model::State;
 
 /// `rest` + Σ coefficient·rate, with the rates by their numbers.
@@ -40,12 +41,12 @@ impl Form {
     ) -> Form {
         let rates: BTreeSet<usize> = forms
             .flat_map(|form| form.coefficients.keys().copied())
-            .collect();
+            .collected();
         Form {
             coefficients: rates
                 .into_iter()
                 .map(|rate| (rate, part(Some(rate))))
-                .collect(),
+                .collected(),
             rest: part(None),
         }
     }
@@ -63,13 +64,13 @@ impl Forms {
             (
                 rate,
                 Some(Form {
-                    coefficients: BTreeMap::from([(number, Id::ONE)]),
+                    coefficients: [(number, Id::ONE)].into_iter().collected(),
                     rest: Id::ZERO,
                 }),
             )
         };
         Forms {
-            known: rates.iter().enumerate().map(itself).collect(),
+            known: rates.iter().enumerate().map(itself).collected(),
             anywhere: Point::default(),
         }
     }
@@ -84,7 +85,7 @@ impl Forms {
 
     fn of_node(&self, graph: &mut Graph, id: Id) -> Option<Form> {
         let x = graph.operands(id).iter().map(|x| self.known[x].as_ref());
-        let x: Vec<&Form> = x.collect::<Option<_>>()?;
+        let x: Vec<&Form> = x.collected::<Option<_>>()?;
         let is_free = |position: usize| x[position].coefficients.is_empty();
         if (0..x.len()).all(is_free) {
             return Some(Form {
@@ -131,7 +132,7 @@ impl Forms {
     pub fn sample(&mut self, graph: &Graph, form: &mut Form) -> BTreeMap<usize, Residue> {
         (form.coefficients).retain(|_, &mut id| self.anywhere.value(graph, id) != Residue::ZERO);
         let value = |(&rate, &id): (&usize, &Id)| (rate, self.anywhere.value(graph, id));
-        form.coefficients.iter().map(value).collect()
+        form.coefficients.iter().map(value).collected()
     }
 
     /// Whether a constraint holds everywhere, or no state can make it hold.

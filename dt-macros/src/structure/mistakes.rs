@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use super::blocks::LARGEST_BLOCK;
 use crate::graph::{Id, Op};
+use crate::lean::Collect;
 use crate::model::{Model, Quantity, Residual};
 
 /// The most names in one list of a message.
@@ -29,8 +30,8 @@ impl Names {
             format!("{}{prime}", model.states[state].name)
         };
         Names {
-            unknowns: rates.iter().map(name).collect(),
-            equations: equations.iter().map(|it| it.text.clone()).collect(),
+            unknowns: rates.iter().map(name).collected(),
+            equations: equations.iter().map(|it| it.text.clone()).collected(),
         }
     }
 
@@ -71,7 +72,7 @@ impl Names {
             .iter()
             .enumerate()
             .filter(|(rate, _)| !known.contains_key(rate));
-        let open: Vec<String> = open.map(|(_, name)| name.clone()).collect();
+        let open: Vec<String> = open.map(|(_, name)| name.clone()).collected();
         let reason = index.map_or(
             "repeats or contradicts the other equations".into(),
             |index| format!("fixes no unknown, even when differentiated {index} times"),
@@ -162,7 +163,7 @@ fn counted(names: &[String], noun: &str) -> String {
 
 /// The elements of a vector equation share their words, which are given once.
 fn quoted(names: &[String]) -> String {
-    let mut names: Vec<String> = names.iter().map(|name| format!("`{name}`")).collect();
+    let mut names: Vec<String> = names.iter().map(|name| format!("`{name}`")).collected();
     names.dedup();
     if names.len() > MOST_NAMED {
         names.splice(MOST_NAMED - 1..names.len() - 1, ["…".to_owned()]);

@@ -11,6 +11,7 @@ mod mistakes;
 mod rank;
 
 use crate::graph::{Id, Input, rewrite};
+use crate::lean::Collect;
 use crate::lower::mend_holes;
 use crate::model::{Model, Residual};
 use forms::{Form, Forms};
@@ -62,7 +63,7 @@ pub fn reduce(
     });
     replace_rates(
         model,
-        rates.iter().map(|&(_, rate)| rate).zip(slopes).collect(),
+        rates.iter().map(|&(_, rate)| rate).zip(slopes).collected(),
     );
     solved.map(drop)
 }
@@ -101,12 +102,12 @@ fn solve(
         let sources = |row: &Row| (row.form.clone(), equations[row.equation].text.as_str());
         let known = blocks::solve(
             graph,
-            &rows.iter().map(sources).collect::<Vec<_>>(),
+            &rows.iter().map(sources).collected::<Vec<_>>(),
             &echelon.pivots(),
         )
         .map_err(|(row, size)| names.large_block(rows[row].equation, size))?;
         if dependent.is_empty() {
-            return Ok(known.into_values().collect());
+            return Ok(known.into_values().collected());
         }
         for Row { equation, form } in dependent {
             let text = equations[equation].text.clone();
@@ -134,7 +135,7 @@ fn solve(
 }
 
 fn replace_rates(model: &mut Model, slopes: Vec<(Id, Id)>) {
-    let roots: Vec<Id> = model.expressions().map(|id| *id).collect();
+    let roots: Vec<Id> = model.expressions().map(|id| *id).collected();
     let nodes = model.graph.reachable(roots);
     let rewritten = rewrite(&mut model.graph, &nodes, &slopes);
     model.expressions().for_each(|id| *id = rewritten.of(*id));

@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use crate::graph::Residue;
+use crate::lean::Collect;
 
 /// Rows by their first column, in which each has a 1 that is left out.
 #[derive(Default)]
@@ -31,6 +32,6 @@ impl Echelon {
 
     /// Columns in which the rows so far make a regular matrix.
     pub fn pivots(&self) -> BTreeSet<usize> {
-        self.0.keys().copied().collect()
+        self.0.keys().copied().collected()
     }
 }

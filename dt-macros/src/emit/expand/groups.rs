@@ -7,6 +7,7 @@ use crate::emit::loads::{for_each_vector, offset};
 use crate::emit::tabled::Table;
 use crate::emit::tasks::long_sum;
 use crate::graph::Id;
+use crate::lean::Collect;
 use crate::lower::{Finish, Outer, Term};
 use crate::schedule::{BellGroup, Group, Operand, Place, Slot, Source};
 
@@ -19,7 +20,7 @@ impl Writer<'_> {
                 .slots
                 .chunks(1)
                 .map(|branch| self.slots(l, branch))
-                .collect(),
+                .collected(),
             _ if group.is_long() => vec![self.long_slots(l, &group.slots)],
             _ => vec![self.slots(l, &group.slots)],
         };
@@ -45,7 +46,7 @@ impl Writer<'_> {
             .members
             .iter()
             .filter_map(|&member| self.whole_power(member))
-            .collect();
+            .collected();
         if !powers.is_empty() {
             self.body += &format!(
                 "powers_at_zero(backend, values, coefficients, k, &[{}]);\n",
@@ -102,17 +103,17 @@ impl Writer<'_> {
                 _ => self.order_zero.weights[&slot.weights].clone(),
             });
             let (weights, cells): (Vec<_>, Vec<_>) = (
-                weights.collect(),
+                weights.collected(),
                 slots
                     .iter()
                     .map(|slot| Operand(slot.cells.clone()))
-                    .collect(),
+                    .collected(),
             );
             let mut sum = |source: &str| {
                 Expr::Computed(long_sum(
                     self.tables,
-                    &weights.iter().collect::<Vec<_>>(),
-                    (source, &cells.iter().collect::<Vec<_>>()),
+                    &weights.iter().collected::<Vec<_>>(),
+                    (source, &cells.iter().collected::<Vec<_>>()),
                 ))
             };
             let factors = match slots[0].source {
@@ -186,7 +187,7 @@ impl Writer<'_> {
         let rate = |&(site, ..): &(usize, usize, bool)| {
             Some((site, self.expansion.recurrences().linear_rate(site)?))
         };
-        if let Some(linear) = group.sites.iter().map(rate).collect::<Option<Vec<_>>>() {
+        if let Some(linear) = group.sites.iter().map(rate).collected::<Option<Vec<_>>>() {
             return linear
                 .into_iter()
                 .for_each(|(site, rate)| self.linear_composition(site, rate));

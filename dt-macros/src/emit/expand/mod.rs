@@ -11,6 +11,7 @@ use super::expression::{Expr, Lanes, Total};
 use super::list;
 use super::loads::{Tables, for_each_vector, offset};
 use crate::graph::Id;
+use crate::lean::{Collect, Sort};
 use crate::lower::{Finish, SeriesId, Term};
 use crate::schedule::{Expansion, OrderZero, Pack, Place, QUAD, Schedule, Step};
 
@@ -59,11 +60,11 @@ pub fn write(schedule: &Schedule, tables: &mut Tables) -> String {
         body,
         ..
     } = writer;
-    let factors: String = factors.into_iter().map(definition).collect();
+    let factors: String = factors.into_iter().map(definition).collected();
     let weights: String = weights
         .iter()
         .map(|cell| format!("let w{cell} = one.load(values, {cell});\n"))
-        .collect();
+        .collected();
     format!(
         "let Frame {{ values, coefficients, now, tables, scratch, scale, dither }} = frame;
         let (values, coefficients, now) = (&values[..{}], coefficients.as_chunks_mut::<{}>().0, &mut now[..{}]);
@@ -136,7 +137,7 @@ fn follows_sums(expansion: &Expansion, series: SeriesId) -> bool {
 fn by_arrival(expansion: &Expansion, sum: usize) -> [SeriesId; 2] {
     let recurrences = expansion.recurrences();
     let mut sides = recurrences.sums[sum];
-    sides.sort_by_key(|&side| {
+    sides.order_by_key(|&side| {
         (
             follows_sums(expansion, side),
             recurrences.series[side].level,
@@ -166,7 +167,7 @@ impl Writer<'_> {
                     None
                 }
             })
-            .collect();
+            .collected();
         for states in self.expansion.state_blocks() {
             let (id, count) = (states[0], states.len());
             let (l, column) = (Lanes::of(count), self.expansion.index_of(id));
@@ -354,7 +355,7 @@ impl Writer<'_> {
                     .into_iter()
                     .chain(average)
                     .chain([self.term(term)])
-                    .collect::<Vec<_>>(),
+                    .collected::<Vec<_>>(),
             );
         }
         total.finish()
@@ -371,7 +372,7 @@ impl Writer<'_> {
             vec![self.total(&terms[..1]), self.total(&terms[1..])]
         } else {
             // The latest to arrive is added last, to keep the chain from order to order short.
-            terms.sort_by_key(|&(term, weight)| {
+            terms.order_by_key(|&(term, weight)| {
                 let is_late = match term {
                     Term::Sum(sum) | Term::Mean(sum) => Some(is_late(self.expansion, sum)),
                     _ => None,

@@ -10,6 +10,7 @@ use super::{Checker, counted};
 use crate::front::source::Place;
 use crate::front::syntax::Keyword;
 use crate::graph::{Graph, Id, Input, Op, Sign, rewrite};
+use crate::lean::Collect;
 use crate::model::{Boundary, Condition, Guess, Point, Quantity, Varied};
 
 pub fn check_conditions<'a>(
@@ -19,7 +20,7 @@ pub fn check_conditions<'a>(
 ) {
     let unknowns: Vec<(usize, &Element)> = (parameters.iter().copied().enumerate())
         .filter(|(_, element)| element.declaration.keyword == Keyword::Unknown)
-        .collect();
+        .collected();
     let all = read_conditions(checker, written, unknowns.len());
     if checker.points.len() < 2 {
         return check_initial(checker, &all, unknowns.first().map(|it| it.1));
@@ -71,7 +72,7 @@ pub fn check_conditions<'a>(
         text: checker.quote(it.place),
         time: it.time,
     };
-    let points = checker.points.iter().map(point).collect();
+    let points = checker.points.iter().map(point).collected();
     let unknowns = unknowns.iter().map(|(number, element)| Varied {
         name: element.label(),
         quantity: Quantity::Param(*number),
@@ -84,8 +85,8 @@ pub fn check_conditions<'a>(
     let boundary = Boundary {
         points,
         conditions: conditions(checker, &all, start),
-        unknowns: unknowns.collect(),
-        guesses: guesses.collect(),
+        unknowns: unknowns.collected(),
+        guesses: guesses.collected(),
         profiles: with_derivatives(checker, &all.profiles),
     };
     checker.model.boundary = Some(boundary);
@@ -97,7 +98,7 @@ fn first_point(checker: &Checker, guesses: &[Pin]) -> usize {
     let times = checker.points.iter().enumerate();
     let known: Vec<(usize, f64)> = times
         .filter_map(|(at, it)| Some((at, approximate(&checker.model.graph, it.time, 0)?)))
-        .collect();
+        .collected();
     let guessed = (guesses.first())
         .filter(|_| known.len() < checker.points.len())
         .and_then(|guess| checker.points.iter().position(|it| it.time == guess.time));
@@ -182,7 +183,7 @@ fn approximate(graph: &Graph, id: Id, depth: usize) -> Option<f64> {
     let operands = graph.operands(id).iter();
     let x: Vec<f64> = operands
         .map(|&id| approximate(graph, id, depth + 1))
-        .collect::<Option<_>>()?;
+        .collected::<Option<_>>()?;
     Some(match graph.op(id) {
         Op::Pi => std::f64::consts::PI,
         Op::Sum(signs) => signs

@@ -15,6 +15,7 @@ use super::written::{Written, as_point, list_shape};
 use crate::front::source::Place;
 use crate::front::syntax::{Expr, Form, Reference};
 use crate::graph::{Id, Input, Variation};
+use crate::lean::Sort;
 
 /// A state's value at one time.
 #[derive(Clone, Copy)]
@@ -118,7 +119,7 @@ fn read_condition<'a>(checker: &mut Checker<'a>, sides: Sides<'a>, all: &mut Con
         return;
     };
     let mut terms = [(first, left.place), (second, right.place)];
-    terms.sort_by_key(|(_, place)| place.start);
+    terms.order_by_key(|(_, place)| place.start);
     for &residual in difference(checker, &terms, scope)
         .iter()
         .flat_map(Value::elements)

@@ -9,6 +9,7 @@ use super::evaluate::integers::{index_values, loop_turns, simple_integer};
 use super::names::{Formula, Rule, Scope, Sides};
 use super::written::Written;
 use crate::front::syntax::{Comparison, Expr, Form, Logic, Reference};
+use crate::lean::Collect;
 
 /// A derivative in an equation, with the values of its indices.
 pub type Candidate<'a> = (&'a Reference, Vec<i64>);
@@ -31,13 +32,13 @@ pub fn plan<'a>(
     }
     let is_highest = |it: &&Candidate<'a>| orders[&key(it)] == it.0.order;
     let highest: Vec<Vec<&Candidate>> = (all.iter())
-        .map(|list| list.iter().filter(is_highest).collect())
-        .collect();
+        .map(|list| list.iter().filter(is_highest).collected())
+        .collected();
     // Through a `let`, a derivative could lead back to its own equation.
     let in_lets: HashSet<Key> = highest[written.equations.len()]
         .iter()
         .map(|it| key(it))
-        .collect();
+        .collected();
     let (mut owners, mut unsolved) = (HashMap::new(), Vec::new());
     for (number, (&equation, list)) in written.equations.iter().zip(&highest).enumerate() {
         let sole = list.first().map(|first| key(first)).filter(|sole| {
@@ -76,7 +77,7 @@ pub fn algebraic_unknowns<'a>(
 ) -> Vec<Candidate<'a>> {
     let mut known: HashSet<(&str, Vec<i64>)> = (mentions.iter().flatten())
         .map(|(subject, indices)| (subject.name.text.as_str(), indices.clone()))
-        .collect();
+        .collected();
     let mut unknowns = Vec::new();
     for guess in &written.guesses {
         let is_free =
@@ -102,14 +103,18 @@ pub fn algebraic_unknowns<'a>(
 pub fn mentions<'a>(checker: &mut Checker<'a>, written: &Written<'a>) -> Vec<Vec<Candidate<'a>>> {
     let mut all: Vec<Vec<Candidate>> = (written.equations.iter())
         .map(|it| derivatives_in(checker, vec![(it.right, it.scope), (it.left, it.scope)]))
-        .collect();
-    let outputs: HashSet<usize> = written.outputs.iter().map(|&(_, number)| number).collect();
+        .collected();
+    let outputs: HashSet<usize> = written
+        .outputs
+        .iter()
+        .map(|&(_, number)| number)
+        .collected();
     let definitions = checker.definitions.iter().enumerate().rev();
     let lets = definitions.filter_map(|(number, definition)| match definition.formula {
         Formula::Let(expr, scope) if !outputs.contains(&number) => Some((expr, scope)),
         _ => None,
     });
-    let lets = lets.collect();
+    let lets = lets.collected();
     all.push(derivatives_in(checker, lets));
     all
 }

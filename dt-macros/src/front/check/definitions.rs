@@ -7,6 +7,7 @@ use super::Checker;
 use super::evaluate::evaluate;
 use super::linear::solve;
 use super::names::{Definition, Formula, Progress};
+use crate::lean::Collect;
 
 pub fn define<'a>(
     checker: &mut Checker<'a>,
@@ -39,7 +40,7 @@ pub fn settled<'a, T>(
 }
 
 pub fn work_out_definitions(checker: &mut Checker) {
-    work_out(checker, (0..checker.definitions.len()).rev().collect());
+    work_out(checker, (0..checker.definitions.len()).rev().collected());
 }
 
 /// A depth-first search, so the open definitions are those that wait for the current one.

@@ -7,6 +7,7 @@ use super::written::{Element, Written, list_shape};
 use super::{Checker, counted};
 use crate::front::limits::{MAX_ELEMENTS, MAX_RANK};
 use crate::front::syntax::{Declaration, Expr, Form, Keyword, Name};
+use crate::lean::Collect;
 
 pub fn role_of(keyword: Keyword) -> Role {
     match keyword {
@@ -172,5 +173,5 @@ fn elements_of<'a>(
         }
         parts = finer;
     }
-    Some(parts.into_iter().map(element).collect())
+    Some(parts.into_iter().map(element).collected())
 }

@@ -13,6 +13,7 @@ use super::strays::{is_assignment, not_differential};
 use super::written::{Written, as_point, derivatives};
 use crate::front::limits::MAX_ELEMENTS;
 use crate::graph::{Id, Input};
+use crate::lean::Collect;
 use crate::model::{Model, State};
 
 /// Returns the equations that are not solved for a derivative of their own.
@@ -62,7 +63,7 @@ fn key<'a>((subject, indices): &Candidate<'a>) -> (&'a str, Vec<i64>) {
 fn subjects_of<'a>(checker: &mut Checker<'a>, equations: &[Sides<'a>]) -> Vec<Vec<Candidate<'a>>> {
     let mut all: Vec<Vec<Candidate>> = (equations.iter())
         .map(|&equation| candidates_of(checker, equation))
-        .collect();
+        .collected();
     // In `x' + y' = 0; y'' = -y`, the second equation leaves only `x` for the first.
     let mut taken = HashSet::new();
     if all.iter().any(|candidates| candidates.len() > 1) {
@@ -89,7 +90,7 @@ fn is_implicit<'a>(
     if checker.has_cycle || subjects.iter().any(|it| it.len() > 1) {
         return true;
     }
-    let known: HashSet<_> = subjects.iter().flatten().map(key).collect();
+    let known: HashSet<_> = subjects.iter().flatten().map(key).collected();
     if known.len() == subjects.len() {
         return false;
     }

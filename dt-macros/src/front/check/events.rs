@@ -17,6 +17,7 @@ use super::written::Element;
 use crate::front::source::Place;
 use crate::front::syntax::{Assignment, Event, Expr, Reference, Trigger, Update};
 use crate::graph::{Id, Sign, Variation};
+use crate::lean::{Collect, Sort};
 use crate::model::{self, Direction, Quantity, Varied};
 
 pub fn check_events<'a>(checker: &mut Checker<'a>, events: &[(&'a Event, Scope)]) {
@@ -251,11 +252,11 @@ fn quantities<'a>(
         let all = checker.names.families[name].elements.clone();
         checker.spend(all.len() as u64 * 8, reference.place)?;
         let mut all = Vec::from_iter(all);
-        all.sort();
+        all.order();
         let parts = all
             .into_iter()
             .map(|(_, number)| fetch(checker, number, &[]));
-        parts.collect::<Option<_>>()?
+        parts.collected::<Option<_>>()?
     } else {
         vec![gather(checker, reference, scope, &fetch)?]
     };
@@ -268,6 +269,6 @@ fn quantities<'a>(
             .iter()
             .flat_map(Shaped::elements)
             .map(quantity)
-            .collect(),
+            .collected(),
     )
 }

@@ -6,6 +6,7 @@ use super::names::Role;
 use super::written::{Element, as_point};
 use super::{Checker, histories};
 use crate::graph::{Id, Variation};
+use crate::lean::Collect;
 
 pub fn check_initial<'a>(
     checker: &mut Checker<'a>,
@@ -103,7 +104,7 @@ fn require_all(checker: &mut Checker, is_set: &[bool]) {
         let wanted: Vec<String> = missing
             .iter()
             .map(|name| format!("{name}({at}) = …"))
-            .collect();
+            .collected();
         let message = format!(
             "no initial condition for `{}`: add `{}`",
             missing.join("` and `"),

@@ -9,6 +9,7 @@ use super::evaluate::evaluate;
 use super::names::{Rule, Sides, Variable};
 use super::shape::Value;
 use crate::graph::{Graph, Id, Input, Op};
+use crate::lean::Collect;
 
 /// coefficient · unknown + rest
 #[derive(Clone, Copy)]
@@ -59,7 +60,7 @@ pub fn solve(checker: &mut Checker, number: usize) -> Option<Value> {
 
     let scalar_equations: Vec<[Id; 2]> = (0..shape.len())
         .map(|position| sides.each_ref().map(|(side, _)| side.at(position)))
-        .collect();
+        .collected();
     let quotients = match isolate(
         &mut checker.model.graph,
         &scalar_equations,
@@ -149,7 +150,7 @@ fn lines(graph: &mut Graph, roots: &[Id], unknowns: &[Id]) -> Result<HashMap<Id,
             },
         )
     };
-    let mut found: HashMap<Id, Line> = unknowns.iter().enumerate().map(itself).collect();
+    let mut found: HashMap<Id, Line> = unknowns.iter().enumerate().map(itself).collected();
     for id in graph.reachable_until(roots.iter().copied(), |id| id < unknowns[0]) {
         let x = graph.operands(id).to_vec();
         let mut involved = x

@@ -39,6 +39,7 @@ use super::limits::{MAX_ERRORS, MAX_NODES, MAX_WORK};
 use super::source::{Mistake, Place, Source};
 use super::syntax::Program;
 use crate::graph::{Fault, Id, Input, MAX_CONSTANT_BITS, Op, Variation};
+use crate::lean::Collect;
 use crate::model::{Model, State};
 use boundary::check_conditions;
 use constraints::{Unsolved, check_constraints, reduce};
@@ -102,7 +103,7 @@ fn check_with<'a>(
         mistakes: std::mem::take(mistakes),
         reported: HashSet::new(),
         misfits: HashSet::new(),
-        doubtful: program.doubtful.iter().map(String::as_str).collect(),
+        doubtful: program.doubtful.iter().map(String::as_str).collected(),
         definitions: Vec::new(),
         variables: Vec::new(),
         needed: Vec::new(),
@@ -177,7 +178,11 @@ fn stub(mut faulty: Model) -> Model {
     {
         values.fill(Id::ZERO);
     }
-    let mut names: Vec<String> = faulty.states.into_iter().map(|state| state.name).collect();
+    let mut names: Vec<String> = faulty
+        .states
+        .into_iter()
+        .map(|state| state.name)
+        .collected();
     if names.is_empty() {
         names.push("u".into());
     }
@@ -193,8 +198,8 @@ fn stub(mut faulty: Model) -> Model {
             .tables
             .into_iter()
             .filter(|it| it.rows.is_none())
-            .collect(),
-        states: names.into_iter().map(at_rest).collect(),
+            .collected(),
+        states: names.into_iter().map(at_rest).collected(),
         ..Model::default()
     }
 }

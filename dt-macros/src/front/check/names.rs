@@ -7,6 +7,7 @@ use super::shape::{Shape, Value};
 use crate::front::syntax::{Expr, Name, Reference};
 use crate::front::vocabulary::Algebra;
 use crate::graph::Builtin;
+use crate::lean::Collect;
 
 /// The innermost local name, as a position in `Names::bindings`.
 pub type Scope = Option<usize>;
@@ -240,7 +241,7 @@ impl<'a> Names<'a> {
                 Local::Index(value) => Some(format!("{} = {value}", binding.name)),
                 _ => None,
             })
-            .collect();
+            .collected();
         if indices.is_empty() {
             return String::new();
         }

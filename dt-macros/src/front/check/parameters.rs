@@ -12,6 +12,7 @@ use crate::front::limits::MAX_ELEMENTS;
 use crate::front::source::is_identifier;
 use crate::front::syntax::{Declaration, Keyword};
 use crate::graph::{Id, Input, Op};
+use crate::lean::{Collect, Sort};
 use crate::model::Param;
 
 impl Element<'_> {
@@ -41,11 +42,11 @@ pub fn declare_parameters<'a, 'w>(
     }
     let mut ordered = Vec::new();
     for mut group in groups {
-        group.sort_by(|a, b| a.indices.cmp(&b.indices));
+        group.order_by_key(|element| element.indices.clone());
         let target = &group[0].declaration.target;
         if let Some(family) = checker.names.families.get_mut(target.name.text.as_str()) {
             let indices = group.iter().map(|element| element.indices.clone());
-            family.elements = indices.zip(ordered.len()..).collect();
+            family.elements = indices.zip(ordered.len()..).collected();
         }
         let param = parameter(checker, &group, has_header);
         checker.model.params.push(param);
@@ -103,7 +104,7 @@ fn array_lengths<'a>(checker: &mut Checker<'a>, group: &[&Element<'a>]) -> Vec<u
         let last = group.iter().map(|element| element.indices[axis]).max();
         last.unwrap_or(0).clamp(0, MAX_ELEMENTS as i64) as usize + 1
     };
-    let shape: Vec<usize> = (0..rank).map(length).collect();
+    let shape: Vec<usize> = (0..rank).map(length).collected();
     let expected = |position: usize| match shape[..] {
         [_, columns] => vec![(position / columns) as i64, (position % columns) as i64],
         _ => vec![position as i64; rank],
@@ -190,7 +191,7 @@ fn stated_value<'a>(checker: &mut Checker<'a>, first: &Element<'a>) -> Option<Va
 fn find_cycle(checker: &Checker, values: &[Id]) -> Option<usize> {
     let graph = &checker.model.graph;
     let (mut is_seen, mut is_open) = (vec![false; graph.len()], vec![false; graph.len()]);
-    let mut stack: Vec<(Id, bool)> = values.iter().rev().map(|&id| (id, false)).collect();
+    let mut stack: Vec<(Id, bool)> = values.iter().rev().map(|&id| (id, false)).collected();
     let mut open_parameters = Vec::new();
     while let Some((id, is_leaving)) = stack.pop() {
         let parameter = match *graph.op(id) {

@@ -7,6 +7,7 @@ use super::written::Element;
 use crate::front::limits::MAX_CALLS;
 use crate::front::source::Place;
 use crate::graph::{Id, Input, Op};
+use crate::lean::Collect;
 
 /// Expressions that must not use a parameter which an event assigns.
 pub type Given = (Vec<Id>, Place, Reason);
@@ -45,7 +46,7 @@ impl Checker<'_> {
 
 pub fn check_given(checker: &mut Checker, parameters: &[&Element]) {
     let assignments = checker.model.events.iter().flat_map(|it| &it.assignments);
-    let assigned: HashSet<usize> = assignments.map(|&(param, _)| param).collect();
+    let assigned: HashSet<usize> = assignments.map(|&(param, _)| param).collected();
     for (roots, place, reason) in std::mem::take(&mut checker.given) {
         if assigned.is_empty() || checker.is_exhausted() {
             return;
@@ -81,7 +82,7 @@ pub fn check_given(checker: &mut Checker, parameters: &[&Element]) {
 }
 
 pub fn limit_calls(checker: &mut Checker) {
-    let roots: Vec<Id> = checker.model.expressions().map(|id| *id).collect();
+    let roots: Vec<Id> = checker.model.expressions().map(|id| *id).collected();
     let graph = &checker.model.graph;
     let is_call = |id: &Id| matches!(graph.op(*id), Op::Call(_) | Op::Pow | Op::External { .. });
     if graph.len() > MAX_CALLS

@@ -4,6 +4,7 @@ use std::collections::HashMap;
 use std::rc::Rc;
 
 use crate::graph::Id;
+use crate::lean::Collect;
 
 /// A vector is one column, and whatever has one element is a number.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -83,7 +84,7 @@ pub type Value = Shaped<Id>;
 
 impl<T: Copy> Shaped<T> {
     pub fn new(shape: Shape, elements: impl IntoIterator<Item = T>) -> Self {
-        let elements: Vec<T> = elements.into_iter().take(shape.len()).collect();
+        let elements: Vec<T> = elements.into_iter().take(shape.len()).collected();
         match elements[..] {
             [only] => Shaped::One(only),
             _ => Shaped::Many(Rc::new((shape, elements))),

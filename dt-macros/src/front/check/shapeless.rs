@@ -8,6 +8,7 @@ use super::names::Variable;
 use super::shape::Shape;
 use crate::front::lex::lex;
 use crate::graph::Id;
+use crate::lean::Collect;
 
 /// In a boundary value problem a state may have no condition of its own, and is then a number.
 /// Where shapes do not fit around such a state, one error says how to make it a vector.
@@ -18,12 +19,12 @@ pub fn explain_shapeless(checker: &mut Checker, all: &Conditions) {
     // `0` has every shape, so it gives none.
     let values = all.pins.iter().chain(&all.guesses).chain(&all.profiles);
     let (zeros, others): (Vec<&Pin>, Vec<_>) = values.partition(|pin| pin.value == Id::ZERO);
-    let shaped: HashSet<usize> = others.iter().map(|pin| pin.state).collect();
+    let shaped: HashSet<usize> = others.iter().map(|pin| pin.state).collected();
     let shapeless: HashMap<&str, &Variable> = (checker.variables.iter())
         .filter(|it| it.shape == Shape::NUMBER && it.indices.is_empty())
         .filter(|it| !(it.state(0)..it.state(it.order)).any(|state| shaped.contains(&state)))
         .map(|it| (it.subject.name.text.as_str(), it))
-        .collect();
+        .collected();
     let mut shapes = checker.variables.iter().map(|it| it.shape);
     let vector = match shapes.find(|&it| it != Shape::NUMBER).map(|it| it.rows) {
         Some(length @ ..=6) => vec!["0"; length].join(", "),

@@ -6,6 +6,7 @@ use super::written::{as_point, derivatives};
 use crate::front::source::Place;
 use crate::front::syntax::{Expr, Form, Function, Keyword, Statement};
 use crate::front::vocabulary::is_function;
+use crate::lean::Collect;
 
 #[derive(Default)]
 struct Sorter<'a> {
@@ -26,7 +27,7 @@ pub fn find_conditions(statements: &[Statement], time: &str) -> HashSet<Place> {
     sorter.survey(statements);
     let equations = sorter.equations.iter();
     let conditions = equations.filter(|&&sides| sorter.is_condition(sides));
-    conditions.map(|[left, _]| left.place).collect()
+    conditions.map(|[left, _]| left.place).collected()
 }
 
 impl<'a> Sorter<'a> {

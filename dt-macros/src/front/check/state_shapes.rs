@@ -5,6 +5,7 @@ use super::evaluate::integers::index_values;
 use super::names::Scope;
 use super::shape::Shape;
 use crate::front::syntax::Reference;
+use crate::lean::Collect;
 
 /// Learns what a condition on `subject`, whose value has this shape, says of the states' shapes.
 pub fn note_shape<'a>(
@@ -32,7 +33,10 @@ pub fn note_shape<'a>(
         return Some(());
     };
     // Conditions on elements or rows make the state just large enough.
-    let mut lengths: Vec<i64> = inner.iter().map(|index| index.saturating_add(1)).collect();
+    let mut lengths: Vec<i64> = inner
+        .iter()
+        .map(|index| index.saturating_add(1))
+        .collected();
     lengths.extend([shape.rows, shape.columns].map(|length| length as i64));
     let least = Some(Shape::with_lengths(&lengths)).filter(|&it| it != Shape::NUMBER)?;
     let known = checker

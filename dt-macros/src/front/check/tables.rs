@@ -10,6 +10,7 @@ use crate::front::limits::MAX_POINTS;
 use crate::front::source::is_identifier;
 use crate::front::syntax::{Expr, Form, Name};
 use crate::graph::Id;
+use crate::lean::Collect;
 use crate::model::Table;
 
 /// The kind and the two lists of `linear(xs, ys)`.
@@ -121,7 +122,7 @@ fn differences(checker: &mut Checker, numbers: &[Id], list: &Expr) -> Option<Vec
         let difference = checker.model.graph.sub(pair[1], pair[0]);
         checker.built(difference, list.place)
     };
-    numbers.windows(2).map(difference).collect()
+    numbers.windows(2).map(difference).collected()
 }
 
 /// The runtime checks the points that use parameters.

@@ -5,6 +5,7 @@ use std::collections::HashMap;
 use super::names::{Scope, Sides};
 use crate::front::source::Place;
 use crate::front::syntax::{Declaration, Event, Expr, Form, Name, Reference};
+use crate::lean::Sort;
 
 /// The statements that wait until all names are known, once for each turn of their loops.
 #[derive(Default)]
@@ -60,7 +61,7 @@ pub fn derivatives(expr: &Expr) -> Vec<&Reference> {
         }
     }
     found.retain(|reference| reference.order > 0);
-    found.sort_by_key(|reference| reference.place.start);
+    found.order_by_key(|reference| reference.place.start);
     found
 }
 

@@ -2,6 +2,8 @@
 
 use unicode_normalization::UnicodeNormalization;
 
+use crate::lean::Collect;
+
 /// Longer spellings come before those that they start with.
 const COMPOUNDS: &[(&str, &str)] = &[
     ("..=", "..="),
@@ -115,7 +117,7 @@ pub fn plain_name(typed: &str) -> (String, usize) {
     if typed.is_ascii() {
         return (typed.to_owned(), 0);
     }
-    let mut letters: Vec<char> = typed.nfkd().collect();
+    let mut letters: Vec<char> = typed.nfkd().collected();
     // Only a lone letter takes dots, so that `öl` stays a word.
     let is_alone = typed
         .nfc()
@@ -131,7 +133,7 @@ pub fn plain_name(typed: &str) -> (String, usize) {
     if order > 0 {
         letters.remove(1);
     }
-    (letters.into_iter().nfc().collect(), order)
+    (letters.into_iter().nfc().collected(), order)
 }
 
 /// Why a character has no place in an equation.

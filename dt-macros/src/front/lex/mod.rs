@@ -7,6 +7,7 @@ use unicode_normalization::UnicodeNormalization;
 use super::limits::MAX_DIGITS;
 use super::source::{Place, is_identifier};
 use super::syntax::Number;
+use crate::lean::Collect;
 pub use characters::plain_name;
 use characters::{continues_name, is_line_end, is_minus, is_space, is_superscript, starts_name};
 
@@ -326,7 +327,7 @@ impl<'a> Lexer<'a> {
 
     fn superscript(&mut self) {
         let start = self.at;
-        let plain: String = self.take_while(is_superscript).nfkc().collect();
+        let plain: String = self.take_while(is_superscript).nfkc().collected();
         // y⁽⁴⁾ is a derivative.
         let bracketed = plain
             .strip_prefix('(')
@@ -342,7 +343,7 @@ impl<'a> Lexer<'a> {
             let message = "a mixed number is ambiguous: write `+` or `*` before the fraction";
             return self.push(Kind::Invalid(message.into()), start);
         }
-        let plain: String = self.text[start..self.at].nfkc().collect();
+        let plain: String = self.text[start..self.at].nfkc().collected();
         self.push_bracketed("(", &plain, ")", start);
     }
 

@@ -9,6 +9,7 @@ use super::survey::{Survey, is_condition};
 use crate::front::lex::{Kind, Token, match_brackets, plain_name};
 use crate::front::source::Place;
 use crate::front::vocabulary::builtin;
+use crate::lean::Collect;
 
 /// In bytes. The search takes time in the square of this.
 const LONGEST_RUN: usize = 48;
@@ -44,7 +45,7 @@ fn doubt_exponents(text: &str, tokens: &mut [Token]) {
     let letters: Vec<&str> = ["e", "E"]
         .into_iter()
         .filter(|letter| own.contains(letter))
-        .collect();
+        .collected();
     for at in 1..tokens.len() {
         let (number, next) = (&tokens[at - 1], &tokens[at]);
         let is_factor =
@@ -153,5 +154,5 @@ fn only_reading(run: &str, fits: impl Fn(&str, bool) -> bool) -> Option<Vec<usiz
     }
     let next = |&cut: &usize| (cut < run.len()).then(|| ways[cut].1);
     (ways[0].0 == 1 && ways[0].1 < run.len())
-        .then(|| std::iter::successors(Some(0), next).collect())
+        .then(|| std::iter::successors(Some(0), next).collected())
 }

@@ -7,6 +7,8 @@ use proc_macro2::{Span, TokenStream, TokenTree};
 use syn::parse::{ParseStream, Parser};
 use syn::{LitStr, Token};
 
+use crate::lean::Collect;
+
 /// The characters of Windows-1252 from 0x80 to 0x9f. All its others are those of Unicode.
 const WINDOWS_1252: &str = "€\u{fffd}‚ƒ„…†‡ˆ‰Š‹Œ\u{fffd}Ž\u{fffd}\u{fffd}‘’“”•–—˜™š›œ\u{fffd}žŸ";
 
@@ -104,7 +106,7 @@ fn joined(input: ParseStream) -> syn::Result<String> {
 fn decode(bytes: &[u8]) -> String {
     let utf16 = |bytes: &[u8], unit: fn([u8; 2]) -> u16| {
         let (pairs, odd) = bytes.as_chunks();
-        let units: Vec<u16> = pairs.iter().copied().map(unit).collect();
+        let units: Vec<u16> = pairs.iter().copied().map(unit).collected();
         String::from_utf16_lossy(&units) + &"\u{fffd}".repeat(odd.len())
     };
     // Only UTF-16 has zero bytes: the upper halves of its ASCII characters.
@@ -129,7 +131,7 @@ fn decode(bytes: &[u8]) -> String {
                     .and_then(|at| WINDOWS_1252.chars().nth(at.into()));
                 special.unwrap_or(char::from(byte))
             };
-            bytes.iter().map(character).collect()
+            bytes.iter().map(character).collected()
         }),
     }
 }

@@ -8,6 +8,8 @@ use quote::{ToTokens, quote};
 
 use file::{File, included};
 
+use crate::lean::Collect;
+
 /// A range of bytes in [`Source::text`].
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Place {
@@ -30,7 +32,7 @@ impl Place {
         let cut = whole.char_indices().nth(LONGEST).map(|(at, _)| at);
         let words: Vec<&str> = whole[..cut.unwrap_or(whole.len())]
             .split_whitespace()
-            .collect();
+            .collected();
         words.join(" ") + if cut.is_some() { "…" } else { "" }
     }
 }
@@ -88,7 +90,7 @@ impl Source {
                     open.pop();
                 }
                 Some(TokenTree::Group(group)) => {
-                    let inner: Vec<TokenTree> = group.stream().into_iter().collect();
+                    let inner: Vec<TokenTree> = group.stream().into_iter().collected();
                     let (opener, closer) = brackets(&group, &inner);
                     source.push(opener, group.span_open(), Origin::Bracket);
                     if group.delimiter() == Delimiter::None {
@@ -247,7 +249,7 @@ impl Source {
                 tree
             };
             let tokens: TokenStream = text.parse().ok()?;
-            tokens.into_iter().map(respan).collect()
+            tokens.into_iter().map(respan).collected()
         } else {
             let from = self
                 .pieces
@@ -259,7 +261,7 @@ impl Source {
                     Origin::Token(tree) => Some(tree.clone()),
                     _ => None,
                 })
-                .collect()
+                .collected()
         };
         syn::parse2::<syn::Path>(path.clone()).ok().map(|_| path)
     }

@@ -5,6 +5,7 @@ use unicode_width::UnicodeWidthStr;
 
 use super::{Mistake, Origin, Place, Source, is_identifier_start};
 use crate::front::limits::MAX_ERRORS;
+use crate::lean::{Collect, Sort};
 
 impl Source {
     /// Compile errors, in the order of the text. `time` names the independent variable.
@@ -13,12 +14,12 @@ impl Source {
         if !self.failures.is_empty() {
             return self.failures.clone();
         }
-        mistakes.sort_by_key(|mistake| mistake.place.start);
+        mistakes.order_by_key(|mistake| mistake.place.start);
         mistakes.truncate(MAX_ERRORS);
         mistakes
             .iter()
             .map(|mistake| self.error(mistake, time))
-            .collect()
+            .collected()
     }
 
     pub fn error(&self, Mistake { place, message }: &Mistake, time: &str) -> syn::Error {

@@ -6,11 +6,12 @@ use crate::front::lex::{Kind, Token, lex};
 use crate::front::source::{Mistake, Place};
 use crate::front::syntax::Number;
 use crate::front::vocabulary::builtin;
+use crate::lean::Collect;
 use crate::model::Model;
 
 pub fn floor_divisions(text: &str, tokens: &[Token], model: &Model) -> Vec<Mistake> {
     let time = model.time_name.as_str();
-    let mut words: HashSet<&str> = tokens.iter().map(Token::word).collect();
+    let mut words: HashSet<&str> = tokens.iter().map(Token::word).collected();
     words.insert("pi");
     let warning = |last: usize| {
         let end = tokens[last].place.end;
@@ -45,7 +46,7 @@ pub fn floor_divisions(text: &str, tokens: &[Token], model: &Model) -> Vec<Mista
         };
         Some(Mistake { place, message })
     };
-    (0..tokens.len() - 1).filter_map(warning).collect()
+    (0..tokens.len() - 1).filter_map(warning).collected()
 }
 
 /// The first token of the product that ends at `last`, back to any call or index.

@@ -15,6 +15,7 @@ use quote::quote;
 use super::limits::MAX_ERRORS;
 use super::source::{Mistake, Source};
 use super::syntax::{Declaration, Event, Keyword, Statement};
+use crate::lean::Collect;
 use crate::model::{self, Model};
 pub use floor_division::floor_divisions;
 
@@ -72,5 +73,5 @@ pub fn notices(source: &Source, warnings: &[Mistake], time: &str) -> TokenStream
             };
         }
     };
-    warnings.iter().take(MAX_ERRORS).map(notice).collect()
+    warnings.iter().take(MAX_ERRORS).map(notice).collected()
 }

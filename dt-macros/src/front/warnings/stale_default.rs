@@ -6,6 +6,7 @@ use super::Origins;
 use crate::front::lex::plain_name;
 use crate::front::source::Mistake;
 use crate::graph::{Id, Input, Op};
+use crate::lean::Collect;
 use crate::model::{Model, Quantity};
 
 /// What makes a parameter differ from its stated value.
@@ -41,7 +42,7 @@ pub fn stale_defaults(model: &Model, origins: &Origins) -> Vec<Mistake> {
     }
     let elements: Vec<_> = (model.params.iter())
         .flat_map(|param| (0..param.shape.iter().product()).map(move |at: usize| (param, at)))
-        .collect();
+        .collected();
     let warning = |number: usize| {
         let (param, at) = elements[number];
         let &(change, source) = sources.get(&param.values.as_ref()?[at])?;
@@ -70,12 +71,12 @@ pub fn stale_defaults(model: &Model, origins: &Origins) -> Vec<Mistake> {
             .place;
         Some(Mistake { place, message })
     };
-    (0..elements.len()).filter_map(warning).collect()
+    (0..elements.len()).filter_map(warning).collected()
 }
 
 fn changes(model: &Model) -> HashMap<usize, Change> {
     let assignments = model.events.iter().flat_map(|it| &it.assignments);
-    let mut changes: HashMap<_, _> = assignments.map(|it| (it.0, Change::Assigned)).collect();
+    let mut changes: HashMap<_, _> = assignments.map(|it| (it.0, Change::Assigned)).collected();
     let varied = model.varied.iter().map(|it| (it, Change::Varied));
     let unknowns = model.boundary.iter().flat_map(|it| &it.unknowns);
     for (varied, change) in varied.chain(unknowns.map(|it| (it, Change::Unknown))) {

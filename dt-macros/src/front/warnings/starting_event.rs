@@ -4,6 +4,7 @@ use super::Origins;
 use crate::front::estimate::{estimate, stated};
 use crate::front::source::Mistake;
 use crate::graph::{Graph, Id, Input, Op};
+use crate::lean::Collect;
 use crate::model::{Direction, Event, Model};
 
 /// The Euler steps that show which way a signal leaves zero: short beside the times of most
@@ -23,7 +24,7 @@ pub fn starting_events(model: &Model, origins: &Origins) -> Vec<Mistake> {
     roots.extend(model.states.iter().map(|state| state.initial));
     let mut state = estimate(model, &roots, f64::NAN, &[]);
     let start = (state.remove(0), state);
-    let signals: Vec<Id> = model.events.iter().map(|event| event.signal).collect();
+    let signals: Vec<Id> = model.events.iter().map(|event| event.signal).collected();
     let at_start = estimate(model, &signals, start.0, &start.1);
 
     let due = model.events.iter().zip(at_start).filter(|it| it.1 == 0.0);
@@ -45,7 +46,7 @@ pub fn starting_events(model: &Model, origins: &Origins) -> Vec<Mistake> {
         );
         Some(Mistake { place, message })
     };
-    missed.filter_map(warning).collect()
+    missed.filter_map(warning).collected()
 }
 
 /// Whether anything is lost because this event, whose signal starts at zero, does not fire.
@@ -60,7 +61,7 @@ fn is_missed(model: &Model, event: &Event, start: &Point) -> bool {
     if event.resets.is_empty() && event.assignments.is_empty() {
         return is_its_way && *model.graph.op(event.signal) == Op::Input(Input::Time);
     }
-    let values: Vec<Id> = event.resets.iter().map(|(_, value)| *value).collect();
+    let values: Vec<Id> = event.resets.iter().map(|(_, value)| *value).collected();
     let (mut after, mut has_effect) = (start.clone(), false);
     for &(param, value) in &event.assignments {
         has_effect |= estimate(model, &[value], start.0, &start.1)[0] != stated(model, param);
@@ -83,7 +84,7 @@ fn is_missed(model: &Model, event: &Event, start: &Point) -> bool {
 
 /// The signal just after a point. Two steps, so that an acceleration shows.
 fn departure(model: &Model, signal: Id, point: &Point) -> f64 {
-    let slopes: Vec<Id> = model.states.iter().map(|state| state.slope).collect();
+    let slopes: Vec<Id> = model.states.iter().map(|state| state.slope).collected();
     let (mut time, mut state) = point.clone();
     for _ in 0..2 {
         for (at, slope) in estimate(model, &slopes, time, &state)

@@ -5,6 +5,7 @@ use crate::front::source::Mistake;
 use crate::front::syntax::{Expr, Factor, Form, Trigger};
 use crate::front::vocabulary::MOD;
 use crate::graph::{Graph, Id, Input, Op, Variation};
+use crate::lean::Collect;
 use crate::model::{Direction, Event, Model};
 
 /// A signal with more nodes than this is no plain remainder.
@@ -34,7 +35,7 @@ pub fn wrapping_events(text: &str, model: &Model, origins: &Origins) -> Vec<Mist
         let place = origin.place;
         Some(Mistake { place, message })
     };
-    model.events.iter().filter_map(warning).collect()
+    model.events.iter().filter_map(warning).collected()
 }
 
 /// Whether a signal is linear in the time and in a staircase of the time, and in nothing else.

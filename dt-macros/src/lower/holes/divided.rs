@@ -7,6 +7,7 @@ use std::collections::HashMap;
 
 use super::roots::Root;
 use crate::graph::{Function, Graph, Id, Maclaurin, Op, Point, Residue, Rewritten, Sign, Tail};
+use crate::lean::Collect;
 
 pub struct Divider<'a> {
     graph: &'a mut Graph,
@@ -28,7 +29,7 @@ impl<'a> Divider<'a> {
             let weight = graph.constant(weight.clone());
             (Sign::Plus, graph.mul(weight, *term))
         });
-        let terms: Vec<_> = terms.collect();
+        let terms: Vec<_> = terms.collected();
         let total = graph.sum(terms);
         let level = graph.div(total, root.factor);
         let mut at_root = Rewritten::default();
@@ -113,7 +114,7 @@ impl<'a> Divider<'a> {
         let call = self.graph.as_call(id);
         let x = call.map_or(self.graph.operands(id).to_vec(), |call| vec![call.1]);
         let d = x.iter().map(|&x| self.known_difference(x));
-        let d: Vec<Id> = d.collect::<Option<_>>()?;
+        let d: Vec<Id> = d.collected::<Option<_>>()?;
         if d.iter().all(|&inner| inner == Id::ZERO) {
             return Some(Id::ZERO);
         }

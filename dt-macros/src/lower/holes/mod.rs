@@ -12,6 +12,7 @@ mod stated;
 use std::collections::HashSet;
 
 use crate::graph::{Graph, Id, Op, Rewritten};
+use crate::lean::Collect;
 use crate::model::Model;
 use divided::Divider;
 use nested::Mended;
@@ -25,7 +26,7 @@ const MOST_ROOTS: usize = 4;
 const MOST_CANCELLED: usize = 6;
 
 pub fn mend(model: &mut Model) {
-    let roots: Vec<Id> = model.expressions().map(|id| *id).collect();
+    let roots: Vec<Id> = model.expressions().map(|id| *id).collected();
     let mut stated = Stated::of(model);
     let graph = &mut model.graph;
     let (mut rewritten, mut search) = (Rewritten::default(), Search::default());
@@ -42,7 +43,7 @@ pub fn mend(model: &mut Model) {
             id = mend_product(graph, &mut search, (&mut stated, &mut mended), id);
         } else if matches!(graph.op(old), Op::Sum(_)) && inner == 2 {
             let terms = x.iter().filter(|x| quotients.contains(*x));
-            let terms: Vec<Id> = terms.map(|&term| rewritten.of(term)).collect();
+            let terms: Vec<Id> = terms.map(|&term| rewritten.of(term)).collected();
             id = mend_poles(graph, &mut search, &mut mended, id, &terms).unwrap_or(id);
         }
         rewritten.insert(old, id);
@@ -78,7 +79,7 @@ fn mend_product(
         let Some((is_near, new)) = found else { break };
         let chosen =
             (new.iter().zip(&old)).map(|(new, old)| mended.choose(graph, is_near, new.id, old.id));
-        let chosen: Vec<Id> = chosen.collect();
+        let chosen: Vec<Id> = chosen.collected();
         id = product::with_factors(graph, id, &chosen);
     }
     id
@@ -136,7 +137,7 @@ fn mend_poles(
     let divisors = [&first, &second].map(|all| product::side(all, true));
     let marked =
         |side: usize, divides| divisors[side].iter().map(move |&id| Factor { id, divides });
-    let opposed: Vec<Factor> = marked(0, true).chain(marked(1, false)).collect();
+    let opposed: Vec<Factor> = marked(0, true).chain(marked(1, false)).collected();
     search
         .shared_roots(graph, &opposed)
         .into_iter()
@@ -156,7 +157,7 @@ fn mend_poles(
             let whole: Vec<Factor> = marked(0, true)
                 .chain(marked(1, true))
                 .chain([above])
-                .collect();
+                .collected();
             let (is_near, new) = cancel(graph, search, &root, &whole)?;
             let below = product::of(graph, product::side(&new, true));
             if Divider::new(graph, &mut search.anywhere, &root).vanishes(below) {

@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::product::Factor;
 use super::roots::between;
 use crate::graph::{Graph, Id, rewrite};
+use crate::lean::Collect;
 
 /// The choices between a mended formula and the user's: each with its condition and the former.
 #[derive(Default)]
@@ -26,7 +27,7 @@ impl Mended {
         let parts = factors
             .iter()
             .filter_map(|factor| between(graph, first, factor.id));
-        let nodes = Vec::from_iter(parts.flatten().collect::<BTreeSet<Id>>());
+        let nodes = Vec::from_iter(parts.flatten().collected::<BTreeSet<Id>>());
         let (mut conditions, mut replacements) = (BTreeSet::new(), Vec::new());
         for &id in &nodes {
             if let Some(&(is_near, near)) = self.0.get(&id) {

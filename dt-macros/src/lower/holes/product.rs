@@ -1,6 +1,7 @@
 //! A product or quotient as a list of factors.
 
 use crate::graph::{Graph, Id, Op, Rewritten};
+use crate::lean::Collect;
 
 /// How many products deep to look. Factors are shared, so the list can double with each level.
 const DEEPEST: usize = 8;
@@ -17,7 +18,7 @@ impl Factor {
             id: rewritten.of(factor.id),
             ..factor
         };
-        factors.iter().map(rewrite).collect()
+        factors.iter().map(rewrite).collected()
     }
 }
 
@@ -56,7 +57,7 @@ pub fn with_factors(graph: &mut Graph, product: Id, mut factors: &[Id]) -> Id {
 /// The factors that divide, or the others.
 pub fn side(factors: &[Factor], divides: bool) -> Vec<Id> {
     let side = factors.iter().filter(|factor| factor.divides == divides);
-    side.map(|factor| factor.id).collect()
+    side.map(|factor| factor.id).collected()
 }
 
 pub fn of(graph: &mut Graph, factors: impl IntoIterator<Item = Id>) -> Id {

@@ -9,6 +9,7 @@ use num_traits::One;
 
 use super::product::{self, Factor};
 use crate::graph::{Function, Graph, Id, Op, Point, Residue, Variation, linear_terms};
+use crate::lean::{Collect, Sort};
 
 /// The most nodes between a root's atom and a factor. No formula with a hole is near this size.
 const LARGEST_FACTOR: usize = 200;
@@ -40,7 +41,7 @@ impl Search {
         let [divisors, others] = [true, false].map(|divides| {
             let side = product::side(factors, divides).into_iter();
             let side = side.filter(|&id| graph.as_constant(id).is_none());
-            side.collect::<BTreeSet<Id>>()
+            side.collected::<BTreeSet<Id>>()
         });
         let mut found = Vec::new();
         self.visits += factors.len();
@@ -88,7 +89,8 @@ impl Search {
 
 /// The nodes of `id` from `atom` on, operands first, unless there are too many.
 pub fn between(graph: &Graph, atom: Id, id: Id) -> Option<Vec<Id>> {
-    let (mut pending, mut nodes) = (BTreeSet::from([id]), Vec::new());
+    let (mut pending, mut nodes) = (BTreeSet::new(), Vec::new());
+    pending.insert(id);
     while let Some(next) = pending.pop_last().filter(|&next| next >= atom) {
         let operands = if next == atom {
             &[]
@@ -113,7 +115,8 @@ fn is_linear(graph: &Graph, id: Id) -> bool {
 /// Where a divisor, a factor or an argument in it is 0 (or 1, for a logarithm or a power), and
 /// where two calls of one function, or two powers, have equal arguments.
 fn guesses(graph: &Graph, divisor: Id) -> Vec<Root> {
-    let (mut parts, mut calls) = (BTreeSet::from([divisor]), BTreeMap::new());
+    let (mut parts, mut calls) = (BTreeSet::new(), BTreeMap::new());
+    parts.insert(divisor);
     let (mut equations, mut last_base) = (vec![(divisor, None)], None);
     for _ in 0..MOST_PARTS {
         let Some(id) = parts.pop_last() else { break };
@@ -153,7 +156,7 @@ fn guesses(graph: &Graph, divisor: Id) -> Vec<Root> {
         }
     }
     // Dividing by a parameter is the last resort, as it may be zero.
-    roots.sort_by_key(|root| root.factor != Id::ONE);
+    roots.order_by_key(|root| root.factor != Id::ONE);
     roots
 }
 
@@ -177,14 +180,18 @@ fn solve(graph: &Graph, left: Id, right: Option<Id>) -> Vec<Root> {
         *terms.entry(term).or_default() -= weight;
     }
     terms.retain(|_, weight| *weight != BigRational::default());
-    let mut atoms: Vec<Id> = terms.keys().copied().filter(|&id| id != Id::ONE).collect();
+    let mut atoms: Vec<Id> = terms
+        .keys()
+        .copied()
+        .filter(|&id| id != Id::ONE)
+        .collected();
     // Solving for what moves leaves values at the root that do not.
-    atoms.sort_by_key(|&id| std::cmp::Reverse(graph.variation(id)));
+    atoms.order_by_key(|&id| std::cmp::Reverse(graph.variation(id)));
     for &atom in atoms.iter().filter(|_| terms.len() <= MOST_TERMS) {
         let rest = terms.iter().filter(|&(&term, _)| term != atom);
         let rest: Vec<_> = rest
             .map(|(&term, weight)| (term, -weight / &terms[&atom]))
-            .collect();
+            .collected();
         if let (Op::Mul, &[factor, atom]) = (graph.op(atom), graph.operands(atom))
             && graph.variation(factor) == Variation::Fixed
         {
@@ -201,6 +208,6 @@ fn solve(graph: &Graph, left: Id, right: Option<Id>) -> Vec<Root> {
         });
     }
     roots.dedup();
-    roots.sort_by_key(|root| root.factor != Id::ONE);
+    roots.order_by_key(|root| root.factor != Id::ONE);
     roots
 }

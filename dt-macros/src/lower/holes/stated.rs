@@ -6,6 +6,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::product::Factor;
 use super::roots::{Search, between};
 use crate::graph::{Graph, Id, Input, Point, Residue, rewrite};
+use crate::lean::Collect;
 use crate::lower::defaults::stated_values;
 use crate::model::{Model, Quantity};
 
@@ -27,7 +28,7 @@ impl Stated {
             .iter()
             .chain(unknowns)
             .map(|it| it.quantity)
-            .collect();
+            .collected();
         let (graph, mut values, mut residues) = (&mut model.graph, BTreeMap::new(), Vec::new());
         for (index, value) in stated.filter(|&(index, _)| !varied.contains(&Quantity::Param(index)))
         {
@@ -59,11 +60,11 @@ impl Stated {
         let nodes: BTreeSet<Id> = moving
             .filter_map(|factor| between(graph, Id::ZERO, factor.id))
             .flatten()
-            .collect();
+            .collected();
         let pinned: Vec<(Id, Id)> = nodes
             .iter()
             .filter_map(|id| Some((*id, *self.values.get(id)?)))
-            .collect();
+            .collected();
         let rewritten = rewrite(graph, &Vec::from_iter(nodes), &pinned);
         let holds = pinned.iter().fold(Id::ONE, |all, &(param, value)| {
             let differs = graph.unequal(param, value);

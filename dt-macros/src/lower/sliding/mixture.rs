@@ -7,6 +7,7 @@ use std::collections::{BTreeMap, HashMap};
 
 use super::{Candidate, Contact};
 use crate::graph::{Graph, Id, Input, Op, Rewritten, rewrite};
+use crate::lean::Collect;
 use crate::model::State;
 
 pub struct Mixture {
@@ -30,7 +31,7 @@ impl Mixture {
         let switched = cluster.iter().flat_map(|candidate| &candidate.equations);
         let mut mixture = Mixture {
             contacts: Vec::new(),
-            slopes: switched.map(|&at| (at, states[at].slope)).collect(),
+            slopes: switched.map(|&at| (at, states[at].slope)).collected(),
             corrections: Vec::new(),
             visits: 0,
         };
@@ -125,7 +126,7 @@ fn differences(
             continue;
         }
         let x = graph.operands(id).to_vec();
-        let d: Vec<Id> = (x.iter().map(|x| *found.get(x).unwrap_or(&Id::ZERO))).collect();
+        let d: Vec<Id> = (x.iter().map(|x| *found.get(x).unwrap_or(&Id::ZERO))).collected();
         graph.share_source(id);
         let difference = match graph.op(id).clone() {
             Op::Sum(signs) => graph.sum(signs.into_iter().zip(d)),

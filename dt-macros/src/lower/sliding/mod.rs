@@ -9,6 +9,7 @@ mod surfaces;
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
 use crate::graph::{Graph, Id, Input, Sign};
+use crate::lean::Collect;
 use crate::model::Model;
 use mixture::Mixture;
 use surfaces::Users;
@@ -62,14 +63,14 @@ pub fn add_mixtures(model: &mut Model) -> Vec<Contact> {
             inputs: surfaces::moving_inputs(graph, graph.operands(switch)[0], &mut visits),
             equations: users.equations(vec![switch], &mut visits),
         })
-        .collect();
+        .collected();
     let nodes = graph.reachable(states.iter().map(|state| state.slope));
     let mut room = FREE_GROWTH + MOST_GROWTH * size(graph, &nodes);
-    let mut counted: HashSet<Id> = nodes.into_iter().collect();
+    let mut counted: HashSet<Id> = nodes.into_iter().collected();
     let clusters = clusters(&candidates);
     let mut sharers = vec![0; states.len()];
     for cluster in &clusters {
-        let equations: BTreeSet<_> = cluster.iter().flat_map(|one| &one.equations).collect();
+        let equations: BTreeSet<_> = cluster.iter().flat_map(|one| &one.equations).collected();
         equations.into_iter().for_each(|&at| sharers[at] += 1);
     }
     let (mut contacts, mut terms) = (Vec::new(), BTreeMap::<usize, Vec<Id>>::new());
@@ -79,7 +80,7 @@ pub fn add_mixtures(model: &mut Model) -> Vec<Contact> {
         // An equation that several clusters share gets a correction from each.
         let own = (mixture.slopes.into_iter()).filter(|&(state, _)| sharers[state] == 1);
         let shared = (mixture.corrections.into_iter()).filter(|&(state, _)| sharers[state] > 1);
-        let parts: Vec<(usize, Id)> = own.chain(shared).collect();
+        let parts: Vec<(usize, Id)> = own.chain(shared).collected();
         let rates = mixture.contacts.iter().flat_map(|contact| contact.rates);
         let roots = parts.iter().map(|&(_, part)| part).chain(rates);
         let added = graph.reachable_until(roots, |id| counted.contains(&id));
@@ -119,7 +120,7 @@ fn clusters(candidates: &[Candidate]) -> Vec<Vec<&Candidate>> {
             all.push(index);
         }
     }
-    let mut labels: Vec<usize> = (0..candidates.len()).collect();
+    let mut labels: Vec<usize> = (0..candidates.len()).collected();
     let root = |labels: &mut [usize], mut at: usize| {
         while labels[at] != at {
             labels[at] = labels[labels[at]];
@@ -145,5 +146,5 @@ fn clusters(candidates: &[Candidate]) -> Vec<Vec<&Candidate>> {
         let is_small = cluster.len() <= LARGEST_CLUSTER;
         cluster.chunks(if is_small { LARGEST_CLUSTER } else { 1 })
     });
-    parts.map(<[_]>::to_vec).collect()
+    parts.map(<[_]>::to_vec).collected()
 }

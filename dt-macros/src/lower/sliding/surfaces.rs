@@ -6,6 +6,7 @@ use num_rational::BigRational;
 use num_traits::Signed;
 
 use crate::graph::{Graph, Id, Input, Op, Point, Residue, Rewritten, Variation, linear_terms};
+use crate::lean::{Collect, Sort};
 use crate::model::Model;
 
 /// The nodes that the search may visit, which takes about a second. Later switches cannot slide.
@@ -63,7 +64,7 @@ pub fn moving_inputs(graph: &Graph, surface: Id, visits: &mut usize) -> Vec<Inpu
         Op::Input(input) => Some(input),
         _ => None,
     };
-    nodes.into_iter().filter_map(input).collect()
+    nodes.into_iter().filter_map(input).collected()
 }
 
 /// The switches across which a state of their own surface changes its slope. Each is left as the
@@ -105,8 +106,8 @@ fn by_surface(graph: &Graph, nodes: &[Id]) -> Vec<(Surface, Vec<Member>)> {
             break;
         };
         visits += terms.len();
-        let mut terms: Surface = terms.into_iter().collect();
-        terms.sort_by_key(|&(term, _)| graph.is_continuous(term));
+        let mut terms: Surface = terms.into_iter().collected();
+        terms.order_by_key(|&(term, _)| graph.is_continuous(term));
         let Some((_, lead)) = (terms.last().cloned()).filter(|last| graph.is_continuous(last.0))
         else {
             continue;
@@ -118,7 +119,7 @@ fn by_surface(graph: &Graph, nodes: &[Id]) -> Vec<(Surface, Vec<Member>)> {
             factors,
         });
     }
-    surfaces.into_iter().collect()
+    surfaces.into_iter().collected()
 }
 
 /// Compares the slopes on the two sides, at a random point of the surface.
@@ -130,14 +131,17 @@ fn jumps(
     visits: &mut usize,
 ) -> bool {
     let graph = &model.graph;
-    let switched = users.equations(members.iter().map(|member| member.switch).collect(), visits);
+    let switched = users.equations(
+        members.iter().map(|member| member.switch).collected(),
+        visits,
+    );
     let slopes: Vec<Id> = moving_inputs(graph, graph.operands(members[0].switch)[0], visits)
         .into_iter()
         .filter_map(|input| match input {
             Input::State(state) if switched.contains(&state) => Some(model.states[state].slope),
             _ => None,
         })
-        .collect();
+        .collected();
     let Some(((lead, _), rest)) = surface.split_last().filter(|_| !slopes.is_empty()) else {
         return false;
     };
@@ -168,7 +172,7 @@ fn unite(model: &mut Model, nodes: &[Id], surfaces: &[(Surface, Vec<Member>)]) -
     let graph = &mut model.graph;
     let members: HashMap<Id, (&Member, &Member)> = (surfaces.iter())
         .flat_map(|(_, all)| all.iter().map(|member| (member.switch, (member, &all[0]))))
-        .collect();
+        .collected();
     let (mut rewritten, mut shared) = (Rewritten::default(), HashMap::new());
     for &id in nodes {
         let Some(&(member, first)) = members.get(&id) else {
@@ -196,6 +200,6 @@ fn unite(model: &mut Model, nodes: &[Id], surfaces: &[(Surface, Vec<Member>)]) -
     let switches: BTreeSet<Id> = (shared.into_values())
         .map(|side| graph.as_negation(side).unwrap_or(side))
         .filter(|&id| *graph.op(id) == Op::Signum && graph.is_continuous(graph.operands(id)[0]))
-        .collect();
-    switches.into_iter().collect()
+        .collected();
+    switches.into_iter().collected()
 }

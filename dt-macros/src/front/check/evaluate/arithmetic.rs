@@ -10,6 +10,7 @@ use crate::front::source::Place;
 use crate::front::syntax::Factor;
 use crate::front::vocabulary::MOD;
 use crate::graph::{Id, Sign};
+use crate::lean::Collect;
 
 pub fn sum_of(
     checker: &mut Checker,
@@ -18,7 +19,7 @@ pub fn sum_of(
     place: Place,
 ) -> Option<Value> {
     elementwise(checker, terms, Stretch::Zero, |checker, ids| {
-        let signed: Vec<(Sign, Id)> = signs.clone().zip(ids.iter().copied()).collect();
+        let signed: Vec<(Sign, Id)> = signs.clone().zip(ids.iter().copied()).collected();
         add_up(checker, &signed, place)
     })
 }

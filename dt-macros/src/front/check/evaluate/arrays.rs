@@ -9,6 +9,7 @@ use crate::front::source::Place;
 use crate::front::syntax::{Expr, Form};
 use crate::front::vocabulary::{Algebra, builtin};
 use crate::graph::{Id, Sign};
+use crate::lean::Collect;
 
 /// A value, and the text that a message quotes for it.
 pub type Term = (Value, Place);
@@ -62,7 +63,10 @@ pub fn elementwise<'a>(
         if position > 0 {
             checker.spend(terms.len() as u64, terms[0].1)?;
         }
-        let operands: Vec<Id> = terms.iter().map(|(value, _)| value.at(position)).collect();
+        let operands: Vec<Id> = terms
+            .iter()
+            .map(|(value, _)| value.at(position))
+            .collected();
         elements.push(build(checker, &operands)?);
     }
     Some(Value::new(shape, elements))
@@ -80,7 +84,7 @@ pub fn assign(
     }
     checker.spend(states.elements().len() as u64 - 1, target)?;
     let pair = |(position, &state)| (state, term.0.at(position));
-    Some(states.elements().iter().enumerate().map(pair).collect())
+    Some(states.elements().iter().enumerate().map(pair).collected())
 }
 
 /// A vector of numbers, or a matrix of rows.
@@ -118,7 +122,7 @@ pub fn list<'a>(
         [only] if !matches!(*only.form, Form::List(_)) => evaluate(checker, only, scope),
         _ => {
             let rows = evaluate_all(checker, items, scope)?;
-            let rows: Vec<Value> = rows.into_iter().map(|(value, _)| value).collect();
+            let rows: Vec<Value> = rows.into_iter().map(|(value, _)| value).collected();
             stack(checker, &rows, place)
         }
     }

@@ -11,6 +11,7 @@ use crate::front::check::shape::Value;
 use crate::front::source::Place;
 use crate::front::syntax::Reference;
 use crate::graph::{Graph, Id, Input, Op, linear_terms};
+use crate::lean::Collect;
 
 /// The states that `subject` names, if it is a name, at another time.
 pub fn past<'a>(
@@ -37,7 +38,7 @@ pub fn past<'a>(
         .elements()
         .iter()
         .map(entry)
-        .collect::<Option<Vec<_>>>()
+        .collected::<Option<Vec<_>>>()
     else {
         let [name, inner] = [*named, *timed].map(|it| checker.quote(it));
         let message = format!(

@@ -8,6 +8,7 @@ use crate::front::check::shape::{Shape, Shaped};
 use crate::front::check::{Checker, counted};
 use crate::front::source::Place;
 use crate::front::syntax::Reference;
+use crate::lean::Collect;
 
 /// Gives the part of a family's element that the inner indices pick.
 pub type Fetch<'f, 'a, T> = &'f dyn Fn(&mut Checker<'a>, usize, &[i64]) -> Option<Shaped<T>>;
@@ -54,8 +55,8 @@ fn gather_at<'a, T: Copy>(
             fetch,
         )
     };
-    let rows: Vec<_> = (0..length).map(row).collect();
-    let rows: Vec<_> = rows.into_iter().collect::<Option<_>>()?;
+    let rows: Vec<_> = (0..length).map(row).collected();
+    let rows: Vec<_> = rows.into_iter().collected::<Option<_>>()?;
     stack(checker, &rows, reference.place)
 }
 

@@ -11,6 +11,7 @@ use crate::front::check::shape::Value;
 use crate::front::source::Place;
 use crate::front::syntax::{Expr, Form, Number, Reference};
 use crate::graph::{Id, Input, Op, Variation};
+use crate::lean::Collect;
 
 /// How an expression depends on the independent variable, apart from through the states.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -197,7 +198,7 @@ fn element_advice(checker: &Checker, head: &Reference, indices: &[Expr]) -> Stri
         Form::Number(Number::Whole(from_one @ 1..)) => format!("[{}]", from_one - 1),
         _ => format!("[{}]", checker.quote(index.place)),
     };
-    let indices: String = indices.iter().map(index).collect();
+    let indices: String = indices.iter().map(index).collected();
     let name = checker.quote(head.place);
     format!("For an element, write `{name}{indices}`: indices start at 0")
 }

@@ -21,6 +21,7 @@ use crate::front::limits::MAX_DEPTH;
 use crate::front::source::Place;
 use crate::front::syntax::{Expr, Factor, Fold, Form, Number, Range};
 use crate::graph::{Id, Sign, Variation};
+use crate::lean::Collect;
 use arithmetic::{combine, power_of, sum_of};
 use arrays::{Term, list};
 use calls::{apply, method, notation};
@@ -80,7 +81,7 @@ fn evaluate_all<'a>(
     for expr in exprs {
         terms.push(evaluate(checker, expr, scope).map(|value| (value, expr.place)));
     }
-    terms.into_iter().collect()
+    terms.into_iter().collected()
 }
 
 fn descend(checker: &mut Checker, place: Place) -> Option<()> {

@@ -5,6 +5,7 @@ use crate::front::check::Checker;
 use crate::front::check::shape::Value;
 use crate::front::source::Place;
 use crate::graph::{Id, Input, Op, Variation};
+use crate::lean::Collect;
 
 #[derive(Clone, Copy)]
 pub struct Point {
@@ -43,6 +44,6 @@ pub fn value_at(checker: &mut Checker, value: &Value, time: Id, place: Place) ->
     let elements = elements.map(|&id| checker.built(rewritten.of(id), place));
     Some(Value::new(
         value.shape(),
-        elements.collect::<Option<Vec<_>>>()?,
+        elements.collected::<Option<Vec<_>>>()?,
     ))
 }

@@ -9,6 +9,7 @@ use crate::front::check::suggestions::unknown_name;
 use crate::front::source::Place;
 use crate::front::syntax::Reference;
 use crate::graph::{Id, Input};
+use crate::lean::Collect;
 
 /// The value of a definition that is used at `place`.
 fn defined_value(checker: &mut Checker, number: usize, place: Place) -> Option<Value> {
@@ -121,7 +122,7 @@ pub fn states_of<'a>(
     }
     let states: Vec<String> = (0..variable.order)
         .map(|order| format!("`{}`", variable.label(order)))
-        .collect();
+        .collected();
     let message = format!(
         "`{}` is not a state: the equation gives `{}`, so only {} can {takes}",
         variable.label(reference.order),

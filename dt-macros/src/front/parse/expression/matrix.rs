@@ -5,6 +5,7 @@ use crate::front::lex::{Kind, LOWER};
 use crate::front::parse::{Parsed, Parser, fail};
 use crate::front::source::{Mistake, Place};
 use crate::front::syntax::{Expr, Form, Number};
+use crate::lean::Collect;
 
 /// The longest advice that is worth spelling out.
 const MOST_SHOWN: usize = 16;
@@ -25,7 +26,7 @@ pub fn array(parser: &mut Parser) -> Parsed<Form> {
     let is_vector = rows.len() == 1 || rows.iter().all(|row| row.len() == 1);
     let items = rows.concat();
     let spell = |row: &[Place]| {
-        let items: Vec<String> = row.iter().map(|&item| parser.quote(item)).collect();
+        let items: Vec<String> = row.iter().map(|&item| parser.quote(item)).collected();
         format!("[{}]", items.join(", "))
     };
     let advice = match (is_vector, items.len() > MOST_SHOWN) {
@@ -33,7 +34,7 @@ pub fn array(parser: &mut Parser) -> Parsed<Form> {
         (false, true) => "[[a, b, …], [c, d, …], …]".to_owned(),
         (true, false) => spell(&items),
         (false, false) => {
-            let rows: Vec<String> = rows.iter().map(|row| spell(row)).collect();
+            let rows: Vec<String> = rows.iter().map(|row| spell(row)).collected();
             format!("[{}]", rows.join(", "))
         }
     };
@@ -52,14 +53,19 @@ pub fn array(parser: &mut Parser) -> Parsed<Form> {
     // The list keeps its shape, so that its uses raise no errors.
     parser.mistakes.push(Mistake { place, message });
     (parser.at, parser.nesting) = (closer + 1, nesting);
-    let blank =
-        |row: &[Place]| Form::List(row.iter().map(|&it| Expr::new(Form::Invalid, it)).collect());
+    let blank = |row: &[Place]| {
+        Form::List(
+            row.iter()
+                .map(|&it| Expr::new(Form::Invalid, it))
+                .collected(),
+        )
+    };
     Ok(match is_vector {
         true => blank(&items),
         false => Form::List(
             rows.iter()
                 .map(|row| Expr::new(blank(row), place))
-                .collect(),
+                .collected(),
         ),
     })
 }
