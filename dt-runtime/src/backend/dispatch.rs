@@ -1,12 +1,12 @@
 //! Choosing a backend at run time, from the number type and the CPU.
 
-use fearless_simd::{Level, Simd};
-
 use super::Real;
 use super::doubled::Doubled;
+#[cfg(target_arch = "x86_64")]
+use super::simd::Avx512;
 use super::singles::Singles;
 use super::vector::{BATCH, Batch, Tuned};
-use super::{Backend, Cell, Plain, Stepping};
+use super::{Backend, Cell, Narrow, Plain, Simd, Stepping};
 use crate::number::DoubleDouble;
 
 /// The most that the solver may use. It falls back to what the CPU has.
@@ -23,23 +23,12 @@ pub enum InstructionSet {
 impl InstructionSet {
     /// The best that this CPU has.
     pub fn detect() -> Self {
-        match Level::try_detect() {
-            #[cfg(target_arch = "x86_64")]
-            Some(level) if level.as_avx512().is_some() => Self::Avx512,
-            _ if narrow_vectors().is_some() => Self::Avx2,
-            _ => Self::Portable,
+        #[cfg(target_arch = "x86_64")]
+        if Avx512::detect().is_some() {
+            return Self::Avx512;
         }
+        Narrow::detect().map_or(Self::Portable, |_| Self::Avx2)
     }
-}
-
-#[inline(always)]
-pub fn narrow_vectors() -> Option<impl Simd> {
-    #[cfg(target_arch = "x86_64")]
-    return Level::try_detect()?.as_avx2();
-    #[cfg(target_arch = "aarch64")]
-    return Level::try_detect()?.as_neon();
-    #[cfg(not(any(target_arch = "x86_64", target_arch = "aarch64")))]
-    None::<fearless_simd::Fallback>
 }
 
 /// Work that can run on any backend with cells `C`.
@@ -83,7 +72,7 @@ macro_rules! try_vectors {
             #[cfg(target_arch = "x86_64")]
             if const { J::IS_WIDE } {
                 if $allowed == InstructionSet::Avx512
-                    && let Some($simd) = Level::try_detect().and_then(Level::as_avx512)
+                    && let Some($simd) = Avx512::detect()
                 {
                     return $simd.vectorize(
                         #[inline(always)]
@@ -92,7 +81,7 @@ macro_rules! try_vectors {
                 }
             }
             if $allowed >= InstructionSet::Avx2
-                && let Some($simd) = narrow_vectors()
+                && let Some($simd) = Narrow::detect()
             {
                 return $simd.vectorize(
                     #[inline(always)]
@@ -119,15 +108,20 @@ impl Dispatch for f64 {
         try_vectors!(
             allowed,
             job,
-            |simd| Tuned::<_, fearless_simd::f64x8<_>>::new(simd),
-            Tuned::<_, fearless_simd::f64x4<_>>::new(simd)
+            |simd| Tuned::<_, <Avx512 as Simd>::Eight>::new(simd),
+            Tuned::<_, <Narrow as Simd>::Four>::new(simd)
         );
         run_portable(job);
     }
 
     #[inline(always)]
     fn dispatch_batch<J: Job<f64, Self::Batch>>(allowed: InstructionSet, job: J) {
-        try_vectors!(allowed, job, |simd| Batch::new(simd), Batch::new(simd));
+        try_vectors!(
+            allowed,
+            job,
+            |simd| Batch::<<Avx512 as Simd>::Eight>::new(simd),
+            Batch::<<Narrow as Simd>::Eight>::new(simd)
+        );
     }
 }
 
@@ -143,7 +137,7 @@ macro_rules! dispatch_narrow {
             fn dispatch<J: Job<Self, Self>>(allowed: InstructionSet, job: J) {
                 if cfg!(feature = "std")
                     && allowed >= InstructionSet::Avx2
-                    && let Some($simd) = narrow_vectors()
+                    && let Some($simd) = Narrow::detect()
                 {
                     return $simd.vectorize(
                         #[inline(always)]
@@ -155,7 +149,7 @@ macro_rules! dispatch_narrow {
 
             #[inline(always)]
             fn dispatch_batch<J: Job<Self, Self::Batch>>(_: InstructionSet, job: J) {
-                if let Some($simd) = narrow_vectors() {
+                if let Some($simd) = Narrow::detect() {
                     $simd.vectorize(
                         #[inline(always)]
                         || job.run($batch),

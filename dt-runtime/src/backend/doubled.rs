@@ -2,11 +2,9 @@
 
 use core::marker::PhantomData;
 
-use fearless_simd::{Simd, f64x4};
-
 use super::pairs::{Pair, Pairs};
 use super::register::Register;
-use super::{Backend, Lanes, Taper};
+use super::{Backend, Lanes, Simd, Taper};
 use crate::number::DoubleDouble;
 
 /// One system or a batch, as the cells `C` say.
@@ -37,7 +35,7 @@ macro_rules! doubled_backend {
             type Scalar = DoubleDouble;
             type Cell = $cell;
             type One = Pairs<$one, $cell>;
-            type Quad = Pairs<f64x4<S>, $cell>;
+            type Quad = Pairs<S::Four, $cell>;
             type Wide = Self::Quad;
             const TAPERS: bool = true;
             const HAS_COARSE: bool = true;
@@ -77,7 +75,7 @@ macro_rules! doubled_backend {
     };
 }
 
-doubled_backend! { [DoubleDouble; 4], |self| f64x4<S> = self.simd; }
+doubled_backend! { [DoubleDouble; 4], |self| S::Four = self.simd; }
 
 doubled_backend! {
     DoubleDouble, |self| f64 = ();
@@ -85,7 +83,7 @@ doubled_backend! {
     const PACKS: bool = true;
 
     #[inline(always)]
-    fn pack<const N: usize>(self, values: [&Pair<f64>; N]) -> Pair<f64x4<S>> {
+    fn pack<const N: usize>(self, values: [&Pair<f64>; N]) -> Pair<S::Four> {
         self.quad().collect(#[inline(always)] |position| match values.get(position) {
             Some(value) => value.at(0),
             None => 0.0.into(),
@@ -94,7 +92,7 @@ doubled_backend! {
 
     /// The high halves fill the first two cells, and the low halves the others.
     #[inline(always)]
-    fn store_pack(self, row: &mut [DoubleDouble], at: usize, packed: &Pair<f64x4<S>>) {
+    fn store_pack(self, row: &mut [DoubleDouble], at: usize, packed: &Pair<S::Four>) {
         let cells = &mut row[at..][..4];
         write_halves(&mut cells[..2], packed.high);
         if !self.is_coarse {
@@ -103,7 +101,7 @@ doubled_backend! {
     }
 
     #[inline(always)]
-    fn load_pack(self, row: &[DoubleDouble], at: usize) -> Pair<f64x4<S>> {
+    fn load_pack(self, row: &[DoubleDouble], at: usize) -> Pair<S::Four> {
         let cells = &row[at..][..4];
         let (high, low) = (read_halves(self.simd, &cells[..2]), read_halves(self.simd, &cells[2..]));
         self.quad().either(high, Pair { high, low })
@@ -115,19 +113,20 @@ doubled_backend! {
     }
 
     #[inline(always)]
-    fn unpack(self, packed: &Pair<f64x4<S>>, lane: usize) -> Pair<f64> {
+    fn unpack(self, packed: &Pair<S::Four>, lane: usize) -> Pair<f64> {
         self.one().number(&packed.at(lane))
     }
 }
 
 #[inline(always)]
-fn write_halves<S: Simd>(cells: &mut [DoubleDouble], halves: f64x4<S>) {
+fn write_halves(cells: &mut [DoubleDouble], halves: impl Register) {
+    let halves = halves.lanes();
     cells[0] = DoubleDouble::from_raw_parts(halves[0], halves[1]);
     cells[1] = DoubleDouble::from_raw_parts(halves[2], halves[3]);
 }
 
 #[inline(always)]
-fn read_halves<S: Simd>(simd: S, cells: &[DoubleDouble]) -> f64x4<S> {
+fn read_halves<S: Simd>(simd: S, cells: &[DoubleDouble]) -> S::Four {
     let ((a, b), (c, d)) = (cells[0].parts(), cells[1].parts());
     Register::read(simd, &[a, b, c, d])
 }

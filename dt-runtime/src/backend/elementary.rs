@@ -140,9 +140,9 @@ fn mend<R: Register>(quick: R, x: R, measure: R, limit: f64, exact: impl Fn(f64)
     if measure.all_less(x.like(limit)) {
         return quick;
     }
-    let mut slow = x;
-    apply(slow.lanes_mut(), &exact);
-    measure.if_less(x.like(limit), quick, slow)
+    let mut slow = x.lanes();
+    apply(&mut slow[..R::LANES], &exact);
+    measure.if_less(x.like(limit), quick, R::read(x.proof(), &slow))
 }
 
 /// The value of a function, if it has an inline form.

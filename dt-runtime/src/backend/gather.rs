@@ -5,6 +5,7 @@ const NO_RUN: u32 = 1 << 31;
 
 /// The source columns of eight lanes.
 #[derive(Clone, Copy, Debug)]
+#[cfg_attr(not(target_arch = "x86_64"), allow(dead_code))]
 pub struct Gather {
     pub(super) columns: [u32; 8],
     /// The first column of each four, if they are neighbours in order, and else one out of range.
@@ -14,11 +15,12 @@ pub struct Gather {
 
 /// The cheapest way to load the lanes.
 #[derive(Clone, Copy, Debug)]
+#[cfg_attr(not(target_arch = "x86_64"), allow(dead_code))]
 pub(super) enum Pattern {
     /// Neighbouring columns in order.
     Run,
-    /// A permutation of the aligned vectors at these two columns, with a source for each byte.
-    Blend(u32, u32, [u64; 8]),
+    /// A permutation of the aligned vectors at these two columns, with a source for each lane.
+    Blend(u32, u32, [i64; 8]),
     Scattered,
 }
 
@@ -28,7 +30,7 @@ impl Gather {
     pub const fn new(columns: [u32; 8], fresh: bool) -> Self {
         let first = columns[0] / 8;
         let (mut second, mut is_run, mut is_blend) = (first, true, true);
-        let (mut bytes, mut runs) = ([0; 8], [columns[0], columns[4]]);
+        let (mut lanes, mut runs) = ([0; 8], [columns[0], columns[4]]);
         let mut lane = 0;
         while lane < 8 {
             let (chunk, mut source) = (columns[lane] / 8, columns[lane] % 8);
@@ -41,13 +43,13 @@ impl Gather {
                 second = chunk;
                 source += 8;
             }
-            bytes[lane] = 0x0706_0504_0302_0100 + 0x0808_0808_0808_0808 * source as u64;
+            lanes[lane] = source as i64;
             lane += 1;
         }
         let pattern = if is_run && (first == second || !fresh) {
             Pattern::Run
         } else if is_blend {
-            Pattern::Blend(8 * first, 8 * second, bytes)
+            Pattern::Blend(8 * first, 8 * second, lanes)
         } else {
             Pattern::Scattered
         };

@@ -11,6 +11,7 @@ mod noisy;
 mod pairs;
 mod plain;
 pub mod register;
+mod simd;
 mod singles;
 mod taper;
 pub mod vector;
@@ -19,10 +20,11 @@ use core::ops::Deref;
 
 use crate::number::{DoubleDouble, Float, Function, Number, Scalar, Sendable};
 
-pub use dispatch::{Dispatch, InstructionSet, Job, narrow_vectors};
+pub use dispatch::{Dispatch, InstructionSet, Job};
 pub use gather::Gather;
 pub use noisy::Noisy;
 pub use plain::Plain;
+pub use simd::{Narrow, Simd};
 pub use taper::Taper;
 #[cfg(feature = "std")]
 pub use vector::BATCH;

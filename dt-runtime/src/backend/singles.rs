@@ -1,11 +1,17 @@
-//! Eight members of an ensemble in `f32`, one in each lane.
+//! Eight members of an ensemble in `f32`, one in each lane. The optimiser makes the vectors.
 
-use fearless_simd::prelude::*;
-use fearless_simd::{f32x8, f64x8, u32x8};
+use super::register::Register;
+use super::vector::{BATCH, Batch};
+use super::{Gather, Lanes, Simd, Steering, single_cell_backend};
+use crate::number::{Function, Number, Scalar};
 
-use super::vector::{BATCH, Batch, Held};
-use super::{Gather, Lanes, Steering, single_cell_backend};
-use crate::number::Function;
+type Floats = [f32; BATCH];
+
+/// The value of an expression in each lane. Written out, as a loop at every use is slow to compile.
+macro_rules! each_lane {
+    (|$lane:ident| $value:expr) => { each_lane!($lane, $value; 0 1 2 3 4 5 6 7) };
+    ($lane:ident, $value:expr; $($index:literal)+) => { [$({ let $lane: usize = $index; $value }),+] };
+}
 
 #[derive(Clone, Copy)]
 pub struct Singles<S>(pub S);
@@ -15,20 +21,19 @@ single_cell_backend!([S: Simd] Singles<S>);
 /// Functions and logarithms are taken in `f64`, as they are in a single run.
 impl<S: Simd> Singles<S> {
     #[inline(always)]
-    fn doubles(self) -> Batch<S> {
+    fn doubles(self) -> Batch<S::Eight> {
         Batch::new(self.0)
     }
 
     #[inline(always)]
-    fn widen(self, x: &f32x8<S>) -> f64x8<S> {
-        let (low, high) = self.0.widen_f32x8(*x);
-        self.0.combine_f64x4(low, high)
+    fn widen(self, x: &Floats) -> S::Eight {
+        Register::read(self.0, &each_lane!(|at| f64::from(x[at])))
     }
 
     #[inline(always)]
-    fn narrow(self, x: f64x8<S>) -> f32x8<S> {
-        let (low, high) = self.0.split_f64x8(x);
-        self.0.narrow_f64x4(low, high)
+    fn narrow(self, x: S::Eight) -> Floats {
+        let x = x.lanes();
+        each_lane!(|at| x[at] as f32)
     }
 }
 
@@ -36,117 +41,102 @@ impl<S: Simd> Singles<S> {
 macro_rules! operations {
     ($($name:ident($($operand:ident),+) = $value:expr;)+) => {$(
         #[inline(always)]
-        fn $name(self, $(&$operand: &f32x8<S>),+) -> f32x8<S> {
-            $value
+        fn $name(self, $($operand: &Floats),+) -> Floats {
+            each_lane!(|at| {
+                $(let $operand = $operand[at];)+
+                $value
+            })
         }
     )+};
 }
 
 impl<S: Simd> Lanes for Singles<S> {
     type Scalar = f32;
-    type Cell = [f32; BATCH];
-    type Vector = f32x8<S>;
-    type Peek<'a> = Held<f32x8<S>>;
+    type Cell = Floats;
+    type Vector = Floats;
+    type Peek<'a> = &'a Floats;
     const WIDTH: usize = 1;
     const SUMS_AT_ONCE: usize = 4;
 
     operations! {
+        splat(a) = a;
+        total(a) = a;
         add(a, b) = a + b;
         sub(a, b) = a - b;
         mul(a, b) = a * b;
         div(a, b) = a / b;
         neg(a) = -a;
         abs(a) = a.abs();
-        if_less(a, b, then, otherwise) = a.simd_lt(b).select(then, otherwise);
+        if_less(a, b, then, otherwise) = if a < b { then } else { otherwise };
     }
 
     #[inline(always)]
-    fn peek(self, row: &[Self::Cell], at: usize) -> Held<f32x8<S>> {
-        Held(self.splat(&row[at]))
+    fn peek(self, row: &[Floats], at: usize) -> &Floats {
+        &row[at]
     }
 
     #[inline(always)]
-    fn store(self, row: &mut [Self::Cell], at: usize, value: &f32x8<S>) {
-        row[at] = **value;
+    fn store(self, row: &mut [Floats], at: usize, value: &Floats) {
+        row[at] = *value;
     }
 
     #[inline(always)]
-    fn gather(self, row: &[Self::Cell], table: &[Gather], at: usize) -> f32x8<S> {
-        self.splat(&row[Gather::column(table, at)])
+    fn gather(self, row: &[Floats], table: &[Gather], at: usize) -> Floats {
+        row[Gather::column(table, at)]
     }
 
     #[inline(always)]
-    fn splat(self, cell: &Self::Cell) -> f32x8<S> {
-        (*cell).simd_into(self.0)
+    fn number(self, value: &f32) -> Floats {
+        [*value; BATCH]
     }
 
     #[inline(always)]
-    fn number(self, value: &f32) -> f32x8<S> {
-        f32x8::splat(self.0, *value)
+    fn accumulate(self, sum: &mut Floats, a: &Floats, b: &Floats) {
+        let _: [(); BATCH] = each_lane!(|at| sum[at].add_product::<true>(&a[at], &b[at]));
     }
 
     #[inline(always)]
-    fn total(self, value: &f32x8<S>) -> Self::Cell {
-        **value
-    }
-
-    #[inline(always)]
-    fn accumulate(self, sum: &mut f32x8<S>, a: &f32x8<S>, b: &f32x8<S>) {
-        *sum = a.mul_add(*b, *sum);
-    }
-
-    #[inline(always)]
-    fn zip(
-        self,
-        a: &f32x8<S>,
-        b: &f32x8<S>,
-        mut function: impl FnMut(&f32, &f32) -> f32,
-    ) -> f32x8<S> {
-        let mut result = **a;
-        for (lane, other) in result.iter_mut().zip(b.as_slice()) {
+    fn zip(self, a: &Floats, b: &Floats, mut function: impl FnMut(&f32, &f32) -> f32) -> Floats {
+        let mut result = *a;
+        for (lane, other) in result.iter_mut().zip(b) {
             *lane = function(lane, other);
         }
-        self.splat(&result)
+        result
     }
 
     #[inline(always)]
-    fn call(self, function: Function, x: &f32x8<S>) -> f32x8<S> {
+    fn call(self, function: Function, x: &Floats) -> Floats {
         match function {
-            Function::Sqrt => x.sqrt(),
+            Function::Sqrt => each_lane!(|at| x[at].apply(Function::Sqrt)),
             _ => self.narrow(self.doubles().call(function, &self.widen(x))),
         }
     }
 
     #[inline(always)]
-    fn call_pair(self, function: Function, x: &f32x8<S>) -> (f32x8<S>, f32x8<S>) {
+    fn call_pair(self, function: Function, x: &Floats) -> (Floats, Floats) {
         let (value, companion) = self.doubles().call_pair(function, &self.widen(x));
         (self.narrow(value), self.narrow(companion))
     }
 }
 
 impl<S: Simd> Steering for Singles<S> {
-    #[inline(always)]
-    fn largest(self, value: &f32x8<S>) -> Self::Cell {
-        **value
+    operations! {
+        largest(a) = a;
+        binade(a) = f32::from_bits(a.to_bits() & (0xff << 23));
     }
 
     #[inline(always)]
-    fn any_positive(self, value: &f32x8<S>) -> bool {
-        self.zero().simd_lt(*value).any_true()
+    fn any_positive(self, value: &Floats) -> bool {
+        each_lane!(|at| value[at] > 0.0) != [false; BATCH]
     }
 
     #[inline(always)]
-    fn rough_log2(self, x: &f32x8<S>, line: (f64, f64)) -> f32x8<S> {
+    fn rough_log2(self, x: &Floats, line: (f64, f64)) -> Floats {
         self.narrow(self.doubles().rough_log2(&self.widen(x), line))
     }
 
     #[inline(always)]
-    fn rough_exp2(self, x: &f32x8<S>) -> f32x8<S> {
+    fn rough_exp2(self, x: &Floats) -> Floats {
         self.narrow(self.doubles().rough_exp2(&self.widen(x)))
-    }
-
-    #[inline(always)]
-    fn binade(self, x: &f32x8<S>) -> f32x8<S> {
-        (x.bitcast::<u32x8<S>>() & (0xff << 23)).bitcast()
     }
 }

@@ -3,10 +3,8 @@
 use core::marker::PhantomData;
 use core::ops::Deref;
 
-use fearless_simd::{Simd, SimdInto, f64x4, f64x8};
-
 use super::register::Register;
-use super::{Backend, Cell, Gather, Lanes, Steering, elementary, single_cell_backend};
+use super::{Backend, Cell, Gather, Lanes, Simd, Steering, elementary, single_cell_backend};
 use crate::number::Function;
 
 /// The most members of an ensemble that step together.
@@ -89,30 +87,31 @@ impl<R: Register> Fills<R> for f64 {
     }
 }
 
-impl<S: Simd> Fills<f64x8<S>> for [f64; BATCH] {
+/// The register must have as many lanes.
+impl<R: Register> Fills<R> for [f64; BATCH] {
     #[inline(always)]
-    fn load(simd: S, row: &[Self], at: usize) -> f64x8<S> {
-        row[at].simd_into(simd)
+    fn load(token: R::Token, row: &[Self], at: usize) -> R {
+        R::read(token, &row[at])
     }
 
     #[inline(always)]
-    fn store(row: &mut [Self], at: usize, value: f64x8<S>) {
+    fn store(row: &mut [Self], at: usize, value: R) {
         value.write(&mut row[at]);
     }
 
     #[inline(always)]
-    fn gather(simd: S, row: &[Self], table: &[Gather], at: usize) -> f64x8<S> {
-        row[Gather::column(table, at)].simd_into(simd)
+    fn gather(token: R::Token, row: &[Self], table: &[Gather], at: usize) -> R {
+        R::read(token, &row[Gather::column(table, at)])
     }
 
     #[inline(always)]
-    fn splat(&self, simd: S) -> f64x8<S> {
-        (*self).simd_into(simd)
+    fn splat(&self, token: R::Token) -> R {
+        R::read(token, self)
     }
 
     #[inline(always)]
-    fn reduce(value: f64x8<S>, _: impl FnOnce(f64x8<S>) -> f64) -> Self {
-        *value
+    fn reduce(value: R, _: impl FnOnce(R) -> f64) -> Self {
+        value.lanes()
     }
 }
 
@@ -128,9 +127,9 @@ impl<R: Register, C> Vectors<R, C> {
 }
 
 /// Eight members of an ensemble, one in each lane.
-pub type Batch<S> = Vectors<f64x8<S>, [f64; BATCH]>;
+pub type Batch<R> = Vectors<R, [f64; BATCH]>;
 
-single_cell_backend!([S: Simd] Batch<S>);
+single_cell_backend!([R: Register] Batch<R>);
 
 impl<R: Register, C: Fills<R>> Lanes for Vectors<R, C> {
     type Scalar = f64;
@@ -232,11 +231,11 @@ impl<R: Register, C: Fills<R>> Lanes for Vectors<R, C> {
 
     #[inline(always)]
     fn zip(self, a: &R, b: &R, mut function: impl FnMut(&f64, &f64) -> f64) -> R {
-        let mut result = *a;
-        for (lane, other) in result.lanes_mut().iter_mut().zip(b.lanes()) {
-            *lane = function(lane, other);
+        let (mut result, others) = (a.lanes(), b.lanes());
+        for lane in 0..R::LANES {
+            result[lane] = function(&result[lane], &others[lane]);
         }
-        result
+        R::read(self.0, &result)
     }
 
     #[inline(always)]
@@ -313,7 +312,7 @@ impl<S: Simd, W: Register<Token = S>> Backend for Tuned<S, W> {
     type Scalar = f64;
     type Cell = f64;
     type One = Vectors<f64, f64>;
-    type Quad = Vectors<f64x4<S>, f64>;
+    type Quad = Vectors<S::Four, f64>;
     type Wide = Vectors<W, f64>;
     const PACKS: bool = true;
 
@@ -338,16 +337,16 @@ impl<S: Simd, W: Register<Token = S>> Backend for Tuned<S, W> {
     }
 
     #[inline(always)]
-    fn pack<const N: usize>(self, values: [&f64; N]) -> f64x4<S> {
+    fn pack<const N: usize>(self, values: [&f64; N]) -> S::Four {
         let mut lanes = [0.0; 4];
         for lane in 0..N {
             lanes[lane] = *values[lane];
         }
-        lanes.simd_into(self.0)
+        S::Four::read(self.0, &lanes)
     }
 
     #[inline(always)]
-    fn unpack(self, packed: &f64x4<S>, lane: usize) -> f64 {
-        packed[lane]
+    fn unpack(self, packed: &S::Four, lane: usize) -> f64 {
+        packed.lanes()[lane]
     }
 }

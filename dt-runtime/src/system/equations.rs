@@ -1,6 +1,7 @@
 //! The entry points of a system's generated code, for a runtime that does not know its type.
 
-use crate::backend::{InstructionSet, Noisy};
+use super::code::System;
+use crate::backend::{InstructionSet, Noisy, Real};
 
 /// The entry points of one system's generated code.
 #[derive(Clone)]
@@ -17,4 +18,10 @@ pub struct Expansion<'a, T> {
     pub order: usize,
     pub scale: &'a T,
     pub scratch: &'a mut [T],
+}
+
+/// One copy for all callers.
+#[inline(never)]
+pub fn evaluate_noisy<S: System<T>, T: Real>(backend: Noisy<T>, pairs: &mut [[T; 2]]) {
+    S::evaluate(backend, pairs);
 }

@@ -17,7 +17,7 @@ use super::memory::{self, Memory};
 use super::processor::{Portable, Processor, Quads};
 use super::stages::{Accuracy, Clock, Stages};
 use super::tableau::{Nodes, Tableau};
-use crate::backend::{InstructionSet, Real, narrow_vectors};
+use crate::backend::{InstructionSet, Narrow, Real, Simd};
 use crate::context::{Sources, Tolerance};
 use crate::dense::Time;
 use crate::number::larger;
@@ -383,7 +383,7 @@ impl Work<'_, f64, LANES> {
     fn run_in_f64(self, allowed: InstructionSet) -> Report<f64> {
         if cfg!(feature = "std")
             && allowed >= InstructionSet::Avx2
-            && let Some(simd) = narrow_vectors()
+            && let Some(simd) = Narrow::detect()
         {
             return self.run(Quads(simd), &SEVEN_STAGES);
         }

@@ -2,10 +2,8 @@
 
 use core::marker::PhantomData;
 
-use fearless_simd::{Simd, f64x4};
-
 use crate::backend::vector::Vectors;
-use crate::backend::{Lanes, Plain, Real, Steering};
+use crate::backend::{Lanes, Plain, Real, Simd, Steering};
 
 /// One quantity at each stage, and in the last lane at the probe.
 pub type Block<T, const L: usize> = [T; L];
@@ -59,7 +57,7 @@ pub struct Quads<S>(pub S);
 
 impl<S: Simd> Processor for Quads<S> {
     type Number = f64;
-    type Lanes = Vectors<f64x4<S>, f64>;
+    type Lanes = Vectors<S::Four, f64>;
 
     #[inline(always)]
     fn lanes(self) -> Self::Lanes {
@@ -75,11 +73,22 @@ impl<S: Simd> Processor for Quads<S> {
     }
 }
 
+/// Keeps a loop over single numbers from being unrolled. With `std` few CPUs run that code, but
+/// every first build compiles it.
+#[inline(always)]
+pub fn rolled<P: Processor>(count: usize) -> usize {
+    if const { P::Lanes::WIDTH == 1 && cfg!(feature = "std") } {
+        core::hint::black_box(count).min(count)
+    } else {
+        count
+    }
+}
+
 /// Runs `$body` with `$at` at the start of each vector in the first `$count` lanes.
 macro_rules! each_vector {
     ($processor:ty, $at:ident < $count:expr, $body:block) => {
         let mut $at = 0;
-        while $at < $count {
+        while $at < $crate::method::radau::processor::rolled::<$processor>($count) {
             $body
             $at += <<$processor as Processor>::Lanes as Lanes>::WIDTH;
         }

@@ -19,7 +19,7 @@ use crate::dense::Time;
 use crate::error::Error;
 use crate::events::Events;
 use crate::monitor::{Monitor, Symptoms};
-use crate::system::equations::{Code, Expansion};
+use crate::system::equations::{Code, Expansion, evaluate_noisy};
 use crate::system::memory::INLINE_ORDER;
 use crate::system::persist::Visitor;
 use crate::system::{Layout, Program, System};
@@ -99,7 +99,7 @@ impl<T: Real> Taylor<T> {
         let code = Code {
             instruction_set,
             evaluate,
-            evaluate_noisy: S::evaluate,
+            evaluate_noisy: evaluate_noisy::<S, T>,
             react: |values| S::compute(Program::React, values),
         };
         let entry = enter::<S, T, DISPATCH>;

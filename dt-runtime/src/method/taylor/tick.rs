@@ -3,9 +3,7 @@
 //! Its orders are unrolled, and its defect alone judges it. Errors are measured against what the
 //! tick adds to a state, so that many ticks err no more than one long step.
 
-use fearless_simd::Simd;
-
-use crate::backend::{InstructionSet, Plain, Real, UNROLLED_ORDER, each_order, narrow_vectors};
+use crate::backend::{InstructionSet, Narrow, Plain, Real, Simd, UNROLLED_ORDER, each_order};
 use crate::context::{Position, Tolerance};
 use crate::dense::bounds::Bounds;
 use crate::dense::{Step, Time};
@@ -213,8 +211,8 @@ impl<T: Real> Ticks<T> {
 }
 
 /// Expands and checks a tick from this time over this span. If it is on aim, its end becomes the
-/// last good state.
-#[inline(always)]
+/// last good state. Inlined, it would be compiled once for each caller.
+#[inline(never)]
 pub fn attempt<S: System<T>, T: Real>(
     workspace: &mut [T],
     ticks: &Ticks<T>,
@@ -225,7 +223,7 @@ pub fn attempt<S: System<T>, T: Real>(
     // Vector code is slow without optimisation, and without `std` nothing is detected.
     if const { cfg!(feature = "std") && !cfg!(debug_assertions) }
         && ticks.is_fused
-        && let Some(simd) = narrow_vectors()
+        && let Some(simd) = Narrow::detect()
     {
         return simd.vectorize(
             #[inline(always)]

@@ -9,6 +9,7 @@ use crate::method::taylor::columns::{Columns, has_one_way_events, if_zero, vecto
 use crate::method::taylor::length::{HUMP_ORDER, MOST_GROWTH, Rule, SUSPICIOUS_GROWTH, has_humps};
 use crate::number::{Scalar, sign};
 use crate::system::System;
+use crate::system::equations::evaluate_noisy;
 use crate::system::memory::Workspace;
 
 /// A step this many octaves shorter than its scale comes after something sudden.
@@ -253,8 +254,13 @@ impl<B: Stepping> Trial<B> {
                     reach: reach.member(member).clone(),
                     scale: scale.member(member).clone(),
                 };
-                let is_noise =
-                    noise::explains(doubt, S::evaluate, pairs, rule, &tolerance.underflow);
+                let is_noise = noise::explains(
+                    doubt,
+                    evaluate_noisy::<S, _>,
+                    pairs,
+                    rule,
+                    &tolerance.underflow,
+                );
                 *rejected.member_mut(member) = Scalar::from_int((!is_noise).into());
             }
             self.rejected = one.splat(&rejected);
