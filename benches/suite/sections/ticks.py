@@ -27,6 +27,7 @@ FIRST_BUILDS = {
         CRATE / "with-serde.rs",
     ),
 }
+MOST_FIRST_BUILDS = 5
 
 Figures = dict[str, dict[str, float]]
 
@@ -67,9 +68,11 @@ def run(options: Options, _problems: list[Problem]) -> None:
         report.mean(label, (times[work] / times[baseline] for times in figures.values()))
 
 
-def first_build(_options: Options, _problems: list[Problem]) -> None:
+def first_build(options: Options, _problems: list[Problem]) -> None:
     report.heading("First build", "CPU seconds for a release build from clean, with dependencies.")
-    ours, serde = (_first_build(name) for name in FIRST_BUILDS)
+    repetitions = range(min(options.repetitions, MOST_FIRST_BUILDS))
+    turns = [[_first_build(name) for name in FIRST_BUILDS] for _ in repetitions]
+    ours, serde = map(min, zip(*turns, strict=True))
     report.columns("One system", "serde and serde_json", "ratio")
     report.row(f"{ours:.1f}", f"{serde:.1f}", report.ratio(ours / serde))
 

@@ -212,6 +212,7 @@ pub fn deepest<T: Real>() -> f64 {
     T::epsilon().to_f64().max(f64::EPSILON)
 }
 
+#[inline]
 pub fn peaks(sizes: &[f64], states: usize) -> Vec<f64> {
     let mut peaks = std::vec![0.0; states];
     for sizes in sizes.chunks_exact(states) {

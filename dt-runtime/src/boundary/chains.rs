@@ -27,6 +27,7 @@ pub struct Link {
 }
 
 impl Chains {
+    #[inline]
     pub fn new(derivatives: &[Option<u32>]) -> Self {
         let states = derivatives.len();
         let mut above: Vec<_> = (derivatives.iter().map(|it| it.map(|it| it as usize))).collect();
@@ -60,6 +61,7 @@ impl Chains {
         }
     }
 
+    #[inline]
     pub fn deepest(&self) -> usize {
         self.links[self.bottom_up[0]].depth
     }

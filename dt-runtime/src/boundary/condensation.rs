@@ -93,6 +93,7 @@ impl Condensation {
         Some((all, relations))
     }
 
+    #[inline]
     fn matrix(&self, segment: usize) -> &[f64] {
         let area = self.weights.len() * self.columns;
         &self.factors[segment * area..][..area]
@@ -151,6 +152,7 @@ struct Scratch {
 }
 
 impl Scratch {
+    #[inline]
     fn new(states: usize, width: usize) -> Self {
         Scratch {
             matrix: std::vec![0.0; states * states],
@@ -159,6 +161,7 @@ impl Scratch {
         }
     }
 
+    #[inline]
     fn raise_reaches(&mut self, relation: &[f64], reaches: &mut [f64]) {
         let states = self.swaps.len();
         let width = self.transition.len() / states;

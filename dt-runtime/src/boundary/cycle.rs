@@ -160,6 +160,7 @@ fn amplitudes<T>(samples: &[Sample<T>]) -> Vec<f64> {
         .collect()
 }
 
+#[inline]
 fn distance(first: &[f64], second: &[f64], amplitudes: &[f64]) -> f64 {
     let gaps = first.iter().zip(second).zip(amplitudes);
     gaps.map(|((a, b), amplitude)| (a - b).abs() / amplitude)

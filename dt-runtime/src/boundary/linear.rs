@@ -31,6 +31,7 @@ pub struct Staircase {
 }
 
 impl Staircase {
+    #[inline]
     pub fn factor(relations: &[f64], conditions: &[Row], states: usize, units: Vec<f64>) -> Self {
         let segments = relations.len() / (states * (units.len() + states));
         let first = |row: &Row| {
@@ -67,23 +68,27 @@ impl Staircase {
         staircase
     }
 
+    #[inline]
     fn width(&self) -> usize {
         self.units.len() + (self.linked.len() + 1) * self.states
     }
 
     /// The first column of a linked node.
+    #[inline]
     fn link(&self, node: usize) -> Option<usize> {
         let position = self.linked.iter().position(|&other| other == node)?;
         Some(self.units.len() + position * self.states)
     }
 
     /// The conditions that start at a node.
+    #[inline]
     fn opened_at(&self, node: usize) -> impl Iterator<Item = usize> {
         let from = self.openings.partition_point(|it| it.0 < node);
         let openings = self.openings[from..].iter();
         openings.take_while(move |it| it.0 == node).map(|it| it.1)
     }
 
+    #[inline]
     fn eliminate(&mut self, relations: &[f64], conditions: &[Row]) {
         let (states, known, width) = (self.states, self.units.len(), self.width());
         let next = width - states;
@@ -141,6 +146,7 @@ impl Staircase {
 
     /// Replaces the gaps and the conditions' residuals by the changes to each node and to the
     /// parameters that remove them.
+    #[inline]
     pub fn solve(&self, values: &mut [f64]) {
         let (states, known, width) = (self.states, self.units.len(), self.width());
         let (gaps, residuals) = values.split_at_mut(self.segments * states);

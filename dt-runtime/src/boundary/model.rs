@@ -294,6 +294,7 @@ impl<T: Real> Model<T> {
     }
 }
 
+#[inline]
 pub fn norm(extents: &[f64], sizes: &[f64]) -> f64 {
     let pairs = extents.iter().zip(sizes).filter(|(_, size)| **size > 0.0);
     pairs.fold(0.0, |norm, (extent, size)| norm.hypot(extent / size))

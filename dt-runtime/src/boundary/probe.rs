@@ -94,6 +94,7 @@ pub struct Spectrum {
 
 impl Spectrum {
     /// Of a square matrix, row by row. Unlike a norm, it is the same in any units.
+    #[inline]
     pub fn of(matrix: &[f64], size: usize) -> Self {
         /// Powers to settle, and powers to average over. Eigenvalues of equal magnitude mostly
         /// come in rings of 2, 3 or 4, which all divide the second.
@@ -125,6 +126,7 @@ impl Spectrum {
 }
 
 /// A fixed sequence with no pattern in its signs, of magnitudes from 1/2 to 3/2.
+#[inline]
 pub fn irregular(index: usize) -> f64 {
     const GOLDEN: u64 = 0x9E37_79B9_7F4A_7C15;
     let mixed = (index as u64 + 1).wrapping_mul(GOLDEN);

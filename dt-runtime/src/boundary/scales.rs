@@ -54,6 +54,7 @@ impl Scales {
     }
 
     /// The least change in one quantity that moves some state by its size, or zero if none does.
+    #[inline]
     fn telling_change(&self, quantity: usize, sizes: &[f64]) -> f64 {
         let column = &self.couplings[quantity * self.states..][..self.states];
         let changes = column.iter().zip(sizes).map(|(slope, size)| size / slope);
@@ -65,6 +66,7 @@ impl Scales {
 
     /// A positive unit for each quantity. One that is zero all along, as it often is at the first
     /// guess, takes its unit from those that it is coupled to.
+    #[inline]
     pub fn units(&self) -> Vec<f64> {
         let mut units = self.overall.clone();
         let inferred = |quantity: usize, units: &[f64]| {
@@ -88,6 +90,7 @@ impl Scales {
     }
 
     /// The size of each state, then of each unknown parameter.
+    #[inline]
     pub fn overall(&self) -> &[f64] {
         &self.overall
     }
@@ -122,6 +125,7 @@ impl Scales {
 }
 
 /// The size of a condition's terms, given that of each state and then of each parameter.
+#[inline]
 pub fn row_size(row: &Row, sizes: &[f64]) -> f64 {
     let by_values = row
         .by_values

@@ -112,6 +112,7 @@ pub fn shoot<T: Real>(
 
 /// The largest √|Φᵢⱼ·Φⱼᵢ|, which follows Φ's largest eigenvalue and, unlike a norm, is the same in
 /// any units.
+#[inline]
 pub fn growth(transition: &[f64], states: usize) -> f64 {
     let pairs = (0..states).flat_map(|i| (0..=i).map(move |j| (i, j)));
     let products = pairs.map(|(i, j)| transition[i * states + j] * transition[j * states + i]);
@@ -121,6 +122,7 @@ pub fn growth(transition: &[f64], states: usize) -> f64 {
 /// Growth, or the square root of decay if that is more. Decay is harmless to the run, but leaves
 /// a segment's peaks a poor measure of the errors at its end. An entry of the diagonal has
 /// decayed if it is small now and was at the step before, and is not just passing through zero.
+#[inline]
 fn stretch(growth: f64, transition: &[f64], diagonal: &mut [f64]) -> f64 {
     let entries = transition.iter().step_by(diagonal.len() + 1);
     let sizes = entries

@@ -46,6 +46,7 @@ pub struct Survey {
 }
 
 impl Survey {
+    #[inline]
     pub fn has_singular_end(&self) -> bool {
         self.singular_ends.contains(&true)
     }

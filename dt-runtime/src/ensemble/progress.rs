@@ -25,6 +25,7 @@ struct Reports<'h> {
 struct Cancel<'a, 'h>(&'a Progress<'h>);
 
 impl Drop for Cancel<'_, '_> {
+    #[inline]
     fn drop(&mut self) {
         self.0.refuse(Error::new(ErrorKind::Cancelled, ""));
     }

@@ -11,6 +11,7 @@ impl ParseNumberError {
 }
 
 impl fmt::Display for ParseNumberError {
+    #[inline]
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(self.0)
     }
@@ -27,6 +28,7 @@ pub(super) struct Decimal<'a> {
 }
 
 impl<'a> Decimal<'a> {
+    #[inline]
     pub fn parse(text: &'a str) -> Result<Self, ParseNumberError> {
         let (negative, text) = split_sign(text);
         let (significand, exponent) = text.split_once(['e', 'E']).unwrap_or((text, "0"));
@@ -51,6 +53,7 @@ impl<'a> Decimal<'a> {
     }
 
     /// The digits' values, from the first that is not zero.
+    #[inline]
     pub fn digits(&self) -> impl Iterator<Item = u8> {
         let bytes = self.whole.bytes().chain(self.fraction.bytes());
         bytes
@@ -59,6 +62,7 @@ impl<'a> Decimal<'a> {
     }
 }
 
+#[inline]
 fn split_sign(text: &str) -> (bool, &str) {
     match text.strip_prefix('-') {
         Some(rest) => (true, rest),

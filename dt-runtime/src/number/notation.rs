@@ -33,6 +33,7 @@ pub(super) struct Digits<'a> {
 
 impl Digits<'_> {
     /// Writes the number with the formatter's sign, precision, width and fill.
+    #[inline]
     pub fn write(&self, f: &mut fmt::Formatter<'_>, notation: Notation) -> fmt::Result {
         let sign = match (self.negative, f.sign_plus()) {
             (true, _) => "-",
@@ -97,6 +98,7 @@ impl Digits<'_> {
 struct Length(usize);
 
 impl Write for Length {
+    #[inline]
     fn write_str(&mut self, text: &str) -> fmt::Result {
         self.0 += text.len();
         Ok(())

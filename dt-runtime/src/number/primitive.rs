@@ -1,7 +1,7 @@
 //! `f32` and `f64`.
 
 use super::gamma::Stirling;
-use super::{Float, Function, Literal, Number, Scalar};
+use super::{Float, Function, Literal, Number, Scalar, Tail};
 
 /// The platform's routine where there is one, as it is the quicker, and `libm`'s otherwise.
 macro_rules! math {
@@ -44,13 +44,24 @@ fn elementary(function: Function, x: f64) -> f64 {
         Function::Erfc => libm::erfc(x),
         Function::Gamma => libm::tgamma(x),
         Function::LnGamma => libm::lgamma(x),
-        Function::Zeta(s) => Stirling::TABLED.zeta(s, &x),
-        Function::Tail(tail) => tail.value(&x),
+        Function::Zeta(s) => zeta(s, x),
+        Function::Tail(tail) => tail_value(tail, x),
         Function::Sigmoid => {
             let decayed = math!(exp | exp(-x.abs()));
             (if x < 0.0 { decayed } else { 1.0 }) / (1.0 + decayed)
         }
     }
+}
+
+/// These two are compiled here, and not with each system that might call them.
+#[inline(never)]
+fn zeta(s: u16, x: f64) -> f64 {
+    Stirling::TABLED.zeta(s, &x)
+}
+
+#[inline(never)]
+fn tail_value(tail: Tail, x: f64) -> f64 {
+    tail.value(&x)
 }
 
 macro_rules! primitive {

@@ -35,16 +35,19 @@ pub struct Rational(Option<BigRational>);
 
 impl Rational {
     /// The fraction in lowest terms, or NaN if the denominator is zero.
+    #[inline]
     pub fn new(numerator: i64, denominator: i64) -> Self {
         Self::from(numerator) / Self::from(denominator)
     }
 
     /// Whether this stands for a result that is not a rational number.
+    #[inline]
     pub fn is_nan(&self) -> bool {
         self.0.is_none()
     }
 
     /// The value as `num-rational`'s type, unless it is NaN.
+    #[inline]
     pub fn as_big_rational(&self) -> Option<&BigRational> {
         self.0.as_ref()
     }
@@ -61,6 +64,7 @@ impl Rational {
 
 /// f(x), where it is rational. Apart from roots, logarithms to a whole base and factorials, each
 /// function has one such point; for the elementary ones, Lindemann's theorem rules out others.
+#[inline]
 fn exact_value(function: Function, x: &BigRational) -> Option<BigRational> {
     use Function::*;
 
@@ -90,12 +94,14 @@ fn exact_value(function: Function, x: &BigRational) -> Option<BigRational> {
 }
 
 /// The root of `x`, which must not be negative if `degree` is even.
+#[inline]
 fn root(x: &BigRational, degree: u32) -> Option<BigRational> {
     let whole_root = |n: &BigInt| Some(n.nth_root(degree)).filter(|root| root.pow(degree) == *n);
     let (numerator, denominator) = (whole_root(x.numer())?, whole_root(x.denom())?);
     Some(BigRational::new_raw(numerator, denominator))
 }
 
+#[inline]
 fn logarithm(x: &BigRational, base: u32) -> Option<BigRational> {
     // Both 2ⁿ and 10ⁿ end in exactly n zero bits.
     let whole_logarithm = |n: &BigInt| {
@@ -105,6 +111,7 @@ fn logarithm(x: &BigRational, base: u32) -> Option<BigRational> {
     Some((whole_logarithm(x.numer())? - whole_logarithm(x.denom())?).into())
 }
 
+#[inline]
 fn power(base: &BigRational, exponent: &BigRational) -> Option<BigRational> {
     if exponent.is_zero() || base.is_one() {
         return Some(BigRational::one());
@@ -126,14 +133,17 @@ fn power(base: &BigRational, exponent: &BigRational) -> Option<BigRational> {
 }
 
 impl Scalar for Rational {
+    #[inline]
     fn from_int(value: i64) -> Self {
         value.into()
     }
 
+    #[inline]
     fn to_f64(&self) -> f64 {
         num_traits::ToPrimitive::to_f64(self).unwrap_or(f64::NAN)
     }
 
+    #[inline]
     fn apply(&self, function: Function) -> Self {
         Self(self.0.as_ref().and_then(|x| exact_value(function, x)))
     }
@@ -142,26 +152,32 @@ impl Scalar for Rational {
 impl Number for Rational {
     const EXACT: bool = true;
 
+    #[inline]
     fn from_literal(literal: &Literal) -> Self {
         Self(literal.fraction.parse().ok())
     }
 
+    #[inline]
     fn undefined() -> Self {
         Self(None)
     }
 
+    #[inline]
     fn half_turn() -> Self {
         Self(None)
     }
 
+    #[inline]
     fn is_defined(&self) -> bool {
         self.0.is_some()
     }
 
+    #[inline]
     fn plus(&self, other: &Self) -> Self {
         self.combine(other, |a, b| Some(a + b))
     }
 
+    #[inline]
     fn minus(&self, other: &Self) -> Self {
         self.combine(other, |a, b| Some(a - b))
     }
@@ -170,18 +186,22 @@ impl Number for Rational {
         self.combine(other, |a, b| Some(a * b))
     }
 
+    #[inline]
     fn over(&self, other: &Self) -> Self {
         self.combine(other, |a, b| (!b.is_zero()).then(|| a / b))
     }
 
+    #[inline]
     fn negated(&self) -> Self {
         Self(self.0.as_ref().map(|x| -x))
     }
 
+    #[inline]
     fn magnitude(&self) -> Self {
         Self(self.0.as_ref().map(Signed::abs))
     }
 
+    #[inline]
     fn rounded_down(&self) -> Self {
         Self(self.0.as_ref().map(BigRational::floor))
     }
@@ -194,10 +214,12 @@ impl Number for Rational {
         }
     }
 
+    #[inline]
     fn raised_to(&self, exponent: &Self) -> Self {
         self.combine(exponent, power)
     }
 
+    #[inline]
     fn angle_from(&self, x: &Self) -> Self {
         self.combine(x, |y, x| {
             (y.is_zero() && !x.is_negative()).then(BigRational::zero)
@@ -208,12 +230,14 @@ impl Number for Rational {
 arithmetic_traits!([] Rational);
 
 impl PartialEq for Rational {
+    #[inline]
     fn eq(&self, other: &Self) -> bool {
         self.partial_cmp(other) == Some(Ordering::Equal)
     }
 }
 
 impl PartialOrd for Rational {
+    #[inline]
     fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
         // `BigRational`'s own comparison recurses once for each term that two continued
         // fractions share, which can exhaust the stack.
@@ -225,6 +249,7 @@ impl PartialOrd for Rational {
 macro_rules! from_integers {
     ($($integer:ty)*) => {$(
         impl From<$integer> for Rational {
+            #[inline]
             fn from(value: $integer) -> Self {
                 Self(Some(BigInt::from(value).into()))
             }
@@ -235,6 +260,7 @@ macro_rules! from_integers {
 from_integers!(i8 i16 i32 i64 i128 isize u8 u16 u32 u64 u128 usize);
 
 impl From<BigRational> for Rational {
+    #[inline]
     fn from(value: BigRational) -> Self {
         // `BigRational::new_raw` makes fractions that are not reduced, or that divide by zero.
         Self((!value.denom().is_zero()).then(|| value.reduced()))
@@ -242,14 +268,17 @@ impl From<BigRational> for Rational {
 }
 
 impl num_traits::ToPrimitive for Rational {
+    #[inline]
     fn to_i64(&self) -> Option<i64> {
         self.0.as_ref()?.to_i64()
     }
 
+    #[inline]
     fn to_u64(&self) -> Option<u64> {
         self.0.as_ref()?.to_u64()
     }
 
+    #[inline]
     fn to_f64(&self) -> Option<f64> {
         self.0.as_ref()?.to_f64()
     }
@@ -259,6 +288,7 @@ impl num_traits::ToPrimitive for Rational {
 impl FromStr for Rational {
     type Err = ParseNumberError;
 
+    #[inline]
     fn from_str(text: &str) -> Result<Self, Self::Err> {
         if text == "NaN" {
             return Ok(Self(None));
@@ -272,6 +302,7 @@ impl FromStr for Rational {
     }
 }
 
+#[inline]
 fn from_decimal(text: &str) -> Result<BigRational, ParseNumberError> {
     let decimal = Decimal::parse(text)?;
     let sign = if decimal.negative {
@@ -290,6 +321,7 @@ fn from_decimal(text: &str) -> Result<BigRational, ParseNumberError> {
 
 /// Writes `1/6`, or `1` for a whole number.
 impl fmt::Display for Rational {
+    #[inline]
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match &self.0 {
             Some(value) => fmt::Display::fmt(value, f),
@@ -299,6 +331,7 @@ impl fmt::Display for Rational {
 }
 
 impl fmt::Debug for Rational {
+    #[inline]
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         fmt::Display::fmt(self, f)
     }

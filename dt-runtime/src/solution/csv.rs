@@ -75,6 +75,7 @@ impl<S: Ode<Number: Real>> Solution<S> {
     }
 }
 
+#[inline]
 fn invalid_input(error: Error) -> io::Error {
     io::Error::new(io::ErrorKind::InvalidInput, error)
 }
@@ -83,6 +84,7 @@ fn invalid_input(error: Error) -> io::Error {
 struct Name<'a>(&'a str);
 
 impl fmt::Display for Name<'_> {
+    #[inline]
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         if self.0.contains([',', '"', '\n', '\r']) {
             write!(f, "\"{}\"", self.0.replace('"', "\"\""))

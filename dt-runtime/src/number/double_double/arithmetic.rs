@@ -79,6 +79,7 @@ impl Number for DoubleDouble {
         pair(self.high.abs(), self.low * 1f64.copysign(self.high))
     }
 
+    #[inline]
     fn rounded_down(&self) -> Self {
         match self.high.rounded_down() {
             high if high == self.high && high.is_finite() => {
@@ -96,10 +97,12 @@ impl Number for DoubleDouble {
         *self = ordered_sum(sum.high, sum.low + (self.low + correction));
     }
 
+    #[inline]
     fn raised_to(&self, exponent: &Self) -> Self {
         powers::pow(*self, *exponent)
     }
 
+    #[inline]
     fn angle_from(&self, x: &Self) -> Self {
         trigonometric::atan2(*self, *x)
     }

@@ -9,6 +9,7 @@ use crate::number::Number;
 /// Here erf and erfc are both near ½, so that either gives the other without cancelling.
 const CROSSOVER: f64 = 0.5;
 
+#[inline]
 pub fn erf(x: DoubleDouble) -> DoubleDouble {
     if x.high.abs() < CROSSOVER {
         maclaurin_series(x)
@@ -17,6 +18,7 @@ pub fn erf(x: DoubleDouble) -> DoubleDouble {
     }
 }
 
+#[inline]
 pub fn erfc(x: DoubleDouble) -> DoubleDouble {
     if x.high.abs() < CROSSOVER {
         1.0 - maclaurin_series(x)
@@ -28,6 +30,7 @@ pub fn erfc(x: DoubleDouble) -> DoubleDouble {
 }
 
 /// erf x = 2/√π · Σ (−x²)ⁿ·x/(n!·(2n + 1)).
+#[inline]
 fn maclaurin_series(x: DoubleDouble) -> DoubleDouble {
     let z = -(x * x);
     let sum = (1..21).rfold(DoubleDouble::default(), |sum, n| {
@@ -40,6 +43,7 @@ fn maclaurin_series(x: DoubleDouble) -> DoubleDouble {
 ///
 /// The rule's error is e^(−π²/h²) = 5·10⁻³⁵, once the poles at ±ix are allowed for. While
 /// x < π/h, they add 2/(e^(2πx/h) − 1).
+#[inline]
 fn tail(x: DoubleDouble) -> DoubleDouble {
     if x.high > 28.0 {
         return 0.into();

@@ -23,6 +23,7 @@ pub fn factorial_series(z: DoubleDouble, first: usize) -> DoubleDouble {
 }
 
 /// eʳ − 1 − r − r²/2, given r and its square.
+#[inline]
 fn cubic_remainder(r: DoubleDouble, square: DoubleDouble) -> DoubleDouble {
     square * (r * factorial_series(square, 3) + square * factorial_series(square, 4))
 }
@@ -31,6 +32,7 @@ fn cubic_remainder(r: DoubleDouble, square: DoubleDouble) -> DoubleDouble {
 ///
 /// Rounding a large argument would cost digits of the result, so what does not fit in `x` comes
 /// separately, and is added after the multiple of ln 2 is taken away.
+#[inline]
 pub fn exp_parts(x: DoubleDouble, extra: DoubleDouble) -> (DoubleDouble, i32) {
     let n = libm::round((x.high + extra.high) * LOG2_E.high);
     let small = extra - exact_product::<false>(n, LN_2.low) - n * LN_2_TAIL;
@@ -43,6 +45,7 @@ pub fn exp_parts(x: DoubleDouble, extra: DoubleDouble) -> (DoubleDouble, i32) {
 }
 
 /// eˣ·2ⁿ, which may be in range where eˣ is not.
+#[inline]
 pub fn scaled_exp(x: DoubleDouble, n: i32) -> DoubleDouble {
     if x.high.abs() > EXP_RANGE {
         return x.high.apply(Function::Exp).into();
@@ -51,10 +54,12 @@ pub fn scaled_exp(x: DoubleDouble, n: i32) -> DoubleDouble {
     (excess + 1.0).scaled(exponent + n)
 }
 
+#[inline]
 pub fn exp(x: DoubleDouble) -> DoubleDouble {
     scaled_exp(x, 0)
 }
 
+#[inline]
 pub fn expm1(x: DoubleDouble) -> DoubleDouble {
     if x.high > 80.0 {
         return exp(x);
@@ -68,6 +73,7 @@ pub fn expm1(x: DoubleDouble) -> DoubleDouble {
 
 /// ln(1 + u) for 1 + u between √½ and √2, as an estimate y and a correction d. Together they hold
 /// a few bits more than a `DoubleDouble`, which large powers need.
+#[inline]
 pub fn ln1p_parts(u: DoubleDouble) -> (f64, DoubleDouble) {
     let y = u.high.apply(Function::Ln1p);
     let square = exact_product::<false>(y, y);
@@ -77,12 +83,14 @@ pub fn ln1p_parts(u: DoubleDouble) -> (f64, DoubleDouble) {
 }
 
 /// (ln m, n) with x = m·2ⁿ, for a positive x.
+#[inline]
 fn ln_parts(x: DoubleDouble) -> (DoubleDouble, f64) {
     let (m, n) = x.split_exponent();
     let (estimate, correction) = ln1p_parts(m - 1.0);
     (correction + estimate, n.into())
 }
 
+#[inline]
 pub fn ln(x: DoubleDouble) -> DoubleDouble {
     if x.high <= 0.0 || !x.is_defined() {
         return x.high.apply(Function::Ln).into();
@@ -91,6 +99,7 @@ pub fn ln(x: DoubleDouble) -> DoubleDouble {
     LN_2 * n + fraction
 }
 
+#[inline]
 pub fn log2(x: DoubleDouble) -> DoubleDouble {
     if x.high < 0.0 {
         return DoubleDouble::undefined();
@@ -99,6 +108,7 @@ pub fn log2(x: DoubleDouble) -> DoubleDouble {
     fraction * LOG2_E + n
 }
 
+#[inline]
 pub fn ln1p(x: DoubleDouble) -> DoubleDouble {
     if !(-0.29..0.41).contains(&x.high) {
         return ln(x + 1.0);

@@ -12,6 +12,7 @@ const SATURATED: f64 = 40.0;
 /// Beyond this, 1 is lost beside x².
 const HUGE: f64 = 1e18;
 
+#[inline]
 pub fn sinh(x: DoubleDouble) -> DoubleDouble {
     if x.high.abs() < 0.78 {
         let square = x * x;
@@ -20,11 +21,13 @@ pub fn sinh(x: DoubleDouble) -> DoubleDouble {
     half_sum_of_exponentials(x.magnitude(), -1.0).times_sign_of(x)
 }
 
+#[inline]
 pub fn cosh(x: DoubleDouble) -> DoubleDouble {
     half_sum_of_exponentials(x.magnitude(), 1.0)
 }
 
 /// (eˣ ± e⁻ˣ)/2, for a positive x.
+#[inline]
 fn half_sum_of_exponentials(x: DoubleDouble, sign: f64) -> DoubleDouble {
     let half = scaled_exp(x, -1);
     if x.high > SATURATED {
@@ -34,6 +37,7 @@ fn half_sum_of_exponentials(x: DoubleDouble, sign: f64) -> DoubleDouble {
     }
 }
 
+#[inline]
 pub fn tanh(x: DoubleDouble) -> DoubleDouble {
     if x.high.abs() > SATURATED {
         return ONE.times_sign_of(x);
@@ -42,6 +46,7 @@ pub fn tanh(x: DoubleDouble) -> DoubleDouble {
     (excess / (excess + 2.0)).times_sign_of(x)
 }
 
+#[inline]
 pub fn sech(x: DoubleDouble) -> DoubleDouble {
     if x.high.abs() > SATURATED {
         scaled_exp(-x.magnitude(), 1)
@@ -50,11 +55,13 @@ pub fn sech(x: DoubleDouble) -> DoubleDouble {
     }
 }
 
+#[inline]
 pub fn sigmoid(x: DoubleDouble) -> DoubleDouble {
     let decayed = exp(-x.magnitude());
     (if x.high < 0.0 { decayed } else { ONE }) / (decayed + 1.0)
 }
 
+#[inline]
 pub fn asinh(x: DoubleDouble) -> DoubleDouble {
     let size = x.magnitude();
     if size.high > HUGE {
@@ -64,6 +71,7 @@ pub fn asinh(x: DoubleDouble) -> DoubleDouble {
     ln1p(size + square / (sqrt(square + 1.0) + 1.0)).times_sign_of(x)
 }
 
+#[inline]
 pub fn acosh(x: DoubleDouble) -> DoubleDouble {
     if x < ONE {
         return DoubleDouble::undefined();
@@ -75,6 +83,7 @@ pub fn acosh(x: DoubleDouble) -> DoubleDouble {
     ln1p(excess + sqrt(excess * (x + 1.0)))
 }
 
+#[inline]
 pub fn atanh(x: DoubleDouble) -> DoubleDouble {
     let size = x.magnitude();
     if size == ONE {

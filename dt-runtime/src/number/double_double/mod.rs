@@ -74,6 +74,7 @@ impl DoubleDouble {
     }
 
     /// Both, from one reduction of the angle.
+    #[inline]
     pub(crate) fn sin_and_cos(self) -> (Self, Self) {
         if self.high == 0.0 || !self.is_defined() {
             return (self.apply(Function::Sin), self.apply(Function::Cos));
@@ -84,6 +85,7 @@ impl DoubleDouble {
     /// The inverse of `parts`. Unlike `from_parts`, it keeps every bit, even where rounding has
     /// left the low half a little large.
     #[cfg(feature = "serde")]
+    #[inline]
     pub(super) fn from_stored_parts(high: f64, low: f64) -> Option<Self> {
         let are_apart = low.abs() / f64::EPSILON <= high.abs();
         (are_apart || !high.is_finite()).then_some(pair(high, low))
@@ -106,6 +108,7 @@ impl DoubleDouble {
     }
 
     /// (m, n) with `self` = m·2ⁿ and |m| between √½ and √2, for a finite number other than zero.
+    #[inline]
     fn split_exponent(self) -> (Self, i32) {
         let (fraction, exponent) = libm::frexp(self.high);
         let n = exponent - i32::from(fraction.abs() < core::f64::consts::FRAC_1_SQRT_2);
@@ -113,6 +116,7 @@ impl DoubleDouble {
     }
 
     /// `self`, negated if `other` is negative.
+    #[inline]
     fn times_sign_of(self, other: Self) -> Self {
         if other.high.is_sign_negative() {
             -self
@@ -134,6 +138,7 @@ impl Scalar for DoubleDouble {
         self.high
     }
 
+    #[inline]
     fn apply(&self, function: Function) -> Self {
         let x = *self;
         // At these points every value is exact in `f64`, except for multiples of π.
@@ -191,6 +196,7 @@ impl Float for DoubleDouble {
         f64::two_to_the(exponent).into()
     }
 
+    #[inline]
     fn write_exact(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
         self.write_faithfully(f)
     }

@@ -7,6 +7,7 @@ use super::{DoubleDouble, ONE};
 use crate::number::{Function, Number, Scalar};
 
 /// One Newton step from the `f64` root.
+#[inline]
 pub fn sqrt(x: DoubleDouble) -> DoubleDouble {
     if x.high <= 0.0 || !x.is_defined() {
         return x.high.apply(Function::Sqrt).into();
@@ -23,6 +24,7 @@ pub fn sqrt(x: DoubleDouble) -> DoubleDouble {
 }
 
 /// One step of second order from the `f64` root, which may be a whole unit off in its last place.
+#[inline]
 pub fn cbrt(x: DoubleDouble) -> DoubleDouble {
     let n = x.split_exponent().1 / 3;
     let x = x.scaled(-3 * n);
@@ -32,6 +34,7 @@ pub fn cbrt(x: DoubleDouble) -> DoubleDouble {
     (step - step.high * step.high / root + root).scaled(n)
 }
 
+#[inline]
 pub fn pow(x: DoubleDouble, y: DoubleDouble) -> DoubleDouble {
     if x.high == 0.0 || !x.is_defined() || !y.is_defined() {
         // Only the side of 1 that x is on matters.
@@ -52,12 +55,14 @@ pub fn pow(x: DoubleDouble, y: DoubleDouble) -> DoubleDouble {
     if is_whole(y.scaled(-1)) { size } else { -size }
 }
 
+#[inline]
 fn is_whole(x: DoubleDouble) -> bool {
     libm::trunc(x.high) == x.high && libm::trunc(x.low) == x.low
 }
 
 /// xʸ = 2^(ny)·e^(y·ln m), where x = m·2ⁿ. Both exponents can be in the hundreds, so their
 /// products are kept unrounded until their whole parts are gone.
+#[inline]
 fn positive_pow(x: DoubleDouble, y: DoubleDouble) -> DoubleDouble {
     let (m, n) = x.split_exponent();
     if is_whole(y) && y.high.abs() <= most_factors(m) {
@@ -79,6 +84,7 @@ fn positive_pow(x: DoubleDouble, y: DoubleDouble) -> DoubleDouble {
 }
 
 /// Up to this exponent, plain multiplication is exact, or else no worse than the logarithm.
+#[inline]
 fn most_factors(m: DoubleDouble) -> f64 {
     let bits = 53 - m.high.to_bits().trailing_zeros().min(52);
     if m.low == 0.0 {

@@ -22,6 +22,7 @@ impl FixedPoint {
     const ZERO: Self = Self([b'0'; PLACES]);
 
     /// The size of a decimal that is within the range of `f64`.
+    #[inline]
     fn from_decimal(decimal: &Decimal) -> Self {
         let mut fixed = Self::ZERO;
         let start = WHOLE_PLACES as i64 - decimal.exponent - decimal.digits().count() as i64;
@@ -35,6 +36,7 @@ impl FixedPoint {
         fixed
     }
 
+    #[inline]
     fn from_f64(value: f64) -> Self {
         let mut fixed = Self::ZERO;
         // The width counts the point, which the writer drops. The digits always fit.
@@ -47,6 +49,7 @@ impl FixedPoint {
         fixed
     }
 
+    #[inline]
     fn from_double_double(value: &DoubleDouble) -> Self {
         let sign = if (value.low < 0.0) == (value.high < 0.0) {
             1
@@ -56,6 +59,7 @@ impl FixedPoint {
         Self::from_f64(value.high).plus(sign, &Self::from_f64(value.low))
     }
 
+    #[inline]
     fn to_f64(&self) -> f64 {
         let mut text = [b'.'; PLACES + 1];
         text[..WHOLE_PLACES].copy_from_slice(&self.0[..WHOLE_PLACES]);
@@ -65,6 +69,7 @@ impl FixedPoint {
     }
 
     /// The `f64` nearest to the size, and the one nearest to what that leaves over.
+    #[inline]
     fn to_double_double(&self) -> DoubleDouble {
         let high = self.to_f64();
         if high.is_infinite() {
@@ -80,6 +85,7 @@ impl FixedPoint {
     }
 
     /// `self` ± `other`, which must not be negative.
+    #[inline]
     fn plus(mut self, sign: i8, other: &Self) -> Self {
         let mut carry = 0;
         for (digit, other) in self.0.iter_mut().zip(other.0).rev() {
@@ -90,12 +96,14 @@ impl FixedPoint {
         self
     }
 
+    #[inline]
     fn first_significant_place(&self) -> usize {
         let place = self.0.iter().position(|&digit| digit != b'0');
         place.unwrap_or(WHOLE_PLACES - 1)
     }
 
     /// Rounded to the places before `end`, with ties to even.
+    #[inline]
     fn rounded(&self, end: usize) -> Self {
         let mut kept = self.clone();
         let Some((&next, rest)) = self.0.get(end..).and_then(<[u8]>::split_first) else {
@@ -110,12 +118,14 @@ impl FixedPoint {
 
     /// Rounded to few digits that still read back as `size`. Any decimal of up to 31 digits comes
     /// back as it was written. Halves that lie far apart could need hundreds, and give `None`.
+    #[inline]
     fn shortened(&self, size: DoubleDouble) -> Option<Self> {
         let first = self.first_significant_place();
         let mut candidates = (31..=40).map(|count| self.rounded(first + count));
         candidates.find(|candidate| candidate.to_double_double() == size)
     }
 
+    #[inline]
     fn write(&self, f: &mut fmt::Formatter<'_>, negative: bool, notation: Notation) -> fmt::Result {
         let first = self.first_significant_place();
         let digits = Digits {
@@ -131,6 +141,7 @@ impl FixedPoint {
 struct DigitWriter<'a>(core::slice::IterMut<'a, u8>);
 
 impl Write for DigitWriter<'_> {
+    #[inline]
     fn write_str(&mut self, text: &str) -> fmt::Result {
         for digit in text.bytes().filter(u8::is_ascii_digit) {
             *self.0.next().ok_or(fmt::Error)? = digit;
@@ -143,6 +154,7 @@ impl Write for DigitWriter<'_> {
 impl FromStr for DoubleDouble {
     type Err = ParseNumberError;
 
+    #[inline]
     fn from_str(text: &str) -> Result<Self, Self::Err> {
         let high: f64 = text.parse().map_err(|_| ParseNumberError::MALFORMED)?;
         if high == 0.0 || !high.is_finite() {
@@ -155,6 +167,7 @@ impl FromStr for DoubleDouble {
 }
 
 impl DoubleDouble {
+    #[inline]
     fn write(&self, f: &mut fmt::Formatter<'_>, notation: Notation) -> fmt::Result {
         if !self.is_defined() {
             return fmt::Display::fmt(&self.high, f);
@@ -173,6 +186,7 @@ impl DoubleDouble {
     }
 
     /// As `Debug`, but with every digit where a few would not read back.
+    #[inline]
     pub(super) fn write_faithfully(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         if !self.is_defined() {
             return fmt::Display::fmt(&self.high, f);
@@ -191,18 +205,21 @@ impl DoubleDouble {
 /// to read back the same value, unless the low half is zero or far below the high half's last
 /// bit; then there are 34.
 impl fmt::Display for DoubleDouble {
+    #[inline]
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.write(f, Notation::Positional)
     }
 }
 
 impl fmt::LowerExp for DoubleDouble {
+    #[inline]
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.write(f, Notation::Scientific)
     }
 }
 
 impl fmt::Debug for DoubleDouble {
+    #[inline]
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.write(f, Notation::for_debug(self, f))
     }

@@ -12,6 +12,7 @@ use crate::number::Number;
 type Turns = [u64; 5];
 
 /// The 64 bits of 1/2π that start `position` places after the binary point.
+#[inline]
 fn turn_bits(position: i32) -> u64 {
     let word = |index: i32| TURNS_PER_RADIAN.get(index as usize).copied().unwrap_or(0);
     let index = position >> 6;
@@ -21,6 +22,7 @@ fn turn_bits(position: i32) -> u64 {
 
 /// Adds `radians`/2π, modulo 1. Bits of 1/2π that would only add whole turns are skipped (Payne
 /// and Hanek), so the cost and the error are the same at any size.
+#[inline]
 fn add_radians(turns: &mut Turns, radians: f64) {
     let (fraction, exponent) = libm::frexp(radians);
     let significand = (fraction * (1u64 << 53) as f64) as i64;
@@ -34,6 +36,7 @@ fn add_radians(turns: &mut Turns, radians: f64) {
 }
 
 /// (r, n) with x = r + n·π/2 modulo 2π, and |r| ≤ π/4.
+#[inline]
 fn reduce(x: DoubleDouble) -> (DoubleDouble, u64) {
     if x.high.abs() <= core::f64::consts::FRAC_PI_4 {
         return (x, 0);
@@ -57,6 +60,7 @@ fn reduce(x: DoubleDouble) -> (DoubleDouble, u64) {
 }
 
 /// sin(r + n·π/2), for |r| ≤ π/4.
+#[inline]
 fn shifted_sin(r: DoubleDouble, quarters: u64) -> DoubleDouble {
     let z = -(r * r);
     let value = if quarters & 1 == 0 {
@@ -67,27 +71,32 @@ fn shifted_sin(r: DoubleDouble, quarters: u64) -> DoubleDouble {
     if quarters & 2 == 0 { value } else { -value }
 }
 
+#[inline]
 pub fn sin_cos(x: DoubleDouble) -> (DoubleDouble, DoubleDouble) {
     let (r, quarters) = reduce(x);
     (shifted_sin(r, quarters), shifted_sin(r, quarters + 1))
 }
 
+#[inline]
 pub fn sin(x: DoubleDouble) -> DoubleDouble {
     let (r, quarters) = reduce(x);
     shifted_sin(r, quarters)
 }
 
+#[inline]
 pub fn cos(x: DoubleDouble) -> DoubleDouble {
     let (r, quarters) = reduce(x);
     shifted_sin(r, quarters + 1)
 }
 
+#[inline]
 pub fn tan(x: DoubleDouble) -> DoubleDouble {
     let (sin, cos) = sin_cos(x);
     sin / cos
 }
 
 /// Turns the point back through the `f64` angle. What is left is small enough to equal its tangent.
+#[inline]
 pub fn atan2(y: DoubleDouble, x: DoubleDouble) -> DoubleDouble {
     let angle = y.high.angle_from(&x.high);
     if y.high == 0.0 || x.high == 0.0 || !y.is_defined() || !x.is_defined() {
@@ -101,14 +110,17 @@ pub fn atan2(y: DoubleDouble, x: DoubleDouble) -> DoubleDouble {
 }
 
 /// √(1 − x²)
+#[inline]
 fn complement(x: DoubleDouble) -> DoubleDouble {
     sqrt((1.0 - x) * (1.0 + x))
 }
 
+#[inline]
 pub fn asin(x: DoubleDouble) -> DoubleDouble {
     atan2(x, complement(x))
 }
 
+#[inline]
 pub fn acos(x: DoubleDouble) -> DoubleDouble {
     atan2(complement(x), x)
 }
