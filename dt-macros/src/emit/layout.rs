@@ -292,7 +292,7 @@ fn watches(
                 }
             };
             format!(
-                "Watch {{ text: {:?}, role: Role::{role}, quotient: {:?} }}",
+                "Watch {{ text: {:?}, role: Role::{role}, whole_quotient: {:?} }}",
                 graph.source(watch.site),
                 watch.quotient.map(cell)
             )

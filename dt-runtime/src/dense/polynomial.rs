@@ -66,6 +66,11 @@ impl<'a, T: Real> Polynomial<'a, T> {
             .map(move |row| &row[column])
     }
 
+    /// Its change from τ = 0.
+    pub fn inner_change(&self, column: usize, tau: &T) -> T {
+        value_and_slope(self.inner_series(column).rev(), tau).0 * tau.clone()
+    }
+
     /// Its derivative by τ.
     pub fn inner_slope(&self, column: usize, tau: &T) -> T {
         let (quotient, slope) = value_and_slope(self.inner_series(column).rev(), tau);

@@ -116,7 +116,7 @@ impl<T: Real> Driver<'_, T> {
             delays.visit(visitor);
         }
         self.monitor.history.visit(visitor);
-        visitor.numbers(self.monitor.largest_edges);
+        self.monitor.noise.visit(visitor);
         self.visit_lookahead(visitor, Methods::<T>::highest_degree());
         self.methods.visit(self.method_memory, visitor);
     }

@@ -10,7 +10,7 @@
 
 use super::radau::{self, Obstacle, Radau, Stepper, Worth};
 use super::taylor::Taylor;
-use super::{Halt, Method, Request, defect};
+use super::{Halt, Method, Request};
 use crate::backend::{InstructionSet, Real};
 use crate::context::{Accepted, Context, Goal, Tolerance};
 use crate::error::{Error, ErrorKind};
@@ -383,11 +383,8 @@ impl<T: Real> Both<'_, T> {
         cx.evaluate_state();
         cx.equations.keep_start_values();
         cx.measure_noise();
-        if let Some(quotient) = defect::noisy_quotient(cx, monitor.largest_edges)
-            && self.radau.was_last_step_spoilt()
-            && !defect::is_passing(cx)
-        {
-            return Err(cx.stamp(Error::only_noise(quotient)));
+        if let Some(suspect) = monitor.noise.suspect(cx) {
+            suspect.judge_last_step(cx, self.radau.was_last_step_spoilt())?;
         }
         let (longest, worth) = (monitor.longest_step(cx), self.worth(cx).0);
         let step = self.radau.find_step(cx, events, goal, &longest, worth);

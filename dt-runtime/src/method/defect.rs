@@ -16,11 +16,6 @@ const ALONG_POLYNOMIAL: usize = 5;
 const ALONG_TANGENT: usize = 3;
 /// A quotient that is off its series by this share has a pole.
 const STRAYING: f64 = 1.0 / 64.0;
-/// A divisor below this share of its largest size magnifies its numerator's rounding. Above it, a
-/// numerator that is only rounding is no more than a state at rest.
-const DWINDLED: f64 = 1.0 / 1024.0;
-/// A step below this share of the longest has shrunk.
-const PASSING_STEP: f64 = 1.0 / 64.0;
 /// A pole is also looked for this many octaves of rounding from its place, where it stands out
 /// from its own noise.
 const POLE_DISTANCES: [i32; 3] = [6, 12, 18];
@@ -175,61 +170,8 @@ fn quotient_strays<T: Real>(cx: &mut Context<'_, T>, edge: usize, tau: &T) -> bo
     cx.load_point(tau);
     cx.equations.evaluate_noisy(&T::from_int(1));
     let (start, [found, noise]) = (&cx.equations.start_values[value], cx.equations.noisy(value));
-    let terms = cx.polynomial().inner_series(quotient).rev();
-    let change = terms.fold(T::from_int(0), |sum, term| {
-        (sum + term.clone()) * tau.clone()
-    });
+    let change = cx.polynomial().inner_change(quotient, tau);
     let allowed = (start.magnitude() + change.magnitude()) * T::from_f64(STRAYING)
         + noise.clone() * T::from_int(NOISE_ALLOWANCE);
     found.minus(&start.plus(&change)).magnitude() > allowed
-}
-
-/// A quotient near 0/0, in which the last noisy evaluation found mostly rounding: in its divisor,
-/// or in its numerator over a divisor that has dwindled. Keeps up the `largest` size of each divisor.
-pub fn noisy_quotient<T: Real>(cx: &Context<'_, T>, largest: &mut [T]) -> Option<&'static str> {
-    let (edges, bearable, mut found) = (&cx.layout.edges, cx.tolerance.bearable_noise(), None);
-    let is_noisy = |cell: usize| {
-        let [value, noise] = cx.equations.noisy(cell);
-        *noise > value.magnitude() * bearable.clone()
-    };
-    for (at, (watch, largest)) in edges.sites.iter().zip(largest).enumerate() {
-        let divisor = Gather::column(edges.origins, at);
-        let size = or_zero(cx.equations.noisy(divisor)[0].magnitude());
-        let has_dwindled = size < largest.clone() * T::from_f64(DWINDLED);
-        *largest = larger(size, largest.clone());
-        if (matches!(watch.role, Role::Divisor { .. }) && is_noisy(divisor))
-            || (has_dwindled && watch.quotient.is_some_and(is_noisy) && !is_passing(cx))
-        {
-            found = found.or(Some(watch.text));
-        }
-    }
-    found
-}
-
-/// Whether the steps have shrunk, as they do on the way through a divisor's zero. Noise there is
-/// soon over, unlike that of a solution which settles on the zero.
-pub fn is_passing<T: Real>(cx: &Context<'_, T>) -> bool {
-    cx.position.scale.magnitude() < cx.position.longest_step.clone() * T::from_f64(PASSING_STEP)
-}
-
-/// Whether the equations' own rounding, even of exact states, would spoil a step of this reach from
-/// the last good state.
-pub fn is_spoilt<T: Real>(cx: &mut Context<'_, T>, reach: &T) -> bool {
-    cx.load_state();
-    cx.equations.evaluate_noisy_from_exact();
-    // Shorter steps would each be spoilt less, but would add up to the same.
-    let length = larger(
-        cx.position.step.length(reach),
-        cx.position.longest_step.clone(),
-    );
-    let (polynomial, reach) = (
-        cx.polynomial(),
-        length.over(&cx.position.step.scale).magnitude(),
-    );
-    (0..cx.layout.width).any(|column| {
-        let size = polynomial.term(0, column).magnitude()
-            + polynomial.term(1, column).magnitude() * reach.clone();
-        let noise = cx.equations.noisy(cx.layout.cells.rhs + column)[1].times::<false>(&length);
-        noise > size.plus(&cx.tolerance.floor) * cx.tolerance.bearable_noise()
-    })
 }

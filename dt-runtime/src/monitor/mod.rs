@@ -2,6 +2,7 @@
 
 mod accumulation;
 mod collapse;
+mod noise;
 mod pace;
 mod underflow;
 
@@ -15,6 +16,8 @@ use crate::system::persist::Visitor;
 use crate::system::{Layout, Watch};
 pub use accumulation::Accumulation;
 pub use collapse::{Collapse, explain_collapse, has_collapsed};
+pub use noise::FAINT_NOISE;
+use noise::Noise;
 pub use pace::Pace;
 pub use underflow::{Flushed, Underflow};
 
@@ -79,15 +82,14 @@ pub struct Monitor<'a, T> {
     /// For each event, the largest rate that a reset has turned back.
     pub hardest_impact: &'a mut [T],
     pub flushed: Flushed<'a, T>,
-    /// The largest size of each edge at the start of a careful step.
-    pub largest_edges: &'a mut [T],
+    pub noise: Noise<'a, T>,
 }
 
 /// The numbers that the monitor needs.
 pub const fn size(layout: &Layout) -> usize {
     Flushed::<()>::size(layout, 0)
         + layout.signals.len().next_multiple_of(8)
-        + layout.edges.sites.len().next_multiple_of(8)
+        + Noise::<()>::size(layout)
 }
 
 impl<'a, T: Real> Monitor<'a, T> {
@@ -97,7 +99,7 @@ impl<'a, T: Real> Monitor<'a, T> {
             history,
             hardest_impact: cut(buffer, layout.signals.len().next_multiple_of(8)),
             flushed: Flushed::cut(buffer, layout, 0),
-            largest_edges: cut(buffer, layout.edges.sites.len().next_multiple_of(8)),
+            noise: Noise::cut(buffer, layout),
         }
     }
 

@@ -147,7 +147,15 @@ pub struct Watch {
     pub text: &'static str,
     pub role: Role,
     /// The cell of the whole quotient, where the watched value divides a numerator that moves.
-    pub quotient: Option<usize>,
+    pub whole_quotient: Option<usize>,
+}
+
+impl Watch {
+    /// Whether a result may grow without bound as the watched value nears zero.
+    #[inline]
+    pub fn may_divide(&self) -> bool {
+        !matches!(self.role, Role::Root | Role::Shape)
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -80,7 +80,7 @@ fn shrink_to_fit<T: Real>(
     rule: Rule,
     symptoms: &dyn Fn(&Context<'_, T>) -> Symptoms,
 ) -> Result<Accepted<T>, Error> {
-    let noisy_quotient = defect::noisy_quotient(cx, monitor.largest_edges);
+    let suspect = monitor.noise.suspect(cx);
     let (mut refusal, mut attempts) = (None, 0);
     let mut ceiling = monitor.longest_step(cx);
     loop {
@@ -130,10 +130,8 @@ fn shrink_to_fit<T: Real>(
                 continue;
             }
         };
-        if let Some(quotient) = noisy_quotient
-            && defect::is_spoilt(cx, &step.reach)
-        {
-            return Err(cx.stamp(Error::only_noise(quotient)));
+        if let Some(suspect) = suspect {
+            suspect.judge_step(cx, &step.reach)?;
         }
         let growth = if !is_clipped && step.reach == step.searched {
             let hindrance = near_edge.map(Refusal::Edge).or(refusal);

@@ -6,8 +6,9 @@
 use crate::backend::{Cell, Gather, Noisy, Plain, Real};
 use crate::context::{DefectRule, singular_ratio};
 use crate::method::defect::NOISE_ALLOWANCE;
+use crate::monitor::FAINT_NOISE;
 use crate::number::sign;
-use crate::system::Layout;
+use crate::system::{Layout, Watch};
 
 /// One member's step, with the equations evaluated at its end.
 pub struct Doubt<'a, T, C> {
@@ -20,7 +21,8 @@ pub struct Doubt<'a, T, C> {
 }
 
 /// Whether the equations' rounding accounts for every defect. Where an edge or a quotient is itself
-/// blurred by it, the noise may be swamping a real value, which is for a retry to judge.
+/// blurred by it, or a divisor is magnifying it, the noise may be swamping a real value, which is for
+/// a retry to judge.
 #[cold]
 #[inline(never)]
 pub fn explains<T: Real, C: Cell<T>>(
@@ -52,8 +54,17 @@ pub fn explains<T: Real, C: Cell<T>>(
     let is_blurred = |cell: usize| pairs[cell][1] > pairs[cell][0].magnitude() * sharpness.clone();
     let is_any_blurred = layout.edges.sites.iter().enumerate().any(|(at, edge)| {
         is_blurred(Gather::column(layout.edges.origins, at))
-            || edge.quotient.is_some_and(is_blurred)
+            || edge.whole_quotient.is_some_and(is_blurred)
     });
+    let passes_mark = |(at, edge): (usize, &Watch)| {
+        let [origin, factor] = [layout.edges.origins, layout.edges.factors]
+            .map(|table| &pairs[Gather::column(table, at)][0]);
+        let rate =
+            coefficients[layout.columns + Gather::column(layout.edges.columns, at)].member(member);
+        let before = origin.minus(&(rate.times::<false>(factor) * reach.clone()));
+        edge.may_divide() && mark(origin) < mark(&before)
+    };
+    let is_any_dwindling = layout.edges.sites.iter().enumerate().any(passes_mark);
     let per_noise = (reach.clone() * scale.clone()).magnitude() * T::from_int(NOISE_ALLOWANCE);
     !is_any_blurred
         && (0..layout.width).all(|column| {
@@ -67,8 +78,10 @@ pub fn explains<T: Real, C: Cell<T>>(
                     .magnitude()
             };
             let size = term(0) + term(1) * reach.clone() + end.clone();
-            let allowed =
-                rule.allowed(Plain::<T>::NEW, &size) + pairs[rhs][1].times::<false>(&per_noise);
+            let ([slope, noise], mut allowed) = (&pairs[rhs], rule.allowed(Plain::<T>::NEW, &size));
+            if !(is_any_dwindling && *noise < slope.magnitude() * T::from_f64(FAINT_NOISE)) {
+                allowed.add_product::<false>(noise, &per_noise);
+            }
             let defect = slopes[column]
                 .member(member)
                 .minus(&values[rhs].member(member).times::<false>(&scale));
@@ -76,4 +89,9 @@ pub fn explains<T: Real, C: Cell<T>>(
                 && allowed.is_defined()
                 && (end >= *underflow || sign(&end) == 0)
         })
+}
+
+/// Marks lie two octaves apart and away from round numbers, so a divisor that only wavers passes none.
+fn mark<T: Real>(divisor: &T) -> f64 {
+    libm::floor(divisor.rough_log2() / 2.0 + 0.23)
 }
