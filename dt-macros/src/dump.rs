@@ -138,6 +138,7 @@ impl Names<'_> {
                 value => value.map(|value| format!("({value})")).unwrap_or_default(),
             },
             Op::Pi => "π".into(),
+            Op::Rounding => "ε".into(),
             Op::Input(Input::Time) => self.model.time_name.clone(),
             Op::Input(Input::State(entry)) => self.entry(*entry),
             Op::Input(Input::Param(index)) => self.param(*index),

@@ -30,6 +30,17 @@ cases! {
     numerator_of_noise_in_passing: "q' = (exp(t - 1) - 1)/(t - 1 + (t - 1)^3); h' = sign(t - 1); q(0) = 0; h(0) = 0", 3.0 => gives(0, 2.3703112218847453);
     numerator_of_noise_at_rest: "x' = (1 - exp(x))/(2 + cos(t)); x(0) = 1", 200.0 => gives_within(0, 0.0, 1e-15);
     effectiveness_factor_settles: "p' = -5*p; q' = 3*(p/tanh(p) - 1)/p^2; p(0) = 1; q(0) = 0", 20.0 => gives(1, 19.993631113188666);
+    // These holes rest on identities of the functions.
+    gate_with_its_exponential_split: "v' = -5*(v + 40); q' = 0.1*(v + 40)/(1 - exp(-4)*exp(-v/10)); v(0) = -30; q(0) = 0", 20.0 => gives(1, 20.108264970922584);
+    settles_on_a_square_root: "x' = 5*(4 - x); q' = (x - 4)/(sqrt(x) - 2); x(0) = 9; q(0) = 0", 20.0 => gives(1, 80.22148515894863);
+    settles_on_a_power_of_two: "x' = 5*(3 - x); q' = (x - 3)/(2^x - 8); x(0) = 4; q(0) = 0", 20.0 => gives(1, 3.594956761546031);
+    // No one quotient holds the noise.
+    difference_of_noise: "x' = -10*x; let k = 1/x; q' = k - k*cos(sqrt(x)); x(0) = 1; q(0) = 0", 20.0
+        => fails_with(DivisionByZero, "1/x");
+    difference_of_noise_beside_a_large_sum: "x' = -x; q' = 1/x - 1/sin(sqrt(x))^2; w'' = -900*w; x(0) = 1; q(0) = 1e5; w(0) = 1; w'(0) = 0", 60.0
+        => fails_with(DivisionByZero, "x");
+    difference_of_noise_in_a_stiff_run: "x' = -10*x; let k = 2/x^2; q' = k - k*cos(x*sqrt(1 + x)) - k*(1 - exp(-x^3)); w' = 1e9*(1 + x - w); x(0) = 1; q(0) = 0; w(0) = 2", 20.0
+        => fails_with(DivisionByZero, "x^2");
     settles_on_a_right_angle: "x' = 5*(pi/2 - x); q' = cos(x)/(pi/2 - x); x(0) = pi/2 - 1; q(0) = 0", 20.0 => gives(1, 19.983743454638308);
 }
 

@@ -68,7 +68,11 @@ pub fn push_instructions(table: &mut Table, task: &Task) -> bool {
         | Formula::Signum
         | Formula::Select
         | Formula::ReciprocalOrZero) => whole(format!("{same:?}")),
-        Formula::TrimmedCopy | Formula::Pi | Formula::External { .. } | Formula::Invert(_) => {
+        Formula::TrimmedCopy
+        | Formula::Pi
+        | Formula::Rounding
+        | Formula::External { .. }
+        | Formula::Invert(_) => {
             return false;
         }
     };

@@ -110,6 +110,7 @@ fn value(task: &Task, tables: &mut Tables) -> String {
         Formula::Copy | Formula::LongDot | Formula::Invert(_) => loads[0].to_string(),
         Formula::TrimmedCopy => format!("trim({l}, {}, at, {})", loads[0], task.count),
         Formula::Pi => format!("{l}.number(&Number::half_turn())"),
+        Formula::Rounding => format!("{l}.number(&Number::rounding())"),
         Formula::Div => format!("{l}.div({x})"),
         Formula::Pow => format!("power({l}, {x})"),
         Formula::HalfPower(halves) => format!("half_power({l}, {x}, {halves})"),

@@ -1,8 +1,6 @@
-//! A model's values in `f64`. They serve warnings, so whatever is not known here is NaN.
+//! A model's values in `f64`. Whatever is not known here is NaN.
 
-use num_traits::ToPrimitive;
-
-use crate::graph::{Function, Graph, Id, Input, Op, Sign};
+use crate::graph::{self, Id, Input, Op};
 use crate::lean::Collect;
 use crate::model::Model;
 
@@ -23,7 +21,7 @@ pub fn estimate(model: &Model, roots: &[Id], time: f64, state: &[f64]) -> Vec<f6
                 (_, Some(default)) => values[default.index()],
                 (Op::Input(Input::Time), _) => time,
                 (&Op::Input(Input::State(number)), _) => state[number],
-                _ => operation(graph, id, &values),
+                _ => graph::estimate(graph, id, &mut |x| values[x.index()]),
             };
         } else if !std::mem::replace(&mut is_seen[id.index()], true) {
             stack.push((id, true));
@@ -48,61 +46,4 @@ fn stated_values(model: &Model) -> Vec<Option<Id>> {
         stated.extend((0..size).map(|at| Some(param.values.as_ref()?[at])));
     }
     stated
-}
-
-fn operation(graph: &Graph, id: Id, values: &[f64]) -> f64 {
-    let operands = graph.operands(id).iter();
-    let x: Vec<f64> = operands.map(|operand| values[operand.index()]).collected();
-    match graph.op(id) {
-        Op::Constant(_) => graph
-            .as_constant(id)
-            .and_then(ToPrimitive::to_f64)
-            .unwrap_or(f64::NAN),
-        Op::Pi => std::f64::consts::PI,
-        Op::Sum(signs) => (signs.iter().zip(x))
-            .map(|(sign, x)| if *sign == Sign::Plus { x } else { -x })
-            .sum(),
-        Op::Mul => x[0] * x[1],
-        Op::Div => x[0] / x[1],
-        Op::Pow => x[0].powf(x[1]),
-        Op::Angle => x[0].atan2(x[1]),
-        Op::Floor => (x[0] / x[1]).floor(),
-        Op::Frozen => x[0],
-        Op::Signum | Op::ReciprocalOrZero if x[0] == 0.0 => 0.0,
-        Op::ReciprocalOrZero => x[0].recip(),
-        Op::Signum => x[0].signum(),
-        Op::Select if x[0].is_nan() => f64::NAN,
-        Op::Select => x[if x[0] > 0.0 { 1 } else { 2 }],
-        Op::Call(function) => call(*function, x[0]),
-        Op::Companion => match graph.as_call(id) {
-            Some((Function::Sin, argument)) => values[argument.index()].cos(),
-            Some((Function::Sinh, argument)) => values[argument.index()].cosh(),
-            _ => f64::NAN,
-        },
-        _ => f64::NAN,
-    }
-}
-
-fn call(function: Function, x: f64) -> f64 {
-    match function {
-        Function::Exp => x.exp(),
-        Function::Expm1 => x.exp_m1(),
-        Function::Ln => x.ln(),
-        Function::Ln1p => x.ln_1p(),
-        Function::Log2 => x.log2(),
-        Function::Log10 => x.log10(),
-        Function::Sqrt => x.sqrt(),
-        Function::Cbrt => x.cbrt(),
-        Function::Sin => x.sin(),
-        Function::Tan => x.tan(),
-        Function::Asin => x.asin(),
-        Function::Acos => x.acos(),
-        Function::Atan => x.atan(),
-        Function::Sinh => x.sinh(),
-        Function::Tanh => x.tanh(),
-        Function::Sech => x.cosh().recip(),
-        Function::Asinh => x.asinh(),
-        Function::Sigmoid => 1.0 / (1.0 + (-x).exp()),
-        _ => f64::NAN,
-    }
 }

@@ -53,7 +53,7 @@ fn tangent(graph: &mut Graph, id: Id, d: &[Id]) -> Id {
     graph.share_source(id);
     let x = graph.operands(id).to_vec();
     match graph.op(id).clone() {
-        Op::Constant(_) | Op::Pi | Op::Input(_) => Id::ZERO,
+        Op::Constant(_) | Op::Pi | Op::Rounding | Op::Input(_) => Id::ZERO,
         Op::Signum
         | Op::Frozen
         | Op::ReciprocalOrZero

@@ -5,6 +5,7 @@
 
 mod arithmetic;
 mod derivative;
+mod estimate;
 mod fingerprint;
 mod functions;
 pub mod linear;
@@ -19,6 +20,7 @@ use num_rational::BigRational;
 
 use crate::lean::{Collect, Sort};
 
+pub use estimate::estimate;
 pub use fingerprint::{Point, Residue};
 pub use functions::{BUILTINS, Builtin, Hazard, Slope};
 pub use node::{Function, Id, Input, Linear, Op, Sign, Variation};
@@ -140,6 +142,10 @@ impl Graph {
 
     pub fn pi(&mut self) -> Id {
         self.node(Op::Pi, &[])
+    }
+
+    pub fn rounding(&mut self) -> Id {
+        self.node(Op::Rounding, &[])
     }
 
     /// Euler's number.
@@ -269,6 +275,7 @@ impl Graph {
             | Op::Linear(Linear::Inverse(_)) => inherited.min(Variation::Stepwise),
             Op::Constant(_)
             | Op::Pi
+            | Op::Rounding
             | Op::Sum(_)
             | Op::Mul
             | Op::Div

@@ -41,6 +41,8 @@ pub enum Op {
     /// An index into the graph's constants.
     Constant(usize),
     Pi,
+    /// The number type's precision.
+    Rounding,
     Input(Input),
     /// Adds from left to right.
     Sum(Vec<Sign>),

@@ -33,6 +33,7 @@ pub enum Operation {
     FiniteOrZero,
     Integer(u32),
     Pi,
+    Rounding,
 }
 
 /// Operands always have smaller numbers than their users.

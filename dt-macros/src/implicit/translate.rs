@@ -90,7 +90,7 @@ impl<'a> Translator<'a> {
         match *self.graph.op(id) {
             Op::Input(Input::Time) => tape.node(Node::Time),
             Op::Input(Input::State(entry)) => tape.node(Node::Entry(entry)),
-
+            Op::Rounding => tape.apply(Operation::Rounding, &[]),
             Op::Pi => tape.apply(Operation::Pi, &[]),
             Op::Sum(ref signs) => signs.iter().zip(x).fold(Value::ZERO, |sum, (&sign, term)| {
                 tape.add(sum, term.negated_if(sign == Sign::Minus))

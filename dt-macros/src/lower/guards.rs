@@ -267,6 +267,7 @@ impl Dangers {
             Op::Floor => Failure::Division,
             Op::Linear(Linear::Matrix) => Failure::Singular,
             Op::Constant(_)
+            | Op::Rounding
             | Op::Input(_)
             | Op::Sum(_)
             | Op::Mul

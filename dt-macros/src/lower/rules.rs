@@ -174,6 +174,7 @@ impl<'a> Rules<'a> {
             Op::Input(Input::Param(_) | Input::Held(_))
             | Op::Constant(_)
             | Op::Pi
+            | Op::Rounding
             | Op::Signum
             | Op::Frozen
             | Op::Floor

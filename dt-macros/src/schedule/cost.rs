@@ -95,6 +95,7 @@ fn task_cycles(task: &Task) -> f64 {
         | Formula::Copy
         | Formula::TrimmedCopy
         | Formula::Pi
+        | Formula::Rounding
         | Formula::Signum
         | Formula::Select => task.operands.len() as f64,
     }

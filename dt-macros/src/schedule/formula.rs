@@ -21,6 +21,7 @@ pub enum Formula {
     /// A copy that zeroes the lanes beyond the last.
     TrimmedCopy,
     Pi,
+    Rounding,
     Div,
     Pow,
     HalfPower(i32),
@@ -107,6 +108,7 @@ pub fn calculations(
                 derivative,
             },
             Op::Pi => Formula::Pi,
+            Op::Rounding => Formula::Rounding,
             Op::Div => Formula::Div,
             Op::Angle => Formula::Angle,
             Op::Floor => Formula::Floor,

@@ -23,7 +23,9 @@ pub fn check_structure(graph: &Graph, roots: &[Id], entries: usize) {
         let inherited = x.iter().map(|&operand| graph.variation(operand)).max();
         let inherited = inherited.unwrap_or(Variation::Fixed);
         let (arity, variation, is_sound) = match op {
-            Op::Constant(_) | Op::Pi | Op::Input(Input::Param(_)) => (0, Variation::Fixed, true),
+            Op::Constant(_) | Op::Pi | Op::Rounding | Op::Input(Input::Param(_)) => {
+                (0, Variation::Fixed, true)
+            }
             Op::Input(Input::Held(_)) => (0, Variation::Stepwise, true),
             Op::Input(Input::Time) => (0, Variation::Continuous, true),
             Op::Input(Input::State(entry)) => (0, Variation::Continuous, *entry < entries),
@@ -88,6 +90,7 @@ fn evaluate(graph: &Graph, roots: &[Id], states: &[Series]) -> HashMap<Id, Serie
             match graph.op(id) {
                 Op::Constant(_) => constant(graph.as_constant(id).unwrap().to_f64().unwrap()),
                 Op::Pi => constant(std::f64::consts::PI),
+                Op::Rounding => constant(f64::EPSILON),
                 // Every contact slides.
                 Op::Input(Input::Held(_)) => constant(1.0),
                 Op::Input(Input::Time) => line(START, 1.0),

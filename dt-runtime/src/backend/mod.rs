@@ -36,7 +36,10 @@ pub trait Real: Scalar + Float + Sendable + Dispatch {
     fn from_f64(value: f64) -> Self;
 
     /// The distance from 1 to the next larger number.
-    fn epsilon() -> Self;
+    #[inline(always)]
+    fn epsilon() -> Self {
+        Self::rounding()
+    }
 }
 
 macro_rules! reals {
@@ -45,11 +48,6 @@ macro_rules! reals {
             #[inline(always)]
             fn from_f64($value: f64) -> Self {
                 $nearest
-            }
-
-            #[inline(always)]
-            fn epsilon() -> Self {
-                Self::two_to_the(1 - Self::PRECISION as i32)
             }
         }
     )+};

@@ -84,6 +84,8 @@ pub trait Number: Clone + PartialOrd {
     fn undefined() -> Self;
     /// π.
     fn half_turn() -> Self;
+    /// The distance from 1 to the next larger number, or zero if the type is exact.
+    fn rounding() -> Self;
     /// Whether this is neither NaN nor infinite.
     fn is_defined(&self) -> bool;
 

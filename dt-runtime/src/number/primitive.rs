@@ -100,6 +100,11 @@ macro_rules! primitive {
             }
 
             #[inline(always)]
+            fn rounding() -> Self {
+                $float::EPSILON
+            }
+
+            #[inline(always)]
             fn is_defined(&self) -> bool {
                 self.is_finite()
             }

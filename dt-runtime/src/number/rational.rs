@@ -168,6 +168,11 @@ impl Number for Rational {
     }
 
     #[inline]
+    fn rounding() -> Self {
+        Self::from_int(0)
+    }
+
+    #[inline]
     fn is_defined(&self) -> bool {
         self.0.is_some()
     }

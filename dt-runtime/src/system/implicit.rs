@@ -114,6 +114,7 @@ pub enum Operation {
     FiniteOrZero,
     Integer(u32),
     Pi,
+    Rounding,
 }
 
 impl Operation {

@@ -1,7 +1,5 @@
 //! Conditions at several points: a boundary value problem.
 
-use num_traits::ToPrimitive;
-
 use super::conditions::{Conditions, Pin, read_conditions, with_derivatives};
 use super::initial::{check_initial, set_initial};
 use super::shapeless::explain_shapeless;
@@ -9,7 +7,7 @@ use super::written::{Element, Written};
 use super::{Checker, counted};
 use crate::front::source::Place;
 use crate::front::syntax::Keyword;
-use crate::graph::{Graph, Id, Input, Op, Sign, rewrite};
+use crate::graph::{Graph, Id, Input, Op, estimate, rewrite};
 use crate::lean::Collect;
 use crate::model::{Boundary, Condition, Guess, Point, Quantity, Varied};
 
@@ -97,7 +95,8 @@ pub fn check_conditions<'a>(
 fn first_point(checker: &Checker, guesses: &[Pin]) -> usize {
     let times = checker.points.iter().enumerate();
     let known: Vec<(usize, f64)> = times
-        .filter_map(|(at, it)| Some((at, approximate(&checker.model.graph, it.time, 0)?)))
+        .map(|(at, it)| (at, approximate(&checker.model.graph, it.time, 0)))
+        .filter(|(_, time)| !time.is_nan())
         .collected();
     let guessed = (guesses.first())
         .filter(|_| known.len() < checker.points.len())
@@ -174,28 +173,10 @@ fn conditions(checker: &mut Checker, all: &Conditions, start: usize) -> Vec<Cond
     conditions
 }
 
-/// The rough value of a simple constant, such as `-pi/2`.
-fn approximate(graph: &Graph, id: Id, depth: usize) -> Option<f64> {
-    use crate::graph::Function::{Exp, Ln, Sqrt};
+/// The rough value of a simple constant, such as `-pi/2`. Anything else is NaN.
+fn approximate(graph: &Graph, id: Id, depth: usize) -> f64 {
     if depth > 4 || graph.operands(id).len() > 4 {
-        return None;
+        return f64::NAN;
     }
-    let operands = graph.operands(id).iter();
-    let x: Vec<f64> = operands
-        .map(|&id| approximate(graph, id, depth + 1))
-        .collected::<Option<_>>()?;
-    Some(match graph.op(id) {
-        Op::Pi => std::f64::consts::PI,
-        Op::Sum(signs) => signs
-            .iter()
-            .zip(x)
-            .map(|(sign, x)| if *sign == Sign::Plus { x } else { -x })
-            .sum(),
-        Op::Mul => x[0] * x[1],
-        Op::Div => x[0] / x[1],
-        Op::Call(Exp) => x[0].exp(),
-        Op::Call(Ln) => x[0].ln(),
-        Op::Call(Sqrt) => x[0].sqrt(),
-        _ => graph.as_constant(id)?.to_f64()?,
-    })
+    estimate(graph, id, &mut |x| approximate(graph, x, depth + 1))
 }

@@ -5,13 +5,13 @@
 
 use std::collections::HashMap;
 
-use super::roots::Root;
-use crate::graph::{Function, Graph, Id, Maclaurin, Op, Point, Residue, Rewritten, Sign, Tail};
+use super::roots::{Root, Search};
+use crate::graph::{Function, Graph, Id, Maclaurin, Op, Residue, Rewritten, Sign, Tail};
 use crate::lean::Collect;
 
 pub struct Divider<'a> {
     graph: &'a mut Graph,
-    anywhere: &'a mut Point,
+    search: &'a mut Search,
     atom: Id,
     /// x − x₀.
     distance: Id,
@@ -19,12 +19,12 @@ pub struct Divider<'a> {
     /// Whether each node met so far has a value at the root.
     is_defined: HashMap<Id, bool>,
     differences: HashMap<Id, Option<Id>>,
-    /// The conditions that the arguments of tails are small, inner ones first.
+    /// The conditions that values vanish and that the arguments of tails are small, inner ones first.
     conditions: Vec<Id>,
 }
 
 impl<'a> Divider<'a> {
-    pub fn new(graph: &'a mut Graph, anywhere: &'a mut Point, root: &Root) -> Self {
+    pub fn new(graph: &'a mut Graph, search: &'a mut Search, root: &Root) -> Self {
         let terms = root.terms.iter().map(|(term, weight)| {
             let weight = graph.constant(weight.clone());
             (Sign::Plus, graph.mul(weight, *term))
@@ -42,7 +42,7 @@ impl<'a> Divider<'a> {
             differences: HashMap::from([(root.atom, Some(Id::ONE))]),
             conditions: Vec::new(),
             graph,
-            anywhere,
+            search,
         }
     }
 
@@ -99,11 +99,24 @@ impl<'a> Divider<'a> {
             return Some(self.graph.constant(value));
         }
         let value = self.at_root.rebuild(self.graph, id);
-        Some(match self.anywhere.value(self.graph, value) {
-            Residue::ZERO if value != id => Id::ZERO,
-            Residue::ONE if value != id => Id::ONE,
+        Some(match self.search.anywhere.value(self.graph, value) {
+            _ if value == id => id,
+            Residue::ZERO => Id::ZERO,
+            Residue::ONE => Id::ONE,
+            _ if self.assumes_zero(id, value) => Id::ZERO,
             _ => value,
         })
+    }
+
+    fn assumes_zero(&mut self, id: Id, value: Id) -> bool {
+        let Some(sample) = &mut self.search.sample else {
+            return false;
+        };
+        let operands = self.graph.operands(id).iter();
+        let operands: Vec<Id> = operands.map(|&x| self.at_root.of(x)).collected();
+        let condition = sample.condition(self.graph, id, value, &operands);
+        self.conditions.extend(condition);
+        condition.is_some()
     }
 
     fn known_difference(&self, id: Id) -> Option<Id> {

@@ -7,7 +7,7 @@ mod divided;
 mod nested;
 mod product;
 mod roots;
-mod stated;
+mod sample;
 
 use std::collections::HashSet;
 
@@ -18,7 +18,7 @@ use divided::Divider;
 use nested::Mended;
 use product::Factor;
 use roots::{Root, Search};
-use stated::Stated;
+use sample::Sample;
 
 /// The most roots that are cancelled in one product.
 const MOST_ROOTS: usize = 4;
@@ -27,7 +27,7 @@ const MOST_CANCELLED: usize = 6;
 
 pub fn mend(model: &mut Model) {
     let roots: Vec<Id> = model.expressions().map(|id| *id).collected();
-    let mut stated = Stated::of(model);
+    let mut sampled = Search::with(Sample::of(model));
     let graph = &mut model.graph;
     let (mut rewritten, mut search) = (Rewritten::default(), Search::default());
     let mut mended = Mended::default();
@@ -40,7 +40,7 @@ pub fn mend(model: &mut Model) {
         let is_product = *graph.op(old) == Op::Mul || graph.as_negation(old).is_some();
         if *graph.op(old) == Op::Div || (is_product && inner > 0) {
             quotients.insert(old);
-            id = mend_product(graph, &mut search, (&mut stated, &mut mended), id);
+            id = mend_product(graph, [&mut search, &mut sampled], &mut mended, id);
         } else if matches!(graph.op(old), Op::Sum(_)) && inner == 2 {
             let terms = x.iter().filter(|x| quotients.contains(*x));
             let terms: Vec<Id> = terms.map(|&term| rewritten.of(term)).collected();
@@ -53,29 +53,26 @@ pub fn mend(model: &mut Model) {
 
 fn mend_product(
     graph: &mut Graph,
-    search: &mut Search,
-    (stated, mended): (&mut Stated, &mut Mended),
+    [exact, sampled]: [&mut Search; 2],
+    mended: &mut Mended,
     mut id: Id,
 ) -> Id {
     for _ in 0..MOST_ROOTS {
         let old = product::factors(graph, id);
-        let mut cancel_any = |graph: &mut Graph, factors: &[Factor]| {
+        let cancel_any = |graph: &mut Graph, search: &mut Search, factors: &[Factor]| {
             let roots = search.shared_roots(graph, factors);
             roots.iter().find_map(|root| {
                 graph.share_source(id);
                 cancel(graph, search, root, factors)
             })
         };
-        let found = cancel_any(graph, &old).or_else(|| {
-            let special = [
-                stated.specialise(graph, &old),
-                mended.specialise(graph, &old),
-            ];
-            special.into_iter().flatten().find_map(|(holds, factors)| {
-                let (is_near, new) = cancel_any(graph, &factors)?;
+        let found = cancel_any(graph, exact, &old)
+            .or_else(|| {
+                let (holds, factors) = mended.specialise(graph, &old)?;
+                let (is_near, new) = cancel_any(graph, exact, &factors)?;
                 Some((graph.and(holds, is_near), new))
             })
-        });
+            .or_else(|| cancel_any(graph, sampled, &old));
         let Some((is_near, new)) = found else { break };
         let chosen =
             (new.iter().zip(&old)).map(|(new, old)| mended.choose(graph, is_near, new.id, old.id));
@@ -92,7 +89,7 @@ fn cancel(
     root: &Root,
     old: &[Factor],
 ) -> Option<(Id, Vec<Factor>)> {
-    let mut divider = Divider::new(graph, &mut search.anywhere, root);
+    let mut divider = Divider::new(graph, search, root);
     let (mut new, mut is_near) = (old.to_vec(), None);
     for _ in 0..MOST_CANCELLED {
         let pair = [true, false].map(|divides| {
@@ -160,7 +157,7 @@ fn mend_poles(
                 .collected();
             let (is_near, new) = cancel(graph, search, &root, &whole)?;
             let below = product::of(graph, product::side(&new, true));
-            if Divider::new(graph, &mut search.anywhere, &root).vanishes(below) {
+            if Divider::new(graph, search, &root).vanishes(below) {
                 return None;
             }
             let near = graph.div(new.last()?.id, below);

@@ -1,13 +1,14 @@
 //! Finds where a factor and a divisor both vanish. Nothing is added to the graph.
 //!
-//! The guesses are the zeros of the factors' own parts, and exact evaluation decides among them.
+//! The guesses are the zeros of the factors' own parts, and evaluation decides among them.
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use num_rational::BigRational;
-use num_traits::One;
+use num_traits::{One, ToPrimitive};
 
 use super::product::{self, Factor};
+use super::sample::Sample;
 use crate::graph::{Function, Graph, Id, Op, Point, Residue, Variation, linear_terms};
 use crate::lean::{Collect, Sort};
 
@@ -31,12 +32,21 @@ pub struct Root {
 #[derive(Default)]
 pub struct Search {
     pub anywhere: Point,
+    /// Without one, the evaluation is exact.
+    pub sample: Option<Sample>,
     /// The roots of each divisor that its own parts suggest.
     known: HashMap<Id, Vec<Root>>,
     visits: usize,
 }
 
 impl Search {
+    pub fn with(sample: Sample) -> Self {
+        Search {
+            sample: Some(sample),
+            ..Search::default()
+        }
+    }
+
     pub fn shared_roots(&mut self, graph: &Graph, factors: &[Factor]) -> Vec<Root> {
         let [divisors, others] = [true, false].map(|divides| {
             let side = product::side(factors, divides).into_iter();
@@ -74,6 +84,13 @@ impl Search {
         self.visits += nodes.len();
         if nodes.first() != Some(&root.atom) {
             return false;
+        }
+        if let Some(sample) = &mut self.sample {
+            let terms = root.terms.iter();
+            let terms =
+                terms.map(|(id, weight)| weight.to_f64().unwrap_or(0.0) * sample.value(graph, *id));
+            let level = terms.sum::<f64>() / sample.value(graph, root.factor);
+            return sample.vanishes(graph, &nodes, level);
         }
         let anywhere = &mut self.anywhere;
         let total = root

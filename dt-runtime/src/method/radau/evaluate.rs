@@ -112,6 +112,7 @@ impl<P: Processor> Evaluator<'_, P> {
             Operation::Select => each!(|a, b, c| select(l, a, b, c)),
             Operation::FiniteOrZero => each!(|a| l.if_less(&l.sub(a, a), &l.int(1), a, &l.zero())),
             Operation::Integer(value) => each!(|_a| l.int(value.into())),
+            Operation::Rounding => each!(|_a| l.number(&Number::rounding())),
             Operation::Pi => each!(|_a| l.number(&Number::half_turn())),
         }
     }

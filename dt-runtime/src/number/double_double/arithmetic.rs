@@ -2,7 +2,7 @@
 
 use super::exact::{exact_product, exact_sum, ordered_sum};
 use super::{DoubleDouble, constants, pair, powers, trigonometric};
-use crate::number::{Literal, Number};
+use crate::number::{Float, Literal, Number};
 
 /// a·b as a leading part and a correction, not yet in normal form.
 #[inline(always)]
@@ -27,6 +27,11 @@ impl Number for DoubleDouble {
     #[inline(always)]
     fn half_turn() -> Self {
         constants::PI
+    }
+
+    #[inline(always)]
+    fn rounding() -> Self {
+        Self::two_to_the(1 - Self::PRECISION as i32)
     }
 
     #[inline(always)]

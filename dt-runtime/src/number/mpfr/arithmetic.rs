@@ -7,7 +7,7 @@ use rug::float::{Constant, Special};
 use rug::ops::Pow;
 
 use super::Mpfr;
-use crate::number::{Literal, Number, Scalar};
+use crate::number::{Float, Literal, Number, Scalar};
 
 std::thread_local! {
     /// Room for the product in `add_product`, at the precision last used.
@@ -40,6 +40,10 @@ impl<const BITS: u32> Number for Mpfr<BITS> {
 
     fn half_turn() -> Self {
         Self::nearest(Constant::Pi)
+    }
+
+    fn rounding() -> Self {
+        Self::two_to_the(1 - Self::PRECISION as i32)
     }
 
     #[inline]
