@@ -10,7 +10,7 @@ use dt_ode::{Error, Integrator};
 use plants::{CartPole, Lorenz, Masses, Motor, Orbit, Plant};
 
 const TICKS: u32 = 20_000;
-const ROUNDS: usize = if cfg!(debug_assertions) { 2 } else { 15 };
+const ROUNDS: usize = if cfg!(debug_assertions) { 2 } else { 100 };
 const TOLERANCE: f64 = 1e-10;
 /// `solve` and `advance_to` cover this many ticks' worth of time.
 const LONG_RUN: f64 = 1e6;

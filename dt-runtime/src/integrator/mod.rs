@@ -43,6 +43,8 @@ impl<S: Ode<Number: Real>> Integrator<S> {
     /// Where the run's buffer starts, and its workspace.
     const RUN: usize = S::LAYOUT.states().next_multiple_of(8);
     const WORKSPACE: usize = Self::RUN + Run::<S::Number>::workspace_start(S::LAYOUT);
+    /// The end of the workspace's values and state.
+    const STATE_END: usize = Self::WORKSPACE + S::LAYOUT.value_cells + S::LAYOUT.width;
 
     pub(crate) fn new(system: S) -> Self {
         Self::with(system, Taylor::of::<S>(), Settings::default())
@@ -326,7 +328,7 @@ impl<S: Ode<Number: Real>> Integrator<S> {
     pub(crate) fn publish_state(&mut self) {
         let (state, columns) = self
             .buffer
-            .as_mut_slice()
+            .front(Self::STATE_END)
             .split_at_mut(Self::WORKSPACE + S::LAYOUT.value_cells);
         for index in 0..S::LAYOUT.states() {
             state[index].clone_from(&columns[S::LAYOUT.state_columns[index] as usize]);

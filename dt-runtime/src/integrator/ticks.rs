@@ -146,7 +146,7 @@ impl<S: Ode<Number: Real>> Integrator<S> {
                 return false;
             }
         } else {
-            let values = &mut self.buffer.as_mut_slice()[Self::WORKSPACE..];
+            let values = &mut self.buffer.front(Self::STATE_END)[Self::WORKSPACE..];
             self.system.write_params(&mut values[layout.cells.params..]);
             let given = &values[layout.cells.params..][..layout.param_names.len()];
             if !given.iter().all(Number::is_defined) {
@@ -154,10 +154,15 @@ impl<S: Ode<Number: Real>> Integrator<S> {
             }
             S::compute(Program::Prepare, values);
         }
-        let (state, workspace) = self.buffer.as_mut_slice().split_at_mut(Self::WORKSPACE);
-        for index in (0..layout.states()).filter(|_| self.is_state_edited) {
-            workspace[layout.value_cells + layout.state_columns[index] as usize]
-                .clone_from(&state[index]);
+        if self.is_state_edited {
+            let (state, workspace) = self
+                .buffer
+                .front(Self::STATE_END)
+                .split_at_mut(Self::WORKSPACE);
+            for index in 0..layout.states() {
+                workspace[layout.value_cells + layout.state_columns[index] as usize]
+                    .clone_from(&state[index]);
+            }
         }
         (self.run.lookahead, self.run.position.longest_step) =
             (Lookahead::new(), Scalar::from_int(0));

@@ -146,6 +146,14 @@ impl<T: Scalar, A: Array<T>> Buffer<T, A> {
     }
 }
 
+impl<T: Scalar, A: Array<T>> Buffer<T, A> {
+    /// The first numbers. A constant `count` makes this the only check of any index among them.
+    #[inline(always)]
+    pub fn front(&mut self, count: usize) -> &mut [T] {
+        &mut self.as_mut_slice()[..count]
+    }
+}
+
 impl<T: Scalar, A: Array<T>> Clone for Buffer<T, A> {
     fn clone(&self) -> Self {
         let mut copy = Self::zeroed(self.as_slice().len());

@@ -247,7 +247,7 @@ fn attempt_portably<S: System<T>, T: Real>(
 
 #[inline(always)]
 fn attempt_with<S: System<T>, T: Real, const FUSED: bool, const UNROLLS: bool>(
-    mut workspace: &mut [T],
+    workspace: &mut [T],
     ticks: &Ticks<T>,
     tolerance: &Tolerance<T>,
     time: T,
@@ -258,7 +258,9 @@ fn attempt_with<S: System<T>, T: Real, const FUSED: bool, const UNROLLS: bool>(
         Plain::<T, FUSED, UNROLLS>::NEW,
         ticks.order.clamp(LEAST_ORDER, UNROLLED_ORDER),
     );
-    let mut work = Workspace::cut(&mut workspace, layout, UNROLLED_ORDER);
+    // One check of the length serves all regions.
+    let size = Workspace::<T>::size(layout, UNROLLED_ORDER);
+    let mut work = Workspace::cut(&mut &mut workspace[..size], layout, UNROLLED_ORDER);
     for column in 0..layout.width {
         let value = work.state[column & ticks.all_bits].clone();
         (work.values[column], work.coefficients[column]) = (value.clone(), value);
