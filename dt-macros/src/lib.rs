@@ -39,7 +39,7 @@ fn generate(facade: TokenStream, reading: front::Reading) -> TokenStream {
         notices,
     } = reading;
     if let Err(message) = lower::limit_derivatives(&mut model) {
-        errors.push(syn::Error::new(Span::call_site(), message));
+        errors.push(front::Error::new(Span::call_site(), message));
     }
     inputs::hold(&mut model);
     let conditions = boundary::conditions(&mut model);

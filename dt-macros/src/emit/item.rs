@@ -2,7 +2,6 @@
 
 use proc_macro2::{Ident, Literal, Span, TokenStream};
 use quote::{ToTokens, format_ident, quote, quote_spanned};
-use syn::Attribute;
 
 use super::Request;
 use crate::lean::Collect;
@@ -119,8 +118,8 @@ pub fn write(
     );
     let conditions = header
         .iter()
-        .flat_map(|header| &header.attrs)
-        .filter(|attr| attr.path().is_ident("cfg"));
+        .flat_map(|header| header.attrs_named("cfg"))
+        .map(|(attr, _)| quote!(# #attr));
     let (names, cells): (Vec<&Ident>, Vec<usize>) = fields
         .iter()
         .map(|field| (&field.name, field.first_cell))
@@ -175,7 +174,7 @@ pub fn write(
             type State = [#number; #states];
         }
     };
-    let errors = request.errors.iter().map(syn::Error::to_compile_error);
+    let errors = &request.errors;
     if header.is_none() {
         let value = with_defaults(name.to_token_stream(), captures(&private, &fields));
         let value = tables.captured(value);
@@ -220,12 +219,11 @@ fn fields<'a>(model: &'a Model, number: &TokenStream) -> Vec<Field<'a>> {
     model.params.iter().map(field).collected()
 }
 
-/// A keyword becomes a raw identifier, or gains an underscore if Rust has no raw form of it.
+/// It is raw, in case it is a keyword, or gains an underscore if Rust has no raw form of it.
 fn identifier(name: &str, span: Span) -> Ident {
     match name {
         "self" | "Self" | "super" | "crate" | "_" => Ident::new(&format!("{name}_"), span),
-        _ if name == "gen" || syn::parse_str::<Ident>(name).is_err() => Ident::new_raw(name, span),
-        _ => Ident::new(name, span),
+        _ => Ident::new_raw(name, span),
     }
 }
 
@@ -237,7 +235,13 @@ fn declaration(
     marker: Option<&Ident>,
 ) -> TokenStream {
     let header = request.header.as_ref();
-    let attrs: &[Attribute] = header.map_or(&[], |header| &header.attrs);
+    let attrs = header.iter().flat_map(|header| &header.attrs);
+    let derived = header.map_or(Vec::new(), |header| header.attrs_named("derive"));
+    let derived: Vec<String> = derived
+        .iter()
+        .flat_map(|(_, list)| list)
+        .map(ToString::to_string)
+        .collected();
     let (vis, number) = (
         header.map(|header| &header.vis),
         header.and_then(|header| header.number.as_ref()),
@@ -248,7 +252,7 @@ fn declaration(
     ];
     let derives = derives
         .iter()
-        .filter(|(name, _)| !attrs.iter().any(|attr| derives_by_itself(attr, name)))
+        .filter(|(name, _)| !derived.iter().any(|own| own == name))
         .map(|(_, path)| path);
     let fields = fields.iter().map(
         |Field {
@@ -265,20 +269,10 @@ fn declaration(
         .map(|marker| quote!(#[doc(hidden)] pub #marker: ::core::marker::PhantomData<#number>,));
     quote! {
         #[derive(#(#derives),*)]
-        #(#attrs)*
+        #(# #attrs)*
         #[allow(non_snake_case)]
         #vis struct #name #generics { #(#fields)* #tables #marker }
     }
-}
-
-fn derives_by_itself(attr: &Attribute, name: &str) -> bool {
-    let names = |list: &syn::MetaList| {
-        list.tokens
-            .clone()
-            .into_iter()
-            .any(|tree| tree.to_string() == name)
-    };
-    attr.path().is_ident("derive") && attr.meta.require_list().is_ok_and(names)
 }
 
 /// A closure that writes the Rust variables which parameters are taken from.

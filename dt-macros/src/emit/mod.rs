@@ -19,7 +19,7 @@ pub mod tasks;
 use proc_macro2::TokenStream;
 
 use crate::boundary::Conditions;
-use crate::front::Header;
+use crate::front::{Error, Header};
 use crate::lean::Collect;
 use crate::model::Model;
 use crate::schedule::{Schedule, Task, Values};
@@ -29,7 +29,7 @@ pub struct Request {
     /// The path to `dt-ode`.
     pub facade: TokenStream,
     pub header: Option<Header>,
-    pub errors: Vec<syn::Error>,
+    pub errors: Vec<Error>,
     /// Items that only the Rust compiler is meant to notice.
     pub notices: TokenStream,
     /// The items for the implicit method, among them the type `ImplicitCode`.

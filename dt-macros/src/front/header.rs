@@ -1,35 +1,59 @@
 //! The optional `struct` header, which is Rust and not mathematics.
 
-use proc_macro2::{Delimiter, Ident, TokenStream, TokenTree};
-use syn::parse::{ParseStream, Parser};
-use syn::{Attribute, Token, Visibility};
+use proc_macro2::{Delimiter, Group, Ident, TokenStream, TokenTree};
 
+use super::rust::{Error, flattened, is_punct};
 use crate::lean::Collect;
 
 pub struct Header {
-    pub attrs: Vec<Attribute>,
-    pub vis: Visibility,
+    /// The brackets after each `#`.
+    pub attrs: Vec<Group>,
+    pub vis: TokenStream,
     pub name: Ident,
     /// The type parameter.
     pub number: Option<Ident>,
 }
 
+impl Header {
+    /// The attributes of this name, each with the tokens between its round brackets.
+    pub fn attrs_named(&self, name: &str) -> Vec<(&Group, Vec<TokenTree>)> {
+        let named = self
+            .attrs
+            .iter()
+            .filter_map(|attr| match &flattened(attr.stream())[..] {
+                [TokenTree::Ident(word), TokenTree::Group(list)] if word == name => {
+                    Some((attr, flattened(list.stream())))
+                }
+                _ => None,
+            });
+        named.collected()
+    }
+}
+
 /// Separates the header from the equations. A faulty header still declares its type if it can.
-pub fn split(
-    tokens: TokenStream,
-    errors: &mut Vec<syn::Error>,
-) -> (Option<Header>, Vec<TokenTree>) {
+pub fn split(tokens: TokenStream, errors: &mut Vec<Error>) -> (Option<Header>, Vec<TokenTree>) {
     let mut trees: Vec<TokenTree> = tokens.into_iter().collected();
     let Some((keyword, name)) = find_struct(&trees) else {
         return (None, trees);
     };
-    let prefix = trees[..keyword].iter().cloned().collected();
-    let (attrs, vis) = attributes_and_visibility
-        .parse2(prefix)
-        .unwrap_or_else(|error| {
-            errors.push(error);
-            (Vec::new(), Visibility::Inherited)
-        });
+    let prefix = flattened(trees[..keyword].iter().cloned().collected());
+    let (mut attrs, mut vis) = (Vec::new(), &prefix[..]);
+    while let [hash, TokenTree::Group(attr), rest @ ..] = vis
+        && is_punct(Some(hash), '#')
+    {
+        attrs.push(attr.clone());
+        vis = rest;
+    }
+    let vis = match vis {
+        [] | [TokenTree::Ident(_)] | [TokenTree::Ident(_), TokenTree::Group(_)] => {
+            vis.iter().collected()
+        }
+        [first, ..] => {
+            let message = "only attributes and then a visibility may stand before `struct`";
+            errors.push(Error::new(first.span(), message));
+            TokenStream::new()
+        }
+    };
 
     let mut end = keyword + 2;
     let mut number = None;
@@ -41,7 +65,7 @@ pub fn split(
         if number.is_none() || close != 2 || !is_punct(rest.get(2), '>') {
             let message = "a system takes one type parameter, its number type, with no bounds";
             let message = format!("{message}: `struct {name}<T>;`");
-            errors.push(syn::Error::new(rest[0].span(), message));
+            errors.push(Error::new(rest[0].span(), message));
         }
         end += close + 1;
     }
@@ -53,7 +77,7 @@ pub fn split(
             "the header has no braces: write `struct {name};`, then the equations. \
              Each `param` becomes a field"
         );
-        errors.push(syn::Error::new(group.span(), message));
+        errors.push(Error::new(group.span(), message));
         if body.len() == 1 {
             body = group.stream().into_iter().collected();
         } else {
@@ -81,25 +105,9 @@ fn find_struct(trees: &[TokenTree]) -> Option<(usize, Ident)> {
     (as_ident(&trees[keyword])? == "struct").then_some((keyword, name))
 }
 
-fn attributes_and_visibility(input: ParseStream) -> syn::Result<(Vec<Attribute>, Visibility)> {
-    let attrs = if input.peek(Token![#]) {
-        input.call(Attribute::parse_outer)?
-    } else {
-        Vec::new()
-    };
-    Ok((attrs, input.parse()?))
-}
-
 fn as_ident(tree: &TokenTree) -> Option<Ident> {
-    match tree {
-        TokenTree::Ident(ident) => Some(ident.clone()),
-        TokenTree::Group(group) if group.delimiter() == Delimiter::None => {
-            syn::parse2(group.stream()).ok()
-        }
+    match &flattened(tree.clone().into())[..] {
+        [TokenTree::Ident(ident)] => Some(ident.clone()),
         _ => None,
     }
-}
-
-fn is_punct(tree: Option<&TokenTree>, wanted: char) -> bool {
-    matches!(tree, Some(TokenTree::Punct(punct)) if punct.as_char() == wanted)
 }

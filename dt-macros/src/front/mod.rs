@@ -10,6 +10,7 @@ mod interpolation;
 mod lex;
 mod limits;
 mod parse;
+mod rust;
 mod source;
 mod syntax;
 #[cfg(test)]
@@ -21,13 +22,14 @@ use proc_macro2::TokenStream;
 
 use crate::model::Model;
 pub use header::Header;
+pub use rust::Error;
 use source::Source;
 
 pub struct Reading {
     pub header: Option<Header>,
     /// With errors, a stub: the parameters and states that could be made out, and zero slopes.
     pub model: Model,
-    pub errors: Vec<syn::Error>,
+    pub errors: Vec<Error>,
     /// Items that only the Rust compiler is meant to notice.
     pub notices: TokenStream,
 }

@@ -315,7 +315,7 @@ fn argument_names(parser: &mut Parser) -> Parsed<Vec<Name>> {
 }
 
 fn rust_path(parser: &mut Parser) -> Parsed<Body> {
-    /// syn reads the path recursively.
+    /// The compiler reads the path recursively.
     const MOST_TOKENS: usize = 48;
     let (first, start) = (parser.at, parser.peek().place);
     let mut open_angles = 0;

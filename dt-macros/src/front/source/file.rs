@@ -4,9 +4,8 @@
 use std::path::{Path, PathBuf};
 
 use proc_macro2::{Span, TokenStream, TokenTree};
-use syn::parse::{ParseStream, Parser};
-use syn::{LitStr, Token};
 
+use crate::front::rust::{Error, flattened, is_punct, string};
 use crate::lean::Collect;
 
 /// The characters of Windows-1252 from 0x80 to 0x9f. All its others are those of Unicode.
@@ -23,7 +22,7 @@ pub struct File {
 }
 
 /// If `trees` start with a call of `include_str!`: how many they are, and the file.
-pub fn included(trees: &[TokenTree]) -> Option<(usize, syn::Result<File>)> {
+pub fn included(trees: &[TokenTree]) -> Option<(usize, Result<File, Error>)> {
     let is = |at: usize, word: &str| match trees.get(at) {
         Some(TokenTree::Ident(ident)) => ident == word,
         Some(TokenTree::Punct(punct)) => word.starts_with(punct.as_char()),
@@ -48,13 +47,13 @@ pub fn included(trees: &[TokenTree]) -> Option<(usize, syn::Result<File>)> {
     }
 }
 
-fn read(arguments: TokenStream, brackets: Span) -> syn::Result<File> {
+fn read(arguments: TokenStream, brackets: Span) -> Result<File, Error> {
     let span = arguments
         .clone()
         .into_iter()
         .next()
         .map_or(brackets, |first| first.span());
-    let name = joined.parse2(arguments)?;
+    let name = joined(arguments)?;
     // An editor may not say which file it is expanding.
     let folder = match span.local_file() {
         Some(source) => source.parent().unwrap_or(Path::new("")).to_owned(),
@@ -63,7 +62,7 @@ fn read(arguments: TokenStream, brackets: Span) -> syn::Result<File> {
     let path = folder.join(&name);
     let unreadable = |cause| {
         let message = format!("cannot read `{}`: {cause}", path.display());
-        syn::Error::new(span, message)
+        Error::new(span, message)
     };
     let text = decode(&std::fs::read(&path).map_err(unreadable)?);
     Ok(File {
@@ -75,29 +74,32 @@ fn read(arguments: TokenStream, brackets: Span) -> syn::Result<File> {
 }
 
 /// Strings between commas, each a literal, a `concat!`, a `stringify!` or an `env!`.
-fn joined(input: ParseStream) -> syn::Result<String> {
-    let mut whole = String::new();
-    while !input.is_empty() {
-        if input.peek(LitStr) {
-            whole += &input.parse::<LitStr>()?.value();
-        } else {
-            let unknown =
-                input.error("a file's name is a string, or is made with `concat!` and `env!`");
-            let call: syn::Macro = input.parse().map_err(|_| unknown.clone())?;
-            let inner = || call.parse_body_with(joined);
-            whole += &match call.path.segments.last() {
-                Some(last) if last.ident == "concat" => inner()?,
-                Some(last) if last.ident == "stringify" => call.tokens.to_string(),
-                Some(last) if last.ident == "env" => {
-                    let name = inner()?;
-                    let missing =
-                        |cause| syn::Error::new_spanned(&call, format!("`{name}`: {cause}"));
-                    std::env::var(&name).map_err(missing)?
+fn joined(arguments: TokenStream) -> Result<String, Error> {
+    let (trees, mut whole) = (flattened(arguments), String::new());
+    for part in trees.split(|tree| is_punct(Some(tree), ',')) {
+        let Some(first) = part.first() else { continue };
+        let message = "a file's name is a string, or is made with `concat!` and `env!`";
+        let unknown = Error::new(first.span(), message);
+        whole += &match part {
+            [.., name, bang, TokenTree::Group(inner)] if is_punct(Some(bang), '!') => {
+                match &*name.to_string() {
+                    "concat" => joined(inner.stream())?,
+                    "stringify" => inner.stream().to_string(),
+                    "env" => {
+                        let name = joined(inner.stream())?;
+                        std::env::var(&name).map_err(|cause| {
+                            Error::between(first.span(), inner.span(), format!("`{name}`: {cause}"))
+                        })?
+                    }
+                    _ => return Err(unknown),
                 }
-                _ => return Err(unknown),
-            };
-        }
-        input.parse::<Option<Token![,]>>()?;
+            }
+            _ => part
+                .iter()
+                .map(string)
+                .collected::<Option<String>>()
+                .ok_or(unknown)?,
+        };
     }
     Ok(whole)
 }

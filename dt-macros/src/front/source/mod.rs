@@ -4,10 +4,11 @@ mod file;
 mod report;
 
 use proc_macro2::{Delimiter, Group, LineColumn, Spacing, Span, TokenStream, TokenTree};
-use quote::{ToTokens, quote};
+use quote::quote;
 
 use file::{File, included};
 
+use crate::front::rust::{self, Error};
 use crate::lean::Collect;
 
 /// A range of bytes in [`Source::text`].
@@ -63,7 +64,7 @@ pub struct Source {
     /// Items that make the compiler build again when a file changes.
     pub watches: TokenStream,
     /// The files that could not be read.
-    failures: Vec<syn::Error>,
+    failures: Vec<Error>,
     pieces: Vec<Piece>,
     /// Where the last token began and ended in the user's file.
     last: Option<(LineColumn, LineColumn)>,
@@ -113,16 +114,16 @@ impl Source {
     fn push_leaf(&mut self, leaf: TokenTree) {
         let (text, span) = (leaf.to_string(), leaf.span());
         if text.ends_with(['"', '#'])
-            && let Ok(string) = syn::parse2::<syn::LitStr>(leaf.to_token_stream())
+            && let Some(string) = rust::string(&leaf)
         {
-            self.push_string(&string.value(), span, None);
+            self.push_string(&string, span, None);
         } else {
             let text = text.strip_prefix("r#").unwrap_or(&text);
             self.push(text, span, Origin::Token(leaf));
         }
     }
 
-    fn push_file(&mut self, file: syn::Result<File>) {
+    fn push_file(&mut self, file: Result<File, Error>) {
         match file {
             Ok(File {
                 name,
@@ -263,7 +264,7 @@ impl Source {
                 })
                 .collected()
         };
-        syn::parse2::<syn::Path>(path.clone()).ok().map(|_| path)
+        rust::is_path(path.clone()).then_some(path)
     }
 }
 

@@ -1,15 +1,16 @@
 //! Mistakes as the compiler shows them, at the user's own text.
 
-use proc_macro2::{Spacing, Span, TokenStream, TokenTree};
+use proc_macro2::Span;
 use unicode_width::UnicodeWidthStr;
 
 use super::{Mistake, Origin, Place, Source, is_identifier_start};
 use crate::front::limits::MAX_ERRORS;
+use crate::front::rust::Error;
 use crate::lean::{Collect, Sort};
 
 impl Source {
     /// Compile errors, in the order of the text. `time` names the independent variable.
-    pub fn errors(&self, mut mistakes: Vec<Mistake>, time: &str) -> Vec<syn::Error> {
+    pub fn errors(&self, mut mistakes: Vec<Mistake>, time: &str) -> Vec<Error> {
         // Without a file, the rest of the text is bound to have mistakes.
         if !self.failures.is_empty() {
             return self.failures.clone();
@@ -22,9 +23,9 @@ impl Source {
             .collected()
     }
 
-    pub fn error(&self, Mistake { place, message }: &Mistake, time: &str) -> syn::Error {
+    pub fn error(&self, Mistake { place, message }: &Mistake, time: &str) -> Error {
         let Some(first) = self.piece_at(place.start) else {
-            return syn::Error::new(Span::call_site(), message);
+            return Error::new(Span::call_site(), message);
         };
         if let Origin::String(file) = &first.origin {
             let before = &self.text[first.place.start..place.start.max(first.place.start)];
@@ -33,17 +34,15 @@ impl Source {
                 .as_ref()
                 .map_or(String::new(), |name| format!("{name}:{line}: "));
             let excerpt = self.excerpt(first.place, *place);
-            return syn::Error::new(first.span, format!("{origin}{message}{excerpt}"));
+            return Error::new(first.span, format!("{origin}{message}{excerpt}"));
         }
-        // Stable Rust cannot join spans, but an error can run from one token to another.
         let last = self.piece_at(place.end.saturating_sub(1).max(place.start));
-        let ends = [first, last.unwrap_or(first)].map(|piece| {
-            let mut token = proc_macro2::Punct::new('.', Spacing::Alone);
-            token.set_span(piece.span);
-            TokenTree::from(token)
-        });
         let note = leibniz_note(message, time).unwrap_or_default();
-        syn::Error::new_spanned(TokenStream::from_iter(ends), format!("{message}{note}"))
+        Error::between(
+            first.span,
+            last.unwrap_or(first).span,
+            format!("{message}{note}"),
+        )
     }
 
     /// The line of a string with carets under `place`: stable Rust cannot underline part of one.

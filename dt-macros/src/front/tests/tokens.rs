@@ -85,7 +85,7 @@ fn generated_tokens_need_no_positions() {
 #[test]
 fn an_error_is_at_its_token() {
     let reading = read("du/dt = u;\nu(0) = wrong".parse().unwrap());
-    let start = reading.errors[0].span().start();
+    let start = reading.errors[0].first.start();
     assert_eq!((start.line, start.column), (2, 7));
 }
 
