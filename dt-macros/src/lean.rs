@@ -1,4 +1,4 @@
-//! Collecting and sorting in little code. The standard ways are tuned anew for each iterator and
+//! Collecting, sorting and grouping in little code. The standard ways are tuned anew for each type and
 //! closure, which took a quarter of this crate's share in a user's first build.
 
 use std::cmp::Ordering;
@@ -114,6 +114,28 @@ impl<T> Sort<T> for [T] {
     }
 }
 
+/// The items of each key, in their own order, by ascending key.
+pub fn grouped<K: Ord, T>(mut items: Vec<(K, T)>) -> Vec<(K, Vec<T>)> {
+    for (first, second) in swaps(items.len(), &|a, b| items[a].0.cmp(&items[b].0)) {
+        items.swap(first, second);
+    }
+    let mut groups: Vec<(K, Vec<T>)> = Vec::new();
+    for (key, item) in items {
+        match groups.last_mut() {
+            Some((last, group)) if *last == key => group.push(item),
+            _ => groups.push((key, vec![item])),
+        }
+    }
+    groups
+}
+
+/// Each item once, in ascending order.
+pub fn distinct<T: Ord>(mut items: Vec<T>) -> Vec<T> {
+    items.order();
+    items.dedup();
+    items
+}
+
 /// The exchanges that put `count` items in order, given how those at two positions compare.
 fn swaps(count: usize, compare: &dyn Fn(usize, usize) -> Ordering) -> Vec<(usize, usize)> {
     let mut sources: Vec<usize> = (0..count).collect();
@@ -147,6 +169,12 @@ mod tests {
             items.order_by_key(|item| item.0);
             assert_eq!(items, Vec::from_iter(expected));
         }
+    }
+
+    #[test]
+    fn groups_keep_the_order_of_their_items() {
+        let groups = grouped(vec![(2, 'c'), (1, 'b'), (2, 'a')]);
+        assert_eq!(groups, [(1, vec!['b']), (2, vec!['c', 'a'])]);
     }
 
     #[test]

@@ -1,10 +1,9 @@
 //! The runtime's `Constraints`.
 
 use std::cmp::Reverse;
-use std::collections::BTreeSet;
 
 use super::list;
-use crate::lean::Collect;
+use crate::lean::{Collect, distinct};
 use crate::model::Model;
 use crate::schedule::Schedule;
 
@@ -18,8 +17,7 @@ pub fn write(model: &Model, schedule: &Schedule) -> String {
         .iter()
         .flat_map(|it| &it.gradient)
         .map(|&(state, _)| state);
-    let states: BTreeSet<_> = bound.chain(algebraic).map(Reverse).collected();
-    let states = Vec::from_iter(states);
+    let states = distinct(bound.chain(algebraic).map(Reverse).collected());
     let equations = all
         .iter()
         .zip(&model.constraints)

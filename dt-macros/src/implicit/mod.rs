@@ -16,7 +16,7 @@ mod translate;
 
 use std::collections::BTreeSet;
 
-use crate::lean::{Collect, Sort};
+use crate::lean::{Collect, Sort, distinct};
 use crate::model::{Method, Model};
 use crate::schedule::Schedule;
 use assemble::{Assembly, Phase};
@@ -169,7 +169,7 @@ fn externals(assembly: &Assembly) -> String {
             )),
             _ => None,
         });
-    arms.collected::<BTreeSet<String>>().into_iter().collected()
+    distinct(arms.collected()).concat()
 }
 
 fn routine(assembly: &Assembly, phase: Phase) -> String {

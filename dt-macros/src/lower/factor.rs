@@ -1,11 +1,10 @@
 //! Saves history sums by the distributive law: a·S[X, A] + b·S[X, B] = S[X, a·A + b·B].
 
 use std::cmp::Reverse;
-use std::collections::BTreeMap;
 
-use super::recurrences::{Finish, Recurrences, SeriesId, Term};
+use super::recurrences::{Finish, Recurrences, Term};
 use crate::graph::Id;
-use crate::lean::{Collect, Sort};
+use crate::lean::{Collect, Sort, grouped};
 
 pub fn factor(recurrences: &mut Recurrences) {
     let uses = uses(recurrences);
@@ -18,7 +17,7 @@ pub fn factor(recurrences: &mut Recurrences) {
                     .iter()
                     .all(|&side| recurrences.series[side].degree.is_none())
         };
-        let mut families: BTreeMap<(bool, SeriesId), Vec<usize>> = BTreeMap::new();
+        let mut sides = Vec::new();
         for (at, &(term, _)) in terms.iter().enumerate() {
             if let Some(sum) = sum_of(term).filter(|&sum| is_free(sum)) {
                 let [left, right] = recurrences.sums[sum];
@@ -26,14 +25,11 @@ pub fn factor(recurrences: &mut Recurrences) {
                     .into_iter()
                     .take(if left == right { 1 } else { 2 })
                 {
-                    families
-                        .entry((matches!(term, Term::Mean(_)), side))
-                        .or_default()
-                        .push(at);
+                    sides.push(((matches!(term, Term::Mean(_)), side), at));
                 }
             }
         }
-        let mut families: Vec<_> = families.into_iter().collected();
+        let mut families = grouped(sides);
         families.order_by_key(|(_, members)| Reverse(members.len()));
         let mut is_merged = vec![false; terms.len()];
         for ((is_mean, shared), mut members) in families {

@@ -1,6 +1,6 @@
 //! The work of one order, and where each result goes.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::HashMap;
 
 use super::groups::{Seating, Shape};
 use super::memory::{Memory, Place};
@@ -299,7 +299,7 @@ impl Expansion {
 
     fn order_steps(&mut self) {
         // At each level the series come first, then the compositions that take them as arguments.
-        let mut steps: BTreeMap<(usize, bool), Vec<Step>> = BTreeMap::new();
+        let mut steps = Vec::new();
         let singles =
             (0..self.seating.seats.len()).filter(|&series| self.seating.seats[series].is_none());
         let blocks: Vec<Vec<SeriesId>> = self
@@ -331,10 +331,7 @@ impl Expansion {
                     Step::Group(group)
                 }
             };
-            steps
-                .entry((level.unwrap_or(usize::MAX), false))
-                .or_default()
-                .push(step);
+            steps.push(((level.unwrap_or(usize::MAX), false), step));
         }
         let recurrences = &self.seating.recurrences;
         let level = |site: usize| recurrences.level(Term::Composed(site));
@@ -360,16 +357,11 @@ impl Expansion {
                 outer: recurrences.compositions[sites[0]].outer,
                 sites: sites.iter().map(with_table).collected(),
             };
-            steps
-                .entry((level(sites[0]), true))
-                .or_default()
-                .push(Step::Bell(group));
+            steps.push(((level(sites[0]), true), Step::Bell(group)));
         }
         self.bell_tables = tables.len();
-        steps
-            .values_mut()
-            .for_each(|level| level.order_by_key(Step::branches));
-        for step in steps.into_values().flatten() {
+        steps.order_by_key(|(level, step)| (*level, step.branches()));
+        for (_, step) in steps {
             match (self.steps.last_mut(), step) {
                 (Some(Step::Table(table)), Step::Table(more)) => table.extend(more),
                 (_, step) => self.steps.push(step),

@@ -16,7 +16,7 @@ pub mod size;
 mod slots;
 mod values;
 
-use crate::lean::{Collect, Sort};
+use crate::lean::{distinct, grouped};
 use crate::lower::{Guards, Lowered, Recurrences, Variations};
 use crate::model::Model;
 pub use cost::Cost;
@@ -124,15 +124,16 @@ fn partition<T, K: Ord>(
     items: impl IntoIterator<Item = T>,
     mut key: impl FnMut(&T) -> K,
 ) -> Vec<Vec<T>> {
-    let mut parts: std::collections::BTreeMap<K, Vec<T>> = std::collections::BTreeMap::new();
+    let (mut keyed, mut parts) = (Vec::new(), Vec::new());
     for item in items {
-        parts.entry(key(&item)).or_default().push(item);
+        keyed.push((key(&item), item));
     }
-    parts.into_values().collected()
+    for (_, part) in grouped(keyed) {
+        parts.push(part);
+    }
+    parts
 }
 
 fn are_distinct<T: Copy + Ord>(items: &[T]) -> bool {
-    let mut sorted = items.to_vec();
-    sorted.order();
-    sorted.windows(2).all(|pair| pair[0] != pair[1])
+    distinct(items.to_vec()).len() == items.len()
 }

@@ -13,7 +13,7 @@ use crate::backend::Real;
 use crate::context::Context;
 use crate::error::{Error, ErrorKind};
 use crate::number::{larger, or_zero, sign};
-use crate::system::{Constraint, Layout};
+use crate::system::{Constraint, Layout, System};
 pub use failure::diagnose;
 use linear::{Memory, Point};
 use newton::{Newton, least_slack};
@@ -31,6 +31,39 @@ impl Layout {
 
 pub const fn size(layout: &Layout) -> usize {
     Memory::<()>::size(layout, 0)
+}
+
+type FindSides<'a, T> = dyn FnMut(&mut Context<'_, T>) -> Result<bool, Error> + 'a;
+type Routine<T> = fn(&mut Context<'_, T>, &mut [T]) -> Result<(), Error>;
+
+/// The entry points. Each takes the constraints' own memory.
+#[allow(clippy::type_complexity, reason = "they are the functions' signatures")]
+pub struct ConstraintCode<T> {
+    pub remove_drift: Routine<T>,
+    pub restart: fn(&mut Context<'_, T>, &mut [T], &mut FindSides<'_, T>) -> Result<bool, Error>,
+    pub follow_firing: fn(&mut Context<'_, T>, &mut [T], &mut [T]),
+    pub solve_derivatives: Routine<T>,
+}
+
+impl<T: Real> ConstraintCode<T> {
+    /// Only a system with constraints compiles them.
+    pub const fn of<S: System<T>>() -> &'static Self {
+        if const { S::LAYOUT.is_constrained() } {
+            &ConstraintCode {
+                remove_drift,
+                restart,
+                follow_firing,
+                solve_derivatives,
+            }
+        } else {
+            &ConstraintCode {
+                remove_drift: |_, _| Ok(()),
+                restart: |cx, _, find_sides| find_sides(cx),
+                follow_firing: |_, _, _| (),
+                solve_derivatives: |_, _| Ok(()),
+            }
+        }
+    }
 }
 
 impl<T: Real> Point<T> for Context<'_, T> {
@@ -52,11 +85,8 @@ impl<T: Real> Point<T> for Context<'_, T> {
 }
 
 /// Moves the state at the end of a step, and its derivatives, back onto the constraints.
-pub fn remove_drift<T: Real>(cx: &mut Context<'_, T>, mut buffer: &mut [T]) -> Result<(), Error> {
+fn remove_drift<T: Real>(cx: &mut Context<'_, T>, mut buffer: &mut [T]) -> Result<(), Error> {
     let layout = cx.layout;
-    if !layout.is_constrained() {
-        return Ok(());
-    }
     let memory = &mut Memory::cut(&mut buffer, layout, 0);
     cx.load_state();
     for direction in 0..=layout.directions.len() {
@@ -85,15 +115,12 @@ fn measure_step<T: Real>(cx: &mut Context<'_, T>, memory: &mut Memory<'_, T>, di
 
 /// Solves for the algebraic unknowns after any change. They depend on the switches' sides and the
 /// tables' pieces, and those on them, so this takes turns with `find_sides`, and returns its result.
-pub fn restart<T: Real>(
+fn restart<T: Real>(
     cx: &mut Context<'_, T>,
     mut buffer: &mut [T],
-    mut find_sides: impl FnMut(&mut Context<'_, T>) -> Result<bool, Error>,
+    find_sides: &mut FindSides<'_, T>,
 ) -> Result<bool, Error> {
     let (layout, switches) = (cx.layout, cx.layout.switches());
-    if !layout.is_constrained() {
-        return find_sides(cx);
-    }
     let memory = &mut Memory::cut(&mut buffer, layout, 0);
     if cx.position.steps == 0 {
         cx.evaluate_state();
@@ -131,11 +158,8 @@ pub fn restart<T: Real>(
 ///
 /// At a kink the unknowns move only by the step's error, magnified by the new side. A signal that
 /// this moves is still on its surface, so its band grows.
-pub fn follow_firing<T: Real>(cx: &mut Context<'_, T>, mut buffer: &mut [T], dead_bands: &mut [T]) {
+fn follow_firing<T: Real>(cx: &mut Context<'_, T>, mut buffer: &mut [T], dead_bands: &mut [T]) {
     let layout = cx.layout;
-    if !layout.is_constrained() {
-        return;
-    }
     let memory = &mut Memory::cut(&mut buffer, layout, 0);
     cx.load_state();
     Point::evaluate(cx);
@@ -176,13 +200,7 @@ fn extent<T: Real>(cx: &Context<'_, T>, column: usize) -> T {
 }
 
 /// Solves for the algebraic unknowns' derivatives, once the other states have theirs.
-pub fn solve_derivatives<T: Real>(
-    cx: &mut Context<'_, T>,
-    mut buffer: &mut [T],
-) -> Result<(), Error> {
-    if !cx.layout.is_constrained() {
-        return Ok(());
-    }
+fn solve_derivatives<T: Real>(cx: &mut Context<'_, T>, mut buffer: &mut [T]) -> Result<(), Error> {
     let memory = &mut Memory::cut(&mut buffer, cx.layout, 0);
     (1..=cx.layout.directions.len()).try_for_each(|direction| solve(cx, memory, direction))
 }

@@ -2,7 +2,7 @@
 
 use super::steps::Driver;
 use crate::backend::{InstructionSet, Real};
-use crate::constraints;
+use crate::constraints::{self, ConstraintCode};
 use crate::context::equations::{self, Equations};
 use crate::context::{Context, Lookahead, Position, Settings, Sources, Tolerance};
 use crate::dense::Time;
@@ -16,7 +16,7 @@ use crate::system::memory::{INLINE_ORDER, cut};
 use crate::system::{Layout, System};
 
 #[derive(Clone)]
-pub struct Run<T> {
+pub struct Run<T: 'static> {
     pub layout: &'static Layout,
     pub code: Code<T>,
     pub tolerance: Tolerance<T>,
@@ -31,6 +31,7 @@ pub struct Run<T> {
     pub nominal_time: Option<Time<T>>,
     /// An error that stands until the user changes the state or the parameters.
     pub failure: Option<Error>,
+    constraints: &'static ConstraintCode<T>,
     is_driven: bool,
 }
 
@@ -71,6 +72,7 @@ impl<T: Real> Run<T> {
             lookahead: Lookahead::new(),
             nominal_time: None,
             failure: None,
+            constraints: ConstraintCode::of::<S>(),
             is_driven: const { S::LAYOUT.is_driven() },
         };
         run.choose_order(run.has_vectors());
@@ -150,6 +152,7 @@ impl<T: Real> Run<T> {
             monitor,
             methods: &mut self.methods,
             lookahead: &mut self.lookahead,
+            constraints: self.constraints,
             constraint_memory: cut(buffer, constraints::size(layout)),
             method_memory: cut(buffer, auto::size(layout)),
             failure: &mut self.failure,

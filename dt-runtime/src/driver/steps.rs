@@ -4,7 +4,7 @@ use core::any::Any;
 
 use super::observer::{Observer, Taken};
 use crate::backend::Real;
-use crate::constraints;
+use crate::constraints::{self, ConstraintCode};
 use crate::context::{Accepted, Context, Goal, Lookahead, undefined};
 use crate::dense::Time;
 use crate::error::{Error, ErrorKind};
@@ -44,6 +44,7 @@ pub struct Driver<'a, T> {
     pub methods: &'a mut Methods<T>,
     pub lookahead: &'a mut Lookahead<T>,
     pub method_memory: &'a mut [T],
+    pub constraints: &'a ConstraintCode<T>,
     pub constraint_memory: &'a mut [T],
     pub failure: &'a mut Option<Error>,
     /// See [`Layout::is_driven`](crate::system::Layout::is_driven).
@@ -388,7 +389,7 @@ impl<T: Real> Driver<'_, T> {
             if !cx.layout.inputs.pieces.is_empty() {
                 _ = events.replan(cx);
             }
-            constraints::follow_firing(cx, self.constraint_memory, events.surfaces.dead_band);
+            (self.constraints.follow_firing)(cx, self.constraint_memory, events.surfaces.dead_band);
         }
         Ok(())
     }
@@ -413,11 +414,13 @@ impl<T: Real> Driver<'_, T> {
             cx.position.longest_step = T::from_int(0);
             cx.note_break(events.pending.saltation);
             let order = self.methods.taylor.order;
-            if constraints::restart(cx, self.constraint_memory, |cx| events.restart(cx, order))? {
+            if (self.constraints.restart)(cx, self.constraint_memory, &mut |cx| {
+                events.restart(cx, order)
+            })? {
                 Accumulation::check_rebounds(cx, &events.surfaces, monitor.hardest_impact)?;
             }
             events.resume(cx);
-            constraints::solve_derivatives(cx, self.constraint_memory)
+            (self.constraints.solve_derivatives)(cx, self.constraint_memory)
                 .inspect_err(|_| events.pending.sides = true)?;
         } else if self.is_driven && !events.agenda.is_current {
             cx.follow_state();

@@ -2,7 +2,6 @@
 
 use super::steps::Driver;
 use crate::backend::Real;
-use crate::constraints;
 use crate::context::Goal;
 use crate::dense::{Step, Time};
 use crate::error::Error;
@@ -26,14 +25,14 @@ impl<T: Real> Driver<'_, T> {
 
     /// Acts on what is due at the end of a step. One that needed no search has no `firing`.
     pub(super) fn arrive(&mut self, firing: Option<&Firing<T>>) -> Result<(), Error> {
-        let drift = constraints::remove_drift(&mut self.cx, self.constraint_memory);
+        let drift = (self.constraints.remove_drift)(&mut self.cx, self.constraint_memory);
         #[cfg(feature = "std")]
         if let Some(delays) = &self.cx.equations.sources.delays {
             let echo = (delays.code.arrive)(&mut self.cx);
             drift.and_then(|()| self.fire(firing))?;
             if let Some(index) = echo {
                 self.events.pass_echo(&mut self.cx, index)?;
-                constraints::follow_firing(
+                (self.constraints.follow_firing)(
                     &mut self.cx,
                     self.constraint_memory,
                     self.events.surfaces.dead_band,

@@ -112,7 +112,7 @@ pub fn is_removable<T: Real>(
     cx: &mut Context<'_, T>,
     edge: usize,
     mut tau: T,
-    rate: impl Fn(&Context<'_, T>, &T) -> T,
+    rate: &dyn Fn(&Context<'_, T>, &T) -> T,
     reach: &T,
 ) -> bool {
     let (layout, rule) = (cx.layout, cx.tolerance.defect(cx.position.step.degree));

@@ -282,7 +282,10 @@ fn spectral_abscissa(jacobian: &[[f64; PROBES]; PROBES], members: &[f64; PROBES]
     };
     let (mut span, mut growth) = (EULER_STEP / norm(jacobian), 0.0);
     // Without the identity, in which a slow rate would be lost to rounding.
-    let mut change = jacobian.map(|row| row.map(|entry| entry * span));
+    let mut change = *jacobian;
+    for entry in change.as_flattened_mut() {
+        *entry *= span;
+    }
     let mut flow = change;
     for _ in 0..MOST_QUIET_SQUARINGS {
         let before = change;

@@ -11,7 +11,7 @@ use super::expression::{Expr, Lanes, Total};
 use super::list;
 use super::loads::{Tables, for_each_vector, offset};
 use crate::graph::Id;
-use crate::lean::{Collect, Sort};
+use crate::lean::{Collect, Sort, distinct};
 use crate::lower::{Finish, SeriesId, Term};
 use crate::schedule::{Expansion, OrderZero, Pack, Place, QUAD, Schedule, Step};
 
@@ -23,7 +23,7 @@ struct Writer<'a> {
     variables: HashSet<Term>,
     /// The weights and factors that have been used, and so must be defined.
     weights: BTreeSet<usize>,
-    factors: BTreeSet<(Lanes, Factor)>,
+    factors: Vec<(Lanes, Factor)>,
     /// What comes before the loop over the orders, and what is in it.
     setup: String,
     body: String,
@@ -37,7 +37,7 @@ pub fn write(schedule: &Schedule, tables: &mut Tables) -> String {
         tables,
         variables: HashSet::new(),
         weights: BTreeSet::new(),
-        factors: BTreeSet::new(),
+        factors: Vec::new(),
         setup: String::new(),
         body: String::new(),
     };
@@ -60,7 +60,7 @@ pub fn write(schedule: &Schedule, tables: &mut Tables) -> String {
         body,
         ..
     } = writer;
-    let factors: String = factors.into_iter().map(definition).collected();
+    let factors: String = distinct(factors).into_iter().map(definition).collected();
     let weights: String = weights
         .iter()
         .map(|cell| format!("let w{cell} = one.load(values, {cell});\n"))
@@ -316,7 +316,7 @@ impl Writer<'_> {
     }
 
     fn factor(&mut self, l: Lanes, factor: Factor) -> Expr {
-        self.factors.insert((l, factor));
+        self.factors.push((l, factor));
         Expr::Variable(factor.variable(l))
     }
 

@@ -2,7 +2,7 @@
 //!
 //! The guesses are the zeros of the factors' own parts, and evaluation decides among them.
 
-use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::collections::{BTreeSet, HashMap};
 
 use num_rational::BigRational;
 use num_traits::{One, ToPrimitive};
@@ -132,7 +132,7 @@ fn is_linear(graph: &Graph, id: Id) -> bool {
 /// Where a divisor, a factor or an argument in it is 0 (or 1, for a logarithm or a power), and
 /// where two calls of one function, or two powers, have equal arguments.
 fn guesses(graph: &Graph, divisor: Id) -> Vec<Root> {
-    let (mut parts, mut calls) = (BTreeSet::new(), BTreeMap::new());
+    let (mut parts, mut calls) = (BTreeSet::new(), Vec::new());
     parts.insert(divisor);
     let (mut equations, mut last_base) = (vec![(divisor, None)], None);
     for _ in 0..MOST_PARTS {
@@ -158,9 +158,9 @@ fn guesses(graph: &Graph, divisor: Id) -> Vec<Root> {
             let factors = product::side(&product::factors(graph, argument), false);
             equations.extend([argument].into_iter().chain(factors).map(|id| (id, None)));
         }
-        let other = calls
-            .insert(function, argument)
-            .filter(|&id| id != argument);
+        let other = calls.iter().rfind(|(other, _)| *other == function);
+        let other = other.map(|&(_, id)| id).filter(|&id| id != argument);
+        calls.push((function, argument));
         equations.extend(other.map(|other| (argument, Some(other))));
     }
     let mut roots = Vec::new();

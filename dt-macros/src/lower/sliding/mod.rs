@@ -9,7 +9,7 @@ mod surfaces;
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
 use crate::graph::{Graph, Id, Input, Sign};
-use crate::lean::Collect;
+use crate::lean::{Collect, distinct, grouped};
 use crate::model::Model;
 use mixture::Mixture;
 use surfaces::Users;
@@ -70,8 +70,10 @@ pub fn add_mixtures(model: &mut Model) -> Vec<Contact> {
     let clusters = clusters(&candidates);
     let mut sharers = vec![0; states.len()];
     for cluster in &clusters {
-        let equations: BTreeSet<_> = cluster.iter().flat_map(|one| &one.equations).collected();
-        equations.into_iter().for_each(|&at| sharers[at] += 1);
+        let equations = cluster.iter().flat_map(|one| &one.equations);
+        for at in distinct(equations.copied().collected()) {
+            sharers[at] += 1;
+        }
     }
     let (mut contacts, mut terms) = (Vec::new(), BTreeMap::<usize, Vec<Id>>::new());
     for cluster in clusters {
@@ -137,12 +139,10 @@ fn clusters(candidates: &[Candidate]) -> Vec<Vec<&Candidate>> {
             }
         }
     }
-    let mut clusters: BTreeMap<usize, Vec<&Candidate>> = BTreeMap::new();
-    for (index, candidate) in candidates.iter().enumerate().rev() {
-        let label = root(&mut labels, index);
-        clusters.entry(label).or_default().push(candidate);
-    }
-    let parts = clusters.values().flat_map(|cluster| {
+    let labelled = candidates.iter().enumerate().rev();
+    let labelled = labelled.map(|(index, candidate)| (root(&mut labels, index), candidate));
+    let clusters = grouped(labelled.collected());
+    let parts = clusters.iter().flat_map(|(_, cluster)| {
         let is_small = cluster.len() <= LARGEST_CLUSTER;
         cluster.chunks(if is_small { LARGEST_CLUSTER } else { 1 })
     });

@@ -1,12 +1,12 @@
 //! Which switches a solution can slide along.
 
-use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
+use std::collections::{BTreeSet, HashMap, HashSet};
 
 use num_rational::BigRational;
 use num_traits::Signed;
 
 use crate::graph::{Graph, Id, Input, Op, Point, Residue, Rewritten, Variation, linear_terms};
-use crate::lean::{Collect, Sort};
+use crate::lean::{Collect, Sort, grouped};
 use crate::model::Model;
 
 /// The nodes that the search may visit, which takes about a second. Later switches cannot slide.
@@ -93,7 +93,7 @@ pub fn find(model: &mut Model) -> Vec<Id> {
 }
 
 fn by_surface(graph: &Graph, nodes: &[Id]) -> Vec<(Surface, Vec<Member>)> {
-    let (mut surfaces, mut visits) = (BTreeMap::<Surface, Vec<Member>>::new(), 0);
+    let (mut surfaces, mut visits) = (Vec::new(), 0);
     for &switch in nodes.iter().filter(|&&id| *graph.op(id) == Op::Signum) {
         let (mut inner, mut factors) = (graph.operands(switch)[0], Vec::new());
         while let (Op::Mul, &[factor, rest]) = (graph.op(inner), graph.operands(inner))
@@ -113,13 +113,16 @@ fn by_surface(graph: &Graph, nodes: &[Id]) -> Vec<(Surface, Vec<Member>)> {
             continue;
         };
         terms.iter_mut().for_each(|(_, weight)| *weight /= &lead);
-        surfaces.entry(terms).or_default().push(Member {
-            switch,
-            is_reversed: lead.is_negative(),
-            factors,
-        });
+        surfaces.push((
+            terms,
+            Member {
+                switch,
+                is_reversed: lead.is_negative(),
+                factors,
+            },
+        ));
     }
-    surfaces.into_iter().collected()
+    grouped(surfaces)
 }
 
 /// Compares the slopes on the two sides, at a random point of the surface.

@@ -39,20 +39,18 @@ impl<T: Real, const L: usize> Jacobian<'_, T, L> {
             block[0] = T::from_int((row * 37 % 19) as i64 * 2 - 17);
         }
         let mut sizes = [T::from_int(0), T::from_int(0)];
-        for size in &mut sizes {
-            for _ in 0..POWER_ITERATIONS {
-                scratch
-                    .iter_mut()
-                    .for_each(|block| block[1] = T::from_int(0));
-                self.for_each(|row, column, element| {
-                    let term = element.times::<false>(&scratch[column][0]);
-                    scratch[row][1] = scratch[row][1].plus(&term);
-                });
-                scratch
-                    .iter_mut()
-                    .for_each(|block| block[0] = block[1].over(rate));
-            }
-            *size = scratch
+        for iteration in 0..2 * POWER_ITERATIONS {
+            scratch
+                .iter_mut()
+                .for_each(|block| block[1] = T::from_int(0));
+            self.for_each(|row, column, element| {
+                let term = element.times::<false>(&scratch[column][0]);
+                scratch[row][1] = scratch[row][1].plus(&term);
+            });
+            scratch
+                .iter_mut()
+                .for_each(|block| block[0] = block[1].over(rate));
+            sizes[iteration / POWER_ITERATIONS] = scratch
                 .iter()
                 .fold(T::from_int(0), |sum, block| sum + block[0].magnitude());
         }

@@ -419,7 +419,7 @@ fn is_in_sight<T: Real>(cx: &mut Context<'_, T>, nodes: &[T], samples: &[T]) -> 
             _ if sign(&start) == 0 || !start.is_defined() => true,
             Role::Divisor { value, .. } if is_on_zero => {
                 is_bounded(cx, value)
-                    && defect::is_removable(cx, at, T::from_int(0), rate, &T::from_int(1))
+                    && defect::is_removable(cx, at, T::from_int(0), &rate, &T::from_int(1))
             }
             _ => !falls(&start, &row[0]),
         };

@@ -108,7 +108,7 @@ fn may_reach<T: Real>(
             let zero = reach.over(&T::from_int(1).minus(&left));
             (sign(&left) < 0 || must_end)
                 && converges(cx, quotient, &values[value], reach)
-                && defect::is_removable(cx, at, zero, rate, reach)
+                && defect::is_removable(cx, at, zero, &rate, reach)
         }
         Role::Base { exponent } if is_natural_number(&values[exponent]) => true,
         Role::Root | Role::Base { .. } => {
