@@ -7,6 +7,9 @@ use crate::backend::{Lanes, Real};
 use crate::dense::Time;
 use crate::number::{Number, Scalar};
 
+/// A polynomial that would be off by this share of an entry predicts worse than a hyperbola.
+const ROUGH: f64 = 1.0 / 128.0;
+
 impl<T: Real, P: Processor<Number = T>, const L: usize> Stages<'_, P, L> {
     /// Loads the stages from the last polynomial, whose own step is −1 ≤ x ≤ 1, on the interval of
     /// `width` from `start`, which is one of those ends. Without a width, they are the state.
@@ -26,8 +29,10 @@ impl<T: Real, P: Processor<Number = T>, const L: usize> Stages<'_, P, L> {
             start,
             width.as_ref().unwrap_or(&T::from_int(0)),
         );
+        let mut is_rough = false;
         if start > 0 {
-            let degree = best_degree::<P, L>(l, &basis, legendre, state, self.accuracy);
+            let (degree, error) = best_degree::<P, L>(l, &basis, legendre, state, self.accuracy);
+            is_rough = error * self.accuracy.relative.to_f64() > ROUGH;
             for column in &mut basis[degree..] {
                 fill::<P, L>(l, column, &T::from_int(0));
             }
@@ -37,7 +42,10 @@ impl<T: Real, P: Processor<Number = T>, const L: usize> Stages<'_, P, L> {
             .zip(&mut **increments)
             .zip(legendre.iter().zip(&**state));
         for ((stages, increment), (terms, origin)) in entries {
-            let (moved, origin) = (mapped::<P, L>(l, &basis, L - 1, terms), l.splat(origin));
+            let (mut moved, origin) = (mapped::<P, L>(l, &basis, L - 1, terms), l.splat(origin));
+            if is_rough {
+                level_off::<P, L>(l, terms, &basis[0], &mut moved);
+            }
             each_vector!(P, at < L, {
                 l.store(stages, at, &l.add(&l.peek(&moved, at), &origin));
             });
@@ -119,7 +127,36 @@ pub fn legendre_basis<P: Processor, const L: usize>(
     basis
 }
 
+/// Predicts an entry that is slowing down by the hyperbola through the ends and the middle of its
+/// last step. Unlike a polynomial, that follows a decay or a saturation for several steps' lengths.
+/// `ahead` has the distances in x.
+#[inline(always)]
+fn level_off<P: Processor, const L: usize>(
+    l: P::Lanes,
+    terms: &Block<P::Number, L>,
+    ahead: &Block<P::Number, L>,
+    moved: &mut Block<P::Number, L>,
+) {
+    let (mut odd, mut even, mut at_middle) = (terms[0].clone(), P::Number::from_int(0), 1.0);
+    for k in 1..L / 2 {
+        at_middle *= 0.5 / k as f64 - 1.0;
+        even.add_product::<false>(&terms[2 * k - 1], &P::Number::from_f64(1.0 - at_middle));
+        odd = odd.plus(&terms[2 * k]);
+    }
+    // The halves of the step added `odd` ∓ `even`.
+    let slowing = even.over(&odd).negated();
+    if slowing > Scalar::from_int(0) && slowing < Scalar::from_int(1) {
+        let (late, one) = (l.splat(&odd.plus(&even)), l.int(1));
+        each_vector!(P, at < L, {
+            let x = l.peek(ahead, at);
+            let below = l.add_product(one.clone(), &l.splat(&slowing), &l.add(&x, &one));
+            l.store(moved, at, &l.div(&l.mul(&late, &x), &below));
+        });
+    }
+}
+
 /// Beyond its own step a polynomial's terms may fall and then grow, so it ends before the least.
+/// Also gives that term over what is allowed.
 #[inline(always)]
 fn best_degree<P: Processor, const L: usize>(
     l: P::Lanes,
@@ -127,7 +164,7 @@ fn best_degree<P: Processor, const L: usize>(
     legendre: &[Block<P::Number, L>],
     state: &[P::Number],
     accuracy: &Accuracy<P::Number>,
-) -> usize {
+) -> (usize, f64) {
     let mut sizes: Block<P::Number, L> = crate::backend::repeated(&Scalar::from_int(0));
     for (block, value) in legendre.iter().zip(state) {
         let allowed = accuracy.allowed(&(value.magnitude() + block[0].magnitude()));
@@ -147,5 +184,5 @@ fn best_degree<P: Processor, const L: usize>(
             (degree, least) = (k, term);
         }
     }
-    degree + usize::from(degree == L - 2)
+    (degree + usize::from(degree == L - 2), least)
 }
