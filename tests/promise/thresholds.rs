@@ -3,7 +3,7 @@
 use dt_ode::ErrorKind::Underflow;
 use dt_ode::prelude::*;
 
-use crate::harness::run;
+use crate::harness::{run, run_from};
 
 cases! {
     // From SciPy's DOP853, with v as the independent variable during each spike.
@@ -32,6 +32,55 @@ fn a_threshold_that_is_only_approached_never_fires() {
     for _ in 0..50 {
         run(&ode, 1000.0).fires_at([]).gives(0, ode.top);
         (ode.k, ode.top) = (0.1 + 3.0 * random.f64(), 0.1 + 50.0 * random.f64());
+    }
+}
+
+#[test]
+fn the_errors_of_a_loose_tolerance_do_not_fire_it_either() {
+    let mut ode = dt_ode!(
+        "param k = 3, top = 1, late = 1e9; let input = if t < late { top } else { 2*top }
+        a' = input - a; b' = a - b; c' = k*(b - c); a(0) = 0; b(0) = 0; c(0) = 0; event full: c = top rising"
+    );
+    let mut random = fastrand::Rng::with_seed(5);
+    for _ in 0..60 {
+        (ode.k, ode.top) = (
+            10_f64.powf(5.0 * random.f64() - 0.5),
+            0.1 + 50.0 * random.f64(),
+        );
+        let tolerance = 10_f64.powf(-3.0 - 9.0 * random.f64());
+        for (late, events) in [(1e9, 0), (500.0, 1)] {
+            ode.late = late;
+            let found = run_from(ode.integrator().tol(tolerance), 1000.0).event_count();
+            assert_eq!(found, events, "{ode:?} at {tolerance:e}");
+        }
+    }
+}
+
+/// The event is one rounding of the time after the switch, and must not hold the steps to that length.
+#[test]
+fn a_threshold_is_left_right_after_a_switch() {
+    let ode = dt_ode!(
+        "param k = 25.954049946492102, top = 31.598248565294025; let input = if t < 500 { top } else { 2*top }
+        a' = a*(1 - a/input); c' = k*(a - c); a(0) = 0.01; c(0) = 0; event full: c = top"
+    );
+    run_from(ode.integrator().tol(1.1557623852136299e-4), 1000.0)
+        .gives_within(1, 2.0 * ode.top, 0.1)
+        .takes_at_most(1000);
+}
+
+#[test]
+fn a_ripple_within_the_tolerance_of_its_level_still_fires() {
+    let mut ode = dt_ode!(
+        "param k = 1; p' = q; q' = -p; w' = k*(p - w); p(0) = 1; q(0) = 0; w(0) = 1
+        x' = q/2; x(0) = 100.5; event level: x = 100"
+    );
+    for rate in [1.0, 1e6] {
+        ode.k = rate;
+        // x − 100 is cos(t)/2.
+        assert_eq!(
+            run_from(ode.integrator().tol(1e-3), 100.0).event_count(),
+            32
+        );
     }
 }
 

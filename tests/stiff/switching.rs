@@ -65,6 +65,25 @@ fn a_looser_tolerance_is_met_and_takes_no_more_steps() {
 }
 
 #[test]
+fn a_chain_that_starts_empty_is_no_dearer_at_a_loose_tolerance() {
+    let transit = dt_ode!(
+        "a[0]' = -a[0]; a[0](0) = 1; for i in 1..14 { a[i]' = a[i - 1] - a[i]; a[i](0) = 0 }"
+    );
+    let steps = transit.solve(20.0).unwrap().steps();
+    let poisson = (1..14).fold((-20.0_f64).exp(), |term, k| term * 20.0 / f64::from(k));
+    for tolerance in [1e-3, 1e-6] {
+        let solution = transit.integrator().tol(tolerance).solve(20.0).unwrap();
+        assert_near(solution.final_state()[13], poisson, tolerance);
+        // The steps have a third of the default's order.
+        assert!(
+            solution.steps() < 3 * steps,
+            "{tolerance}: {}",
+            solution.steps()
+        );
+    }
+}
+
+#[test]
 fn a_relaxation_oscillator_switches_at_each_jump() {
     let oscillator = dt_ode!("x'' = 1e6*((1 - x^2)*x' - x); x(0) = 2; x'(0) = 0");
     let solution = oscillator.solve(2.0).unwrap();

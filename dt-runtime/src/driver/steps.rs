@@ -8,7 +8,7 @@ use crate::constraints::{self, ConstraintCode};
 use crate::context::{Accepted, Context, Goal, Lookahead, undefined};
 use crate::dense::Time;
 use crate::error::{Error, ErrorKind};
-use crate::events::{Events, Firing, sliding};
+use crate::events::{Events, Firing, Quality, sliding};
 use crate::method::auto::Methods;
 use crate::method::{Halt, Request};
 use crate::monitor::{Accumulation, Monitor, Underflow};
@@ -317,7 +317,11 @@ impl<T: Real> Driver<'_, T> {
         if !lands {
             position.scale = position.scale.clone() * binade(&searched);
         }
-        self.events.locate(&mut self.cx, searched, lands, false)
+        let quality = Quality {
+            has_noise: false,
+            is_fitted: !self.methods.is_explicit(),
+        };
+        self.events.locate(&mut self.cx, searched, lands, quality)
     }
 
     pub(super) fn retry(&mut self, goal: &Goal<T>) -> Result<Accepted<T>, Error> {

@@ -1,8 +1,9 @@
 //! Locating the signals' changes of sign in a step.
 
+use super::settling::{Quality, has_only_settled};
 use super::surfaces::Surfaces;
 use crate::backend::Real;
-use crate::context::edges::{self, NEARBY, NOISE_BAND, ROUNDINGS};
+use crate::context::edges::{NOISE_BAND, ROUNDINGS};
 use crate::context::{Accepted, Context, polynomial_in, singular_ratio};
 use crate::dense::roots::first_crossing;
 use crate::dense::{OVERREACH, coincidence};
@@ -41,17 +42,17 @@ struct Roots<T> {
 
 impl<T: Real> Crossings<'_, T> {
     /// Searches the polynomial as far as `searched`, and ends the step at the first signal that
-    /// fires. `has_noise` says that the noise at its origin has been measured.
+    /// fires.
     pub(super) fn locate(
         &mut self,
         cx: &mut Context<'_, T>,
-        surfaces: &Surfaces<'_, T>,
+        surfaces: &mut Surfaces<'_, T>,
         searched: T,
         lands: bool,
-        has_noise: bool,
+        mut quality: Quality,
     ) -> Accepted<T> {
         let window = window(cx, &searched, &searched, lands);
-        let (step, has_noise) = (&cx.position.step, &mut { has_noise });
+        let step = &cx.position.step;
         let end = step.time(&searched).high;
         let extent = if lands {
             let rounding = step.tau(&end.plus(
@@ -71,8 +72,8 @@ impl<T: Real> Crossings<'_, T> {
                 passes,
                 fires,
                 doubt,
-            } = roots_of(cx, surfaces, at, &extent, *has_noise);
-            let fires = if is_lost_in_noise(cx, surfaces, at, [&fires, &extent], has_noise) {
+            } = roots_of(cx, surfaces, at, &extent, quality.has_noise);
+            let fires = if has_only_settled(cx, surfaces, at, [&fires, &extent], &mut quality) {
                 if !cx.layout.signals[at].is_switch {
                     cx.equations.set_side(at, side);
                 }
@@ -157,48 +158,6 @@ pub(super) fn window<T: Real>(cx: &Context<'_, T>, reach: &T, searched: &T, land
     }
 }
 
-/// Whether a signal that changes sign at `root` has only settled on its surface: its speed there,
-/// and its value at the end of the step, are mere rounding.
-fn is_lost_in_noise<T: Real>(
-    cx: &mut Context<'_, T>,
-    surfaces: &Surfaces<'_, T>,
-    at: usize,
-    [root, extent]: [&T; 2],
-    has_noise: &mut bool,
-) -> bool {
-    let position = &*cx.position;
-    if !root.is_defined()
-        || (position.is_special && !surfaces.has_settled(cx, at, cx.equations.signal_start(at)))
-        || position.is_near_singularity(&position.step.scale.magnitude())
-    {
-        return false;
-    }
-    let speed = cx.signal_slope(at, root).magnitude() * larger(extent.clone(), T::from_int(1));
-    if !*has_noise {
-        // Most crossings are too brisk to be worth the measurement.
-        let earlier = cx.equations.noise.signals[at].over(&T::epsilon());
-        let size = cx
-            .equations
-            .state()
-            .iter()
-            .fold(earlier, |size, value| larger(size, value.magnitude()));
-        if speed > size * singular_ratio() {
-            return false;
-        }
-        cx.evaluate_state();
-        cx.equations.keep_start_values();
-        cx.measure_noise();
-        *has_noise = true;
-    }
-    let end = cx
-        .equations
-        .signal_start(at)
-        .plus(&cx.bounds(extent).change(cx.layout.signal_columns, at));
-    // A root arrives at its zero with no speed, but does arrive.
-    larger(speed, end.magnitude()) < cx.equations.noise.signals[at].clone() * T::from_int(ROUNDINGS)
-        && !edges::within(cx, NEARBY).is_some_and(edges::is_root)
-}
-
 fn roots_of<T: Real>(
     cx: &mut Context<'_, T>,
     surfaces: &Surfaces<'_, T>,
@@ -221,6 +180,10 @@ fn roots_of<T: Real>(
         }
     }
     let is_restart = cx.position.restart_step == cx.position.steps;
+    // A signal that errors have carried past zero crosses when it goes as far again.
+    if sign(&start) != side && sign(&surfaces.approach[at]) < 0 {
+        start = start.negated();
+    }
     if sign(&start) != side || (is_restart && start.magnitude() <= surfaces.dead_band[at]) {
         start = T::from_int(0);
     }

@@ -4,6 +4,7 @@ use super::agenda::{self, Agenda};
 use super::crossings::{Crossings, window};
 use super::pieces::{self, AtKnot};
 use super::saltation::{self, Way};
+use super::settling::Quality;
 use super::surfaces::Surfaces;
 use super::{Pending, schedules};
 use crate::backend::Real;
@@ -64,19 +65,19 @@ impl<'a, T: Real> Events<'a, T> {
     }
 
     /// Searches the polynomial as far as `searched`, and ends the step at the first signal that
-    /// fires. `has_noise` says that the noise at its origin has been measured.
+    /// fires.
     pub fn locate(
         &mut self,
         cx: &mut Context<'_, T>,
         searched: T,
         lands: bool,
-        has_noise: bool,
+        quality: Quality,
     ) -> Accepted<T> {
         let (searched, lands) = cx
             .end_of_recall(&searched)
             .map_or((searched, lands), |end| (end, false));
         self.crossings
-            .locate(cx, &self.surfaces, searched, lands, has_noise)
+            .locate(cx, &mut self.surfaces, searched, lands, quality)
     }
 
     /// The τ of the first change of sign that has been located, or `reach` if that is sooner.

@@ -11,12 +11,14 @@ mod firing;
 mod pieces;
 mod saltation;
 mod schedules;
+mod settling;
 mod sides;
 pub mod sliding;
 mod surfaces;
 
 pub use agenda::Agenda;
 pub use firing::{Events, Firing, size};
+pub use settling::Quality;
 pub use surfaces::Surfaces;
 
 /// What the events have yet to do before the next step.

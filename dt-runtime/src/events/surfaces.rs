@@ -22,7 +22,8 @@ regions! {
         /// How many terms of a signal on its surface, from the first order on, are only rounding.
         flat_terms: layout.signals.len(),
         /// For an event that was clear of its surface at the last restart: more than its distance
-        /// from there just before that restart. For any other signal it is zero.
+        /// from there just before that restart. For one that the steps' errors have carried across,
+        /// it is minus the distance that they explain. For any other signal it is zero.
         approach: layout.signals.len(),
         /// For each signal with computed times: the next, how far from it is the same time, and the
         /// last that fired. A time is NaN if there is none.
@@ -52,9 +53,14 @@ impl<T: Real> Surfaces<'_, T> {
     /// with this value. It is then still on its side, and crosses if it moves on.
     pub(super) fn has_settled(&self, cx: &Context<'_, T>, signal: usize, value: &T) -> bool {
         let (before, noise) = (&self.approach[signal], &cx.equations.noise.signals[signal]);
-        sign(before) != 0
-            && larger(before.clone(), value.magnitude())
-                <= noise.clone() * T::from_int(ROUNDINGS) + T::tiny()
+        match sign(before) {
+            0 => false,
+            1 => {
+                larger(before.clone(), value.magnitude())
+                    <= noise.clone() * T::from_int(ROUNDINGS) + T::tiny()
+            }
+            _ => value.magnitude() <= before.magnitude(),
+        }
     }
 
     /// Notes how near to zero the signals that fired really are, for when their sides are next
@@ -94,6 +100,7 @@ impl<T: Real> Surfaces<'_, T> {
                 && sign(&self.impact[at]) == 0
                 && cx.equations.side(at) != 0;
             self.approach[at] = match approaches {
+                true if sign(&self.approach[at]) < 0 => continue,
                 true => larger(cx.equations.signal_start(at).magnitude(), T::tiny()),
                 false => T::from_int(0),
             };

@@ -23,7 +23,7 @@ mod watches;
 use crate::backend::{InstructionSet, Real};
 use crate::context::{Accepted, Context, Goal};
 use crate::dense::Step;
-use crate::events::Events;
+use crate::events::{Events, Quality};
 use crate::method::{Halt, Request};
 use crate::number::{binade, larger, sign};
 use crate::system::implicit::{External, Implicit, Program};
@@ -261,7 +261,8 @@ impl<T: Real> Stepper<'_, T> {
         worth: Worth,
     ) -> Option<Accepted<T>> {
         let (lands, _) = self.advance(cx, [&goal.target, &goal.target, longest], 0, worth)?;
-        (!leaves_surface_flatly(cx, events)).then(|| events.locate(cx, T::from_int(1), lands, true))
+        (!leaves_surface_flatly(cx, events))
+            .then(|| events.locate(cx, T::from_int(1), lands, Quality::MEASURED_FIT))
     }
 
     /// Returns whether the last step lands on the target, and whether it was taken.

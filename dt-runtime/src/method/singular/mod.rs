@@ -12,7 +12,7 @@ use crate::backend::{Gather, Real};
 use crate::context::edges::{NOISE_BAND, is_root};
 use crate::context::{Accepted, Context, singular_ratio};
 use crate::dense::bounds::{ACTIVE_RANGE, DISTANCE_SHARE, EDGE_FALL};
-use crate::events::Events;
+use crate::events::{Events, Quality};
 use crate::monitor::Refusal;
 use crate::number::{Function, binade, larger, or_zero, sign, smaller};
 use crate::system::memory::cut;
@@ -112,7 +112,12 @@ pub fn find_step<T: Real>(
         })?;
     cx.position.scale = binade(&length);
     cx.position.longest_step = larger(cx.position.longest_step.clone(), length.magnitude());
-    Some(events.locate(cx, T::from_int(1), length == remaining, true))
+    Some(events.locate(
+        cx,
+        T::from_int(1),
+        length == remaining,
+        Quality::MEASURED_FIT,
+    ))
 }
 
 /// Whether a divisor, or the argument of a logarithm, is zero but for rounding at the last good

@@ -89,6 +89,15 @@ impl Rule {
         }
     }
 
+    /// The rule for a higher order, whose aim keeps the last terms a good estimate.
+    pub fn raised_to(self, order: usize) -> Self {
+        let strictest = Rule::new(order, order as f64 * SLOWEST_DECAY);
+        Rule {
+            order,
+            log_aim: self.log_aim.min(strictest.log_aim),
+        }
+    }
+
     /// log₂ of the reach is `slope`·log₂|U(n)/U(m)| + `offset`. This returns those two.
     #[inline(always)]
     pub fn line(&self, n: usize, m: usize) -> (f64, f64) {
@@ -160,6 +169,10 @@ impl Rule {
     ) -> f64 {
         let log = |k: usize| match sign(series(k)) {
             0 => f64::NEG_INFINITY,
+            // The rough logarithm cannot tell subnormal numbers apart.
+            _ if series(k).magnitude() < T::tiny() => {
+                series(k).over(&T::epsilon()).rough_log2() + T::epsilon().rough_log2()
+            }
             _ => series(k).rough_log2(),
         };
         let leading = (0..last - 1).find(|&k| sign(series(k)) != 0).unwrap_or(0);

@@ -1,11 +1,11 @@
 //! A step that assumes nothing: it shrinks until every check passes, or reports why none does.
 
 use super::length::{MOST_GROWTH, Rule, SUSPICIOUS_GROWTH};
-use super::watches;
+use super::{Taylor, watches};
 use crate::backend::{Real, eight_bits};
 use crate::context::{Accepted, Context, Goal, edges, undefined};
 use crate::error::{Error, ErrorKind};
-use crate::events::Events;
+use crate::events::{Events, Quality};
 use crate::method::defect::{self, INTERIOR};
 use crate::method::singular::{self, Approach};
 use crate::monitor::{Monitor, Refusal, Symptoms, explain_collapse, has_collapsed};
@@ -33,7 +33,7 @@ pub fn find_step<T: Real>(
     events: &mut Events<'_, T>,
     monitor: &mut Monitor<'_, T>,
     goal: &Goal<T>,
-    rule: Rule,
+    mut rule: Rule,
     symptoms: &dyn Fn(&Context<'_, T>) -> Symptoms,
 ) -> Result<Accepted<T>, Error> {
     let (intended, longest) = (cx.position.scale.clone(), monitor.longest_step(cx));
@@ -44,6 +44,11 @@ pub fn find_step<T: Real>(
     }
     let expanded = cx.expand(rule.order).and_then(|()| {
         cx.measure_noise();
+        let highest = Taylor::<T>::highest_order();
+        if rule.order < highest && is_limited_by_a_late_start(cx, rule) {
+            rule = rule.raised_to(highest);
+            cx.expand(rule.order)?;
+        }
         check_range(cx, rule, intended.rough_log2())
     });
     monitor.review(cx, events, goal, symptoms)?;
@@ -69,6 +74,19 @@ pub fn find_step<T: Real>(
                 || !monitor.history.collapse.note_singular_step(steps)
         })
         .ok_or(error)
+}
+
+/// Whether a state that has yet to leave zero limits the step. The far end of a chain starts as a
+/// high power of the time, which a low order follows only in very short steps.
+fn is_limited_by_a_late_start<T: Real>(cx: &Context<'_, T>, rule: Rule) -> bool {
+    let is_zero = |value: &T| value.magnitude() < cx.tolerance.underflow;
+    let state = &cx.equations.state()[..cx.layout.width];
+    !cx.position.has_underflow
+        && state.iter().any(is_zero)
+        && rule
+            .octaves(cx)
+            .1
+            .is_some_and(|column| is_zero(&state[column]))
 }
 
 /// The series at the last good state must be the polynomial, and its noise measured.
@@ -100,7 +118,7 @@ fn shrink_to_fit<T: Real>(
             continue;
         }
         let (searched, lands, is_clipped) = fit_to_clock(cx, &limit, &goal.target);
-        let step = events.locate(cx, searched, lands, true);
+        let step = events.locate(cx, searched, lands, Quality::of_series(true));
         let looks_inside =
             cx.position.is_special || refusal.is_some() || octaves >= SUSPICIOUS_GROWTH as f64;
         let near_edge = match check(cx, &step, &goal.target, looks_inside) {
@@ -167,7 +185,7 @@ fn straight_line<T: Real>(
     let searched = smaller(zero.plus(zero), remaining.clone());
     let (lands, columns) = (searched == remaining, cx.layout.columns);
     cx.equations.regions(cx.position.step.degree).coefficients[2 * columns..].fill(T::from_int(0));
-    events.locate(cx, searched, lands, false)
+    events.locate(cx, searched, lands, Quality::of_series(false))
 }
 
 /// Fails if the series overflowed in a scale, given as its log₂, far below what accuracy
@@ -194,8 +212,7 @@ fn fit_to_clock<T: Real>(cx: &Context<'_, T>, limit: &T, target: &T) -> (T, bool
         .over(&step.scale)
         .magnitude();
     let is_rounded = cx.layout.uses_time
-        && sign(&time.low) != 0
-        && rounding > T::epsilon() * T::from_int(COARSE_CLOCK)
+        && time.low.over(&step.scale).magnitude() > T::epsilon() * T::from_int(COARSE_CLOCK)
         && rounding < *limit;
     let (limit, remaining) = (
         if is_rounded { rounding } else { limit.clone() },

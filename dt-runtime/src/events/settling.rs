@@ -1,0 +1,121 @@
+//! Signals that settle on their surfaces, and change sign only by rounding or by the steps' errors.
+
+use super::surfaces::Surfaces;
+use crate::backend::Real;
+use crate::context::edges::{self, NEARBY, ROUNDINGS};
+use crate::context::{Context, singular_ratio};
+use crate::number::{larger, sign, smaller};
+
+/// Errors may carry a signal this many tolerances past zero, and at a speed of the next many errors
+/// in a step.
+const OVERSHOOT: i64 = 8;
+const WOBBLE: i64 = 256;
+/// The points at which the overshoot is measured.
+const POINTS: i64 = 8;
+
+/// What is known of the polynomial that is searched.
+#[derive(Clone, Copy)]
+pub struct Quality {
+    /// The noise at its origin has been measured.
+    pub has_noise: bool,
+    /// It is fitted to points, and is no series.
+    pub is_fitted: bool,
+}
+
+impl Quality {
+    pub const MEASURED_FIT: Self = Quality {
+        has_noise: true,
+        is_fitted: true,
+    };
+
+    pub const fn of_series(has_noise: bool) -> Self {
+        Quality {
+            has_noise,
+            is_fitted: false,
+        }
+    }
+}
+
+/// Whether a signal that changes sign at `root` has only settled on its surface.
+pub(super) fn has_only_settled<T: Real>(
+    cx: &mut Context<'_, T>,
+    surfaces: &mut Surfaces<'_, T>,
+    at: usize,
+    [root, extent]: [&T; 2],
+    quality: &mut Quality,
+) -> bool {
+    let position = &*cx.position;
+    if !root.is_defined()
+        || (position.is_special && !surfaces.has_settled(cx, at, cx.equations.signal_start(at)))
+        || position.is_near_singularity(&position.step.scale.magnitude())
+    {
+        return false;
+    }
+    let speed = cx.signal_slope(at, root).magnitude() * larger(extent.clone(), T::from_int(1));
+    let tolerance = cx.tolerance;
+    let error_of = |size: T| size * tolerance.relative.clone() + tolerance.absolute.clone();
+    if !quality.has_noise {
+        // Most crossings are too brisk to be worth the measurement.
+        let earlier = cx.equations.noise.signals[at].over(&T::epsilon());
+        let size = cx
+            .equations
+            .state()
+            .iter()
+            .fold(earlier, |size, value| larger(size, value.magnitude()));
+        if speed > size.times::<false>(&singular_ratio()) + error_of(size) * T::from_int(WOBBLE) {
+            return false;
+        }
+        cx.evaluate_state();
+        cx.equations.keep_start_values();
+        cx.measure_noise();
+        quality.has_noise = true;
+    }
+    // A root arrives at its zero with no speed, but does arrive.
+    if edges::within(cx, NEARBY).is_some_and(edges::is_root) {
+        return false;
+    }
+    let size_at = |tau: &T| {
+        let change = cx.bounds(tau).change(cx.layout.signal_columns, at);
+        cx.equations.signal_start(at).plus(&change).magnitude()
+    };
+    let noise = &cx.equations.noise.signals[at];
+    if larger(speed.clone(), size_at(extent)) < noise.clone() * T::from_int(ROUNDINGS) {
+        return true;
+    }
+    let error = error_of(noise.over(&T::epsilon()));
+    let (band, stride) = (
+        error.clone() * T::from_int(OVERSHOOT),
+        extent.minus(root) / T::from_int(POINTS),
+    );
+    // An earlier step may have left it past zero. Otherwise this one's own error must explain it.
+    let error = match sign(&surfaces.approach[at]) < 0 {
+        true => error,
+        false => smaller(error, tail(cx, at, extent, quality.is_fitted)),
+    };
+    // A switch must not be late, as its branch may have no value on the other side.
+    let is_error = !cx.layout.signals[at].is_switch
+        && speed < error * T::from_int(WOBBLE)
+        && (1..=POINTS)
+            .all(|point| size_at(&(root.clone() + stride.clone() * T::from_int(point))) < band);
+    if is_error {
+        surfaces.approach[at] = band.negated();
+    }
+    is_error
+}
+
+/// A signal's error in the step, as its last terms show it.
+fn tail<T: Real>(cx: &Context<'_, T>, at: usize, extent: &T, is_fitted: bool) -> T {
+    // All but 2·4⁻ᵏ of a fit's term of order k is made up for by the lower ones.
+    let (first, ratio) = if is_fitted { (2.0, 0.25) } else { (1.0, 1.0) };
+    let (mut power, mut last) = (T::from_f64(first), [T::from_int(0), T::from_int(0)]);
+    for (k, term) in cx
+        .polynomial()
+        .inner_series(cx.layout.signal_column(at))
+        .enumerate()
+    {
+        power = power * extent.clone() * T::from_f64(ratio);
+        last[k % 2] = term.magnitude() * power.clone();
+    }
+    let [even, odd] = last;
+    larger(even, odd)
+}
