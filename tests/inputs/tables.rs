@@ -182,6 +182,22 @@ fn an_argument_beyond_the_points_names_the_table() {
 }
 
 #[test]
+fn a_clamped_argument_comes_back_into_its_table() {
+    let mut ode = dt_ode!(
+        "param w = 1, size = 1; table f = linear([0, 0.1, 0.3], [0, 1, 3])
+        x'' = -w^2*x; d' = w*f(clamp(x, 0, 0.3)); x(0) = 0; x'(0) = w*size; d(0) = 0"
+    );
+    let (mut random, pi) = (fastrand::Rng::with_seed(6), std::f64::consts::PI);
+    for _ in 0..40 {
+        (ode.w, ode.size) = (0.1 + 5.0 * random.f64(), 0.4 + 100.0 * random.f64());
+        let knee = (0.3 / ode.size).asin();
+        let area = 40.0 * ode.size * (knee / 2.0).sin().powi(2) + 3.0 * (pi - 2.0 * knee);
+        let [.., d] = ode.solve(9.5 * pi / ode.w).unwrap().final_state();
+        assert_near(d, 5.0 * area, 1e-12);
+    }
+}
+
+#[test]
 fn a_table_may_be_clamped_repeated_or_grazed() {
     let ode = dt_ode!(
         "table f = linear([0, 0.1, 0.3], [0, 1, 3]); table g = linear([-1, 0.2, 1], [-1, 0.2, 1])

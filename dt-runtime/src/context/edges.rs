@@ -7,7 +7,7 @@ use super::Context;
 use crate::backend::{Gather, Plain, Real};
 use crate::error::{Error, ErrorKind};
 use crate::number::{larger, sign, smaller};
-use crate::system::{Role, Watch};
+use crate::system::{PieceKind, Role, Watch};
 
 /// An edge this many scales ahead, or fewer, is what holds the steps back.
 pub const NEARBY: f64 = 4096.0;
@@ -178,14 +178,17 @@ pub fn hop<T: Real>(cx: &Context<'_, T>, length: &T, target: &T) -> Option<T> {
     (near.all(|(_, watch)| is_bounded(watch)) || (0..layout.width).all(is_straight)).then_some(tau)
 }
 
-/// A root beyond a switch needs its argument on the new side, however slightly. This is the first
-/// τ from `reach` to `due` where the switch has left its side, or else `reach`.
+/// A root or a table beyond a switch needs its argument on the new side, however slightly. This is
+/// the first τ from `reach` to `due` where the switch has left its side, or else `reach`.
 pub fn just_past_switch<T: Real>(
     cx: &mut Context<'_, T>,
     switch: usize,
     [reach, due, searched]: [&T; 3],
 ) -> T {
-    if !cx.layout.edges.sites.iter().any(is_root) {
+    let mut pieces = cx.layout.inputs.pieces.iter();
+    let has_table =
+        pieces.any(|piece| matches!(piece.kind, PieceKind::Table(_)) && piece.clock.is_none());
+    if !has_table && !cx.layout.edges.sites.iter().any(is_root) {
         return reach.clone();
     }
     // Beside a root's zero, the state may take much of a tiny step to move by one rounding.
