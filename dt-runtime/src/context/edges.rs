@@ -17,6 +17,8 @@ pub const ROUNDINGS: i64 = 64;
 const LONGEST_HOP: i64 = 16;
 /// A signal within this many times its noise is zero.
 pub const NOISE_BAND: i64 = 4;
+/// A switch may cross this many tolerances of a step later than its polynomial does.
+const MOST_LATENESS: i64 = 1024;
 
 /// An edge at the start of the step.
 pub struct Edge<T> {
@@ -179,7 +181,8 @@ pub fn hop<T: Real>(cx: &Context<'_, T>, length: &T, target: &T) -> Option<T> {
 }
 
 /// A root or a table beyond a switch needs its argument on the new side, however slightly. This is
-/// the first τ from `reach` to `due` where the switch has left its side, or else `reach`.
+/// the first τ from `reach` on where the switch has left its side, or else `reach`. Beside rounding,
+/// which `due` covers, the switch's own polynomial may be off by the tolerance.
 pub fn just_past_switch<T: Real>(
     cx: &mut Context<'_, T>,
     switch: usize,
@@ -195,18 +198,50 @@ pub fn just_past_switch<T: Real>(
     let is_tiny = cx
         .position
         .is_near_singularity(&cx.position.step.length(searched));
-    let latest = if is_tiny { searched } else { due };
+    let share = if is_tiny {
+        T::from_int(1)
+    } else {
+        cx.tolerance.relative.clone() * T::from_int(MOST_LATENESS)
+    };
+    let latest = larger(
+        due.clone(),
+        smaller(
+            reach.plus(&share.times::<false>(searched)),
+            searched.clone(),
+        ),
+    );
     let (mut trial, mut nudge) = (reach.clone(), due.minus(reach) / T::from_int(ROUNDINGS));
-    while trial <= *latest && sign(&nudge) > 0 {
+    while trial <= latest && sign(&nudge) > 0 {
         cx.load_point(&trial);
         cx.equations.evaluate();
-        if sign(&cx.equations.signals()[switch]) * cx.equations.side(switch) <= 0 {
+        let value = &cx.equations.signals()[switch];
+        if sign(value) * cx.equations.side(switch) <= 0 {
             return trial;
+        }
+        let missing = value.over(&cx.signal_slope(switch, reach)).magnitude();
+        if trial == *reach && missing > nudge && reach.plus(&missing) < latest {
+            nudge = missing;
         }
         trial = reach.plus(&nudge);
         nudge = nudge.plus(&nudge);
     }
     reach.clone()
+}
+
+/// At a switch, puts the states among the values that are zero but for the last step's rounding on
+/// zero. A root would magnify what is left of them.
+pub fn forget_residues<T: Real>(cx: &mut Context<'_, T>) {
+    let layout = cx.layout;
+    if !layout.edges.sites.iter().any(is_root) {
+        return;
+    }
+    for &column in &layout.state_columns[..layout.states()] {
+        let start = cx.polynomial().term(0, column as usize).magnitude();
+        let value = &mut cx.equations.values_mut()[column as usize];
+        if value.magnitude() < start * T::epsilon() * T::from_int(ROUNDINGS) {
+            *value = T::from_int(0);
+        }
+    }
 }
 
 /// Whether the equations have a value with the switches as they are. Rounding may leave a root's

@@ -5,7 +5,7 @@ use core::any::Any;
 use super::observer::{Observer, Taken};
 use crate::backend::Real;
 use crate::constraints::{self, ConstraintCode};
-use crate::context::{Accepted, Context, Goal, Lookahead, undefined};
+use crate::context::{Accepted, Context, Goal, Lookahead, edges, undefined};
 use crate::dense::Time;
 use crate::error::{Error, ErrorKind};
 use crate::events::{Events, Firing, Quality, sliding};
@@ -360,6 +360,12 @@ impl<T: Real> Driver<'_, T> {
             return Err(undefined::explain(cx));
         }
         Underflow::check(cx, &firing.reach)?;
+        if firing
+            .interruption
+            .is_some_and(|at| at < cx.layout.switches())
+        {
+            edges::forget_residues(cx);
+        }
         cx.equations.keep_point();
         let position = &mut *cx.position;
         position.time = if firing.lands {

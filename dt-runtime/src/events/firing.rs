@@ -96,30 +96,38 @@ impl<'a, T: Real> Events<'a, T> {
     /// Marks the signals that fire at the end of a step that has been located.
     pub fn mark(&mut self, cx: &mut Context<'_, T>, step: &Accepted<T>) -> Firing<T> {
         let (signals, lands) = (cx.layout.signals, step.lands && step.reach == step.searched);
-        let due = step
+        let mut due = step
             .reach
             .plus(&window(cx, &step.reach, &step.searched, lands));
         let mut roots = signals.iter().zip(&*self.crossings.fires);
         if lands || roots.any(|(signal, fires)| signal.interrupts() && *fires <= due) {
             self.crossings.hasten(cx, &step.reach, &due);
         }
-        for at in 0..signals.len() {
-            self.surfaces.fired[at] = T::from_int((self.crossings.fires[at] <= due).into());
-        }
-        let switches = cx.layout.switches();
-        let interruption = self.interruption(cx.layout);
+        let mut interruption = self.mark_until(cx.layout, &due);
         let reach = match interruption {
-            Some(at) if at < switches && !lands => {
+            Some(at) if at < cx.layout.switches() && !lands => {
                 edges::just_past_switch(cx, at, [&step.reach, &due, &step.searched])
             }
             _ => step.reach.clone(),
         };
+        if reach > due {
+            due = reach.clone();
+            interruption = self.mark_until(cx.layout, &due);
+        }
         Firing {
             reach,
             lands,
             due,
             interruption,
         }
+    }
+
+    /// Returns the interruption.
+    fn mark_until(&mut self, layout: &Layout, due: &T) -> Option<usize> {
+        for at in 0..layout.signals.len() {
+            self.surfaces.fired[at] = T::from_int((self.crossings.fires[at] <= *due).into());
+        }
+        self.interruption(layout)
     }
 
     fn interruption(&self, layout: &Layout) -> Option<usize> {

@@ -109,14 +109,18 @@ impl<T: Real> Surfaces<'_, T> {
             return Ok(false);
         }
         let is_on_surface = self.holds(cx, at, start);
-        self.flat_terms[at] = T::from_int((is_on_surface && sliding::is_tangent(cx, at)).into());
+        let is_tangent = is_on_surface && sliding::is_tangent(cx, at, self.flat_terms(at) > 0);
+        self.flat_terms[at] = T::from_int(is_tangent.into());
         let motion = if is_on_surface {
             self.motion(cx, at)
         } else {
             sign(start)
         };
         if sliding::is_sliding(cx, at) {
-            return sliding::reconsider(cx, at, motion);
+            let has_ended = sliding::reconsider(cx, at, motion)?;
+            // It leaves along the tangent if its own signal has ended it.
+            self.flat_terms[at] = T::from_int((has_ended && sign(&self.impact[at]) != 0).into());
+            return Ok(has_ended);
         }
         // A side that holds the signal still is the next best thing to the surface. So is the side
         // on which it faded below the range of the type.

@@ -69,8 +69,13 @@ pub(super) fn reconsider<T: Real>(
 }
 
 /// Whether a switch leaves its surface with no speed, as it does at the end of a slide. The noise
-/// has been measured there.
-pub(super) fn is_tangent<T: Real>(cx: &Context<'_, T>, at: usize) -> bool {
+/// has been measured there. Only a slide that `has_ended` is off by the tolerance.
+pub(super) fn is_tangent<T: Real>(cx: &Context<'_, T>, at: usize, has_ended: bool) -> bool {
+    let error = if has_ended {
+        cx.tolerance.relative.clone()
+    } else {
+        T::epsilon()
+    };
     let side = cx.equations.side(at);
     contact(cx, at)
         .filter(|_| side != 0 && !is_sliding(cx, at))
@@ -79,8 +84,7 @@ pub(super) fn is_tangent<T: Real>(cx: &Context<'_, T>, at: usize) -> bool {
             let other = &cx.equations.noisy(contact.rates[usize::from(side < 0)])[0];
             sign(own) != 0
                 && own.magnitude()
-                    <= (other.magnitude() * cx.tolerance.relative.clone() + noise.clone())
-                        * T::from_int(TANGENT)
+                    <= (other.magnitude() * error + noise.clone()) * T::from_int(TANGENT)
         })
 }
 
