@@ -42,6 +42,33 @@ cases! {
 }
 
 #[test]
+fn a_state_that_crosses_into_a_domain_is_inside_it_at_any_tolerance() {
+    let mut ode = dt_ode!(
+        "param w = 1; x'' = -w^2*x; p' = w*max(x, 0)^1.5; q' = if x > 0 { w*x*ln(x) } else { 0 }
+        x(0) = 0; x'(0) = w; p(0) = 0; q(0) = 0"
+    );
+    let mut random = fastrand::Rng::with_seed(8);
+    for digits in 4..16 {
+        let tolerance = 10_f64.powi(-digits);
+        ode.w = 0.5 + 2.0 * random.f64();
+        // Three arches. The first is √π·Γ(5/4)/Γ(7/4).
+        run_from(ode.integrator().tol(tolerance), 17.0 / ode.w)
+            .gives_within(2, 3.0 * 1.74803836952808, 300.0 * tolerance)
+            .gives_within(3, 6.0 * (std::f64::consts::LN_2 - 1.0), 300.0 * tolerance);
+    }
+}
+
+#[test]
+fn a_root_and_a_drag_bring_a_state_to_rest() {
+    let mut ode = dt_ode!("param a = 1, b = 1; x' = -a*sqrt(abs(x))*sign(x) - b*x; x(0) = 1");
+    let mut random = fastrand::Rng::with_seed(9);
+    for _ in 0..30 {
+        (ode.a, ode.b) = (0.5 + 4.0 * random.f64(), 3.0 * random.f64());
+        run_from(ode.integrator(), 5.0).gives_within(0, 0.0, 1e-30);
+    }
+}
+
+#[test]
 fn a_loose_tolerance_does_not_smooth_over_a_pole() {
     let mut ode = dt_ode!("param p = -0.9; q' = t^p; q(0) = 0");
     run_from(ode.integrator().tol(1e-3), 1.0).gives_within(0, 10.0, 1e-2);

@@ -3,6 +3,8 @@
 use dt_ode::ErrorKind::Sliding;
 use dt_ode::prelude::*;
 
+use crate::harness::{run, run_from};
+
 cases! {
     branch_for_rest: "v' = if v == 0 { 0 } else { -1 }; v(0) = 1", 2.0 => gives(0, 0.0);
     // Each half swing loses 0.2 of its amplitude.
@@ -16,8 +18,34 @@ cases! {
         10.0 => gives(1, 25.0 + 10.0 * std::f64::consts::LN_2);
     // The two switches push on one state, in shares that nothing fixes.
     shared_between_switches: "u' = 0.5 - sign(u) - sign(u^3 + u); m' = sign(u); u(0) = 1.5; m(0) = 0", 3.0 => fails(Sliding, "sign(", 1.0);
+    // The slide along the limit ends at x = 1 − 0.2·1.813/(2.443 − 1.813). The rest is a matrix exponential.
+    integrator_held_by_the_limited_value: "let u = clamp(1.813*(1 - x) + 2.443*i, 0, 1.2); x' = u - x
+        i' = if u < 1.2 && u > 0 { 1 - x } else { 0 }; x(0) = 0; i(0) = 0", 3.0 => gives(0, 1.0014183851448724);
+    integrator_held_by_what_the_limit_cuts_off: "let z = 1.813*(1 - x) + 2.443*i; let u = clamp(z, -1.2, 1.2); x' = u - x
+        i' = if u - z == 0 { 1 - x } else { 0 }; x(0) = 0; i(0) = 0", 3.0 => gives(0, 1.0014183851448724);
     curved_surface: "let push = -sign(x^2 + y^2 - 1); x' = -y + x*push; y' = x + y*push; x(0) = 2; y(0) = 0",
         100.0 => gives(0, 100.0_f64.cos());
+}
+
+#[test]
+fn a_block_that_rides_on_another_stops_with_it() {
+    let mut ode = dt_ode!(
+        "param speed = 1, grip = 1; let f = grip*sign(v - w); v' = -f - sin(t)^2/4; w' = f - 0.3*sign(w); v(0) = speed; w(0) = 0"
+    );
+    let mut random = fastrand::Rng::with_seed(7);
+    for _ in 0..30 {
+        (ode.speed, ode.grip) = (0.5 + random.f64(), 0.5 + random.f64());
+        run(&ode, 20.0)
+            .gives_within(0, 0.0, 1e-15)
+            .gives_within(1, 0.0, 1e-15);
+    }
+}
+
+#[test]
+fn a_loose_tolerance_does_not_take_a_slow_side_for_a_tangent() {
+    let ode =
+        dt_ode!("x' = if x > 0 { -2.5 } else { 0 } + if t % 5 < 1 { 2.2 } else { 0 }; x(0) = 1");
+    run_from(ode.integrator().tol(1e-3), 30.0).gives_within(0, 0.0, 1e-12);
 }
 
 #[test]

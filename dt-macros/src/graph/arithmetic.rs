@@ -5,6 +5,9 @@ use num_traits::{One, Signed, ToPrimitive, Zero};
 
 use super::{Fault, Function, Graph, Id, MAX_CONSTANT_BITS, Op, Sign, Variation, overflow};
 
+/// How many nested choices a comparison looks through.
+const MOST_CHOICES: usize = 4;
+
 impl Graph {
     /// Adds from left to right. Build a chain `a + b - c` in one call, not term by term.
     pub fn sum(&mut self, terms: impl IntoIterator<Item = (Sign, Id)>) -> Id {
@@ -229,20 +232,24 @@ impl Graph {
         if let Some(value) = self.as_constant(a) {
             return self.constant(value.signum());
         }
-        // One orientation for each surface, so that `x < 1` and `x > 1` share a switch.
-        let reversed = match (self.op(a), self.operands(a)) {
-            (Op::Sum(signs), &[p, q]) if signs[..] == [Sign::Plus, Sign::Minus] && p < q => {
-                Some(self.sub(q, p))
-            }
-            _ => self.as_negation(a),
-        };
-        match reversed {
-            Some(reversed) => {
-                let sign = self.node(Op::Signum, &[reversed]);
-                self.neg(sign)
-            }
-            None => self.node(Op::Signum, &[a]),
+        if let Some(opposite) = self.as_negation(a) {
+            let sign = self.signum(opposite);
+            return self.neg(sign);
         }
+        if let (Op::Sum(signs), &[p, q]) = (self.op(a), self.operands(a))
+            && signs[..] == [Sign::Plus, Sign::Minus]
+        {
+            if let Some(sign) = self.less_by_branch(q, p) {
+                return sign;
+            }
+            // One orientation for each surface, so that `x < 1` and `x > 1` share a switch.
+            if p < q {
+                let reversed = self.sub(q, p);
+                let sign = self.node(Op::Signum, &[reversed]);
+                return self.neg(sign);
+            }
+        }
+        self.node(Op::Signum, &[a])
     }
 
     pub fn select(&mut self, condition: Id, then: Id, otherwise: Id) -> Id {
@@ -255,8 +262,33 @@ impl Graph {
     }
 
     pub fn less(&mut self, a: Id, b: Id) -> Id {
-        let gap = self.sub(b, a);
-        self.signum(gap)
+        self.less_by_branch(a, b).unwrap_or_else(|| {
+            let gap = self.sub(b, a);
+            self.signum(gap)
+        })
+    }
+
+    /// A choice is compared with one of its own branches branch by branch. So `min(x, 1) < 1` is the
+    /// switch of `x < 1`, and not another that is zero on one whole side of it.
+    fn less_by_branch(&mut self, a: Id, b: Id) -> Option<Id> {
+        let is_own = |&(choice, other): &(Id, Id)| {
+            choice != other && self.may_be(choice, other, MOST_CHOICES)
+        };
+        let (choice, _) = [(a, b), (b, a)].into_iter().find(is_own)?;
+        let x = self.operands(choice).to_vec();
+        let [then, otherwise] = [x[1], x[2]].map(|branch| match choice == a {
+            true => self.less(branch, b),
+            false => self.less(a, branch),
+        });
+        Some(self.select(x[0], then, otherwise))
+    }
+
+    fn may_be(&self, id: Id, branch: Id, depth: usize) -> bool {
+        let mut branches = self.operands(id).iter().skip(1);
+        id == branch
+            || (depth > 0
+                && *self.op(id) == Op::Select
+                && branches.any(|&id| self.may_be(id, branch, depth - 1)))
     }
 
     pub fn unequal(&mut self, a: Id, b: Id) -> Id {

@@ -180,7 +180,7 @@ pub fn hop<T: Real>(cx: &Context<'_, T>, length: &T, target: &T) -> Option<T> {
     (near.all(|(_, watch)| is_bounded(watch)) || (0..layout.width).all(is_straight)).then_some(tau)
 }
 
-/// A root or a table beyond a switch needs its argument on the new side, however slightly. This is
+/// An edge or a table beyond a switch needs its argument on the new side, however slightly. This is
 /// the first τ from `reach` on where the switch has left its side, or else `reach`. Beside rounding,
 /// which `due` covers, the switch's own polynomial may be off by the tolerance.
 pub fn just_past_switch<T: Real>(
@@ -191,7 +191,7 @@ pub fn just_past_switch<T: Real>(
     let mut pieces = cx.layout.inputs.pieces.iter();
     let has_table =
         pieces.any(|piece| matches!(piece.kind, PieceKind::Table(_)) && piece.clock.is_none());
-    if !has_table && !cx.layout.edges.sites.iter().any(is_root) {
+    if !has_table && cx.layout.edges.sites.is_empty() {
         return reach.clone();
     }
     // Beside a root's zero, the state may take much of a tiny step to move by one rounding.
@@ -229,10 +229,10 @@ pub fn just_past_switch<T: Real>(
 }
 
 /// At a switch, puts the states among the values that are zero but for the last step's rounding on
-/// zero. A root would magnify what is left of them.
+/// zero. A root or a pole would magnify what is left of them.
 pub fn forget_residues<T: Real>(cx: &mut Context<'_, T>) {
     let layout = cx.layout;
-    if !layout.edges.sites.iter().any(is_root) {
+    if layout.edges.sites.is_empty() {
         return;
     }
     for &column in &layout.state_columns[..layout.states()] {

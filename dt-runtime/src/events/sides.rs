@@ -122,11 +122,15 @@ impl<T: Real> Surfaces<'_, T> {
             self.flat_terms[at] = T::from_int((has_ended && sign(&self.impact[at]) != 0).into());
             return Ok(has_ended);
         }
-        // A side that holds the signal still is the next best thing to the surface. So is the side
-        // on which it faded below the range of the type.
-        let is_held =
-            is_switch && motion == 0 && (round >= ROUNDS / 2 || cx.position.has_underflow);
-        if !is_on_surface || motion == side || is_held {
+        if !is_on_surface || motion == side {
+            return Ok(false);
+        }
+        // A side that holds the signal still is the next best thing to a surface that does not. So is
+        // the side on which it faded below the range of the type.
+        if is_switch
+            && motion == 0
+            && (cx.position.has_underflow || (round >= ROUNDS / 2 && self.moves_on_surface(cx, at)))
+        {
             return Ok(false);
         }
         if motion == -side && SLIDING_ROUNDS.contains(&round) && sliding::begin(cx, at) {
@@ -136,6 +140,15 @@ impl<T: Real> Surfaces<'_, T> {
         // Pushed back from both sides: the last try is to rest on the surface.
         let rests = is_switch && round + 1 == ROUNDS;
         Ok(move_to_side(cx, at, if rests { 0 } else { motion }))
+    }
+
+    /// Whether the equations' own branch for a switch's surface would not keep it there.
+    fn moves_on_surface(&self, cx: &mut Context<'_, T>, at: usize) -> bool {
+        let (side, order) = (cx.equations.side(at), cx.position.step.degree);
+        cx.equations.set_side(at, 0);
+        let moves = !has_series(cx, order) || self.motion(cx, at) != 0;
+        cx.equations.set_side(at, side);
+        has_series(cx, order) && moves
     }
 
     /// The side that a signal's polynomial moves to.

@@ -8,7 +8,7 @@ use crate::backend::Real;
 use crate::context::Context;
 use crate::context::edges::NOISE_BAND;
 use crate::error::{Error, ErrorKind};
-use crate::number::sign;
+use crate::number::{or_zero, sign};
 use crate::system::Sliding;
 
 /// A side whose rate is within this many tolerances of the other's, or this many times its noise,
@@ -27,6 +27,14 @@ pub fn is_sliding<T: Real>(cx: &Context<'_, T>, at: usize) -> bool {
 
 pub fn any<T: Real>(cx: &Context<'_, T>) -> bool {
     cx.layout.held > 0 && cx.layout.is_any_sliding(cx.equations.values())
+}
+
+/// How far the point among the values is from a surface that it slides along, or else zero.
+pub(super) fn drift<T: Real>(cx: &Context<'_, T>, at: usize) -> T {
+    match contact(cx, at).filter(|_| is_sliding(cx, at)) {
+        Some(contact) => or_zero(cx.equations.values()[contact.surface].magnitude()),
+        None => T::from_int(0),
+    }
 }
 
 fn set_mode<T: Real>(cx: &mut Context<'_, T>, at: usize, slides: bool, side: i8) {

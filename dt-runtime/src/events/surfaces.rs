@@ -1,5 +1,6 @@
 //! What is known of each signal between steps.
 
+use super::sliding;
 use crate::backend::Real;
 use crate::context::Context;
 use crate::context::edges::ROUNDINGS;
@@ -78,7 +79,9 @@ impl<T: Real> Surfaces<'_, T> {
                 let speed = larger(T::tiny(), cx.signal_rate(at).magnitude());
                 self.impact[at] = speed * T::from_int((-cx.equations.side(at)).into());
             } else if !is_same_instant {
-                (self.dead_band[at], self.impact[at]) = (T::from_int(0), T::from_int(0));
+                // A slide that goes on has drifted a little in the last step.
+                let drift = sliding::drift(cx, at);
+                (self.dead_band[at], self.impact[at]) = (drift.plus(&drift), T::from_int(0));
             }
         }
         share_arrivals(cx, self);

@@ -39,19 +39,21 @@ impl Sample {
 
     /// Whether the last of `nodes` becomes zero if the first is moved to `level`.
     pub fn vanishes(&mut self, graph: &Graph, nodes: &[Id], level: f64) -> bool {
-        let (mut moved, mut last) = (HashMap::from([(nodes[0], level)]), nodes[0]);
+        let mut moved = HashMap::from([(nodes[0], level)]);
         for &id in &nodes[1..] {
-            let mut value = |x| {
-                moved
-                    .get(&x)
-                    .copied()
-                    .unwrap_or_else(|| self.value(graph, x))
-            };
-            let found = operation(graph, id, &mut value);
-            moved.insert(id, found);
-            last = id;
+            if graph.operands(id).iter().any(|x| moved.contains_key(x)) {
+                let mut value = |x| {
+                    moved
+                        .get(&x)
+                        .copied()
+                        .unwrap_or_else(|| self.value(graph, x))
+                };
+                let found = operation(graph, id, &mut value);
+                moved.insert(id, found);
+            }
         }
-        moved[&last] == 0.0 && self.value(graph, last) != 0.0
+        let last = nodes[nodes.len() - 1];
+        moved.get(&last) == Some(&0.0) && self.value(graph, last) != 0.0
     }
 
     /// If a node seems to vanish at a root, the condition that it does. `at_root` and `operands` are
