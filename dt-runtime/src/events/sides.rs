@@ -129,7 +129,7 @@ impl<T: Real> Surfaces<'_, T> {
         // the side on which it faded below the range of the type.
         if is_switch
             && motion == 0
-            && (cx.position.has_underflow || (round >= ROUNDS / 2 && self.moves_on_surface(cx, at)))
+            && (cx.position.has_underflow || (round >= ROUNDS / 2 && moves_on_surface(cx, at)))
         {
             return Ok(false);
         }
@@ -140,15 +140,6 @@ impl<T: Real> Surfaces<'_, T> {
         // Pushed back from both sides: the last try is to rest on the surface.
         let rests = is_switch && round + 1 == ROUNDS;
         Ok(move_to_side(cx, at, if rests { 0 } else { motion }))
-    }
-
-    /// Whether the equations' own branch for a switch's surface would not keep it there.
-    fn moves_on_surface(&self, cx: &mut Context<'_, T>, at: usize) -> bool {
-        let (side, order) = (cx.equations.side(at), cx.position.step.degree);
-        cx.equations.set_side(at, 0);
-        let moves = !has_series(cx, order) || self.motion(cx, at) != 0;
-        cx.equations.set_side(at, side);
-        has_series(cx, order) && moves
     }
 
     /// The side that a signal's polynomial moves to.
@@ -210,6 +201,20 @@ impl<T: Real> Surfaces<'_, T> {
         }
         any_on_surface
     }
+}
+
+/// Whether the equations' own branch for a switch's surface would not keep it there.
+fn moves_on_surface<T: Real>(cx: &mut Context<'_, T>, at: usize) -> bool {
+    let (side, order) = (cx.equations.side(at), cx.position.step.degree);
+    cx.equations.set_side(at, 0);
+    let column = cx.layout.signal_column(at);
+    let moves = !has_series(cx, order)
+        || cx
+            .polynomial()
+            .inner_series(column)
+            .any(|term| sign(term) != 0);
+    cx.equations.set_side(at, side);
+    has_series(cx, order) && moves
 }
 
 /// Expands at the last good state, if that is possible.
