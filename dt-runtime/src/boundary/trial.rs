@@ -299,7 +299,9 @@ pub fn is_at_rest<T: Real>(problem: &mut Problem<'_, T>, path: &Path<T>, sizes: 
     const SAMPLES: [f64; 2] = [0.236_068, 0.618_034];
     let (first, span) = (path.node(0), path.mesh.span());
     let is_slight = |state: usize, change: T| {
-        change.to_f64().abs() <= sizes[state] * T::epsilon().to_f64().max(f64::EPSILON).sqrt()
+        change.magnitude() < T::tiny()
+            || change.to_f64().abs()
+                <= sizes[state] * T::epsilon().to_f64().max(f64::EPSILON).sqrt()
     };
     let mut nodes = path.parts(&path.unknowns)[0]
         .iter()
