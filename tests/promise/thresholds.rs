@@ -69,6 +69,33 @@ fn a_threshold_is_left_right_after_a_switch() {
 }
 
 #[test]
+fn a_stiff_branch_that_holds_its_signal_within_the_tolerance_is_left() {
+    let diode = dt_ode!("v' = cos(t) - (if v > 0.5 { 1e5*(v - 0.5) } else { 0 }); v(0) = 0");
+    // It conducts until π/2, and then only touches its threshold.
+    run_from(diode.integrator().tol(1e-3), 4.0).gives_within(0, 4.0_f64.sin() - 0.5, 1e-2);
+}
+
+#[test]
+fn a_switch_that_is_only_approached_keeps_its_branch_through_ticks() {
+    let mut ode = dt_ode!(
+        "param k = 1; x' = k*(1 - x); y' = max(x - y, 0); alarm' = if x >= 1 { 1 } else { 0 }; x(0) = 0; y(0) = 0; alarm(0) = 0"
+    );
+    for rate in [0.6, 1.3, 2.9] {
+        ode.k = rate;
+        let mut run = ode.integrator();
+        for _ in 0..200 {
+            run.params_mut().k = rate;
+            run.advance_by(0.5).unwrap();
+        }
+        let [x, y, alarm] = *run.state();
+        assert!(
+            (x - 1.0).abs() < 1e-15 && (y - 1.0).abs() < 1e-13 && alarm == 0.0,
+            "{run}"
+        );
+    }
+}
+
+#[test]
 fn a_ripple_within_the_tolerance_of_its_level_still_fires() {
     let mut ode = dt_ode!(
         "param k = 1; p' = q; q' = -p; w' = k*(p - w); p(0) = 1; q(0) = 0; w(0) = 1

@@ -1,15 +1,17 @@
 //! Signals that settle on their surfaces, and change sign only by rounding or by the steps' errors.
 
-use super::surfaces::Surfaces;
+use super::surfaces::{Surfaces, may_settle};
 use crate::backend::Real;
 use crate::context::edges::{self, NEARBY, ROUNDINGS};
 use crate::context::{Context, singular_ratio};
-use crate::number::{larger, sign, smaller};
+use crate::number::{larger, smaller};
 
 /// Errors may carry a signal this many tolerances past zero, and at a speed of the next many errors
 /// in a step.
 const OVERSHOOT: i64 = 8;
 const WOBBLE: i64 = 256;
+/// The polynomial of a decay swings past zero by less than this share of its start.
+const REBOUND: f64 = 0.25;
 /// The points at which the overshoot is measured.
 const POINTS: i64 = 8;
 
@@ -82,21 +84,19 @@ pub(super) fn has_only_settled<T: Real>(
     if larger(speed.clone(), size_at(extent)) < noise.clone() * T::from_int(ROUNDINGS) {
         return true;
     }
+    // A stiff branch may hold a signal within the tolerance of zero, and that motion is real. So it
+    // must also be decaying, and the step's own error must explain its speed.
     let error = error_of(noise.over(&T::epsilon()));
-    let (band, stride) = (
-        error.clone() * T::from_int(OVERSHOOT),
-        extent.minus(root) / T::from_int(POINTS),
-    );
-    // An earlier step may have left it past zero. Otherwise this one's own error must explain it.
-    let error = match sign(&surfaces.approach[at]) < 0 {
-        true => error,
-        false => smaller(error, tail(cx, at, extent, quality.is_fitted)),
-    };
-    // A switch must not be late, as its branch may have no value on the other side.
-    let is_error = !cx.layout.signals[at].is_switch
-        && speed < error * T::from_int(WOBBLE)
+    let wobble =
+        smaller(error.clone(), tail(cx, at, extent, quality.is_fitted)) * T::from_int(WOBBLE);
+    let band = error * T::from_int(OVERSHOOT);
+    let rebound = cx.equations.signal_start(at).magnitude() * T::from_f64(REBOUND);
+    let most = smaller(band.clone(), rebound);
+    let stride = extent.minus(root) / T::from_int(POINTS);
+    let is_error = may_settle(cx, at)
+        && speed < wobble
         && (1..=POINTS)
-            .all(|point| size_at(&(root.clone() + stride.clone() * T::from_int(point))) < band);
+            .all(|point| size_at(&(root.clone() + stride.clone() * T::from_int(point))) < most);
     if is_error {
         surfaces.approach[at] = band.negated();
     }

@@ -2,7 +2,7 @@
 
 use super::pieces::{self, AtKnot};
 use super::sliding;
-use super::surfaces::Surfaces;
+use super::surfaces::{Surfaces, may_settle};
 use crate::backend::Real;
 use crate::context::{Context, edges, singular_ratio};
 use crate::error::{Error, ErrorKind};
@@ -154,15 +154,15 @@ impl<T: Real> Surfaces<'_, T> {
             .unwrap_or(0)
     }
 
-    /// A signal that has left its surface needs no dead band, and an event's may approach it anew.
+    /// A signal that has left its surface needs no dead band, and may approach it anew.
     pub(super) fn note_departures(&mut self, cx: &Context<'_, T>) {
-        for (at, signal) in cx.layout.signals.iter().enumerate() {
+        for at in 0..cx.layout.signals.len() {
             let value = &cx.equations.noisy(cx.layout.cells.signals + at)[0];
             let is_clear = !self.holds(cx, at, value);
             if is_clear {
                 self.dead_band[at] = T::from_int(0);
             }
-            if !signal.is_switch && !self.has_settled(cx, at, value) {
+            if may_settle(cx, at) && !self.has_settled(cx, at, value) {
                 self.approach[at] = value.magnitude() * T::from_int(is_clear.into());
             }
         }

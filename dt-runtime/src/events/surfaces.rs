@@ -5,8 +5,8 @@ use crate::backend::Real;
 use crate::context::Context;
 use crate::context::edges::ROUNDINGS;
 use crate::number::{larger, or_zero, sign};
-use crate::system::Layout;
 use crate::system::memory::regions;
+use crate::system::{Layout, Role};
 
 /// After this many steps, however short, a signal that fired has left its surface.
 const DEAD_BAND_STEPS: u64 = 4;
@@ -22,7 +22,7 @@ regions! {
         impact: layout.signals.len(),
         /// How many terms of a signal on its surface, from the first order on, are only rounding.
         flat_terms: layout.signals.len(),
-        /// For an event that was clear of its surface at the last restart: more than its distance
+        /// For a signal that was clear of its surface at the last restart: more than its distance
         /// from there just before that restart. For one that the steps' errors have carried across,
         /// it is minus the distance that they explain. For any other signal it is zero.
         approach: layout.signals.len(),
@@ -50,7 +50,7 @@ impl<T: Real> Surfaces<'_, T> {
         value.magnitude() <= self.dead_band[signal].plus(&cx.equations.noise.signals[signal])
     }
 
-    /// Whether an event's signal has only approached its surface, and a restart has left it there,
+    /// Whether a signal has only approached its surface, and a restart has left it there,
     /// with this value. It is then still on its side, and crosses if it moves on.
     pub(super) fn has_settled(&self, cx: &Context<'_, T>, signal: usize, value: &T) -> bool {
         let (before, noise) = (&self.approach[signal], &cx.equations.noise.signals[signal]);
@@ -98,7 +98,7 @@ impl<T: Real> Surfaces<'_, T> {
             self.impact.fill(T::from_int(0));
         }
         cx.position.restart_step = cx.position.steps;
-        for at in cx.layout.switches()..cx.layout.signals.len() {
+        for at in 0..cx.layout.signals.len() {
             let approaches = sign(&self.approach[at]) != 0
                 && sign(&self.impact[at]) == 0
                 && cx.equations.side(at) != 0;
@@ -109,6 +109,21 @@ impl<T: Real> Surfaces<'_, T> {
             };
         }
     }
+}
+
+/// Whether a signal may keep its side when errors carry it a little past zero. A switch may not if
+/// its branch could have no value there.
+pub(super) fn may_settle<T: Real>(cx: &Context<'_, T>, at: usize) -> bool {
+    let layout = cx.layout;
+    let mut edges = layout.edges.sites.iter();
+    !layout.signals[at].is_switch
+        || (layout
+            .inputs
+            .pieces
+            .iter()
+            .all(|piece| piece.clock.is_some())
+            && !sliding::is_sliding(cx, at)
+            && edges.all(|edge| matches!(edge.role, Role::Divisor { .. })))
 }
 
 /// An argument that arrives at one end of a piece goes on from the other end of the next.
