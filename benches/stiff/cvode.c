@@ -1,7 +1,7 @@
 /* CVODE's BDF method on the stiff problems, with the protocol of worker/src/lib.rs.
  *
  * A case's inputs are the absolute tolerance and the initial state. The Jacobian is exact, and
- * banded where that is narrower. Allocation is not timed. */
+ * banded where that is narrower. Allocation is not timed. PEER names this build in the cases. */
 
 #include <cvode/cvode.h>
 #include <nvector/nvector_serial.h>
@@ -54,6 +54,9 @@ static int answer(struct problem *problem, SUNContext context) {
     SUNMatrix matrix = band ? SUNBandMatrix(n, band, band, context) : SUNDenseMatrix(n, n, context);
     SUNLinearSolver linear = (band ? SUNLinSol_Band : SUNLinSol_Dense)(y, matrix, context);
     void *solver = CVodeCreate(CV_BDF, context);
+#if SUNDIALS_VERSION_MAJOR < 7
+    CVodeSetErrFile(solver, NULL);
+#endif
     CVodeInit(solver, rhs, 0.0, y);
     CVodeSetUserData(solver, problem);
     CVodeSStolerances(solver, relative, absolute);
@@ -83,8 +86,12 @@ int main(void) {
     size_t count = sizeof PROBLEMS / sizeof *PROBLEMS;
     SUNContext context;
     char name[64];
+#if SUNDIALS_VERSION_MAJOR < 7
+    SUNContext_Create(NULL, &context);
+#else
     SUNContext_Create(SUN_COMM_NULL, &context);
     SUNContext_ClearErrHandlers(context);
+#endif
     for (size_t i = 0; i < count; i++) printf("%s ", PROBLEMS[i].name);
     while (puts(""), fflush(stdout), scanf("%63s", name) == 1) {
         size_t i = 0;

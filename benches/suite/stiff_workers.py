@@ -15,6 +15,7 @@ from suite.translate import Expression, translate
 OURS = Binary("dt-bench-stiff", package="dt-bench-stiff")
 PEERS = Binary("dt-bench-stiff-peers", package="dt-bench-stiff-peers")
 CVODE = Binary("dt-bench-cvode")
+PACKAGED_CVODE = Binary("dt-bench-packaged-cvode")
 SOURCES = BENCHES / "stiff"
 GENERATED = TARGET / "stiff"
 
@@ -32,7 +33,7 @@ def build(names: Sequence[str]) -> None:
     codes = [_code(name) for name in names]
     ours = "".join(f'add(&mut worker, "{name}", dt_ode!("{text_of(name)}"));\n' for name in names)
     table = "".join(
-        f'{{"{code.name}/cvode", {len(code.rhs)}, {_bandwidth(code)},'
+        f'{{"{code.name}/" PEER, {len(code.rhs)}, {_bandwidth(code)},'
         f" {code.name}_rhs, {code.name}_jacobian}},\n"
         for code in codes
     )
@@ -44,8 +45,9 @@ def build(names: Sequence[str]) -> None:
     for binary in (PEERS, OURS):
         command = ["cargo", "build", "--release", "--package", binary.package]
         subprocess.run(command, cwd=SOURCES, env=environment, check=True)
-    output = TARGET / "release" / CVODE.name
-    sundials.compile_program(SOURCES / "cvode.c", output, "cvode", f"-I{GENERATED}")
+    source, folder, include = SOURCES / "cvode.c", TARGET / "release", f"-I{GENERATED}"
+    sundials.compile_program(source, folder / CVODE.name, "cvode", include, '-DPEER="cvode"')
+    sundials.compile_with_package(source, folder / PACKAGED_CVODE.name, include, '-DPEER="debian"')
 
 
 def _write(name: str, text: str) -> None:

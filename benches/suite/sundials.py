@@ -1,6 +1,6 @@
 """Builds SUNDIALS from source, and C programs against it.
 
-Packaged builds would flatter us: Debian 12's is not optimised, and conda-forge's has profiling on.
+Packaged builds are slower: Debian 12's is not optimised, and conda-forge's has profiling on.
 """
 
 import json
@@ -20,6 +20,12 @@ def compile_program(source: Path, output: Path, solver: str, *flags: str) -> Non
     command = ["cc", "-O3", f"-I{PREFIX}/include", *flags, str(source), "-o", str(output)]
     libraries = [f"-L{PREFIX}/lib", f"-lsundials_{solver}", "-lsundials_core", "-lm"]
     subprocess.run([*command, *libraries], check=True)
+
+
+def compile_with_package(source: Path, output: Path, *flags: str) -> None:
+    """Against the CVODE of Debian's `libsundials-dev`."""
+    libraries = ["-lsundials_cvode", "-lsundials_nvecserial", "-lm"]
+    subprocess.run(["cc", "-O3", *flags, str(source), "-o", str(output), *libraries], check=True)
 
 
 def _source() -> Path:

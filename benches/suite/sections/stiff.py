@@ -17,9 +17,16 @@ from suite.work_precision import Estimate, frontier, time_at
 PLOT = "stiff-work-precision.svg"
 ERRORS = [1e-4, 1e-7, 1e-9]
 SWEEP = [10 ** (-halves / 2) for halves in range(2, 29)]
-# The ratio is to the quickest of these.
-RIVALS = {"cvode": "CVODE", "ivp-radau": "ivp Radau", "ivp-lsoda": "ivp LSODA"}
-PEERS = RIVALS | {"diffsol": "diffsol"}
+PEERS = {
+    "debian": "Debian's CVODE",
+    "cvode": "optimised CVODE",
+    "ivp-radau": "ivp Radau",
+    "ivp-lsoda": "ivp LSODA",
+    "diffsol": "diffsol",
+}
+# Each ratio is to the quickest of `ivp`'s methods and one of these.
+CVODES = ["debian", "cvode"]
+IVP = ["ivp-radau", "ivp-lsoda"]
 # A sweep ends at a run that is this accurate, or this slow.
 LAST_ERROR = 1e-12
 LAST_SECONDS = 0.025
@@ -44,7 +51,8 @@ def run(options: Options, problems: list[Problem]) -> None:
         " time is that of its nearest end.",
     )
     with ExitStack() as stack:
-        binaries = [stiff_workers.OURS, stiff_workers.PEERS, stiff_workers.CVODE]
+        binaries = [stiff_workers.OURS, stiff_workers.PEERS]
+        binaries += [stiff_workers.CVODE, stiff_workers.PACKAGED_CVODE]
         ours, *peers = (stack.enter_context(rust.start(binary)) for binary in binaries)
         sweeps = {problem.name: _sweep(options, problem, ours, peers) for problem in problems}
     _equal_errors(sweeps)
@@ -97,20 +105,25 @@ def _score(problem: Problem, run: Run) -> Score:
 
 
 def _equal_errors(sweeps: Mapping[str, Sweep]) -> None:
-    report.columns("Problem", "error", "dt-ode µs", *(f"{n} µs" for n in PEERS.values()), "ratio")
-    ratios, beside_diffsol = [], []
+    peers = (f"{name} µs" for name in PEERS.values())
+    report.columns("Problem", "error", "dt-ode µs", *peers, "ratio", "with optimised CVODE")
+    ratios: dict[str, list[float]] = {cvode: [] for cvode in CVODES}
+    beside_diffsol = []
     for name, sweep in sweeps.items():
         for error in ERRORS:
             ours = time_at(sweep.ours, error)
             times = {peer: time_at(scores, error) for peer, scores in sweep.peers.items()}
-            rivals = [times[peer] for peer in RIVALS]
-            reaching = [estimate for estimate in rivals if estimate.bound != "≥"]
-            ratios.append(min(estimate.seconds for estimate in reaching or rivals) / ours.seconds)
+            for cvode, found in ratios.items():
+                rivals = [times[peer] for peer in [cvode, *IVP]]
+                reaching = [estimate for estimate in rivals if estimate.bound != "≥"]
+                found.append(min(rival.seconds for rival in reaching or rivals) / ours.seconds)
             beside_diffsol.append(times["diffsol"].seconds / ours.seconds)
             cells = map(_estimate, [ours, *times.values()])
-            report.row(name, f"{error:.0e}", *cells, f"**{report.ratio(ratios[-1])}**")
+            latest = (f"**{report.ratio(found[-1])}**" for found in ratios.values())
+            report.row(name, f"{error:.0e}", *cells, *latest)
     print()
-    report.mean("Beside the quickest of CVODE and `ivp`", ratios)
+    for cvode, found in ratios.items():
+        report.mean(f"Beside the quickest of {PEERS[cvode]} and `ivp`", found)
     report.mean("Beside diffsol", beside_diffsol)
 
 
@@ -126,5 +139,7 @@ def _curves(sweep: Sweep) -> plot.Curves:
     return {
         "dt-ode": frontier(sweep.ours),
         "diffsol": frontier(sweep.peers["diffsol"]),
-        "quickest of CVODE and ivp": frontier(s for peer in RIVALS for s in sweep.peers[peer]),
+        "quickest of CVODE and ivp": frontier(
+            score for peer in CVODES + IVP for score in sweep.peers[peer]
+        ),
     }
