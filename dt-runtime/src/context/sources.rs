@@ -29,11 +29,14 @@ impl<T: Real> Sources<T> {
         Sources {
             tables: Tables::new(T::epsilon()),
             #[cfg(feature = "std")]
-            delays: if const { S::LAYOUT.inputs.delays.is_some() } {
-                Some(Box::new(Delays::new(S::LAYOUT, DelayCode::ALL, S::compute)))
-            } else {
-                None
-            },
+            delays: const {
+                if S::LAYOUT.inputs.delays.is_some() {
+                    Some(DelayCode::ALL)
+                } else {
+                    None
+                }
+            }
+            .map(|code| Box::new(Delays::new(S::LAYOUT, code, S::compute))),
         }
     }
 

@@ -72,7 +72,7 @@ impl<T: Real> Run<T> {
             lookahead: Lookahead::new(),
             nominal_time: None,
             failure: None,
-            constraints: ConstraintCode::of::<S>(),
+            constraints: const { ConstraintCode::of::<S>() },
             is_driven: const { S::LAYOUT.is_driven() },
         };
         run.choose_order(run.has_vectors());

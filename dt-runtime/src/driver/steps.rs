@@ -95,11 +95,9 @@ static ENTRIES_F64: Entries<f64> = Entries::ALL;
 
 #[inline]
 pub fn entries<T: Real>() -> &'static Entries<T> {
-    if const { T::IS_F64 } {
-        <dyn Any>::downcast_ref(&ENTRIES_F64).expect("the type is f64")
-    } else {
-        &const { Entries::ALL }
-    }
+    // The compiler would walk all the code that a dead branch names, but not within a constant.
+    let own = const { if T::IS_F64 { None } else { Some(&Entries::ALL) } };
+    own.unwrap_or_else(|| <dyn Any>::downcast_ref(&ENTRIES_F64).expect("the type is f64"))
 }
 
 impl<T: Real> Driver<'_, T> {

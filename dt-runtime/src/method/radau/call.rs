@@ -62,11 +62,14 @@ pub type Runner<T> = fn(Call<'_, T>, &mut Heap<T>) -> Report<T>;
 #[inline]
 pub fn runner<T: Real>() -> Runner<T> {
     static IN_F64: Runner<f64> = |call, heap| call.run(heap);
-    if const { T::IS_F64 } {
-        *<dyn Any>::downcast_ref(&IN_F64).expect("the type is f64")
-    } else {
-        |call, heap| call.run(heap)
-    }
+    let own: Option<Runner<T>> = const {
+        if T::IS_F64 {
+            None
+        } else {
+            Some(|call, heap| call.run(heap))
+        }
+    };
+    own.unwrap_or_else(|| *<dyn Any>::downcast_ref(&IN_F64).expect("the type is f64"))
 }
 
 /// What a large system allocates on its first step. Nothing in it outlasts a call.
