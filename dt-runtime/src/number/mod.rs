@@ -85,6 +85,7 @@ pub trait Number: Clone + PartialOrd {
     /// π.
     fn half_turn() -> Self;
     /// The distance from 1 to the next larger number, or zero if the type is exact.
+    #[doc(hidden)]
     fn rounding() -> Self;
     /// Whether this is neither NaN nor infinite.
     fn is_defined(&self) -> bool;

@@ -159,16 +159,18 @@ fn find_ranges<T: Real>(cx: &mut Context<'_, T>, order: usize, window: &T) {
             track.wanted = [zero.clone(), window.clone()];
             continue;
         };
-        let terms = || polynomial.inner_series(series.column);
         let offsets = (1..=RANGE_POINTS).map(|point| {
             let tau = window.over(&step.scale) * T::from_int(point) / T::from_int(RANGE_POINTS);
-            let offset = terms().rfold(zero.clone(), |sum, term| sum.plus(term) * tau.clone());
-            or_zero(offset * T::from_f64(RANGE_MARGIN))
+            or_zero(polynomial.inner_change(series.column, &tau) * T::from_f64(RANGE_MARGIN))
         });
         track.wanted = offsets.fold([zero.clone(), zero.clone()], |[least, most], offset| {
             [smaller(least, offset.clone()), larger(most, offset)]
         });
-        track.heading = terms().map(sign).find(|&sign| sign != 0).unwrap_or(1);
+        track.heading = polynomial
+            .inner_series(series.column)
+            .map(sign)
+            .find(|&sign| sign != 0)
+            .unwrap_or(1);
     }
 }
 

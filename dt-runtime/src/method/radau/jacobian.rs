@@ -50,9 +50,11 @@ impl<T: Real, const L: usize> Jacobian<'_, T, L> {
             scratch
                 .iter_mut()
                 .for_each(|block| block[0] = block[1].over(rate));
-            sizes[iteration / POWER_ITERATIONS] = scratch
-                .iter()
-                .fold(T::from_int(0), |sum, block| sum + block[0].magnitude());
+            if (iteration + 1).is_multiple_of(POWER_ITERATIONS) {
+                sizes[iteration / POWER_ITERATIONS] = scratch
+                    .iter()
+                    .fold(T::from_int(0), |sum, block| sum + block[0].magnitude());
+            }
         }
         sizes[1] > sizes[0] || !sizes[1].is_defined()
     }
