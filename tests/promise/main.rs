@@ -11,6 +11,7 @@ mod events;
 mod piecewise;
 mod pulses;
 mod removable;
+mod roots;
 mod scales;
 mod singular_starts;
 mod singularities;

@@ -8,7 +8,7 @@ use dt_ode::prelude::*;
 use crate::harness::run;
 
 cases! {
-    fractional_power_runs_dry: "h' = -h^(2/3); h(0) = 1", 4.0 => fails_with(Domain, "h^(2/3)");
+    fractional_power_runs_dry: "h' = -h^(2/3); h(0) = 1", 4.0 => rests_or_fails(0.0, Domain, "h^(2/3)", 3.0);
     parameter_power_runs_dry: "param p = 0.5; h' = -h^p; h(0) = 1", 4.0 => rests_or_fails(0.0, Domain, "h^p", 2.0);
     cube_root_runs_dry: "h' = -cbrt(h); h(0) = 1", 4.0 => rests_or_fails(0.0, Domain, "cbrt(h)", 1.5);
     cube_root_passes_zero: "u' = cbrt(t - 1); u(0) = 0", 9.0 => gives(0, 11.25);

@@ -268,9 +268,37 @@ impl Graph {
         })
     }
 
+    /// The z of |z|, if it moves.
+    pub fn as_absolute(&self, id: Id) -> Option<Id> {
+        match (self.op(id), self.operands(id)) {
+            (Op::Mul, &[sign, z]) if *self.op(sign) == Op::Signum && self.is_continuous(z) => {
+                (self.operands(sign) == [z]).then_some(z)
+            }
+            _ => None,
+        }
+    }
+
+    /// |z| is compared by its two limits. So `abs(z) < 1` has the switches of `clamp(z, -1, 1)`.
+    fn less_by_limits(&mut self, a: Id, b: Id) -> Option<Id> {
+        let (z, limit) = match (self.as_absolute(a), self.as_absolute(b)) {
+            (Some(z), None) => (z, b),
+            (None, Some(z)) => (z, a),
+            _ => return None,
+        };
+        let opposite = self.neg(limit);
+        let (upper, lower) = (self.less(z, limit), self.less(opposite, z));
+        let is_below = self.neg(lower);
+        let otherwise = self.select(is_below, lower, upper);
+        let least = self.select(upper, lower, otherwise);
+        Some(if limit == b { least } else { self.neg(least) })
+    }
+
     /// A choice is compared with one of its own branches branch by branch. So `min(x, 1) < 1` is the
     /// switch of `x < 1`, and not another that is zero on one whole side of it.
     fn less_by_branch(&mut self, a: Id, b: Id) -> Option<Id> {
+        if let Some(sign) = self.less_by_limits(a, b) {
+            return Some(sign);
+        }
         let is_own = |&(choice, other): &(Id, Id)| {
             choice != other && self.may_be(choice, other, MOST_CHOICES)
         };

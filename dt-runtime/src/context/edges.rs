@@ -7,7 +7,7 @@ use super::Context;
 use crate::backend::{Gather, Plain, Real};
 use crate::error::{Error, ErrorKind};
 use crate::number::{larger, sign, smaller};
-use crate::system::{PieceKind, Role, Watch};
+use crate::system::{Layout, PieceKind, Role, Watch};
 
 /// An edge this many scales ahead, or fewer, is what holds the steps back.
 pub const NEARBY: f64 = 4096.0;
@@ -45,6 +45,23 @@ pub fn is_root(watch: &Watch) -> bool {
     matches!(watch.role, Role::Root | Role::Base { .. })
 }
 
+/// The cells of the roots' arguments.
+#[inline]
+pub fn roots(layout: &Layout) -> impl Iterator<Item = usize> {
+    let edges = &layout.edges;
+    (0..edges.sites.len())
+        .filter(|&at| is_root(&edges.sites[at]))
+        .map(|at| Gather::column(edges.origins, at))
+}
+
+/// Whether a root's argument is zero but for rounding, or for `band`. The noise has been measured.
+pub fn is_beside_root<T: Real>(cx: &Context<'_, T>, band: &T) -> bool {
+    roots(cx.layout).any(|cell| {
+        let [value, noise] = cx.equations.noisy(cell);
+        value.magnitude() < noise.plus(band) * T::from_int(ROUNDINGS)
+    })
+}
+
 pub fn get<T: Real>(cx: &Context<'_, T>, at: usize) -> Edge<T> {
     let (edges, bounds) = (&cx.layout.edges, cx.bounds(&T::from_int(1)));
     let (mut value, factor) = bounds.origin_and_factor(edges, at);
@@ -79,6 +96,11 @@ pub fn within<T: Real>(cx: &Context<'_, T>, scales: f64) -> Option<&'static Watc
     ahead(cx, scales)
         .min_by(|a, b| a.0.total_cmp(&b.0))
         .map(|(_, watch)| watch)
+}
+
+/// Whether a root's argument is on its way to zero, and does not just rest there.
+pub fn nears_a_root<T: Real>(cx: &Context<'_, T>) -> bool {
+    ahead(cx, NEARBY).any(|(distance, watch)| distance > 0.0 && is_root(watch))
 }
 
 pub fn error<T: Real>(cx: &Context<'_, T>, watch: &Watch) -> Error {

@@ -199,19 +199,27 @@ impl<'a, T: Real> Equations<'a, T> {
         }
     }
 
+    /// Evaluates, and puts the chosen switches on their values' sides. Returns whether any changed.
+    pub fn follow_switches(&mut self, is_chosen: fn(&Self, usize) -> bool) -> bool {
+        self.evaluate();
+        let mut has_changed = false;
+        for at in 0..self.layout.switches() {
+            let side = sign(&self.signals()[at]);
+            if side != self.side(at) && is_chosen(self, at) {
+                self.set_side(at, side);
+                has_changed = true;
+            }
+        }
+        has_changed
+    }
+
     /// Takes the sides and the pieces from the point among the values, which it leaves evaluated.
     #[cfg_attr(not(feature = "std"), allow(dead_code))]
     pub fn take_branches(&mut self) -> Result<(), Error> {
         let layout = self.layout;
         // Each pass settles one more level of nested switches and pieces.
         for _ in 0..=layout.switches() {
-            self.evaluate();
-            let mut has_changed = false;
-            for at in 0..layout.switches() {
-                let side = sign(&self.signals()[at]);
-                has_changed |= side != self.side(at);
-                self.set_side(at, side);
-            }
+            let mut has_changed = self.follow_switches(|_, _| true);
             for piece in layout.inputs.pieces {
                 let argument = self.values()[piece.argument].clone();
                 has_changed |= sign(&self.values()[piece.active]) > 0

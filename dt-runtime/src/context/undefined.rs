@@ -39,10 +39,13 @@ pub fn explain<T: Real>(cx: &Context<'_, T>) -> Error {
     cx.error(ErrorKind::BlowUp, subject)
 }
 
+pub fn is_huge<T: Real>(value: &T) -> bool {
+    value.rough_log2() > -HUGE * T::tiny().rough_log2()
+}
+
 /// An operation whose value is near the top of the range, while no state is.
 pub fn huge_operation<T: Real>(cx: &Context<'_, T>) -> Option<&'static str> {
     let values = cx.equations.values();
-    let is_huge = |value: &T| value.rough_log2() > -HUGE * T::tiny().rough_log2();
     let mut suspects = cx.layout.suspects.iter();
     let suspect = suspects.find(|s| sign(&values[s.active]) > 0 && is_huge(&values[s.value]))?;
     (!cx.equations.point().iter().any(is_huge)).then_some(suspect.text)

@@ -10,6 +10,7 @@ use crate::dense::Time;
 use crate::error::{Error, ErrorKind};
 use crate::events::{Events, Firing, Quality, sliding};
 use crate::method::auto::Methods;
+use crate::method::singular::tangent;
 use crate::method::{Halt, Request};
 use crate::monitor::{Accumulation, Monitor, Underflow};
 use crate::number::{binade, larger, sign, smaller};
@@ -209,6 +210,7 @@ impl<T: Real> Driver<'_, T> {
             || is_unsettled
             || is_misaligned
             || is_turning
+            || tangent::is_crawling(&self.cx)
         {
             return 0;
         }
@@ -316,8 +318,8 @@ impl<T: Real> Driver<'_, T> {
             position.scale = position.scale.clone() * binade(&searched);
         }
         let quality = Quality {
-            has_noise: false,
             is_fitted: !self.methods.is_explicit(),
+            ..Quality::of_series(false)
         };
         self.events.locate(&mut self.cx, searched, lands, quality)
     }
@@ -337,11 +339,17 @@ impl<T: Real> Driver<'_, T> {
             monitor,
             ..
         } = self;
+        if let Some(step) = tangent::find_step(cx, events, monitor, &goal.target, None) {
+            return Ok(step);
+        }
         self.methods
             .with_active(self.method_memory, cx, |method, cx| {
                 method.retry(cx, events, monitor, goal)
             })
-            .map_err(|error| self.methods.advise(error))
+            .or_else(|error| {
+                tangent::find_step(cx, events, monitor, &goal.target, Some(&error))
+                    .ok_or_else(|| self.methods.advise(error))
+            })
     }
 
     /// Moves to the end of an accepted step, and marks the signals that have roots there.
@@ -419,7 +427,9 @@ impl<T: Real> Driver<'_, T> {
             events.turn(cx);
         }
         if events.pending.sides {
-            cx.position.longest_step = T::from_int(0);
+            if !edges::is_beside_root(cx, &T::from_int(0)) {
+                cx.position.longest_step = T::from_int(0);
+            }
             cx.note_break(events.pending.saltation);
             let order = self.methods.taylor.order;
             if (self.constraints.restart)(cx, self.constraint_memory, &mut |cx| {

@@ -1,7 +1,7 @@
 //! Locating the signals' changes of sign in a step.
 
 use super::settling::{Quality, has_only_settled};
-use super::surfaces::Surfaces;
+use super::surfaces::{Surfaces, is_free};
 use crate::backend::Real;
 use crate::context::edges::{NOISE_BAND, ROUNDINGS};
 use crate::context::{Accepted, Context, polynomial_in, singular_ratio};
@@ -67,12 +67,16 @@ impl<T: Real> Crossings<'_, T> {
         };
         let mut first = extent.plus(&extent);
         for at in 0..cx.layout.signals.len() {
+            if quality.spans_switches && is_free(&cx.equations, at) {
+                (self.passes[at], self.fires[at]) = (T::undefined(), T::undefined());
+                continue;
+            }
             let side = cx.equations.side(at);
             let Roots {
                 passes,
                 fires,
                 doubt,
-            } = roots_of(cx, surfaces, at, &extent, quality.has_noise);
+            } = roots_of(cx, surfaces, at, &extent, quality);
             let fires = if has_only_settled(cx, surfaces, at, [&fires, &extent], &mut quality) {
                 if !cx.layout.signals[at].is_switch {
                     cx.equations.set_side(at, side);
@@ -163,7 +167,7 @@ fn roots_of<T: Real>(
     surfaces: &Surfaces<'_, T>,
     at: usize,
     extent: &T,
-    has_noise: bool,
+    quality: Quality,
 ) -> Roots<T> {
     let (layout, signal) = (cx.layout, &cx.layout.signals[at]);
     let mut found = Roots {
@@ -172,7 +176,7 @@ fn roots_of<T: Real>(
         doubt: T::undefined(),
     };
     let (mut side, mut start) = (cx.equations.side(at), cx.equations.signal_start(at).clone());
-    if has_noise {
+    if quality.has_noise {
         let whole = cx.bounds(&larger(extent.clone(), T::from_int(1)));
         let size = start.magnitude() + whole.variation(layout.signal_columns, at);
         if size < cx.equations.noise.signals[at].clone() * T::from_int(NOISE_BAND) {
@@ -180,9 +184,9 @@ fn roots_of<T: Real>(
         }
     }
     let is_restart = cx.position.restart_step == cx.position.steps;
-    // A signal that errors have carried past zero crosses when it goes as far again.
-    if sign(&start) != side && sign(&surfaces.approach[at]) < 0 {
-        start = start.negated();
+    // A signal that errors may have carried past zero crosses when it goes further than they explain.
+    if start.magnitude() <= surfaces.approach[at].negated() {
+        start = start - surfaces.approach[at].clone() * T::from_int(side.into());
     }
     if sign(&start) != side || (is_restart && start.magnitude() <= surfaces.dead_band[at]) {
         start = T::from_int(0);
@@ -214,7 +218,8 @@ fn roots_of<T: Real>(
     }
     let Some(leading) = terms.iter().position(|term| sign(term) != 0) else {
         // Coming to rest on the surface is an event too, but fading below the type's range is not.
-        if !signal.is_switch && signal.fires_from(side, heading) && !cx.position.has_underflow {
+        let rests = !cx.position.has_underflow && !quality.spans_switches;
+        if rests && !signal.is_switch && signal.fires_from(side, heading) {
             found.fires = T::from_int(0);
             cx.equations.set_side(at, 0);
         }

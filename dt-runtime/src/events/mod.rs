@@ -19,7 +19,7 @@ mod surfaces;
 pub use agenda::Agenda;
 pub use firing::{Events, Firing, size};
 pub use settling::Quality;
-pub use surfaces::Surfaces;
+pub use surfaces::{Surfaces, is_free};
 
 /// What the events have yet to do before the next step.
 #[derive(Clone, Copy, Debug)]

@@ -2,7 +2,7 @@
 
 use super::pieces::{self, AtKnot};
 use super::sliding;
-use super::surfaces::{Surfaces, may_settle};
+use super::surfaces::{Surfaces, is_free, may_settle};
 use crate::backend::Real;
 use crate::context::{Context, edges, singular_ratio};
 use crate::error::{Error, ErrorKind};
@@ -25,7 +25,7 @@ impl<T: Real> Surfaces<'_, T> {
         cx: &mut Context<'_, T>,
         order: usize,
     ) -> Result<bool, Error> {
-        let (layout, mut restless) = (cx.layout, "");
+        let (layout, mut restless) = (cx.layout, 0);
         self.flat_terms.fill(T::from_int(0));
         for at in 0..layout.switches() {
             if sign(&self.impact[at]) != 0
@@ -48,7 +48,7 @@ impl<T: Real> Surfaces<'_, T> {
             let mut changed = None;
             for (at, signal) in layout.signals.iter().enumerate() {
                 if self.follow_motion(cx, at, round)? && signal.is_switch {
-                    changed = changed.or(Some(signal.text));
+                    changed = changed.or(Some(at));
                 }
             }
             match changed {
@@ -56,7 +56,13 @@ impl<T: Real> Surfaces<'_, T> {
                 None => return Ok(true),
             }
         }
-        Err(cx.error(ErrorKind::Sliding, restless))
+        // At a root's zero, the first terms of a series say nothing of the motion.
+        if edges::is_beside_root(cx, &self.dead_band[restless]) {
+            cx.load_state();
+            cx.equations.follow_switches(is_free);
+            return Ok(false);
+        }
+        Err(cx.error(ErrorKind::Sliding, layout.signals[restless].text))
     }
 
     /// Leaves a switch that has just arrived on its surface, if the equations' own branch for the

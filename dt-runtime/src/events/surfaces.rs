@@ -4,9 +4,10 @@ use super::sliding;
 use crate::backend::Real;
 use crate::context::Context;
 use crate::context::edges::ROUNDINGS;
+use crate::context::equations::Equations;
 use crate::number::{larger, or_zero, sign};
 use crate::system::memory::regions;
-use crate::system::{Layout, Role};
+use crate::system::{Layout, Role, Sliding};
 
 /// After this many steps, however short, a signal that fired has left its surface.
 const DEAD_BAND_STEPS: u64 = 4;
@@ -75,7 +76,9 @@ impl<T: Real> Surfaces<'_, T> {
             if self.has_fired(at) && cx.layout.is_timed(at) {
                 self.impact[at] = T::from_int(1);
             } else if self.has_fired(at) {
-                self.dead_band[at] = or_zero(residual.plus(residual).magnitude());
+                // Where errors blur the surface, the residual is no rounding.
+                let width = T::from_int(if sign(&self.approach[at]) < 0 { 0 } else { 2 });
+                self.dead_band[at] = or_zero(residual.magnitude() * width);
                 let speed = larger(T::tiny(), cx.signal_rate(at).magnitude());
                 self.impact[at] = speed * T::from_int((-cx.equations.side(at)).into());
             } else if !is_same_instant {
@@ -99,13 +102,13 @@ impl<T: Real> Surfaces<'_, T> {
         }
         cx.position.restart_step = cx.position.steps;
         for at in 0..cx.layout.signals.len() {
-            let approaches = sign(&self.approach[at]) != 0
-                && sign(&self.impact[at]) == 0
-                && cx.equations.side(at) != 0;
-            self.approach[at] = match approaches {
-                true if sign(&self.approach[at]) < 0 => continue,
-                true => larger(cx.equations.signal_start(at).magnitude(), T::tiny()),
-                false => T::from_int(0),
+            self.approach[at] = match sign(&self.approach[at]) {
+                _ if cx.equations.side(at) == 0 => T::from_int(0),
+                -1 => continue,
+                1 if sign(&self.impact[at]) == 0 => {
+                    larger(cx.equations.signal_start(at).magnitude(), T::tiny())
+                }
+                _ => T::from_int(0),
             };
         }
     }
@@ -124,6 +127,15 @@ pub(super) fn may_settle<T: Real>(cx: &Context<'_, T>, at: usize) -> bool {
             .all(|piece| piece.clock.is_some())
             && !sliding::is_sliding(cx, at)
             && edges.all(|edge| matches!(edge.role, Role::Divisor { .. })))
+}
+
+/// Whether a signal is a switch whose side may simply follow its value.
+pub fn is_free<T: Real>(equations: &Equations<'_, T>, at: usize) -> bool {
+    let (layout, values) = (equations.layout, equations.values());
+    let is_sliding = |contact: &Sliding| sign(&values[contact.mode]) != 0;
+    at < layout.switches()
+        && layout.piece_of(at).is_none()
+        && !layout.signals[at].sliding.as_ref().is_some_and(is_sliding)
 }
 
 /// An argument that arrives at one end of a piece goes on from the other end of the next.

@@ -16,6 +16,7 @@ const COLLAPSED: i64 = 32;
 /// Tiny steps that come no closer to a singularity, before it is taken as reached. After twice as
 /// many it is taken as absent.
 const MOST_STALLED: u64 = 256;
+const MOST_STRAIGHT: u64 = 1 << 16;
 /// Steps in a row that the time may be too coarse for.
 const MOST_UNRESOLVED: u64 = 2;
 /// Steps without a series that are at most this many apart belong to one singularity.
@@ -35,6 +36,8 @@ pub struct Collapse<T> {
     /// The step count at the last step without a series, and how many such came close together.
     singular_step: u64,
     singular_steps: u64,
+    straight_step: u64,
+    straight_steps: u64,
 }
 
 pub fn has_collapsed<T: Real>(cx: &Context<'_, T>, length: &T) -> bool {
@@ -69,11 +72,13 @@ impl<T: Real> Collapse<T> {
             unresolved: 0,
             singular_step: 0,
             singular_steps: 0,
+            straight_step: 0,
+            straight_steps: 0,
         }
     }
 
     pub fn visit(&mut self, visitor: &mut dyn Visitor<T>) {
-        visit!(visitor, self; number shortest; count stalled, unresolved, singular_step, singular_steps);
+        visit!(visitor, self; number shortest; count stalled, unresolved, singular_step, singular_steps, straight_step, straight_steps);
     }
 
     /// Accounts for a step without a series that ends short of the target, and returns whether the
@@ -83,6 +88,14 @@ impl<T: Real> Collapse<T> {
         (self.singular_step, self.singular_steps) =
             (steps, if is_close { self.singular_steps + 1 } else { 0 });
         self.singular_steps > MOST_STALLED
+    }
+
+    /// The same for a step along a tangent, of which a stiff system may need many.
+    pub fn note_straight_step(&mut self, steps: u64) -> bool {
+        let is_close = steps <= self.straight_step + MOST_STALLED;
+        (self.straight_step, self.straight_steps) =
+            (steps, if is_close { self.straight_steps + 1 } else { 0 });
+        self.straight_steps > MOST_STRAIGHT
     }
 
     /// Accounts for a step of the length that accuracy allowed, and returns whether the run is stuck.

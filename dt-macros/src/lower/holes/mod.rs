@@ -8,6 +8,7 @@ mod nested;
 mod product;
 mod roots;
 mod sample;
+mod signed;
 
 use std::collections::HashSet;
 
@@ -33,9 +34,14 @@ pub fn mend(model: &mut Model) {
     let mut mended = Mended::default();
     // The products that have a divisor among their factors.
     let mut quotients = HashSet::new();
+    let mut has_sizes = false;
     for old in graph.reachable(roots) {
         let mut id = rewritten.rebuild(graph, old);
+        if matches!(graph.op(id), Op::Mul | Op::Div) && has_sizes {
+            id = signed::mend(graph, id).unwrap_or(id);
+        }
         let x = graph.operands(old);
+        has_sizes |= graph.as_absolute(old).is_some();
         let inner = x.iter().filter(|x| quotients.contains(*x)).count();
         let is_product = *graph.op(old) == Op::Mul || graph.as_negation(old).is_some();
         if *graph.op(old) == Op::Div || (is_product && inner > 0) {

@@ -6,6 +6,7 @@
 //! the states soon become. Taylor's steps then grow geometrically.
 
 mod collocation;
+pub mod tangent;
 
 use super::defect::{self, INTERIOR, NOISE_ALLOWANCE};
 use crate::backend::{Gather, Real};
@@ -16,7 +17,7 @@ use crate::events::{Events, Quality};
 use crate::monitor::Refusal;
 use crate::number::{Function, binade, larger, or_zero, sign, smaller};
 use crate::system::memory::cut;
-use crate::system::{Layout, Role};
+use crate::system::{Layout, Role, Watch};
 use collocation::{Collocation, interpolate};
 
 /// A smooth step has a node for this many bits of precision, up to so many.
@@ -40,6 +41,8 @@ const NEAR_ENDS: [f64; 2] = [0.05, 0.97];
 const MOST_CANCELLATION: i64 = 64;
 /// A fitted term below this many roundings of its polynomial is zero.
 const FIT_ROUNDINGS: i64 = 1 << 20;
+/// So is one of a signal that is below this many of the errors that its states may have.
+const FIT_ERRORS: i64 = 1 << 10;
 
 /// Which steps may be tried.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -157,13 +160,19 @@ fn forget_rounding<T: Real>(cx: &mut Context<'_, T>) {
     }
 }
 
-fn watches(layout: &Layout) -> usize {
-    layout.edges.sites.len() + layout.saturations.sites.len() + layout.peaks.sites.len()
+/// Each watch, with the cell of its value.
+fn watched(layout: &Layout) -> impl Iterator<Item = (&'static Watch, usize)> + Clone {
+    [&layout.edges, &layout.saturations, &layout.peaks]
+        .into_iter()
+        .flat_map(|watches| {
+            let cells = (0..).map(|at| Gather::column(watches.origins, at));
+            watches.sites.iter().zip(cells)
+        })
 }
 
 /// The signals and the watched values at each node, and a reference for each state.
 fn samples_size(layout: &Layout, nodes: usize) -> usize {
-    nodes * (layout.signals.len() + watches(layout)) + layout.width
+    nodes * (layout.signals.len() + watched(layout).count()) + layout.width
 }
 
 /// The signed length of the longest step between the bounds that passes, whose polynomial it leaves.
@@ -230,12 +239,9 @@ fn search<T: Real>(
 /// the polynomials. Returns whether the signals are finite.
 fn sample<T: Real>(cx: &mut Context<'_, T>, nodes: &[T], samples: &mut [T]) -> bool {
     let layout = cx.layout;
-    let watched = [&layout.edges, &layout.saturations, &layout.peaks]
-        .into_iter()
-        .flat_map(|watches| (0..watches.sites.len()).map(|at| Gather::column(watches.origins, at)));
     let cells = (layout.cells.signals..)
         .take(layout.signals.len())
-        .chain(watched);
+        .chain(watched(layout).map(|(_, cell)| cell));
     cx.equations.noise.rhs.fill(T::from_int(0));
     for (index, node) in nodes.iter().enumerate() {
         cx.load_point(node);
@@ -290,11 +296,14 @@ fn fit_signals<T: Real>(
                 regions.coefficients[k * layout.columns + column].clone_from(term);
             }
         }
-        let rounding = cx
+        let moved = cx
             .bounds(&T::from_int(1))
-            .variation(layout.signal_columns, at)
-            * T::epsilon()
-            * T::from_int(FIT_ROUNDINGS);
+            .variation(layout.signal_columns, at);
+        let error = cx.equations.noise.signals[at].over(&T::epsilon())
+            * cx.tolerance.relative.clone()
+            * T::from_int(FIT_ERRORS);
+        let rounding = moved.clone() * T::epsilon() * T::from_int(FIT_ROUNDINGS)
+            + smaller(error, moved / T::from_int(MOST_CANCELLATION));
         let flat = cx
             .polynomial()
             .inner_series(column)
