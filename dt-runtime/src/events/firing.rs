@@ -4,9 +4,9 @@ use super::agenda::{self, Agenda};
 use super::crossings::{Crossings, window};
 use super::pieces::{self, AtKnot};
 use super::saltation::{self, Way};
-use super::settling::{self, Quality};
+use super::settling::Quality;
 use super::surfaces::Surfaces;
-use super::{Pending, schedules};
+use super::{Pending, arrival, schedules};
 use crate::backend::Real;
 use crate::context::edges::{self, ROUNDINGS};
 use crate::context::{Accepted, Context, Goal};
@@ -99,7 +99,7 @@ impl<'a, T: Real> Events<'a, T> {
         let mut due = step
             .reach
             .plus(&window(cx, &step.reach, &step.searched, lands));
-        settling::arrive_with_root(cx, &mut self.surfaces, &mut self.crossings, &step.reach);
+        arrival::arrive_with_root(cx, &mut self.surfaces, &mut self.crossings, &step.reach);
         let mut roots = signals.iter().zip(&*self.crossings.fires);
         if lands || roots.any(|(signal, fires)| signal.interrupts() && *fires <= due) {
             self.crossings.hasten(cx, &step.reach, &due);

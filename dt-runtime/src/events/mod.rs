@@ -4,6 +4,7 @@
 //! is on, which changes only here.
 
 mod agenda;
+mod arrival;
 mod crossings;
 #[cfg(feature = "std")]
 mod echoes;

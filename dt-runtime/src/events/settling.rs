@@ -1,11 +1,10 @@
 //! Signals that settle on their surfaces, and change sign only by rounding or by the steps' errors.
 
-use super::crossings::Crossings;
 use super::surfaces::{Surfaces, may_settle};
 use crate::backend::Real;
 use crate::context::edges::{self, ROUNDINGS};
 use crate::context::{Context, singular_ratio};
-use crate::number::{larger, sign, smaller};
+use crate::number::{larger, smaller};
 
 /// Errors may carry a signal this many tolerances past zero, and at a speed of the next many errors
 /// in a step.
@@ -15,10 +14,6 @@ const WOBBLE: i64 = 256;
 const REBOUND: f64 = 0.25;
 /// The points at which the overshoot is measured.
 const POINTS: i64 = 8;
-/// A root arrives in steps at most this many times as long as those near a singularity.
-const SHORT: i64 = 1 << 10;
-/// A signal has no speed if it needs this many roundings of the longest step to cross its noise.
-const FAINT: i64 = 1 << 20;
 
 /// What is known of the polynomial that is searched.
 #[derive(Clone, Copy)]
@@ -114,54 +109,6 @@ pub(super) fn has_only_settled<T: Real>(
         surfaces.approach[at] = band.negated();
     }
     is_error
-}
-
-/// A root arrives at its zero with no speed, and rounding then swings an event's signal about zero.
-/// So it crosses as it enters its noise, and crosses back only from twice as far.
-pub(super) fn arrive_with_root<T: Real>(
-    cx: &mut Context<'_, T>,
-    surfaces: &mut Surfaces<'_, T>,
-    crossings: &mut Crossings<'_, T>,
-    reach: &T,
-) {
-    let (layout, length) = (cx.layout, cx.position.step.length(reach));
-    let is_short = (cx.position).is_near_singularity(&(length.clone() / T::from_int(SHORT)));
-    let mut is_measured = false;
-    for at in layout.switches()..layout.signals.len() {
-        let (side, start) = (cx.equations.side(at), cx.equations.signal_start(at).clone());
-        let change = cx.bounds(reach).change(layout.signal_columns, at);
-        let is_blurred = start.magnitude() <= surfaces.approach[at].negated();
-        if !is_blurred && crossings.fires[at] <= *reach {
-            surfaces.approach[at] = larger(surfaces.approach[at].clone(), T::from_int(0));
-        }
-        if !is_short
-            || is_blurred
-            || sign(&start) != side
-            || sign(&change) != -side
-            || edges::roots(layout).next().is_none()
-        {
-            continue;
-        }
-        if !core::mem::replace(&mut is_measured, true) {
-            cx.load_point(reach);
-            cx.equations.evaluate_noisy(&T::from_int(0));
-        }
-        let band =
-            cx.equations.noisy(layout.cells.signals + at)[1].clone() * T::from_int(ROUNDINGS);
-        let is_faint = band.over(&change.magnitude()) * length.clone()
-            > cx.position.longest_step.clone() * T::epsilon() * T::from_int(FAINT);
-        if start.plus(&change).magnitude() < band
-            && is_faint
-            && edges::is_beside_root(cx, &T::from_int(0))
-        {
-            let fires = layout.signals[at].fires_from(side, cx.position.heading());
-            (crossings.passes[at], crossings.fires[at]) = match fires {
-                true => (T::undefined(), reach.clone()),
-                false => (reach.clone(), T::undefined()),
-            };
-            surfaces.approach[at] = band.plus(&band).negated();
-        }
-    }
 }
 
 /// A signal's error in the step, as its last terms show it.
