@@ -83,3 +83,13 @@ fn a_lag_that_leaps_needs_a_memory_limit_to_keep_enough() {
     run.advance_to(910.0).unwrap();
     assert_near(run.state()[0], 910.0_f64.sin(), 1e-8);
 }
+
+#[test]
+fn a_loose_tolerance_lets_a_system_come_to_rest() {
+    let logistic = dt_ode!("u' = u*(1 - u(t - 0.3)); u(0) = 0.5");
+    for tolerance in [1e-3, 1e-9] {
+        let mut run = logistic.integrator().tol(tolerance).max_steps(1000);
+        run.advance_to(1e5).unwrap();
+        assert!((run.state()[0] - 1.0_f64).abs() < tolerance);
+    }
+}

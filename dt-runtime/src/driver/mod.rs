@@ -1,6 +1,7 @@
 //! The one loop behind integrators, solutions, ensembles and shooting: step, locate events, watch
 //! progress, record.
 
+mod idling;
 mod lookahead;
 mod observer;
 mod run;

@@ -1,5 +1,6 @@
 //! All that a run of any system remembers between calls, and how its buffer is shared out.
 
+use super::idling::Tolerances;
 use super::steps::Driver;
 use crate::backend::{InstructionSet, Real};
 use crate::constraints::{self, ConstraintCode};
@@ -20,6 +21,8 @@ pub struct Run<T: 'static> {
     pub layout: &'static Layout,
     pub code: Code<T>,
     pub tolerance: Tolerance<T>,
+    /// The same without `tol`.
+    strict: Tolerance<T>,
     pub position: Position<T>,
     pub sources: Sources<T>,
     pub pending: Pending,
@@ -63,6 +66,13 @@ impl<T: Real> Run<T> {
             layout: S::LAYOUT,
             code,
             tolerance: Tolerance::new(settings, S::LAYOUT),
+            strict: Tolerance::new(
+                &Settings {
+                    tol: None,
+                    ..*settings
+                },
+                S::LAYOUT,
+            ),
             history: History::new(&start),
             position: Position::new(start),
             sources: Sources::of::<S>(),
@@ -89,6 +99,13 @@ impl<T: Real> Run<T> {
             unchecked: self.tolerance.unchecked,
             ..Tolerance::new(settings, self.layout)
         };
+        self.strict = Tolerance::new(
+            &Settings {
+                tol: None,
+                ..*settings
+            },
+            self.layout,
+        );
         self.lookahead = Lookahead::new();
         self.choose_order(self.has_vectors());
     }
@@ -141,15 +158,20 @@ impl<T: Real> Run<T> {
             Methods::<T>::highest_degree(),
             (&self.code, &mut self.sources),
         );
+        let tolerances = Tolerances {
+            asked: &self.tolerance,
+            strict: &self.strict,
+        };
         Driver {
             cx: Context {
                 layout,
                 equations,
-                tolerance: &self.tolerance,
+                tolerance: tolerances.of(&self.methods),
                 position: &mut self.position,
             },
             events,
             monitor,
+            tolerances,
             methods: &mut self.methods,
             lookahead: &mut self.lookahead,
             constraints: self.constraints,

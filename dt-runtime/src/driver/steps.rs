@@ -2,6 +2,7 @@
 
 use core::any::Any;
 
+use super::idling::Tolerances;
 use super::observer::{Observer, Taken};
 use crate::backend::Real;
 use crate::constraints::{self, ConstraintCode};
@@ -42,6 +43,7 @@ pub struct Driver<'a, T> {
     pub cx: Context<'a, T>,
     pub events: Events<'a, T>,
     pub monitor: Monitor<'a, T>,
+    pub tolerances: Tolerances<'a, T>,
     pub methods: &'a mut Methods<T>,
     pub lookahead: &'a mut Lookahead<T>,
     pub method_memory: &'a mut [T],
@@ -188,7 +190,7 @@ impl<T: Real> Driver<'_, T> {
     /// How many steps an ensemble's lane may take, which knows of no stop before the target.
     #[cfg(feature = "std")]
     pub fn prepare_ordinary_steps(&mut self, goal: &Goal<T>) -> u64 {
-        if self.cx.layout.has_agenda() {
+        if self.cx.layout.has_agenda() || self.methods.taylor.is_strict {
             0
         } else {
             self.allowed_ordinary_steps(goal)
@@ -297,6 +299,9 @@ impl<T: Real> Driver<'_, T> {
             ),
         };
         let firing = step.map(|step| self.take(&step, goal)).transpose()?;
+        let is_interrupted = firing.as_ref().is_some_and(|it| it.interruption.is_some());
+        self.tolerances
+            .choose(&mut self.cx, self.methods, goal, is_interrupted);
         let is_due = self.is_driven && self.events.mark_timed(&self.cx);
         if is_due || firing.is_some() || self.cx.layout.is_constrained() {
             *self.failure = self.arrive(firing.as_ref()).err();

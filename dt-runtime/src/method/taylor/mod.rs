@@ -21,7 +21,7 @@ use crate::events::Events;
 use crate::monitor::{Monitor, Symptoms};
 use crate::system::equations::{Code, Expansion, evaluate_noisy};
 use crate::system::memory::INLINE_ORDER;
-use crate::system::persist::Visitor;
+use crate::system::persist::{Visitor, visit};
 use crate::system::{Layout, Program, System};
 use fast::{Arguments, Clock, FastPath, Steps, Task};
 pub use length::MOST_GROWTH;
@@ -41,6 +41,9 @@ pub struct Taylor<T> {
     pub ticks: Ticks<T>,
     /// How far below `order` the next step is, because the last ones were cut short.
     lowered: usize,
+    /// Whether it has the default tolerance in place of a loose one, and since when it has idled.
+    pub is_strict: bool,
+    pub last_busy_step: u64,
     pub instruction_set: InstructionSet,
     /// The order of a step that nothing cuts short.
     pub order: usize,
@@ -113,6 +116,8 @@ impl<T: Real> Taylor<T> {
                 },
                 ticks: Ticks::new(instruction_set),
                 lowered: 0,
+                is_strict: false,
+                last_busy_step: 0,
                 instruction_set,
                 order: LEAST_ORDER,
                 step_cost: 0.0,
@@ -141,18 +146,27 @@ impl<T: Real> Taylor<T> {
             &layout.plain_cost
         };
         self.order = length::best_order(cost, tolerance.log_relative, Self::highest_order());
-        (self.step_cost, self.lowered) = (cost.at(self.order), 0);
+        (self.step_cost, self.lowered, self.is_strict) = (cost.at(self.order), 0, false);
     }
 
     #[inline]
     pub fn restart(&mut self) {
         (self.ticks, self.lowered) = (Ticks::new(self.instruction_set), 0);
+        (self.is_strict, self.last_busy_step) = (false, 0);
     }
 
     pub fn visit(&mut self, visitor: &mut dyn Visitor<T>) {
         self.ticks.visit(visitor);
+        visit!(visitor, self; flag is_strict; count last_busy_step);
         visitor.index("lowered", &mut self.lowered, self.order - LEAST_ORDER);
         self.lowered -= self.lowered % ORDER_STEP;
+    }
+
+    fn next_order(&self) -> usize {
+        match self.is_strict {
+            true => Self::highest_order(),
+            false => self.order - self.lowered,
+        }
     }
 
     pub fn may_tick(&mut self, span: &T, cx: &Context<'_, T>) -> bool {
@@ -206,7 +220,7 @@ impl<T: Real> Method<T> for Taylor<T> {
             Clock::leaving(cx.position, request.target, request.pause),
             0,
         );
-        let order = self.order - self.lowered;
+        let order = self.next_order();
         cx.load_state();
         let steps = Steps {
             clock: &mut clock,
@@ -247,7 +261,7 @@ impl<T: Real> Method<T> for Taylor<T> {
         monitor: &mut Monitor<'_, T>,
         goal: &Goal<T>,
     ) -> Result<Accepted<T>, Error> {
-        let rule = Rule::new(self.order - self.lowered, cx.tolerance.log_relative);
+        let rule = Rule::new(self.next_order(), cx.tolerance.log_relative);
         let step = retry::find_step(cx, events, monitor, goal, rule, &|cx| self.symptoms(cx))?;
         let is_cut_short = step.lands || step.reach < step.searched;
         self.follow(

@@ -48,7 +48,7 @@ pub fn check<T: Real>(
             continue;
         }
         if !fails(cx.bounds(reach).edge_margin(&layout.edges, at)) {
-            if !edges::is_root(edge.watch) && has_large_tail(cx, at, &edge, reach) {
+            if has_large_tail(cx, at, &edge, reach) {
                 return Err(Refusal::Inaccurate);
             }
             continue;
@@ -68,7 +68,16 @@ fn has_large_tail<T: Real>(cx: &Context<'_, T>, at: usize, edge: &Edge<T>, reach
     let (columns, last) = (cx.layout.edges.columns, cx.position.step.degree - 1);
     let end = edge.value.over(&edge.factor) + cx.bounds(reach).change(columns, at);
     let tail = cx.polynomial().term(last, Gather::column(columns, at));
-    tail.rough_log2() + last as f64 * libm::log2(reach.to_f64()) > end.rough_log2() + EDGE_TAIL
+    // A root's argument may be followed down to its rounding, and no further.
+    let noise = &cx
+        .equations
+        .noisy(Gather::column(cx.layout.edges.origins, at))[1];
+    let least = match edges::is_root(edge.watch) {
+        true => noise.over(&edge.factor).rough_log2(),
+        false => f64::NEG_INFINITY,
+    };
+    tail.rough_log2() + last as f64 * libm::log2(reach.to_f64())
+        > least.max(end.rough_log2() + EDGE_TAIL)
 }
 
 /// A reach just past a divisor's zero that halving `refused` would fall short of. Rounding
