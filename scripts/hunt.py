@@ -1,7 +1,8 @@
 """Draws models of kinds that have broken solvers, and compares dt-ode with SciPy on them.
 
-Run `python scripts/hunt.py [seed] [draws] [family]` from the repository's root. It prints each
-draw that fails or differs, and ends with an error if there is one.
+Run `python scripts/hunt.py [seed] [draws] [family]` from the repository's root. Each draw is run
+in one call, in many short ones, and at a loose tolerance. It prints each run that fails or differs,
+and ends with an error if there is one.
 """
 
 import math
@@ -17,8 +18,9 @@ from scipy.optimize import brentq
 from scipy.special import exprel, hyp0f1, lambertw
 
 ROOT = Path(__file__).resolve().parent.parent
-AGREEMENT = 1e-9
 END = 6.0
+# The tolerance, the number of calls, and the agreement expected.
+WAYS = [(1e-16, 1, 1e-9), (1e-16, 157, 1e-9), (1e-7, 1, 1e-4)]
 
 Slopes = Callable[[float, Sequence[float]], Sequence[float]]
 
@@ -69,7 +71,7 @@ def stick_slip(a: float, b: float, _: float) -> float:
         stop = brentq(speed, peak, peak + half, xtol=1e-15)
         place += area(speed, start, min(stop, END))
         is_held = force * abs(math.sin(b * stop)) < 1
-        start = math.floor(stop / half) * half + math.asin(1 / force) / b if is_held else stop
+        start = round(stop / half) * half + math.asin(1 / force) / b if is_held else stop
     return place
 
 
@@ -188,6 +190,30 @@ FAMILIES = {
         "n' = 0; v' = 30*a*(b - v)*(c + v); n(0) = 1; v(0) = 0; event e: v = b => n = n + 1, v = 0",
         lambda _a, _b, _c: 1.0,
     ),
+    "threshold_beside_a_dry_tank": Family(
+        "n' = 0; v' = 30*a*(b - v); h' = -sqrt(max(h, 0)); n(0) = 1; v(0) = 0; h(0) = c/100;"
+        "event e: v = b => n = n + 1, v = 0",
+        lambda _a, _b, _c: 1.0,
+    ),
+    "weir_runs_dry": Family(
+        "n' = 0; h' = -b*sqrt(max(h - a, 0)); n(0) = 0; h(0) = a + c/5;event e: h = a => n = n + 1",
+        lambda _a, _b, _c: 1.0,
+    ),
+    "levels_cross": Family(
+        "let q = b/8*sign(h - g)*sqrt(abs(h - g)); h' = c*cos(t) - q; g' = q;"
+        "h(0) = 3 + a + 0.25; g(0) = 3 + a",
+        lambda a, b, c: 3 + a + (0.25 + c * math.sin(END) + _gap(b / 8, c)) / 2,
+    ),
+    "power_law_damper": Family(
+        "x'' = -a*x - b/20*x'*abs(x')^(c/4 - 0.8); x(0) = 4; x'(0) = 0",
+        lambda a, b, c: solved(
+            lambda _, y: [
+                y[1],
+                -a * y[0] - math.copysign(b / 20 * abs(y[1]) ** (c / 4 + 0.2), y[1]),
+            ],
+            [4, 0],
+        ),
+    ),
     "exponential_neuron": Family(
         "n' = 0; v' = a + 1 - v + exp(v); n(0) = 0; v(0) = -b;event e: v = 60 => n = n + 1, v = -b",
         spikes,
@@ -205,16 +231,26 @@ def _uptake(rate: float, half: float, start: float) -> float:
     return (half * (start - left) + (start**2 - left**2) / 2) / rate
 
 
+def _gap(valve: float, inflow: float) -> float:
+    def slope(t: float, y: Sequence[float]) -> list[float]:
+        return [inflow * math.cos(t) - math.copysign(2 * valve * abs(y[0]) ** 0.5, y[0])]
+
+    return float(solve_ivp(slope, (0, END), [0.25], "DOP853", rtol=1e-12, atol=1e-12).y[0][-1])
+
+
 def program(draws: dict[str, list[tuple[float, ...]]]) -> str:
     lines = ["#![allow(warnings)]", "use dt_ode::prelude::*;", "fn main() {"]
     for name, values in draws.items():
         lines.append(f"""for (a, b, c) in {values} {{
             let mut ode = dt_ode!("param a = 1, b = 1, c = 1; {FAMILIES[name].equations}");
             (ode.a, ode.b, ode.c) = (a, b, c);
-            let mut run = ode.integrator().max_steps(100_000);
-            match run.advance_to({END}) {{
-                Ok(_) => println!("{{:e}}", run.state()[0]),
-                Err(error) => println!("nan {{error}}"),
+            for (tol, calls, _) in {WAYS} {{
+                let mut run = ode.integrator().tol(tol).max_steps(100_000);
+                let time = |call| {END} * (call as f64 / calls as f64);
+                match (1..=calls).try_for_each(|call| run.advance_to(time(call)).map(drop)) {{
+                    Ok(()) => println!("{{:e}}", run.state()[0]),
+                    Err(error) => println!("nan {{error}}"),
+                }}
             }}
         }}""")
     return "\n".join([*lines, "}"])
@@ -239,13 +275,16 @@ def main(seed: str = "0", count: str = "20", only: str = "") -> None:
     }
     draws = {name: values for name, values in draws.items() if only in name}
     cases = [(name, draw) for name, values in draws.items() for draw in values]
-    misses = 0
-    for (name, draw), answer in zip(cases, answers(program(draws)), strict=True):
+    misses, found = 0, iter(answers(program(draws)))
+    for name, draw in cases:
         expected = FAMILIES[name].reference(*draw)
-        if not math.isclose(float(answer.split()[0]), expected, rel_tol=AGREEMENT, abs_tol=1e-13):
-            misses += 1
-            print(name, draw, f"expected {expected}, found {answer}")
-    print(f"{misses} of {len(cases)} differ")
+        for tol, calls, agreement in WAYS:
+            answer = next(found)
+            value = float(answer.split()[0])
+            if not math.isclose(value, expected, rel_tol=agreement, abs_tol=agreement * 1e-4):
+                misses += 1
+                print(name, draw, f"at {tol} in {calls}: expected {expected}, found {answer}")
+    print(f"{misses} of {len(cases) * len(WAYS)} differ")
     sys.exit(misses > 0)
 
 

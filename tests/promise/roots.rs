@@ -100,6 +100,19 @@ fn a_resting_root_fires_no_threshold_that_is_only_approached() {
     }
 }
 
+/// The gap is (1 − t)³, so the root is infinitely stiff as it passes zero.
+#[test]
+fn loose_errors_hold_no_state_at_a_roots_zero() {
+    let mut follower = dt_ode!(
+        "param level = 1; x' = cbrt(level + (1 - t)^3 - (1 - t)^2/2 - x); x(0) = level - 0.5"
+    );
+    for level in levels().take(3) {
+        follower.level = level;
+        let run = follower.integrator().tol(1e-6).max_steps(20_000);
+        run_from(run, 3.0).gives_within(0, level - 2.0, 1e-4);
+    }
+}
+
 cases! {
     power_law_through_zero: "param n = 0.5; x' = 1; u' = x*abs(x)^(n - 1); x(0) = -1; u(0) = 0",
         5.0 => gives(1, 14.0 / 3.0);

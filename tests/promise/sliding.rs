@@ -23,6 +23,8 @@ cases! {
         i' = if u < 1.2 && u > 0 { 1 - x } else { 0 }; x(0) = 0; i(0) = 0", 3.0 => gives(0, 1.0014183851448724);
     integrator_held_by_what_the_limit_cuts_off: "let z = 1.813*(1 - x) + 2.443*i; let u = clamp(z, -1.2, 1.2); x' = u - x
         i' = if u - z == 0 { 1 - x } else { 0 }; x(0) = 0; i(0) = 0", 3.0 => gives(0, 1.0014183851448724);
+    integrator_held_by_the_size_of_the_demand: "let z = 1.813*(1 - x) + 2.443*i; x' = clamp(z, -1.2, 1.2) - x
+        i' = if abs(z) < 1.2 { 1 - x } else { 0 }; x(0) = 0; i(0) = 0", 3.0 => gives(0, 1.0014183851448724);
     curved_surface: "let push = -sign(x^2 + y^2 - 1); x' = -y + x*push; y' = x + y*push; x(0) = 2; y(0) = 0",
         100.0 => gives(0, 100.0_f64.cos());
 }
