@@ -123,7 +123,7 @@ impl<S: Ode<Number: Real>> Integrator<S> {
             // A sensitive problem may only need more accurate runs.
             let mut precise = self.clone();
             precise.settings.tol = None;
-            precise.run.configure(&precise.settings);
+            precise.configure();
             precise.shoot_in_place(conditions, seed)
         })
     }

@@ -16,6 +16,11 @@ pub struct Sources<T> {
     pub delays: Option<Box<Delays<T>>>,
 }
 
+#[cfg(feature = "std")]
+fn delays_of<S: System<T>, T: Real>() -> Box<Delays<T>> {
+    Box::new(Delays::new(S::LAYOUT, DelayCode::ALL, S::compute))
+}
+
 impl<T: Real> Sources<T> {
     #[inline]
     pub fn of<S: System<T>>() -> Self {
@@ -31,12 +36,12 @@ impl<T: Real> Sources<T> {
             #[cfg(feature = "std")]
             delays: const {
                 if S::LAYOUT.inputs.delays.is_some() {
-                    Some(DelayCode::ALL)
+                    Some(delays_of::<S, T> as fn() -> _)
                 } else {
                     None
                 }
             }
-            .map(|code| Box::new(Delays::new(S::LAYOUT, code, S::compute))),
+            .map(|make| make()),
         }
     }
 

@@ -69,13 +69,27 @@ pub struct Tolerance<T> {
 }
 
 impl<T: Real> Tolerance<T> {
+    /// One that allows no step.
+    #[inline]
+    pub fn blank() -> Self {
+        let zero = || T::from_int(0);
+        Tolerance {
+            relative: zero(),
+            log_relative: 0.0,
+            absolute: zero(),
+            floor: zero(),
+            underflow: zero(),
+            max_step: zero(),
+            unchecked: false,
+            is_usable: false,
+        }
+    }
+
     /// Invalid settings are replaced here, and reported before any step.
     pub fn new(settings: &Settings, layout: &Layout) -> Self {
         let is_usable = settings.check().is_ok() && settings.max_steps != Some(0);
         let settings = settings.check().map_or(Settings::default(), |()| *settings);
-        let watches = [&layout.edges, &layout.saturations, &layout.peaks];
-        let is_watched = watches.iter().any(|watches| !watches.sites.is_empty());
-        let loosest = if is_watched {
+        let loosest = if layout.is_watched() {
             LOOSEST_WITH_WATCHES
         } else {
             LOOSEST

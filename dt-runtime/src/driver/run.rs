@@ -59,20 +59,15 @@ pub const fn inline_size(layout: &Layout) -> usize {
 }
 
 impl<T: Real> Run<T> {
+    /// It has yet to be [configured](Self::configure).
     #[inline]
-    pub fn new<S: System<T>>((taylor, code): (Taylor<T>, Code<T>), settings: &Settings) -> Self {
+    pub fn new<S: System<T>>((taylor, code): (Taylor<T>, Code<T>)) -> Self {
         let start = T::from_int(0);
-        let mut run = Run {
+        Run {
             layout: S::LAYOUT,
             code,
-            tolerance: Tolerance::new(settings, S::LAYOUT),
-            strict: Tolerance::new(
-                &Settings {
-                    tol: None,
-                    ..*settings
-                },
-                S::LAYOUT,
-            ),
+            tolerance: Tolerance::blank(),
+            strict: Tolerance::blank(),
             history: History::new(&start),
             position: Position::new(start),
             sources: Sources::of::<S>(),
@@ -84,9 +79,7 @@ impl<T: Real> Run<T> {
             failure: None,
             constraints: const { ConstraintCode::of::<S>() },
             is_driven: const { S::LAYOUT.is_driven() },
-        };
-        run.choose_order(run.has_vectors());
-        run
+        }
     }
 
     /// Whether steps run in vectors.
@@ -99,13 +92,16 @@ impl<T: Real> Run<T> {
             unchecked: self.tolerance.unchecked,
             ..Tolerance::new(settings, self.layout)
         };
-        self.strict = Tolerance::new(
-            &Settings {
-                tol: None,
-                ..*settings
-            },
-            self.layout,
-        );
+        self.strict = match settings.tol {
+            Some(_) => Tolerance::new(
+                &Settings {
+                    tol: None,
+                    ..*settings
+                },
+                self.layout,
+            ),
+            None => self.tolerance.clone(),
+        };
         self.lookahead = Lookahead::new();
         self.choose_order(self.has_vectors());
     }

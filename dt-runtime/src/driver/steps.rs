@@ -1,7 +1,5 @@
 //! One call from the user: steps until the target, or an earlier reason to return.
 
-use core::any::Any;
-
 use super::idling::Tolerances;
 use super::observer::{Observer, Taken};
 use crate::backend::Real;
@@ -62,49 +60,10 @@ pub enum Steps {
     Halted(Halt),
 }
 
-type Advanced = Result<Option<Outcome>, Error>;
-
-/// The ways into the driver.
-#[allow(
-    clippy::type_complexity,
-    reason = "they are the signatures of the methods"
-)]
-pub struct Entries<T> {
-    pub drive:
-        fn(&mut Driver<'_, T>, &Goal<T>, Until, &mut dyn Observer<T>) -> Result<Outcome, Error>,
-    #[cfg_attr(not(feature = "std"), allow(dead_code))]
-    pub advance: fn(&mut Driver<'_, T>, Steps, &Goal<T>, Until, &mut dyn Observer<T>) -> Advanced,
-    pub look_ahead: fn(&mut Driver<'_, T>, &T),
-    pub begin: fn(&mut Driver<'_, T>, &T) -> Result<(), Error>,
-    pub replan: fn(&mut Driver<'_, T>) -> bool,
-    pub complete_derivatives: fn(&mut Driver<'_, T>) -> Result<(), Error>,
-}
-
-impl<T: Real> Entries<T> {
-    const ALL: Self = Entries {
-        drive: |driver, goal, until, observer| driver.drive(goal, until, observer),
-        advance: |driver, steps, goal, until, observer| {
-            driver.advance(steps, goal, until, observer)
-        },
-        look_ahead: |driver, target| driver.look_ahead(target),
-        begin: |driver, target| driver.begin(target),
-        replan: |driver| driver.replan(),
-        complete_derivatives: |driver| driver.complete_derivatives(),
-    };
-}
-
-/// For `f64` the driver and all below it are compiled with this crate, once for all users' systems.
-static ENTRIES_F64: Entries<f64> = Entries::ALL;
-
-#[inline]
-pub fn entries<T: Real>() -> &'static Entries<T> {
-    // The compiler would walk all the code that a dead branch names, but not within a constant.
-    let own = const { if T::IS_F64 { None } else { Some(&Entries::ALL) } };
-    own.unwrap_or_else(|| <dyn Any>::downcast_ref(&ENTRIES_F64).expect("the type is f64"))
-}
+pub(super) type Advanced = Result<Option<Outcome>, Error>;
 
 impl<T: Real> Driver<'_, T> {
-    fn drive(
+    pub(super) fn drive(
         &mut self,
         goal: &Goal<T>,
         until: Until,
@@ -232,7 +191,7 @@ impl<T: Real> Driver<'_, T> {
 
     /// Takes ordinary steps and the one at which they halt, shows that to the observer, and says
     /// whether an event there ends the call.
-    fn advance(
+    pub(super) fn advance(
         &mut self,
         steps: Steps,
         goal: &Goal<T>,
@@ -454,7 +413,7 @@ impl<T: Real> Driver<'_, T> {
 
     /// Brings the derivatives from an event's moving time to the fixed one that users ask about,
     /// and solves for the algebraic unknowns.
-    fn complete_derivatives(&mut self) -> Result<(), Error> {
+    pub(super) fn complete_derivatives(&mut self) -> Result<(), Error> {
         let pending = &*self.events.pending;
         if !(pending.saltation || (pending.sides && self.cx.layout.is_constrained())) {
             return Ok(());

@@ -10,7 +10,7 @@ use crate::driver::Run;
 use crate::integrator::Integrator;
 use crate::method::Halt;
 use crate::method::taylor::Taylor;
-use crate::method::taylor::fast::{Arguments, Clock, FastPath, Steps, Task};
+use crate::method::taylor::fast::{Arguments, Clock, FastPath, Steps, Task, noise};
 use crate::number::sign;
 use crate::system::equations::Code;
 use crate::system::memory::{Buffer, Workspace, scratch_size};
@@ -156,6 +156,7 @@ impl<T: Real> Lanes<T> {
             tolerance: &self.tolerance,
             most,
             noise: self.noise.as_mut_slice(),
+            explains: noise::explains,
             tried: &mut tried,
             tape: None,
         };

@@ -10,7 +10,7 @@ use core::fmt;
 use crate::Ode;
 use crate::backend::{InstructionSet, Real};
 use crate::context::Settings;
-use crate::driver::{Driver, Run, buffer_size};
+use crate::driver::{Driver, Run, buffer_size, entries};
 use crate::error::Error;
 use crate::method::auto::Methods;
 use crate::method::taylor::Taylor;
@@ -58,15 +58,20 @@ impl<S: Ode<Number: Real>> Integrator<S> {
         let size = Self::RUN + buffer_size(S::LAYOUT, Methods::<S::Number>::highest_degree());
         let mut run = Integrator {
             system,
-            run: Run::new::<S>(code, &settings),
+            run: Run::new::<S>(code),
             settings,
             buffer: Buffer::zeroed(size),
             is_edited: false,
             is_state_edited: false,
             unstarted: None,
         };
+        run.configure();
         run.restart();
         run
+    }
+
+    pub(crate) fn configure(&mut self) {
+        (entries().configure)(&mut self.run, &self.settings);
     }
 
     /// Sets the error allowed in each step, relative to each state's own size.
@@ -75,7 +80,7 @@ impl<S: Ode<Number: Real>> Integrator<S> {
     #[must_use]
     pub fn tol(mut self, tol: f64) -> Self {
         self.settings.tol = Some(tol);
-        self.run.configure(&self.settings);
+        self.configure();
         self
     }
 
@@ -83,7 +88,7 @@ impl<S: Ode<Number: Real>> Integrator<S> {
     #[must_use]
     pub fn abs_tol(mut self, abs_tol: f64) -> Self {
         self.settings.abs_tol = Some(abs_tol);
-        self.run.configure(&self.settings);
+        self.configure();
         self
     }
 
@@ -91,7 +96,7 @@ impl<S: Ode<Number: Real>> Integrator<S> {
     #[must_use]
     pub fn max_step(mut self, max_step: f64) -> Self {
         self.settings.max_step = Some(max_step);
-        self.run.configure(&self.settings);
+        self.configure();
         self
     }
 
@@ -102,7 +107,7 @@ impl<S: Ode<Number: Real>> Integrator<S> {
     #[must_use]
     pub fn max_steps(mut self, max_steps: u64) -> Self {
         self.settings.max_steps = Some(max_steps);
-        self.run.configure(&self.settings);
+        self.configure();
         self
     }
 
@@ -129,7 +134,7 @@ impl<S: Ode<Number: Real>> Integrator<S> {
     pub fn instruction_set(mut self, most: InstructionSet) -> Self {
         let (taylor, code) = Taylor::limited_to::<S>(most);
         (self.run.methods, self.run.code) = (Methods::new::<S>(taylor), code);
-        self.run.configure(&self.settings);
+        self.configure();
         self
     }
 
@@ -301,8 +306,7 @@ impl<S: Ode<Number: Real>> Integrator<S> {
     }
 
     pub(crate) fn driver(&mut self) -> Driver<'_, S::Number> {
-        self.run
-            .driver(&mut self.buffer.as_mut_slice()[Self::RUN..])
+        (entries().driver)(&mut self.run, &mut self.buffer.as_mut_slice()[Self::RUN..])
     }
 
     #[inline(always)]

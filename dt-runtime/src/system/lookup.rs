@@ -10,6 +10,11 @@ use crate::error::{Error, ErrorKind};
 use crate::number::{Scalar, sign};
 
 impl Layout {
+    /// Whether steps must watch for a pole or a pulse.
+    pub(crate) const fn is_watched(&self) -> bool {
+        self.edges.sites.len() + self.saturations.sites.len() + self.peaks.sites.len() > 0
+    }
+
     pub(crate) const fn states(&self) -> usize {
         self.state_names.len()
     }

@@ -61,6 +61,9 @@ pub trait Simd: Copy + 'static {
     type Four: Register<Token = Self>;
     type Eight: Register<Token = Self>;
 
+    /// Whether any CPU of this architecture has it.
+    const EXISTS: bool = true;
+
     /// There is none without `std`, where the CPU cannot be asked.
     fn detect() -> Option<Self>;
     /// Compiles `work`, which must be `#[inline(always)]`, for the instruction set.
@@ -77,6 +80,8 @@ pub type Narrow = ();
 impl Simd for () {
     type Four = split::Split<split::Split<f64>>;
     type Eight = split::Split<Self::Four>;
+
+    const EXISTS: bool = false;
 
     fn detect() -> Option<Self> {
         None

@@ -231,6 +231,7 @@ impl<T: Real> Method<T> for Taylor<T> {
                 request.most
             },
             noise: cx.equations.noise.pairs,
+            explains: fast::noise::explains,
             tried: &mut tried,
             tape: request.tape,
         };

@@ -221,32 +221,22 @@ pub fn attempt<S: System<T>, T: Real>(
     span: T,
 ) -> Found {
     // Vector code is slow without optimisation, and without `std` nothing is detected.
-    if const { cfg!(feature = "std") && !cfg!(debug_assertions) }
-        && ticks.is_fused
-        && let Some(simd) = Narrow::detect()
-    {
-        return simd.vectorize(
-            #[inline(always)]
-            move || attempt_with::<S, T, true, true>(workspace, ticks, tolerance, time, span),
-        );
+    if const { cfg!(feature = "std") && !cfg!(debug_assertions) && Narrow::EXISTS } {
+        // The few CPUs that lack FMA take ordinary steps, which spares every build a second copy.
+        match Narrow::detect().filter(|_| ticks.is_fused) {
+            Some(simd) => simd.vectorize(
+                #[inline(always)]
+                move || attempt_with::<S, T, true>(workspace, ticks, tolerance, time, span),
+            ),
+            None => Found::Eventful,
+        }
+    } else {
+        attempt_with::<S, T, false>(workspace, ticks, tolerance, time, span)
     }
-    attempt_portably::<S, T>(workspace, ticks, tolerance, time, span)
-}
-
-/// With `std`, few CPUs come here, so the code is not unrolled.
-#[inline(never)]
-fn attempt_portably<S: System<T>, T: Real>(
-    workspace: &mut [T],
-    ticks: &Ticks<T>,
-    tolerance: &Tolerance<T>,
-    time: T,
-    span: T,
-) -> Found {
-    attempt_with::<S, T, false, { !cfg!(feature = "std") }>(workspace, ticks, tolerance, time, span)
 }
 
 #[inline(always)]
-fn attempt_with<S: System<T>, T: Real, const FUSED: bool, const UNROLLS: bool>(
+fn attempt_with<S: System<T>, T: Real, const FUSED: bool>(
     workspace: &mut [T],
     ticks: &Ticks<T>,
     tolerance: &Tolerance<T>,
@@ -255,7 +245,7 @@ fn attempt_with<S: System<T>, T: Real, const FUSED: bool, const UNROLLS: bool>(
 ) -> Found {
     let (layout, backend, order) = (
         S::LAYOUT,
-        Plain::<T, FUSED, UNROLLS>::NEW,
+        Plain::<T, FUSED, true>::NEW,
         ticks.order.clamp(LEAST_ORDER, UNROLLED_ORDER),
     );
     // One check of the length serves all regions.

@@ -6,7 +6,7 @@
 //! check: the step is just not taken.
 
 mod clock;
-mod noise;
+pub mod noise;
 mod trial;
 
 use core::marker::PhantomData;
@@ -40,6 +40,7 @@ pub struct Steps<'a, 't, T, C> {
     pub most: u64,
     /// Room for a bound on its rounding beside each value of one run.
     pub noise: &'a mut [T],
+    pub explains: noise::Explains<T, C>,
     /// Counts the steps tried. All but perhaps the last were taken.
     pub tried: &'a mut u64,
     /// For a single run only.
@@ -103,7 +104,7 @@ impl<S: System<T>, T: Real, C: Cell<T>> Job<T, C> for FastPath<'_, '_, S, T, C> 
                         backend,
                         &work,
                         steps.tolerance,
-                        (defect, steps.noise),
+                        (defect, steps.noise, steps.explains),
                         &scale,
                     );
                 }
@@ -183,7 +184,9 @@ impl<S: System<T>, T: Real, C: Cell<T>> Job<T, C> for FastPath<'_, '_, S, T, C> 
                 [&time, &scale, &longest],
             );
             let reach = backend.cell(&next.reach);
-            if !tolerance.unchecked {
+            if const { S::LAYOUT.is_watched() || !S::LAYOUT.signals.is_empty() }
+                && !tolerance.unchecked
+            {
                 next.screen::<S>(backend, &mut work, &scale, rule.order);
             }
             across!(states, backend, sum(&mut work, &reach));

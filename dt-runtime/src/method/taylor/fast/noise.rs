@@ -20,11 +20,14 @@ pub struct Doubt<'a, T, C> {
     pub scale: T,
 }
 
+/// [`explains`], which the caller names so that it is not compiled with each system.
+pub type Explains<T, C> =
+    fn(Doubt<'_, T, C>, fn(Noisy<T>, &mut [[T; 2]]), &mut [T], &DefectRule<T>, &T) -> bool;
+
 /// Whether the equations' rounding accounts for every defect. Where an edge or a quotient is itself
 /// blurred by it, or a divisor is magnifying it, the noise may be swamping a real value, which is for
 /// a retry to judge.
 #[cold]
-#[inline(never)]
 pub fn explains<T: Real, C: Cell<T>>(
     doubt: Doubt<'_, T, C>,
     evaluate: fn(Noisy<T>, &mut [[T; 2]]),

@@ -1,7 +1,7 @@
 //! One ordinary step: its length, its checks, and taking it.
 
 use super::clock::Clock;
-use super::noise::{self, Doubt};
+use super::noise::{Doubt, Explains};
 use crate::backend::{Backend, Cell, Lanes, Steering, Stepping, Taper, Value};
 use crate::context::{DefectRule, Tolerance, singular_ratio};
 use crate::dense::bounds::{Bounds, EDGE_TAIL, SCREENED_ORDERS};
@@ -228,7 +228,11 @@ impl<B: Stepping> Trial<B> {
         backend: B,
         work: &Workspace<'_, B::Cell>,
         tolerance: &Tolerance<B::Scalar>,
-        (rule, pairs): (&DefectRule<B::Scalar>, &mut [B::Scalar]),
+        (rule, pairs, explains): (
+            &DefectRule<B::Scalar>,
+            &mut [B::Scalar],
+            Explains<B::Scalar, B::Cell>,
+        ),
         scale: &Value<B>,
     ) {
         let (one, reach, scale) = (
@@ -254,7 +258,7 @@ impl<B: Stepping> Trial<B> {
                     reach: reach.member(member).clone(),
                     scale: scale.member(member).clone(),
                 };
-                let is_noise = noise::explains(
+                let is_noise = explains(
                     doubt,
                     evaluate_noisy::<S, _>,
                     pairs,
