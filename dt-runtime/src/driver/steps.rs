@@ -152,7 +152,8 @@ impl<T: Real> Driver<'_, T> {
         if self.cx.layout.has_agenda() || self.methods.taylor.is_strict {
             0
         } else {
-            self.allowed_ordinary_steps(goal)
+            let to_choice = self.methods.next_choice().saturating_sub(self.cx.position.steps);
+            self.allowed_ordinary_steps(goal).min(to_choice)
         }
     }
 
@@ -175,10 +176,7 @@ impl<T: Real> Driver<'_, T> {
         {
             return 0;
         }
-        let due = self
-            .monitor
-            .next_look(position)
-            .min(self.methods.next_choice());
+        let due = self.monitor.next_look(position);
         let most = due
             .min(goal.last_step.unwrap_or(u64::MAX))
             .saturating_sub(position.steps);

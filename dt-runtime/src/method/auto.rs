@@ -39,6 +39,7 @@ const FIRST_BLIND_TRIAL: u64 = 1 << 13;
 /// Noise may also keep Taylor's steps short of their limit, so such a trial is this much longer.
 const BLIND_STEP: f64 = 4.0;
 /// An ensemble's lanes are dearer to leave, so they run this many steps past a look.
+#[cfg(feature = "std")]
 const LANES_DELAY: u64 = 256;
 /// Taylor's method of order p is stable while the step times the rate is below about a + b·p.
 const STABILITY: (f64, f64) = (1.4, 0.37);
@@ -149,7 +150,8 @@ impl<T: Real> Methods<T> {
         !self.choice.is_implicit && !self.radau.as_ref().is_ok_and(|radau| radau.is_alone)
     }
 
-    /// The step count at which ordinary steps must stop, so that the choice can be made anew.
+    /// The step count at which an ensemble's lane must stop, so that the choice can be made anew.
+    #[cfg(feature = "std")]
     pub fn next_choice(&self) -> u64 {
         match self.radau {
             Ok(_) if !self.choice.is_implicit => self.choice.next_look + LANES_DELAY,

@@ -98,18 +98,10 @@ impl Rule {
         }
     }
 
-    /// log₂ of the reach is `slope`·log₂|U(n)/U(m)| + `offset`. This returns those two.
+    /// log₂ of the reach is `slope`·log₂|U(n)/U(0)| + `offset`. This returns those two.
     #[inline(always)]
-    pub fn line(&self, n: usize, m: usize) -> (f64, f64) {
-        let (gap, per_order) = ((n - m) as f64, self.log_aim / self.order as f64);
-        (
-            -1.0 / gap,
-            if m == 0 {
-                per_order
-            } else {
-                per_order * n as f64 / gap
-            },
-        )
+    pub fn line(&self, n: usize) -> (f64, f64) {
+        (-1.0 / n as f64, self.log_aim / self.order as f64)
     }
 
     /// log₂ of the reach that all series allow, and the column that sets it if that is a state.
@@ -184,14 +176,12 @@ impl Rule {
         ];
         let within = |rule: &Rule, n: usize, loosening: f64| {
             let term = log(n);
-            let allowed = sizes.iter().map(|&(m, size)| {
-                let (slope, offset) = rule.line(n, m);
-                slope * (term - size - loosening) + offset
-            });
+            let spare = rule.line(n).1 * n as f64 + loosening - term;
+            let allowed = sizes.map(|(m, size)| (size + spare) / (n as i32 - m as i32) as f64);
             if term == f64::NEG_INFINITY {
                 f64::INFINITY
             } else {
-                allowed.fold(f64::NEG_INFINITY, f64::max)
+                allowed.into_iter().fold(f64::NEG_INFINITY, larger)
             }
         };
         let mut octaves = f64::INFINITY;

@@ -81,8 +81,8 @@ impl<B: Stepping> Trial<B> {
             );
         }
         let mut octaves = l.min(
-            &l.rough_log2(&last, rule.line(order, 0)),
-            &l.rough_log2(&before, rule.line(order - 1, 0)),
+            &l.rough_log2(&last, rule.line(order)),
+            &l.rough_log2(&before, rule.line(order - 1)),
         );
         if const { has_humps::<B::Scalar>() } {
             let limit = Self::limit::<S, _>(backend, work, floor, [HUMP_ORDER], 0.0);
@@ -160,7 +160,7 @@ impl<B: Stepping> Trial<B> {
                 order,
                 log_aim: log_size,
             }
-            .line(order, 0);
+            .line(order);
             least = l.min(&least, &l.rough_log2(&l.splat(size), line));
         }
         least
@@ -207,7 +207,7 @@ impl<B: Stepping> Trial<B> {
             let tails = with_lanes!(backend, S::LAYOUT.edges.sites.len(), 2, |lanes| {
                 Columns(lanes, S::LAYOUT).edge_tails(work, order)
             });
-            let limit = one.rough_log2(&one.splat(&tails), Rule { order, log_aim }.line(order, 0));
+            let limit = one.rough_log2(&one.splat(&tails), Rule { order, log_aim }.line(order));
             let octaves = one.rough_log2(&self.reach, (1.0, 0.0));
             self.rejected = one.if_less(&limit, &octaves, &one.int(1), &self.rejected);
         }
