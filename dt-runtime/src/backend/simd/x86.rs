@@ -7,6 +7,16 @@ use super::split::Split;
 use crate::backend::gather::{Gather, Pattern};
 use crate::backend::register::Register;
 
+/// Aligns the caller's frame. Otherwise spilled registers straddle cache lines, and at some depths of
+/// the stack two pages, which doubles the time of a step.
+#[inline(always)]
+fn align_spills() {
+    #[repr(align(64))]
+    struct Line(#[allow(dead_code)] u8);
+
+    core::hint::black_box(&mut Line(0));
+}
+
 /// Declares a token, and how to detect and enter its instruction set.
 macro_rules! token {
     ($(#[$doc:meta])* $token:ident, $eight:ty, $($feature:tt),+) => {
@@ -34,6 +44,7 @@ macro_rules! token {
                 #[inline]
                 $(#[target_feature(enable = $feature)])+
                 fn enter<R>(work: impl FnOnce() -> R) -> R {
+align_spills();
                     work()
                 }
                 // SAFETY: `detect` has found these features, as nothing else makes a token.
