@@ -3,6 +3,9 @@
 use super::time::Time;
 use crate::backend::{Real, repeated};
 
+/// Below this, x⁴ of a wide type's smallest steps could underflow.
+const LEAST_BLOCKED: f64 = 1.0 / 4096.0;
+
 /// Where a step's polynomial belongs: it is in τ = (t − `origin`)/`scale`.
 #[derive(Clone, Debug)]
 pub struct Step<T> {
@@ -66,14 +69,21 @@ impl<'a, T: Real> Polynomial<'a, T> {
             .map(move |row| &row[column])
     }
 
+    /// Its change over τ, and the derivative of that.
+    fn inner_quotient(&self, column: usize, tau: &T) -> (T, T) {
+        let rows = self.inner_rows();
+        let last = (rows.len() + column + 1).saturating_sub(self.columns);
+        value_and_slope(rows.get(column..last).unwrap_or(&[]), self.columns, tau)
+    }
+
     /// Its change from τ = 0.
     pub fn inner_change(&self, column: usize, tau: &T) -> T {
-        value_and_slope(self.inner_series(column).rev(), tau).0 * tau.clone()
+        self.inner_quotient(column, tau).0 * tau.clone()
     }
 
     /// Its derivative by τ.
     pub fn inner_slope(&self, column: usize, tau: &T) -> T {
-        let (quotient, slope) = value_and_slope(self.inner_series(column).rev(), tau);
+        let (quotient, slope) = self.inner_quotient(column, tau);
         quotient + slope * tau.clone()
     }
 
@@ -153,22 +163,31 @@ impl<'a, T: Real> Polynomial<'a, T> {
     }
 }
 
-/// Horner's rule for the value and the derivative, given the coefficients from the highest down.
-pub(super) fn value_and_slope<'a, T: Real>(
-    descending: impl Iterator<Item = &'a T>,
-    x: &T,
-) -> (T, T) {
-    continued((T::from_int(0), T::from_int(0)), descending, x)
-}
-
-pub(super) fn continued<'a, T: Real>(
-    (mut value, mut slope): (T, T),
-    descending: impl Iterator<Item = &'a T>,
-    x: &T,
-) -> (T, T) {
-    for coefficient in descending {
-        slope = slope.times::<false>(x).plus(&value);
-        value = value.times::<false>(x).plus(coefficient);
+/// The value and the derivative of a polynomial with a coefficient in every `stride` cells.
+///
+/// Horner's rule is one long chain, so this takes four coefficients at a link, unless x⁴ could
+/// underflow. States are not summed so, because the rounding of x⁴ would add up over like steps.
+#[inline]
+pub(super) fn value_and_slope<T: Real>(mut cells: &[T], stride: usize, x: &T) -> (T, T) {
+    let step = |sum: &T, term: &T| sum.times::<false>(x).plus(term);
+    let (mut value, mut slope, square) = (T::from_int(0), T::from_int(0), x.times::<false>(x));
+    let (fourth, fourth_slope) = (
+        square.times::<false>(&square),
+        square * x.clone() * T::from_int(4),
+    );
+    // The highest coefficient is the last cell.
+    let is_blocked = x.magnitude() >= T::from_f64(LEAST_BLOCKED);
+    while is_blocked && cells.len() > 3 * stride {
+        let [a, b, c, d] = [0, 1, 2, 3].map(|n| &cells[cells.len() - 1 - n * stride]);
+        let linear = step(a, b);
+        let quadratic = step(&linear, c);
+        let own_slope = step(&step(a, &linear), &quadratic);
+        slope = slope.times::<false>(&fourth) + (value.times::<false>(&fourth_slope) + own_slope);
+        value = value.times::<false>(&fourth) + step(&quadratic, d);
+        cells = &cells[..cells.len().saturating_sub(4 * stride)];
+    }
+    for coefficient in cells.iter().rev().step_by(stride) {
+        (slope, value) = (step(&slope, &value), step(&value, coefficient));
     }
     (value, slope)
 }

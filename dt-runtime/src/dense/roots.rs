@@ -1,11 +1,9 @@
 //! The first change of sign of a polynomial on [0, 1], by Descartes' rule with bisection.
 
-use super::polynomial::{continued, value_and_slope};
+use super::polynomial::value_and_slope;
 use crate::backend::Real;
 use crate::number::sign;
 
-/// Below this, x⁴ of a wide type's smallest steps could underflow.
-const LEAST_BLOCKED: f64 = 1.0 / 4096.0;
 /// Terms that cancel to these fractions, in the value and in the slope, leave a root to rounding.
 const FLAT_VALUE: i64 = 1 << 12;
 const FLAT_SLOPE: i64 = 1 << 6;
@@ -24,28 +22,8 @@ pub struct Crossing<T> {
     pub is_doubtful: bool,
 }
 
-/// The value and the derivative, for a search that evaluates often. Horner's rule is one long chain, so this takes
-/// four coefficients at a link, unless x⁴ could underflow. States are not summed so, because the
-/// rounding of x⁴ would add up over like steps.
 fn probe_at<T: Real>(polynomial: &[T], x: &T) -> (T, T) {
-    if x.magnitude() < T::from_f64(LEAST_BLOCKED) {
-        return value_and_slope(polynomial.iter().rev(), x);
-    }
-    let step = |sum: &T, term: &T| sum.times::<false>(x).plus(term);
-    let (mut value, mut slope, square) = (T::from_int(0), T::from_int(0), x.times::<false>(x));
-    let (fourth, fourth_slope) = (
-        square.times::<false>(&square),
-        square * x.clone() * T::from_int(4),
-    );
-    let (lowest, blocks) = polynomial.as_rchunks();
-    for [d, c, b, a] in blocks.iter().rev() {
-        let linear = step(a, b);
-        let quadratic = step(&linear, c);
-        let own_slope = step(&step(a, &linear), &quadratic);
-        slope = slope.times::<false>(&fourth) + (value.times::<false>(&fourth_slope) + own_slope);
-        value = value.times::<false>(&fourth) + step(&quadratic, d);
-    }
-    continued((value, slope), lowest.iter().rev(), x)
+    value_and_slope(polynomial, 1, x)
 }
 
 /// The first point after `from` where `polynomial`, which is on `side` there, changes sign.
@@ -200,6 +178,8 @@ fn refine<T: Real>(polynomial: &[T], side: i8, mut low: T, (mut high, beyond): (
         }
         middle(&low, &high)
     };
+    // The error that it leaves is its square, which is well below rounding.
+    let last_correction = T::two_to_the(-(T::PRECISION as i32) * 5 / 8);
     for _ in 0..64 + 4 * T::PRECISION {
         let (value, slope) = probe_at(polynomial, &x);
         match sign(&value) * side {
@@ -208,10 +188,13 @@ fn refine<T: Real>(polynomial: &[T], side: i8, mut low: T, (mut high, beyond): (
             _ => high = x.clone(),
         }
         let newton = x.minus(&value.over(&slope));
-        if newton.minus(&x).magnitude() <= T::epsilon() * x.plus(&x) {
+        let (correction, is_inside) = (newton.minus(&x).magnitude(), low < newton && newton < high);
+        if correction <= T::epsilon() * x.plus(&x)
+            || (is_inside && correction <= last_correction.times::<false>(&x))
+        {
             return newton;
         }
-        let next = if low < newton && newton < high {
+        let next = if is_inside {
             newton
         } else {
             middle(&low, &high)

@@ -152,7 +152,10 @@ impl<T: Real> Driver<'_, T> {
         if self.cx.layout.has_agenda() || self.methods.taylor.is_strict {
             0
         } else {
-            let to_choice = self.methods.next_choice().saturating_sub(self.cx.position.steps);
+            let to_choice = self
+                .methods
+                .next_choice()
+                .saturating_sub(self.cx.position.steps);
             self.allowed_ordinary_steps(goal).min(to_choice)
         }
     }

@@ -25,17 +25,16 @@ pub(super) fn arrive_with_root<T: Real>(
     let mut is_measured = false;
     for at in layout.switches()..layout.signals.len() {
         let (side, start) = (cx.equations.side(at), cx.equations.signal_start(at).clone());
-        let change = cx.bounds(reach).change(layout.signal_columns, at);
         let is_blurred = start.magnitude() <= surfaces.approach[at].negated();
         if !is_blurred && crossings.fires[at] <= *reach {
             surfaces.approach[at] = larger(surfaces.approach[at].clone(), T::from_int(0));
         }
-        if !is_short
-            || is_blurred
-            || sign(&start) != side
-            || sign(&change) != -side
-            || edges::roots(layout).next().is_none()
+        if !is_short || is_blurred || sign(&start) != side || edges::roots(layout).next().is_none()
         {
+            continue;
+        }
+        let change = cx.bounds(reach).change(layout.signal_columns, at);
+        if sign(&change) != -side {
             continue;
         }
         if !core::mem::replace(&mut is_measured, true) {

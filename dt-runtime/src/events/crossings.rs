@@ -191,10 +191,15 @@ fn roots_of<T: Real>(
     if sign(&start) != side || (is_restart && start.magnitude() <= surfaces.dead_band[at]) {
         start = T::from_int(0);
     }
-    let rate = cx
-        .bounds(extent)
-        .least_rate(layout.signal_columns, at, &T::from_int(side.into()));
-    if sign(&(start.magnitude() + rate * extent.clone())) > 0 {
+    let outwards = T::from_int(side.into());
+    let stays = |rate: T| sign(&(start.magnitude() + rate * extent.clone())) > 0;
+    let first_rate = cx.polynomial().term(1, layout.signal_column(at)).clone();
+    if stays(first_rate * outwards.clone())
+        && stays(
+            cx.bounds(extent)
+                .least_rate(layout.signal_columns, at, &outwards),
+        )
+    {
         return found;
     }
 
