@@ -133,7 +133,9 @@ impl Point {
             return known;
         }
         for id in graph.reachable_until([root], |id| self.values.contains_key(&id)) {
-            let x: Vec<Residue> = inputs(graph, id).iter().map(|x| self.values[x]).collected();
+            // A companion's argument is not among these if its call has been given a value.
+            let x = inputs(graph, id).iter();
+            let x: Vec<Residue> = x.map(|&x| self.value(graph, x)).collected();
             let value = match *graph.op(id) {
                 Op::Linear(Linear::Solved(row)) => {
                     let all = self.solutions.entry(graph.operands(id).to_vec());
