@@ -7,6 +7,8 @@ use dt_ode::prelude::*;
 use crate::harness::{run, run_from};
 
 cases! {
+    polynomials_written_out: "y' = (r^3 - 8)/(r^2 - 4) - y; r' = 2 - r; y(0) = 0; r(0) = 3", 60.0 => gives(0, 3.0);
+    double_zero_written_out: "y' = (r^3 - 3*r + 2)/(r^3 - r^2 - r + 1) - y; r' = 1 - r; y(0) = 0; r(0) = 1", 60.0 => gives(0, 1.5);
     guard_at_one_point: "y' = if t == 0 { 1 } else { sin(t)/t }; y(0) = 0", 1.0 => gives(0, 0.946083070367183);
     switch_at_the_hole: "let v = -80 + t; q' = 0.1*(v + 40)/(1 - exp(-(v + 40)/10));
         h' = if v < -40 { 1 } else { 0 }; q(0) = 0; h(0) = 0", 80.0 => gives(0, 111.05184170383502).gives(1, 40.0);

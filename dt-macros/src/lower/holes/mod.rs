@@ -5,6 +5,7 @@
 
 mod divided;
 mod nested;
+mod polynomial;
 mod product;
 mod roots;
 mod sample;

@@ -7,6 +7,7 @@ use std::collections::{BTreeSet, HashMap};
 use num_rational::BigRational;
 use num_traits::{One, ToPrimitive};
 
+use super::polynomial;
 use super::product::{self, Factor};
 use super::sample::Sample;
 use crate::graph::{Function, Graph, Id, Op, Point, Residue, Variation, linear_terms};
@@ -130,7 +131,7 @@ fn is_linear(graph: &Graph, id: Id) -> bool {
 }
 
 /// Where a divisor, a factor or an argument in it is 0 (or 1, for a logarithm or a power), and
-/// where two calls of one function, or two powers, have equal arguments.
+/// where two calls of one function, or two powers, have equal arguments. A polynomial adds its zeros.
 fn guesses(graph: &Graph, divisor: Id) -> Vec<Root> {
     let (mut parts, mut calls) = (BTreeSet::new(), Vec::new());
     parts.insert(divisor);
@@ -172,6 +173,15 @@ fn guesses(graph: &Graph, divisor: Id) -> Vec<Root> {
             roots.push(root);
         }
     }
+    roots.extend(
+        polynomial::zeros(graph, divisor)
+            .into_iter()
+            .map(|(atom, zero)| Root {
+                atom,
+                factor: Id::ONE,
+                terms: vec![(Id::ONE, zero)],
+            }),
+    );
     // Dividing by a parameter is the last resort, as it may be zero.
     roots.order_by_key(|root| root.factor != Id::ONE);
     roots
