@@ -113,7 +113,27 @@ fn loose_errors_hold_no_state_at_a_roots_zero() {
     }
 }
 
+#[test]
+fn friction_with_a_root_sticks_at_a_loose_tolerance() {
+    let mut block = dt_ode!("param push = 1; v' = -sign(v)*(1 + sqrt(abs(v))); v(0) = push");
+    for level in levels().take(8) {
+        block.push = level;
+        run_from(block.integrator().tol(1e-6), 9.0).gives_within(0, 0.0, 1e-15);
+    }
+}
+
 cases! {
+    // The level is t⁶, and the stiffness 1/t³.
+    tank_fills_from_a_flat_start: "h' = t^3 + 6*t^5 - sqrt(h); h(0) = 0", 2.0 => gives(0, 64.0).takes_at_most(1000);
+    // These three are from SciPy's LSODA and DOP853.
+    tank_fills_through_lags: "h' = r - sqrt(h); p' = 1 - p; q' = p - q; r' = q - r; h(0) = 0; p(0) = 0; q(0) = 0; r(0) = 0",
+        5.0 => gives_within(0, 0.51425692007, 1e-11);
+    guarded_tanks_fill_in_series: "g' = sqrt(max(h, 0)) - sqrt(max(g, 0)); h' = 0.5 - sqrt(max(h, 0)); g(0) = 0; h(0) = 0",
+        10.0 => gives(0, 0.2499120115775);
+    guarded_tanks_fill_late: "g' = sqrt(max(h, 0)) - sqrt(max(g, 0)); h' = if t > 10 { 0.5 } else { 0 } - sqrt(max(h, 0))
+        g(0) = 0; h(0) = 0", 20.0 => gives(0, 0.2499120115775);
+    three_levels_meet: "let q = 0.45*sign(h - g)*sqrt(abs(h - g)); let p = 1.39*sign(g - k)*sqrt(abs(g - k))
+        h' = -q; g' = q - p; k' = p; h(0) = 3; g(0) = 0; k(0) = 0", 20.0 => gives(0, 1.0).takes_at_most(1000);
     power_law_through_zero: "param n = 0.5; x' = 1; u' = x*abs(x)^(n - 1); x(0) = -1; u(0) = 0",
         5.0 => gives(1, 14.0 / 3.0);
     quotient_by_a_power_of_the_size: "x' = 1; u' = -3*x/abs(x)^0.75; x(0) = 0; u(0) = 0",

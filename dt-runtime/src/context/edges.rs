@@ -250,17 +250,21 @@ pub fn just_past_switch<T: Real>(
     reach.clone()
 }
 
-/// At a switch, puts the states among the values that are zero but for the last step's rounding on
+/// At a switch, puts the states among the values that are zero but for the last step's error on
 /// zero. A root or a pole would magnify what is left of them.
 pub fn forget_residues<T: Real>(cx: &mut Context<'_, T>) {
     let layout = cx.layout;
     if layout.edges.sites.is_empty() {
         return;
     }
+    let error = larger(
+        T::epsilon() * T::from_int(ROUNDINGS),
+        cx.tolerance.relative.clone(),
+    );
     for &column in &layout.state_columns[..layout.states()] {
         let start = cx.polynomial().term(0, column as usize).magnitude();
         let value = &mut cx.equations.values_mut()[column as usize];
-        if value.magnitude() < start * T::epsilon() * T::from_int(ROUNDINGS) {
+        if value.magnitude() < start * error.clone() {
             *value = T::from_int(0);
         }
     }

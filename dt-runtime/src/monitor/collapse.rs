@@ -16,7 +16,9 @@ const COLLAPSED: i64 = 32;
 /// Tiny steps that come no closer to a singularity, before it is taken as reached. After twice as
 /// many it is taken as absent.
 const MOST_STALLED: u64 = 256;
+/// The most straight steps close together, and what one counts for if it gains next to no time.
 const MOST_STRAIGHT: u64 = 1 << 16;
+const LOST_STEP: u64 = 32;
 /// Steps in a row that the time may be too coarse for.
 const MOST_UNRESOLVED: u64 = 2;
 /// Steps without a series that are at most this many apart belong to one singularity.
@@ -91,10 +93,17 @@ impl<T: Real> Collapse<T> {
     }
 
     /// The same for a step along a tangent, of which a stiff system may need many.
-    pub fn note_straight_step(&mut self, steps: u64) -> bool {
+    pub fn note_straight_step(&mut self, steps: u64, is_lost_in_time: bool) -> bool {
         let is_close = steps <= self.straight_step + MOST_STALLED;
-        (self.straight_step, self.straight_steps) =
-            (steps, if is_close { self.straight_steps + 1 } else { 0 });
+        let weight = if is_lost_in_time { LOST_STEP } else { 1 };
+        (self.straight_step, self.straight_steps) = (
+            steps,
+            if is_close {
+                self.straight_steps + weight
+            } else {
+                0
+            },
+        );
         self.straight_steps > MOST_STRAIGHT
     }
 

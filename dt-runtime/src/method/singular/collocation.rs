@@ -1,9 +1,10 @@
 //! A polynomial that satisfies the equations at some nodes, none of which is the start of the step.
 
+use super::euler;
 use crate::backend::Real;
-use crate::context::Context;
+use crate::context::{Context, edges};
 use crate::dense::Step;
-use crate::number::{Function, larger, sign};
+use crate::number::{Function, larger, or_zero, sign};
 use crate::system::memory::cut;
 
 /// Bounds on the watched series read this many rows.
@@ -70,7 +71,10 @@ impl<'a, T: Real> Collocation<'a, T> {
                 0.5 - 0.5 * libm::cos(angle)
             });
             if cx.layout.uses_time {
-                *node = step.tau(&step.time(node).high);
+                let aligned = step.tau(&step.time(node).high);
+                if count > 1 || aligned > T::from_f64(0.5) {
+                    *node = aligned;
+                }
             }
         }
         cx.equations
@@ -83,12 +87,54 @@ impl<'a, T: Real> Collocation<'a, T> {
         let converges = [T::from_int(0), length.clone()]
             .iter()
             .find_map(|guess| self.iterate(cx, guess, sweeps, false));
+        self.residuals.fill(T::from_int(0));
+        if converges != Some(true) && count == 1 && self.relax(cx) {
+            return true;
+        }
         if converges != Some(true) && !self.matrix.is_empty() {
             return self
                 .iterate(cx, &T::from_int(0), NEWTON_ITERATIONS, true)
                 .is_some();
         }
         converges.is_some()
+    }
+
+    /// What a column gains in a step with one node. For a stiff one, what it would without its own change.
+    pub fn gross_gain(&self, column: usize) -> T {
+        larger(
+            self.slopes[column].magnitude(),
+            self.residuals[column].magnitude(),
+        )
+    }
+
+    /// Solves a step with one node column by column, which copes with the infinite stiffness of a
+    /// tank that starts empty. Returns whether that converged.
+    fn relax(&mut self, cx: &mut Context<'_, T>) -> bool {
+        let (width, length) = (cx.layout.width, cx.position.step.scale.clone());
+        if width > LONGEST_CASCADE || edges::roots(cx.layout).next().is_none() {
+            return false;
+        }
+        self.slopes.fill(T::from_int(0));
+        self.integrate(cx);
+        (0..SWEEPS + width).any(|_| {
+            let mut has_converged = true;
+            for column in 0..width {
+                cx.load_point(&T::from_int(1));
+                cx.equations.evaluate();
+                let mut gain = cx.equations.rhs()[column].times::<false>(&length);
+                cx.equations.values_mut()[column] = cx.equations.state()[column].clone();
+                cx.equations.evaluate();
+                self.residuals[column] = cx.equations.rhs()[column].times::<false>(&length);
+                if euler::solve(cx, column, 1.0, |cx| cx.equations.evaluate()) {
+                    gain = cx.polynomial().term(1, column).clone();
+                }
+                let change = gain.minus(&self.slopes[column]).magnitude();
+                has_converged &= change <= gain.magnitude() * cx.tolerance.defect(0).relative;
+                self.slopes[column] = or_zero(gain);
+                self.integrate(cx);
+            }
+            has_converged
+        })
     }
 
     /// Returns whether the iteration converged, if it stayed finite.

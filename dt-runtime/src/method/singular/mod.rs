@@ -6,19 +6,22 @@
 //! the states soon become. Taylor's steps then grow geometrically.
 
 mod collocation;
+mod euler;
+mod point;
 pub mod tangent;
 
 use super::defect::{self, INTERIOR, NOISE_ALLOWANCE};
 use crate::backend::{Gather, Real};
-use crate::context::edges::{NOISE_BAND, is_root};
 use crate::context::{Accepted, Context, singular_ratio};
 use crate::dense::bounds::{ACTIVE_RANGE, DISTANCE_SHARE, EDGE_FALL};
 use crate::events::{Events, Quality};
 use crate::monitor::Refusal;
 use crate::number::{Function, binade, larger, or_zero, sign, smaller};
 use crate::system::memory::cut;
-use crate::system::{Layout, Role, Watch};
+use crate::system::{Layout, Role};
 use collocation::{Collocation, interpolate};
+pub use point::starts_beside_pole;
+use point::{forget_rounding, moves_an_edge, watched};
 
 /// A smooth step has a node for this many bits of precision, up to so many.
 const BITS_PER_NODE: usize = 4;
@@ -105,69 +108,44 @@ pub fn find_step<T: Real>(
         horizon.clone(),
     );
     let is_graded = approach == Approach::Any && is_on_point;
-    let length =
-        search(cx, events, memory, nodes, [&horizon, &shortest], &remaining).or_else(|| {
-            let first = binade(&horizon) * T::two_to_the(-GRADING);
-            let length = is_graded
-                .then(|| search(cx, events, memory, 1, [&first, &T::tiny()], &remaining))??;
-            cx.position.longest_step = T::from_int(0);
-            Some(length)
-        })?;
-    cx.position.scale = binade(&length);
-    cx.position.longest_step = larger(cx.position.longest_step.clone(), length.magnitude());
-    Some(events.locate(
+    let clock = position.time.high.magnitude() * T::from_int(layout.uses_time.into());
+    let mut longest_step = position.longest_step.clone();
+    // The time need not resolve a step away from a point that it has no part in.
+    let is_clock_idle = is_graded && sign(&clock) != 0 && !moves_an_edge(cx, &horizon);
+    let mut search = |nodes: usize, [longest, shortest]: [&T; 2], clock: &T| {
+        search(
+            cx,
+            events,
+            memory,
+            nodes,
+            [longest, shortest, clock],
+            &remaining,
+        )
+    };
+    let length = match search(nodes, [&horizon, &shortest], &clock) {
+        Some(length) => length,
+        None if is_graded => {
+            let bounds = [&(binade(&horizon) * T::two_to_the(-GRADING)), &T::tiny()];
+            let clocks = [clock.clone(), T::from_int(0)];
+            let clocks = &clocks[..1 + usize::from(is_clock_idle)];
+            let length = clocks.iter().find_map(|clock| search(1, bounds, clock))?;
+            longest_step = T::from_int(0);
+            length
+        }
+        None => return None,
+    };
+    let step = events.locate(
         cx,
         T::from_int(1),
         length == remaining,
         Quality::MEASURED_FIT,
-    ))
-}
-
-/// Whether a divisor, or the argument of a logarithm, is zero but for rounding at the last good
-/// state, as it is after a switch that guards it.
-pub fn starts_beside_pole<T: Real>(cx: &mut Context<'_, T>) -> bool {
-    let edges = &cx.layout.edges;
-    let mut poles = (0..edges.sites.len())
-        .filter(|&at| !is_root(&edges.sites[at]))
-        .peekable();
-    cx.position.is_special && cx.position.steps > 0 && poles.peek().is_some() && {
-        cx.load_state();
-        cx.equations.evaluate_noisy(&T::from_int(1));
-        poles.any(|at| is_only_rounding(cx, Gather::column(edges.origins, at)))
+    );
+    // After a switch at the very start, the next search must not begin where this one ended.
+    if sign(&step.reach) != 0 {
+        cx.position.scale = binade(&length);
+        cx.position.longest_step = larger(longest_step, length.magnitude());
     }
-}
-
-fn is_only_rounding<T: Real>(cx: &Context<'_, T>, cell: usize) -> bool {
-    let [value, noise] = cx.equations.noisy(cell);
-    value.magnitude() < noise.clone() * T::from_int(NOISE_BAND)
-}
-
-/// Among the start's values, puts edges that rounding hides on their zeros, and what saturates there
-/// at infinity.
-fn forget_rounding<T: Real>(cx: &mut Context<'_, T>) {
-    cx.equations.evaluate_noisy(&T::from_int(1));
-    for (watches, exact) in [
-        (&cx.layout.edges, T::from_int(0)),
-        (&cx.layout.saturations, T::undefined()),
-    ] {
-        for cell in (0..watches.sites.len()).map(|at| Gather::column(watches.origins, at)) {
-            if is_only_rounding(cx, cell)
-                && (exact.is_defined() || cx.equations.noisy(cell)[0].magnitude() > T::from_int(1))
-            {
-                cx.equations.start_values[cell].clone_from(&exact);
-            }
-        }
-    }
-}
-
-/// Each watch, with the cell of its value.
-fn watched(layout: &Layout) -> impl Iterator<Item = (&'static Watch, usize)> + Clone {
-    [&layout.edges, &layout.saturations, &layout.peaks]
-        .into_iter()
-        .flat_map(|watches| {
-            let cells = (0..).map(|at| Gather::column(watches.origins, at));
-            watches.sites.iter().zip(cells)
-        })
+    Some(step)
 }
 
 /// The signals and the watched values at each node, and a reference for each state.
@@ -176,12 +154,13 @@ fn samples_size(layout: &Layout, nodes: usize) -> usize {
 }
 
 /// The signed length of the longest step between the bounds that passes, whose polynomial it leaves.
+/// It spans many roundings of `clock`.
 fn search<T: Real>(
     cx: &mut Context<'_, T>,
     events: &mut Events<'_, T>,
     mut memory: &mut [T],
     nodes: usize,
-    [longest, shortest]: [&T; 2],
+    [longest, shortest, clock]: [&T; 3],
     remaining: &T,
 ) -> Option<T> {
     let (layout, is_graded) = (cx.layout, nodes == 1);
@@ -191,11 +170,6 @@ fn search<T: Real>(
     let (reference, samples) =
         cut(&mut memory, samples_size(layout, nodes)).split_at_mut(layout.width);
     let mut collocation = Collocation::new(memory, nodes, layout.width);
-    let clock = if layout.uses_time {
-        cx.position.time.high.magnitude()
-    } else {
-        T::from_int(0)
-    };
     let roundings = larger(
         T::from_int(CLOCK_ROUNDINGS * (nodes * nodes) as i64),
         T::two_to_the(T::PRECISION as i32 / 4),
@@ -213,14 +187,14 @@ fn search<T: Real>(
         if collocation.solve(cx, &signed) && sample(cx, collocation.nodes, samples) {
             if is_graded && !core::mem::replace(&mut has_reference, true) {
                 for (column, gain) in reference.iter_mut().enumerate() {
-                    *gain = cx.polynomial().term(1, column).magnitude();
+                    *gain = collocation.gross_gain(column);
                 }
             }
             let weight = T::two_to_the(if next < shortest { GRADING } else { 0 })
                 * cx.tolerance.relative.clone();
             let (signals, watched) = samples.split_at_mut(nodes * layout.signals.len());
             fit_signals(cx, events, collocation.nodes, signals);
-            let is_last_chance = is_graded && next < shortest && sign(&clock) != 0;
+            let is_last_chance = is_graded && next < shortest && sign(clock) != 0;
             if is_tame(cx, collocation.nodes)
                 && is_bearable(cx, reference, &weight)
                 && (has_small_defect(cx, is_graded)

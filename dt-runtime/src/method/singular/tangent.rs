@@ -5,10 +5,12 @@
 //! Rounding also decides on which side a switch is, so each follows its value and ends no step.
 //!
 //! The root may make one state infinitely stiff, as an emptying tank is. That state takes an
-//! implicit Euler step, found by bisection, since Newton's method fails at a root's zero.
+//! [implicit](super::euler) step.
 
+use super::{euler, point};
 use crate::backend::Real;
 use crate::context::edges::{self, ROUNDINGS};
+use crate::context::equations::Equations;
 use crate::context::{Accepted, Context, singular_ratio, undefined};
 use crate::dense::Step;
 use crate::error::{Error, ErrorKind};
@@ -22,10 +24,10 @@ const GROWTH: i64 = 4;
 const MOST_TRIALS: usize = 16;
 /// The other watched values may change by this share, so that no pole or pulse is passed.
 const WATCHED_CHANGE: f64 = 1.0 / 16.0;
+/// A state that gains less than this share of what its slope would give is stiff: its errors die out.
+const STIFF_SHARE: f64 = 0.5;
 /// Steps of fewer roundings of the elapsed time than this are lost in its noise.
 const CRAWLING: i64 = 1 << 12;
-/// Bisection gets this many halvings for each bit of precision, as a state may fall by many decades.
-const HALVINGS: u32 = 4;
 
 fn elapsed<T: Real>(cx: &Context<'_, T>) -> T {
     let position = &*cx.position;
@@ -89,38 +91,48 @@ pub fn find_step<T: Real>(
     }
     let most = smaller(remaining.magnitude(), monitor.longest_step(cx));
     let (mut length, mut best) = (binade(&shortest), None);
+    let mut roundings = 1;
     for _ in 0..MOST_TRIALS {
         if length >= most {
             break;
         }
         length = smaller(length * T::from_int(GROWTH), most.clone());
         let signed = length.clone() * T::from_int(sign(&remaining).into());
-        let stiff = draw(cx, &signed);
+        let stiff = draw(cx, &signed, roundings);
         // Between explicit and implicit steps, there are lengths that suit neither.
-        if holds(cx, stiff) {
-            best = Some(signed);
+        if holds(cx, stiff, roundings) {
+            // A step too short to move the states would be repeated for ever.
+            let moves = (0..cx.layout.width).any(|column| sign(&change(cx, column)) != 0);
+            (best, roundings) = (Some((signed, roundings)), if moves { 1 } else { ROUNDINGS });
         } else if !is_stuck {
             break;
         }
     }
     let collapse = &mut monitor.history.collapse;
-    let Some(best) = best.filter(|_| !collapse.note_straight_step(cx.position.steps)) else {
+    let Some((best, roundings)) = best.filter(|(best, _)| {
+        !collapse.note_straight_step(cx.position.steps, is_lost_in_time(cx, best))
+    }) else {
         for at in 0..cx.layout.switches() {
             let side = sign(&cx.equations.start_values[cx.layout.cells.sides + at]);
             cx.equations.set_side(at, side);
         }
         return None;
     };
-    draw(cx, &best);
+    draw(cx, &best, roundings);
     cx.position.scale = binade(&best);
     Some(events.locate(cx, T::from_int(1), best == remaining, Quality::TANGENT))
 }
 
 /// Evaluates at the point among the values, with the free switches on the sides that they have there.
 fn evaluate<T: Real>(cx: &mut Context<'_, T>) {
+    // A switch in time stays on its zero for as long as the steps are too short for the time to show.
+    let follows = |equations: &Equations<'_, T>, at: usize| {
+        is_free(equations, at)
+            && !(equations.layout.uses_time && sign(&equations.signals()[at]) == 0)
+    };
     // Each pass settles one more level of nested switches.
     for _ in 0..=cx.layout.switches() {
-        if !cx.equations.follow_switches(is_free) {
+        if !cx.equations.follow_switches(follows) {
             break;
         }
     }
@@ -128,7 +140,7 @@ fn evaluate<T: Real>(cx: &mut Context<'_, T>) {
 
 /// Makes the polynomial the states' tangents and the signals' secants. Returns the column that
 /// takes an implicit step instead, if one does.
-fn draw<T: Real>(cx: &mut Context<'_, T>, length: &T) -> Option<usize> {
+fn draw<T: Real>(cx: &mut Context<'_, T>, length: &T, roundings: i64) -> Option<usize> {
     let layout = cx.layout;
     cx.position.step = Step {
         origin: cx.position.time.clone(),
@@ -146,8 +158,8 @@ fn draw<T: Real>(cx: &mut Context<'_, T>, length: &T) -> Option<usize> {
     evaluate(cx);
     let mut stiff = None;
     for column in 0..layout.width {
-        if stiff.is_none() && !is_straight(cx, column) {
-            stiff = solve_implicitly(cx, column).then_some(column);
+        if stiff.is_none() && !is_straight(cx, column, roundings) {
+            stiff = euler::solve(cx, column, STIFF_SHARE, evaluate).then_some(column);
             cx.load_point(&T::from_int(1));
             evaluate(cx);
         }
@@ -164,42 +176,6 @@ fn draw<T: Real>(cx: &mut Context<'_, T>, length: &T) -> Option<usize> {
     stiff
 }
 
-/// Gives a column the gain that its slope at the end of the step implies, if its own change takes
-/// away over half of that slope. Its errors then die out at once.
-fn solve_implicitly<T: Real>(cx: &mut Context<'_, T>, column: usize) -> bool {
-    let (start, length) = (
-        cx.equations.state()[column].clone(),
-        cx.position.step.scale.clone(),
-    );
-    let mut shortfall = |end: &T| {
-        cx.equations.values_mut()[column].clone_from(end);
-        evaluate(cx);
-        cx.equations.rhs()[column].times::<false>(&length) - end.minus(&start)
-    };
-    let push = shortfall(&start);
-    // A point outside the domain is too far.
-    let mut is_short = |end: &T| {
-        let left = shortfall(end);
-        left.is_defined() && sign(&left) == sign(&push)
-    };
-    let (mut near, mut far) = (start.clone(), start.plus(&(push.clone() / T::from_int(2))));
-    if !push.is_defined() || is_short(&far) {
-        return false;
-    }
-    for _ in 0..HALVINGS * T::PRECISION {
-        let middle = near.plus(&far) / T::from_int(2);
-        if middle == near || middle == far {
-            break;
-        }
-        match is_short(&middle) {
-            true => near = middle,
-            false => far = middle,
-        }
-    }
-    cx.equations.regions(2).coefficients[cx.layout.columns + column] = near - start;
-    true
-}
-
 /// A value's change from the start of the step to the point among the values.
 fn change<T: Real>(cx: &Context<'_, T>, cell: usize) -> T {
     cx.equations.values()[cell].minus(&cx.equations.start_values[cell])
@@ -213,15 +189,15 @@ fn rounding<T: Real>(cx: &Context<'_, T>, cell: usize) -> T {
     larger(start.magnitude(), end.magnitude()) * T::epsilon() + T::tiny()
 }
 
-/// Whether a slope has changed so little that the tangent errs by a rounding. At a looser tolerance
+/// Whether a slope has changed so little that the tangent errs only by `roundings`. At a looser tolerance
 /// the steps would swing about a root's zero, and never come to rest there.
-fn is_straight<T: Real>(cx: &Context<'_, T>, column: usize) -> bool {
+fn is_straight<T: Real>(cx: &Context<'_, T>, column: usize, roundings: i64) -> bool {
     let error = change(cx, cx.layout.cells.rhs + column) * cx.position.step.scale.clone();
-    error.is_defined() && error.magnitude() <= rounding(cx, column)
+    error.is_defined() && error.magnitude() <= rounding(cx, column) * T::from_int(roundings)
 }
 
 /// Whether the step is accurate, and passes nothing unseen.
-fn holds<T: Real>(cx: &mut Context<'_, T>, stiff: Option<usize>) -> bool {
+fn holds<T: Real>(cx: &mut Context<'_, T>, stiff: Option<usize>, roundings: i64) -> bool {
     let layout = cx.layout;
     INTERIOR.into_iter().chain([1.0]).all(|tau| {
         let tau = T::from_f64(tau);
@@ -236,7 +212,7 @@ fn holds<T: Real>(cx: &mut Context<'_, T>, stiff: Option<usize>) -> bool {
                 defect <= noise(layout.cells.rhs + column)
                     || (defect.is_defined() && is_lost_in_time(cx, &cx.position.step.scale))
             }
-            false => is_straight(cx, column),
+            false => is_straight(cx, column, roundings),
         };
         let follows_secant = |at: usize| {
             let cell = layout.cells.signals + at;
@@ -251,6 +227,6 @@ fn holds<T: Real>(cx: &mut Context<'_, T>, stiff: Option<usize>) -> bool {
         };
         (0..layout.width).all(is_accurate)
             && (0..layout.signals.len()).all(follows_secant)
-            && super::watched(layout).all(is_still)
+            && point::watched(layout).all(is_still)
     })
 }
