@@ -228,6 +228,11 @@ impl Error {
                 "",
                 "raise `max_steps`, any `max_step` or the tolerance, or advance in shorter spans",
             ),
+            K::Sliding if !self.requirement.is_empty() => (
+                "the solution slides along the switch",
+                self.requirement,
+                "write both with one expression, as a `let` does, so that they share the mixture",
+            ),
             K::Sliding => (
                 "the solution slides along the switch",
                 "in a way that the equations do not determine",

@@ -25,6 +25,14 @@ cases! {
         i' = if u - z == 0 { 1 - x } else { 0 }; x(0) = 0; i(0) = 0", 3.0 => gives(0, 1.0014183851448724);
     integrator_held_by_the_size_of_the_demand: "let z = 1.813*(1 - x) + 2.443*i; x' = clamp(z, -1.2, 1.2) - x
         i' = if abs(z) < 1.2 { 1 - x } else { 0 }; x(0) = 0; i(0) = 0", 3.0 => gives(0, 1.0014183851448724);
+    duty_by_another_formula: "h' = if h < 4 { 3 } else { 0 } - 1; w' = if sqrt(h) < 2 { 3 } else { 0 }; h(0) = 1; w(0) = 0",
+        10.0 => fails(Sliding, "sqrt(h) < 2", 1.5);
+    another_formula_without_a_jump: "v' = -0.5 - sign(v); w' = abs(sinh(v)); v(0) = 1.5; w(0) = 0",
+        3.0 => gives(1, (1.5_f64.cosh() - 1.0) / 1.5);
+    root_of_the_surface: "let s = x + y; x' = 1; y' = -1 - sign(s)*(1 + sqrt(abs(s))); x(0) = 1; y(0) = 0",
+        10.0 => gives(1, -11.0).takes_at_most(200);
+    surface_and_slope_share_a_sine: "v' = if v < sin(t) { 2 + cos(t) } else { -2 }; v(0) = 0.2",
+        10.0 => gives(0, 10.0_f64.sin());
     curved_surface: "let push = -sign(x^2 + y^2 - 1); x' = -y + x*push; y' = x + y*push; x(0) = 2; y(0) = 0",
         100.0 => gives(0, 100.0_f64.cos());
 }

@@ -16,6 +16,7 @@ mod settling;
 mod sides;
 pub mod sliding;
 mod surfaces;
+mod twins;
 
 pub use agenda::Agenda;
 pub use firing::{Events, Firing, size};

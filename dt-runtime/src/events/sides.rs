@@ -1,8 +1,8 @@
 //! Finding which side of zero each signal is on, at the start and after any change.
 
 use super::pieces::{self, AtKnot};
-use super::sliding;
 use super::surfaces::{Surfaces, is_free, may_settle};
+use super::{sliding, twins};
 use crate::backend::Real;
 use crate::context::{Context, edges, singular_ratio};
 use crate::error::{Error, ErrorKind};
@@ -32,7 +32,7 @@ impl<T: Real> Surfaces<'_, T> {
                 && !sliding::is_sliding(cx, at)
                 && layout.piece_of(at).is_none()
             {
-                self.try_to_rest(cx, at);
+                self.try_to_rest(cx, at, order);
             }
         }
         for round in 0..=ROUNDS {
@@ -53,7 +53,7 @@ impl<T: Real> Surfaces<'_, T> {
             }
             match changed {
                 Some(switch) => restless = switch,
-                None => return Ok(true),
+                None => return twins::require_none(cx, self.dead_band).map(|()| true),
             }
         }
         // At a root's zero, the first terms of a series say nothing of the motion.
@@ -67,14 +67,16 @@ impl<T: Real> Surfaces<'_, T> {
 
     /// Leaves a switch that has just arrived on its surface, if the equations' own branch for the
     /// surface keeps it there.
-    fn try_to_rest(&mut self, cx: &mut Context<'_, T>, at: usize) {
+    fn try_to_rest(&mut self, cx: &mut Context<'_, T>, at: usize, order: usize) {
         let side = cx.equations.side(at);
         cx.equations.set_side(at, 0);
         self.take_sides_from_values(cx, AtKnot::GoesByValue);
         if cx.equations.side(at) != 0 {
             return;
         }
-        if !has_series(cx, GLIMPSE) || self.motion(cx, at) != 0 {
+        // A root's argument may leave zero as a high power of the time.
+        let order = edges::roots(cx.layout).next().map_or(GLIMPSE, |_| order);
+        if !has_series(cx, order) || self.motion(cx, at) != 0 || edges::starts_on_one(cx) {
             return cx.equations.set_side(at, side);
         }
         // Go the last rounding to the surface, along the way that led here.
@@ -132,14 +134,20 @@ impl<T: Real> Surfaces<'_, T> {
             return Ok(false);
         }
         // A side that holds the signal still is the next best thing to a surface that does not. So is
-        // the side on which it faded below the range of the type.
+        // the side on which it faded below the range of the type. And series lack what a root adds
+        // as it leaves zero.
         if is_switch
             && motion == 0
-            && (cx.position.has_underflow || (round >= ROUNDS / 2 && moves_on_surface(cx, at)))
+            && (cx.position.has_underflow
+                || edges::starts_on_one(cx)
+                || (round >= ROUNDS / 2 && moves_on_surface(cx, at)))
         {
             return Ok(false);
         }
-        if motion == -side && SLIDING_ROUNDS.contains(&round) && sliding::begin(cx, at) {
+        // Beside a root, rounding may leave the other side without a value.
+        let may_slide = SLIDING_ROUNDS.contains(&round)
+            || (round == 0 && edges::roots(cx.layout).next().is_some() && sliding::is_held(cx, at));
+        if motion == -side && may_slide && sliding::begin(cx, at) {
             self.dead_band[at] = T::from_int(0);
             return Ok(true);
         }

@@ -37,11 +37,18 @@ pub(super) fn drift<T: Real>(cx: &Context<'_, T>, at: usize) -> T {
     }
 }
 
-fn set_mode<T: Real>(cx: &mut Context<'_, T>, at: usize, slides: bool, side: i8) {
+pub(super) fn set_mode<T: Real>(cx: &mut Context<'_, T>, at: usize, slides: bool, side: i8) {
     if let Some(contact) = contact(cx, at) {
         cx.equations.values_mut()[contact.mode] = T::from_int(slides.into());
         cx.equations.set_side(at, side);
     }
+}
+
+/// Whether both sides lead onto a switch's surface, at the start of the polynomial.
+pub(super) fn is_held<T: Real>(cx: &Context<'_, T>, at: usize) -> bool {
+    let heading = sign(&cx.position.scale);
+    let sign_of = |cell: usize| sign(&cx.equations.start_values[cell]);
+    contact(cx, at).is_some_and(|contact| contact.rates.map(sign_of) == [heading, -heading])
 }
 
 /// Returns whether the switch can slide.

@@ -6,7 +6,7 @@
 use std::collections::{BTreeMap, HashMap};
 
 use super::{Candidate, Contact};
-use crate::graph::{Graph, Id, Input, Op, Rewritten, rewrite};
+use crate::graph::{Graph, Id, Input, Op, Rewritten, Variation};
 use crate::lean::Collect;
 use crate::model::State;
 
@@ -44,7 +44,7 @@ impl Mixture {
             let Contact { switch, mode, .. } = mixture.contacts[index];
             let nodes = mixture.nodes_after(graph, switch);
             mixture.contacts[index].rates = [Id::MINUS_ONE, Id::ONE].map(|side| {
-                let side = rewrite(graph, &nodes, &[(switch, side), (mode, Id::ZERO)]);
+                let side = on_surface(graph, &nodes, switch, &[(switch, side), (mode, Id::ZERO)]);
                 mixture.rate(graph, states, switch, &side)
             });
         }
@@ -54,7 +54,8 @@ impl Mixture {
     fn add(&mut self, graph: &mut Graph, states: &[State], candidate: &Candidate, mode: Id) {
         let switch = candidate.switch;
         let nodes = self.nodes_after(graph, switch);
-        let sides = [Id::MINUS_ONE, Id::ONE].map(|side| rewrite(graph, &nodes, &[(switch, side)]));
+        let sides = [Id::MINUS_ONE, Id::ONE]
+            .map(|side| on_surface(graph, &nodes, switch, &[(switch, side)]));
         let [below, above] = &sides;
         let jumps = differences(graph, &nodes, below, above);
         let jump = |slope: &Id| *jumps.get(slope).unwrap_or(&Id::ZERO);
@@ -110,6 +111,38 @@ impl Mixture {
             Input::Time => Id::ONE,
             Input::Param(_) | Input::Held(_) | Input::Shift(_) | Input::Placeholder(_) => Id::ZERO,
         })[0]
+    }
+}
+
+/// Rebuilds `nodes` for one side of a switch. What the switch makes of its own surface s, as in |s|
+/// and max(s, 0), becomes zero: rounding could otherwise put it outside a root's domain.
+fn on_surface(graph: &mut Graph, nodes: &[Id], switch: Id, sides: &[(Id, Id)]) -> Rewritten {
+    let (surface, mut rewritten) = (
+        unscaled(graph, graph.operands(switch)[0]),
+        Rewritten::default(),
+    );
+    for &(old, new) in sides {
+        rewritten.insert(old, new);
+    }
+    for &id in nodes
+        .iter()
+        .filter(|&&id| sides.iter().all(|side| side.0 != id))
+    {
+        let new = rewritten.rebuild(graph, id);
+        let vanishes = new != id && unscaled(graph, new) == surface;
+        rewritten.insert(id, if vanishes { Id::ZERO } else { new });
+    }
+    rewritten
+}
+
+/// A node without its sign and its fixed factors.
+fn unscaled(graph: &Graph, mut id: Id) -> Id {
+    loop {
+        id = match (graph.as_negation(id), graph.op(id), graph.operands(id)) {
+            (Some(inner), ..) => inner,
+            (_, Op::Mul, &[factor, rest]) if graph.variation(factor) == Variation::Fixed => rest,
+            _ => return id,
+        };
     }
 }
 
