@@ -104,7 +104,8 @@ impl<S: System<T>, T: Real, C: Cell<T>> Job<T, C> for FastPath<'_, '_, S, T, C> 
                         backend,
                         &work,
                         steps.tolerance,
-                        (defect, steps.noise, steps.explains),
+                        (defect, steps.noise),
+                        steps.explains,
                         &scale,
                     );
                 }

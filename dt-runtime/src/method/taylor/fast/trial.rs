@@ -228,11 +228,8 @@ impl<B: Stepping> Trial<B> {
         backend: B,
         work: &Workspace<'_, B::Cell>,
         tolerance: &Tolerance<B::Scalar>,
-        (rule, pairs, explains): (
-            &DefectRule<B::Scalar>,
-            &mut [B::Scalar],
-            Explains<B::Scalar, B::Cell>,
-        ),
+        (rule, pairs): (&DefectRule<B::Scalar>, &mut [B::Scalar]),
+        explains: Explains<B::Scalar, B::Cell>,
         scale: &Value<B>,
     ) {
         let (one, reach, scale) = (
