@@ -62,6 +62,16 @@ pub fn run_from<S: Ode<Number = f64> + std::fmt::Debug>(mut run: Integrator<S>, 
     }
 }
 
+/// The state after this many equal calls.
+pub fn in_calls<S: Ode<Number = f64>>(ode: &S, end: f64, calls: u32) -> Vec<f64> {
+    let mut run = ode.integrator().max_steps(10_000);
+    for call in 1..=calls {
+        run.advance_to(end * f64::from(call) / f64::from(calls))
+            .unwrap();
+    }
+    run.state().as_ref().to_vec()
+}
+
 impl Runs {
     #[track_caller]
     fn require(&self, expected: &str, holds: impl Fn(&Ending) -> bool) -> &Self {

@@ -3,7 +3,7 @@
 use dt_ode::ErrorKind::Sliding;
 use dt_ode::prelude::*;
 
-use crate::harness::{run, run_from};
+use crate::harness::{in_calls, run, run_from};
 
 cases! {
     branch_for_rest: "v' = if v == 0 { 0 } else { -1 }; v(0) = 1", 2.0 => gives(0, 0.0);
@@ -33,6 +33,11 @@ cases! {
         10.0 => gives(1, -11.0).takes_at_most(200);
     surface_and_slope_share_a_sine: "v' = if v < sin(t) { 2 + cos(t) } else { -2 }; v(0) = 0.2",
         10.0 => gives(0, 10.0_f64.sin());
+    time_at_rest_under_a_load: "v' = 0.5 - 2*sign(v); rest' = if v == 0 { 1 } else { 0 }; moving' = if abs(v) > 0 { 1 } else { 0 }
+        v(0) = 1; rest(0) = 0; moving(0) = 0", 5.0 => gives(1, 13.0 / 3.0).gives(2, 2.0 / 3.0);
+    // From SciPy's Radau, piece by piece.
+    stiff_bridge_rectifier: "v' = abs(i) - 0.1*v; i' = 1e6*(10*sin(t) - v*sign(i) - i); v(0) = 0; i(0) = 0",
+        10.0 => gives(0, 6.896490646477);
     curved_surface: "let push = -sign(x^2 + y^2 - 1); x' = -y + x*push; y' = x + y*push; x(0) = 2; y(0) = 0",
         100.0 => gives(0, 100.0_f64.cos());
 }
@@ -68,4 +73,30 @@ fn a_change_by_the_caller_ends_a_slide() {
     run.advance_to(4.0).unwrap();
     assert!((run.state()[0] + 0.5).abs() < 1e-14, "{run}");
     assert!((run.sensitivity(0, 0) - 1.0).abs() < 1e-14);
+}
+
+#[test]
+fn a_call_may_end_just_as_the_solution_comes_to_rest() {
+    let ode = dt_ode!(
+        "v' = if v > 0 { -1 } else { 0 }; rest' = if v == 0 { 1 } else { 0 }; v(0) = 1; rest(0) = 0"
+    );
+    for calls in (5..=100).step_by(5) {
+        let rest = in_calls(&ode, 5.0, calls)[1];
+        assert!((rest - 4.0).abs() < 1e-13, "{calls}: {rest}");
+    }
+}
+
+/// The pair breaks away when the force is 0.8, and 3·w' = force − 0.8 while the upper block grips.
+#[test]
+fn stacked_blocks_break_away_together() {
+    let mut blocks = dt_ode!(
+        "param push = 1; let grip = sign(u - w); u' = push*sin(t) - grip; w' = (grip - 0.8*sign(w))/2; u(0) = 0; w(0) = 0"
+    );
+    for push in (0..11).map(|index| 0.9 + 0.02 * f64::from(index)) {
+        blocks.push = push;
+        let start = (0.8 / push).asin();
+        let speed = (push * (start.cos() - 2.0_f64.cos()) - 0.8 * (2.0 - start)) / 3.0;
+        run(&blocks, 2.0).gives(0, speed).gives(1, speed);
+        assert!((in_calls(&blocks, 2.0, 50)[1] - speed).abs() < 1e-14);
+    }
 }

@@ -148,7 +148,9 @@ impl<T: Real> Surfaces<'_, T> {
         let may_slide = SLIDING_ROUNDS.contains(&round)
             || (round == 0 && edges::roots(cx.layout).next().is_some() && sliding::is_held(cx, at));
         if motion == -side && may_slide && sliding::begin(cx, at) {
-            self.dead_band[at] = T::from_int(0);
+            // Moving onto the surface leaves a rounding of the distance moved.
+            self.dead_band[at] =
+                self.dead_band[at].clone() * T::epsilon() * T::from_int(edges::ROUNDINGS);
             return Ok(true);
         }
         // Pushed back from both sides: the last try is to rest on the surface.

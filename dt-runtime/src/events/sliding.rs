@@ -97,7 +97,7 @@ pub(super) fn is_tangent<T: Real>(cx: &Context<'_, T>, at: usize, has_ended: boo
         .is_some_and(|contact| {
             let [own, noise] = cx.equations.noisy(contact.rates[usize::from(side > 0)]);
             let other = &cx.equations.noisy(contact.rates[usize::from(side < 0)])[0];
-            sign(own) != 0
+            (has_ended || sign(own) != 0)
                 && own.magnitude()
                     <= (other.magnitude() * error + noise.clone()) * T::from_int(TANGENT)
         })

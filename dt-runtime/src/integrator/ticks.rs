@@ -107,6 +107,13 @@ impl<S: Ode<Number: Real>> Integrator<S> {
         if const { S::LAYOUT.held > 0 } && layout.is_any_sliding(self.values()) {
             return false;
         }
+        // The last call ended on a switch, where the solution may come to rest.
+        if const { !S::LAYOUT.signals.is_empty() }
+            && self.run.position.is_special
+            && self.steps() > 0
+        {
+            return false;
+        }
         if self.is_edited && !(self.take_edits_for_tick() && self.is_clear_until(end)) {
             return false;
         }

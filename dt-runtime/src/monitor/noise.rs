@@ -89,6 +89,10 @@ impl<T: Real> Noise<'_, T> {
             .enumerate()
         {
             let divisor = Gather::column(layout.edges.origins, at);
+            // In a branch that is not taken, an exact 1 stands in for it.
+            if *cx.equations.noisy(divisor) == [1, 0].map(T::from_int) {
+                continue;
+            }
             let size = or_zero(cx.equations.noisy(divisor)[0].magnitude());
             let has_dwindled = size < largest.clone() * T::from_f64(DWINDLED);
             *largest = larger(size, largest.clone());

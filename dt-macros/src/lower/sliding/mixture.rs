@@ -6,7 +6,7 @@
 use std::collections::{BTreeMap, HashMap};
 
 use super::{Candidate, Contact};
-use crate::graph::{Graph, Id, Input, Op, Rewritten, Variation};
+use crate::graph::{Graph, Id, Input, Op, Rewritten, Variation, rewrite};
 use crate::lean::Collect;
 use crate::model::State;
 
@@ -54,8 +54,19 @@ impl Mixture {
     fn add(&mut self, graph: &mut Graph, states: &[State], candidate: &Candidate, mode: Id) {
         let switch = candidate.switch;
         let nodes = self.nodes_after(graph, switch);
-        let sides = [Id::MINUS_ONE, Id::ONE]
+        let mut sides = [Id::MINUS_ONE, Id::ONE]
             .map(|side| on_surface(graph, &nodes, switch, &[(switch, side)]));
+        let tests = self.tests_of_rest(graph, candidate, &nodes, &sides);
+        if !tests.is_empty() {
+            sides = [Id::MINUS_ONE, Id::ONE].map(|side| {
+                on_surface(
+                    graph,
+                    &nodes,
+                    switch,
+                    &[&[(switch, side)], &tests[..]].concat(),
+                )
+            });
+        }
         let [below, above] = &sides;
         let jumps = differences(graph, &nodes, below, above);
         let jump = |slope: &Id| *jumps.get(slope).unwrap_or(&Id::ZERO);
@@ -95,6 +106,43 @@ impl Mixture {
             mode,
             rates,
         });
+    }
+
+    /// The tests such as `v == 0`, which both sides answer alike, with their answers on the surface.
+    /// Those that move the surface are left out, as their branch for rest has been tried.
+    fn tests_of_rest(
+        &self,
+        graph: &mut Graph,
+        candidate: &Candidate,
+        nodes: &[Id],
+        [below, above]: &[Rewritten; 2],
+    ) -> Vec<(Id, Id)> {
+        let is_even = |&id: &Id| {
+            below.of(id) != id
+                && below.of(id) == above.of(id)
+                && graph.as_constant(below.of(id)).is_some()
+        };
+        let mut tests: Vec<Id> = nodes.iter().copied().filter(is_even).collected();
+        tests.retain(|&id| !graph.is_continuous(id));
+        if tests.is_empty() {
+            return Vec::new();
+        }
+        let moving = graph.reachable(candidate.inputs.iter().filter_map(|input| match input {
+            Input::State(state) => self.slopes.get(state).copied(),
+            _ => None,
+        }));
+        let discrete: Vec<Id> = nodes
+            .iter()
+            .copied()
+            .filter(|&id| !graph.is_continuous(id))
+            .collected();
+        let at_rest = rewrite(graph, &discrete, &[(candidate.switch, Id::ZERO)]);
+        // Such as one over the sign, which has no value at rest.
+        if graph.take_fault().is_some() {
+            return Vec::new();
+        }
+        tests.retain(|id| moving.binary_search(id).is_err());
+        tests.into_iter().map(|id| (id, at_rest.of(id))).collected()
     }
 
     /// The nodes of the right-hand sides that may depend on a switch.
