@@ -3,7 +3,7 @@
 
 use dt_ode::prelude::*;
 
-use crate::harness::{run, run_from};
+use crate::harness::{in_calls, run, run_from};
 
 fn levels() -> impl Iterator<Item = f64> {
     (0..24).map(|index| 1.0 + 0.137 * f64::from(index))
@@ -120,6 +120,24 @@ fn friction_with_a_root_sticks_at_a_loose_tolerance() {
         block.push = level;
         run_from(block.integrator().tol(1e-6), 9.0).gives_within(0, 0.0, 1e-15);
     }
+}
+
+#[test]
+fn a_hill_term_washes_out_below_the_range_in_many_calls() {
+    let ode = dt_ode!("e' = p^1.5/(1 + p^1.5); p' = -5*p; e(0) = 0; p(0) = 1");
+    let effect = in_calls(&ode, 200.0, 200)[0];
+    assert!((effect - 2.0_f64.ln() / 7.5).abs() < 1e-14, "{effect}");
+}
+
+#[test]
+fn weibull_absorption_starts_anew_at_each_dose_in_many_calls() {
+    let gut = dt_ode!(
+        "g' = -0.6*g*(t % 12)^(-0.4); g(0) = 0; event dose: every 12 from 0 until 40 => g += 10"
+    );
+    let kept = (-12.0_f64.powf(0.6)).exp();
+    let exact = (0..4).fold(0.0, |left, _| (left + 10.0) * kept);
+    let found = in_calls(&gut, 48.0, 200)[0];
+    assert!((found / exact - 1.0).abs() < 1e-9, "{found}");
 }
 
 cases! {

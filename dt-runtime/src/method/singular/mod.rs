@@ -325,6 +325,7 @@ fn fit_powers<T: Real>(cx: &mut Context<'_, T>, reference: &[T]) -> bool {
         cx.position.step.scale.clone(),
         cx.tolerance.bearable_noise() * T::two_to_the(GRADING / 2),
     );
+    let of_state = cx.tolerance.bearable_noise();
     let are_powers = reference.iter().enumerate().all(|(column, reference)| {
         let first = cx.polynomial().term(1, column).clone();
         let second = cx.equations.start_values[layout.cells.rhs + column].times::<false>(&scale);
@@ -340,7 +341,9 @@ fn fit_powers<T: Real>(cx: &mut Context<'_, T>, reference: &[T]) -> bool {
             return true;
         }
         let is_power = sign(&gain) == sign(&first)
-            && gain.minus(&other).magnitude() <= reference.times::<false>(&bearable);
+            && gain.minus(&other).magnitude()
+                <= reference.times::<false>(&bearable)
+                    + cx.equations.state()[column].magnitude() * of_state.clone();
         cx.equations.regions(1).coefficients[layout.columns + column] = gain;
         is_power
     });

@@ -76,8 +76,10 @@ fn has_large_tail<T: Real>(cx: &Context<'_, T>, at: usize, edge: &Edge<T>, reach
         true => noise.over(&edge.factor).rough_log2(),
         false => f64::NEG_INFINITY,
     };
-    tail.rough_log2() + last as f64 * libm::log2(reach.to_f64())
-        > least.max(end.rough_log2() + EDGE_TAIL)
+    // The rough logarithm cannot tell subnormal numbers apart.
+    tail.magnitude() >= T::tiny()
+        && tail.rough_log2() + last as f64 * libm::log2(reach.to_f64())
+            > least.max(end.rough_log2() + EDGE_TAIL)
 }
 
 /// A reach just past a divisor's zero that halving `refused` would fall short of. Rounding
