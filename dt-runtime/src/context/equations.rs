@@ -57,6 +57,7 @@ impl<'a, T: Real> Equations<'a, T> {
     }
 
     /// The regions, with the coefficients up to this order.
+    #[inline(never)]
     pub fn regions(&mut self, order: usize) -> Workspace<'_, T> {
         Workspace::cut(&mut &mut *self.workspace, self.layout, order)
     }
@@ -112,6 +113,7 @@ impl<'a, T: Real> Equations<'a, T> {
     }
 
     /// Puts the last good state among the values, with this time.
+    #[inline(never)]
     pub fn load_state(&mut self, time: &T) {
         let (values, state) = self.workspace.split_at_mut(self.layout.value_cells);
         values[..self.layout.width].clone_from_slice(&state[..self.layout.width]);
@@ -148,6 +150,7 @@ impl<'a, T: Real> Equations<'a, T> {
     }
 
     /// Completes the values from the state and the time among them.
+    #[inline(never)]
     pub fn evaluate(&mut self) {
         self.supply_delayed();
         (self.code.evaluate)(self.code.instruction_set, self.workspace, None);

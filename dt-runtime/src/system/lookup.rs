@@ -101,6 +101,7 @@ impl Layout {
     }
 
     /// The switches come first among the signals.
+    #[inline(never)]
     pub(crate) fn switches(&self) -> usize {
         self.signals.partition_point(|signal| signal.is_switch)
     }

@@ -267,7 +267,7 @@ impl<T: Scalar> Rows<'_, T> {
 impl Piece {
     /// Holds the last piece whose lower end `has_begun`, and returns whether that is a change. For a
     /// staircase, it must be that of `near`, or next to it. `row` is a hint, and is kept true.
-    #[inline]
+    #[inline(never)]
     pub(crate) fn hold<T: Scalar>(
         &self,
         (layout, tables): (&Layout, &Tables<T>),
