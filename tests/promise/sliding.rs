@@ -26,7 +26,13 @@ cases! {
     integrator_held_by_the_size_of_the_demand: "let z = 1.813*(1 - x) + 2.443*i; x' = clamp(z, -1.2, 1.2) - x
         i' = if abs(z) < 1.2 { 1 - x } else { 0 }; x(0) = 0; i(0) = 0", 3.0 => gives(0, 1.0014183851448724);
     duty_by_another_formula: "h' = if h < 4 { 3 } else { 0 } - 1; w' = if sqrt(h) < 2 { 3 } else { 0 }; h(0) = 1; w(0) = 0",
-        10.0 => fails(Sliding, "sqrt(h) < 2", 1.5);
+        10.0 => gives(1, 13.0);
+    duty_by_an_equal_parameter: "param set = 20, limit = 20; u' = if u < set { 30 - u } else { -u }; off' = if limit < u { 1 } else { 0 }
+        u(0) = 0; off(0) = 0", 10.0 => gives(1, (10.0 - 3.0_f64.ln()) / 3.0);
+    // It rests until t = 2, and then moves on the negative side.
+    duty_until_the_slide_ends: "v' = -t/2 - sign(v); w' = sign(tanh(v)); v(0) = 0; w(0) = 0", 5.0 => gives(1, -4.0);
+    another_formula_for_two_states: "v' = -sign(v - y); y' = 0.5; w' = if exp(v) > exp(y) { 1 } else { 0 }; v(0) = 1.5; y(0) = 0; w(0) = 0",
+        10.0 => fails(Sliding, "exp(v) > exp(y)", 1.0);
     another_formula_without_a_jump: "v' = -0.5 - sign(v); w' = abs(sinh(v)); v(0) = 1.5; w(0) = 0",
         3.0 => gives(1, (1.5_f64.cosh() - 1.0) / 1.5);
     root_of_the_surface: "let s = x + y; x' = 1; y' = -1 - sign(s)*(1 + sqrt(abs(s))); x(0) = 1; y(0) = 0",

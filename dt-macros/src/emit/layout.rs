@@ -212,7 +212,12 @@ fn signals(model: &Model, schedule: &Schedule) -> String {
     } = schedule;
     let switches = guards.switches.iter().map(|&switch| {
         let sliding = guards.contacts.get(&switch).map_or("None".into(), |contact| {
-            format!("Some(Sliding {{ mode: {}, surface: {}, rates: {:?} }})",
+            let twins = guards.twins.iter().filter(|twin| twin.contact == switch);
+            let twins = slice(twins.filter_map(|twin| {
+                let signal = guards.switches.iter().position(|&id| id == twin.switch)?;
+                Some(format!("({signal}, {})", order_zero.cell(twin.tie)))
+            }));
+            format!("Some(Sliding {{ mode: {}, surface: {}, rates: {:?}, twins: {twins} }})",
                 order_zero.cell(contact.mode),
                 order_zero.cell(model.graph.operands(switch)[0]),
                 contact.rates.map(|rate| order_zero.cell(rate)))

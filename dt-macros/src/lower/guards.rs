@@ -6,7 +6,7 @@ use num_traits::Signed;
 
 use super::activity::Activity;
 use super::constraints::Constraint;
-use super::sliding::Contact;
+use super::sliding::{Contact, Twin};
 use crate::graph::{Function, Graph, Hazard, Id, Linear, Op};
 use crate::lean::Collect;
 use crate::model::Model;
@@ -21,6 +21,7 @@ pub struct Guards {
     pub switches: Vec<Id>,
     /// The switches that can slide.
     pub contacts: BTreeMap<Id, Contact>,
+    pub twins: Vec<Twin>,
     /// One for each switch, then for each event.
     pub signals: Vec<Id>,
     pub edges: Vec<Watch>,

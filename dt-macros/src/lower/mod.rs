@@ -33,8 +33,9 @@ pub struct Lowered {
 pub fn lower(model: &mut Model) -> Lowered {
     holes::mend(model);
     let defaults = defaults::stated_values(model);
-    let contacts = sliding::add_mixtures(model);
+    let (contacts, twins) = sliding::add_mixtures(model);
     let mut guards = guards::find(model, &contacts);
+    guards.twins = twins;
     let residuals = model.constraints.iter().map(|it| it.value);
     let watched: Vec<Id> = guards.signals.iter().copied().chain(residuals).collected();
     let mut variations = vary::differentiate(model, &watched);

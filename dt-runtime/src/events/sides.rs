@@ -27,6 +27,7 @@ impl<T: Real> Surfaces<'_, T> {
     ) -> Result<bool, Error> {
         let (layout, mut restless) = (cx.layout, 0);
         self.flat_terms.fill(T::from_int(0));
+        twins::untie(cx);
         for at in 0..layout.switches() {
             if sign(&self.impact[at]) != 0
                 && !sliding::is_sliding(cx, at)
@@ -53,7 +54,7 @@ impl<T: Real> Surfaces<'_, T> {
             }
             match changed {
                 Some(switch) => restless = switch,
-                None => return twins::require_none(cx, self.dead_band).map(|()| true),
+                None => return twins::tie(cx, self.dead_band).map(|()| true),
             }
         }
         // At a root's zero, the first terms of a series say nothing of the motion.

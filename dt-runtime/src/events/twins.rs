@@ -1,5 +1,5 @@
 //! A switch on the surface of a slide that the compiler could not see to be the same, as `sqrt(h) < 2`
-//! is beside `h < 4`. It has no part in the mixture, so the equations that use it would be wrong.
+//! is beside `h < 4`. It must be tied to the contact to share the mixture, or else the run stops.
 
 use super::sliding::{self, is_sliding, set_mode};
 use crate::backend::Real;
@@ -10,11 +10,19 @@ use crate::number::sign;
 /// A value within this many times its noise is zero.
 const BLUR: i64 = 256;
 
+pub(super) fn untie<T: Real>(cx: &mut Context<'_, T>) {
+    let contacts = cx
+        .layout
+        .signals
+        .iter()
+        .filter_map(|signal| signal.sliding.as_ref());
+    for &(_, cell) in contacts.flat_map(|contact| contact.twins) {
+        cx.equations.values_mut()[cell] = T::from_int(0);
+    }
+}
+
 /// The polynomial is the series at the last good state, and the noise has been measured there.
-pub(super) fn require_none<T: Real>(
-    cx: &mut Context<'_, T>,
-    dead_bands: &[T],
-) -> Result<(), Error> {
+pub(super) fn tie<T: Real>(cx: &mut Context<'_, T>, dead_bands: &[T]) -> Result<(), Error> {
     let layout = cx.layout;
     if !sliding::any(cx) {
         return Ok(());
@@ -28,15 +36,27 @@ pub(super) fn require_none<T: Real>(
         if !rests || signal.sliding.is_some() || layout.piece_of(at).is_some() {
             continue;
         }
-        let is_twin = changes_a_slope(cx, at)
-            && (0..layout.switches())
-                .any(|slide| is_sliding(cx, slide) && is_crossed_by(cx, at, slide));
+        let found = (0..layout.switches()).find_map(|slide| {
+            let contact = layout.signals[slide]
+                .sliding
+                .as_ref()
+                .filter(|_| is_sliding(cx, slide))?;
+            Some((contact, orientation(cx, at, slide)?))
+        });
+        if let Some((contact, orientation)) = found {
+            if let Some(&(_, cell)) = contact.twins.iter().find(|twin| twin.0 == at) {
+                cx.equations.values_mut()[cell] = T::from_int(orientation.into());
+            } else if changes_a_slope(cx, at) {
+                let mut error = cx.error(ErrorKind::Sliding, signal.text);
+                error.requirement = "which is another switch written differently";
+                return Err(error);
+            }
+        }
         cx.evaluate_state();
         cx.measure_noise();
-        if is_twin {
-            let mut error = cx.error(ErrorKind::Sliding, signal.text);
-            error.requirement = "which is another switch written differently";
-            return Err(error);
+        // The signal of a switch that is out of use is 1.
+        if cx.equations.signals()[at] == T::from_int(1) {
+            cx.equations.set_side(at, 1);
         }
     }
     Ok(())
@@ -56,8 +76,8 @@ fn changes_a_slope<T: Real>(cx: &mut Context<'_, T>, at: usize) -> bool {
     })
 }
 
-/// Whether the two sides of a slide lead to the two sides of a switch.
-fn is_crossed_by<T: Real>(cx: &mut Context<'_, T>, at: usize, slide: usize) -> bool {
+/// A switch's side on the positive side of a slide, if the slide's two sides lead to both of its own.
+fn orientation<T: Real>(cx: &mut Context<'_, T>, at: usize, slide: usize) -> Option<i8> {
     let (cells, moment) = (
         &cx.layout.cells,
         cx.position.scale.clone() * singular_ratio(),
@@ -76,5 +96,5 @@ fn is_crossed_by<T: Real>(cx: &mut Context<'_, T>, at: usize, slide: usize) -> b
         sign(&cx.equations.signals()[at])
     });
     set_mode(cx, slide, true, 1);
-    below * above < 0
+    (below * above < 0).then_some(below)
 }

@@ -131,6 +131,8 @@ pub struct Sliding {
     pub surface: usize,
     /// Its derivative in time on its negative side, and on its positive side.
     pub rates: [usize; 2],
+    /// Switches that may have the same surface. While its held cell is 1 or −1, one is that times this.
+    pub twins: &'static [(usize, usize)],
 }
 
 /// Series that step control looks at: `factors` times `columns`, starting from `origins`.

@@ -5,6 +5,7 @@
 
 mod mixture;
 mod surfaces;
+mod twins;
 
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
@@ -13,6 +14,7 @@ use crate::lean::{Collect, distinct, grouped};
 use crate::model::Model;
 use mixture::Mixture;
 use surfaces::Users;
+pub use twins::Twin;
 
 /// The most contacts that are solved together. In a larger cluster each sees only the others' sides.
 const LARGEST_CLUSTER: usize = 3;
@@ -50,11 +52,12 @@ struct Candidate {
     equations: BTreeSet<usize>,
 }
 
-pub fn add_mixtures(model: &mut Model) -> Vec<Contact> {
+pub fn add_mixtures(model: &mut Model) -> (Vec<Contact>, Vec<Twin>) {
     let switches = surfaces::find(model);
     if switches.is_empty() {
-        return Vec::new();
+        return Default::default();
     }
+    let twins = twins::add_ties(model, &switches);
     let (users, mut visits) = (Users::of(model), 0);
     let (graph, states) = (&mut model.graph, &mut model.states);
     let candidates: Vec<Candidate> = (switches.into_iter())
@@ -106,7 +109,7 @@ pub fn add_mixtures(model: &mut Model) -> Vec<Contact> {
     for (state, terms) in terms {
         states[state].slope = graph.sum(terms.into_iter().map(|term| (Sign::Plus, term)));
     }
-    contacts
+    (contacts, twins)
 }
 
 fn size(graph: &Graph, nodes: &[Id]) -> usize {
