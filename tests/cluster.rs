@@ -76,20 +76,27 @@ fn rank() {
     println!("all results agree");
 }
 
+/// Now and then `mpirun` itself hangs after its ranks have ended. It is then killed, and tried again.
 fn launch(scene: &str) -> (bool, String) {
+    let was_killed = |output: &Output| output.status.code().is_none_or(|code| code == 137);
     let Output {
         status,
         stdout,
         stderr,
-    } = Command::new("mpirun")
-        .args([
-            "-n",
-            "2",
-            "--oversubscribe",
-            "--allow-run-as-root",
-            "--timeout",
-            "120",
-        ])
+    } = (0..3)
+        .map(|_| launch_once(scene))
+        .find(|output| !was_killed(output))
+        .expect("the job ends");
+    (
+        status.success(),
+        String::from_utf8_lossy(&[stdout, stderr].concat()).into_owned(),
+    )
+}
+
+fn launch_once(scene: &str) -> Output {
+    Command::new("timeout")
+        .args(["--signal=KILL", "30", "mpirun"])
+        .args(["-n", "2", "--oversubscribe", "--allow-run-as-root"])
         .args([
             "--mca",
             "btl",
@@ -102,11 +109,7 @@ fn launch(scene: &str) -> (bool, String) {
         .args(["--exact", "rank", "--ignored", "--nocapture"])
         .env(SCENE, scene)
         .output()
-        .expect("Open MPI is installed");
-    (
-        status.success(),
-        String::from_utf8_lossy(&[stdout, stderr].concat()).into_owned(),
-    )
+        .expect("coreutils are installed")
 }
 
 #[test]
