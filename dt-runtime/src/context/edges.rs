@@ -45,20 +45,17 @@ pub fn is_root(watch: &Watch) -> bool {
     matches!(watch.role, Role::Root | Role::Base { .. })
 }
 
-/// The cells of the roots' arguments.
 #[inline]
-pub fn roots(layout: &Layout) -> impl Iterator<Item = usize> {
-    let edges = &layout.edges;
-    (0..edges.sites.len())
-        .filter(|&at| is_root(&edges.sites[at]))
-        .map(|at| Gather::column(edges.origins, at))
+pub fn has_roots(layout: &Layout) -> bool {
+    layout.edges.sites.iter().any(is_root)
 }
 
 /// Whether a root's argument is zero but for rounding, or for `band`. The noise has been measured.
 pub fn is_beside_root<T: Real>(cx: &Context<'_, T>, band: &T) -> bool {
-    roots(cx.layout).any(|cell| {
-        let [value, noise] = cx.equations.noisy(cell);
-        value.magnitude() < noise.plus(band) * T::from_int(ROUNDINGS)
+    let edges = &cx.layout.edges;
+    edges.sites.iter().enumerate().any(|(at, watch)| {
+        let [value, noise] = cx.equations.noisy(Gather::column(edges.origins, at));
+        is_root(watch) && value.magnitude() < noise.plus(band) * T::from_int(ROUNDINGS)
     })
 }
 

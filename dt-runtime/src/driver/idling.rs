@@ -40,7 +40,7 @@ impl<'a, T: Real> Tolerances<'a, T> {
         let (position, has_delays) = (&*cx.position, cx.layout.inputs.delays.is_some());
         if asked.relative == strict.relative
             || sign(&position.reach) == 0
-            || !(has_delays || edges::roots(cx.layout).next().is_some())
+            || !(has_delays || edges::has_roots(cx.layout))
         {
             return;
         }

@@ -29,8 +29,7 @@ pub(super) fn arrive_with_root<T: Real>(
         if !is_blurred && crossings.fires[at] <= *reach {
             surfaces.approach[at] = larger(surfaces.approach[at].clone(), T::from_int(0));
         }
-        if !is_short || is_blurred || sign(&start) != side || edges::roots(layout).next().is_none()
-        {
+        if !is_short || is_blurred || sign(&start) != side || !edges::has_roots(layout) {
             continue;
         }
         let change = cx.bounds(reach).change(layout.signal_columns, at);

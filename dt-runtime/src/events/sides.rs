@@ -76,7 +76,11 @@ impl<T: Real> Surfaces<'_, T> {
             return;
         }
         // A root's argument may leave zero as a high power of the time.
-        let order = edges::roots(cx.layout).next().map_or(GLIMPSE, |_| order);
+        let order = if edges::has_roots(cx.layout) {
+            order
+        } else {
+            GLIMPSE
+        };
         if !has_series(cx, order) || self.motion(cx, at) != 0 || edges::starts_on_one(cx) {
             return cx.equations.set_side(at, side);
         }
@@ -147,7 +151,7 @@ impl<T: Real> Surfaces<'_, T> {
         }
         // Beside a root, rounding may leave the other side without a value.
         let may_slide = SLIDING_ROUNDS.contains(&round)
-            || (round == 0 && edges::roots(cx.layout).next().is_some() && sliding::is_held(cx, at));
+            || (round == 0 && edges::has_roots(cx.layout) && sliding::is_held(cx, at));
         if motion == -side && may_slide && sliding::begin(cx, at) {
             // Moving onto the surface leaves a rounding of the distance moved.
             self.dead_band[at] =

@@ -17,7 +17,7 @@ const TANGENT: i64 = 256;
 /// A surface that drifts by this many times a step's refused error is not held by its mixture.
 const ADRIFT: i64 = 1 << 12;
 
-fn contact<T>(cx: &Context<'_, T>, at: usize) -> Option<&'static Sliding> {
+pub(super) fn contact<T>(cx: &Context<'_, T>, at: usize) -> Option<&'static Sliding> {
     cx.layout.signals[at].sliding.as_ref()
 }
 

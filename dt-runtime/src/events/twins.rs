@@ -37,10 +37,7 @@ pub(super) fn tie<T: Real>(cx: &mut Context<'_, T>, dead_bands: &[T]) -> Result<
             continue;
         }
         let found = (0..layout.switches()).find_map(|slide| {
-            let contact = layout.signals[slide]
-                .sliding
-                .as_ref()
-                .filter(|_| is_sliding(cx, slide))?;
+            let contact = sliding::contact(cx, slide).filter(|_| is_sliding(cx, slide))?;
             Some((contact, orientation(cx, at, slide)?))
         });
         if let Some((contact, orientation)) = found {

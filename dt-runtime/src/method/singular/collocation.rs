@@ -111,7 +111,7 @@ impl<'a, T: Real> Collocation<'a, T> {
     /// tank that starts empty. Returns whether that converged.
     fn relax(&mut self, cx: &mut Context<'_, T>) -> bool {
         let (width, length) = (cx.layout.width, cx.position.step.scale.clone());
-        if width > LONGEST_CASCADE || edges::roots(cx.layout).next().is_none() {
+        if width > LONGEST_CASCADE || !edges::has_roots(cx.layout) {
             return false;
         }
         self.slopes.fill(T::from_int(0));

@@ -40,7 +40,7 @@ fn is_lost_in_time<T: Real>(cx: &Context<'_, T>, length: &T) -> bool {
 
 /// Whether the system has a root, and its steps are so short that this may be why.
 pub fn is_crawling<T: Real>(cx: &Context<'_, T>) -> bool {
-    is_lost_in_time(cx, &cx.position.scale) && edges::roots(cx.layout).next().is_some()
+    is_lost_in_time(cx, &cx.position.scale) && edges::has_roots(cx.layout)
 }
 
 /// A step that gets further than the method's, if a root holds that back or has made it `fail`.
@@ -56,10 +56,9 @@ pub fn find_step<T: Real>(
     let is_stuck = failure.is_some() || (position.steps > 0 && sign(&position.reach) == 0);
     let is_short = scale < (elapsed(cx) + remaining.magnitude()) * singular_ratio();
     // Derivatives jump at a switch, which must therefore be located.
-    if !(is_stuck || is_short) || !cx.layout.directions.is_empty() {
+    if !(is_stuck || is_short) || !cx.layout.directions.is_empty() || !edges::has_roots(cx.layout) {
         return None;
     }
-    edges::roots(cx.layout).next()?;
     cx.load_state();
     cx.measure_noise();
     let is_held_back = edges::is_beside_root(cx, &T::from_int(0)) || is_crawling(cx);
