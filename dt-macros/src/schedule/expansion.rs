@@ -89,7 +89,6 @@ pub struct Expansion {
     pub memory: Memory,
     pub width: usize,
     pub columns: usize,
-
     pub bell_tables: usize,
 }
 
@@ -103,10 +102,8 @@ impl Expansion {
             packs: Vec::new(),
             short_sums: Vec::new(),
             steps: Vec::new(),
-
             width: 0,
             columns: 0,
-
             bell_tables: 0,
         };
         expansion.place_series();

@@ -152,8 +152,8 @@ pub trait Lanes: Copy {
     /// A loaded vector that, for numbers on the heap, is only borrowed.
     type Peek<'a>: Deref<Target = Self::Vector> + Clone;
     const WIDTH: usize;
-    /// How many history sums the registers have room for.
-    const SUMS_AT_ONCE: usize = 5;
+    /// How many vectors the CPU's registers hold.
+    const REGISTERS: usize = 16;
     /// Whether history sums are left to [`Lanes::convolve`].
     const CONVOLVES: bool = false;
 
@@ -324,9 +324,16 @@ pub type Packed<M> = <<M as Backend>::Quad as Lanes>::Vector;
 /// The highest order of a backend that unrolls.
 pub const UNROLLED_ORDER: usize = 8;
 
+/// With more columns than this for each register, a batch gains nothing from code for two orders.
+const MOST_PAIRED_COLUMNS: usize = 4;
+
 /// Calls `body` with each k from 1 to below `order`, and the backend for it.
 #[inline(always)]
-pub fn each_order<M: Backend>(backend: M, order: usize, mut body: impl FnMut(M, usize)) {
+pub fn each_order<M: Backend, const COLUMNS: usize>(
+    backend: M,
+    order: usize,
+    mut body: impl FnMut(M, usize),
+) {
     macro_rules! unrolled {
         ($($k:literal)+) => {{$(
             if $k >= order {
@@ -344,6 +351,14 @@ pub fn each_order<M: Backend>(backend: M, order: usize, mut body: impl FnMut(M, 
         }
         for k in first.max(1)..order {
             body(coarse, k);
+        }
+    } else if const { M::Cell::MEMBERS > 1 && COLUMNS <= MOST_PAIRED_COLUMNS * M::One::REGISTERS } {
+        // Odd and even orders take their history sums in different ways, so each has its own code.
+        for pair in 0..order / 2 {
+            body(backend, 2 * pair + 1);
+            if 2 * pair + 2 < order {
+                body(backend, 2 * pair + 2);
+            }
         }
     } else {
         for k in 1..order {

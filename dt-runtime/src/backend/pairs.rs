@@ -141,7 +141,7 @@ impl<R: Register, C: Cell<DoubleDouble> + Copy> Lanes for Pairs<R, C> {
     type Vector = Pair<R>;
     type Peek<'a> = Held<Pair<R>>;
     const WIDTH: usize = R::LANES / C::MEMBERS;
-    const SUMS_AT_ONCE: usize = 2;
+    const REGISTERS: usize = 8;
 
     #[inline(always)]
     fn peek(self, row: &[C], at: usize) -> Held<Pair<R>> {

@@ -21,8 +21,8 @@ pub trait Register:
     /// The proof that the CPU has these registers.
     type Token: Copy;
     const LANES: usize;
-    /// Whether it takes several of the CPU's registers.
-    const IS_SPLIT: bool = false;
+    /// How many of them the CPU has.
+    const AVAILABLE: usize = 16;
 
     fn fill(token: Self::Token, value: f64) -> Self;
     fn read(token: Self::Token, numbers: &[f64]) -> Self;
@@ -33,8 +33,6 @@ pub trait Register:
     /// `self·b + c`, rounded once.
     fn fma(self, b: Self, c: Self) -> Self;
     fn root(self) -> Self;
-    /// Neither may be NaN.
-    fn larger(self, other: Self) -> Self;
     fn if_less(self, other: Self, then: Self, otherwise: Self) -> Self;
     fn all_less(self, other: Self) -> bool;
     fn any_less(self, other: Self) -> bool;
@@ -55,6 +53,18 @@ pub trait Register:
         let mut lanes = [0.0; 8];
         self.write(&mut lanes);
         lanes
+    }
+
+    /// `other` if either is NaN.
+    #[inline(always)]
+    fn smaller(self, other: Self) -> Self {
+        self.if_less(other, self, other)
+    }
+
+    /// `other` if either is NaN.
+    #[inline(always)]
+    fn larger(self, other: Self) -> Self {
+        other.if_less(self, self, other)
     }
 
     #[inline(always)]
@@ -115,11 +125,6 @@ impl Register for f64 {
     #[inline(always)]
     fn size(self) -> f64 {
         self.abs()
-    }
-
-    #[inline(always)]
-    fn larger(self, other: f64) -> f64 {
-        self.max(other)
     }
 
     #[inline(always)]

@@ -56,7 +56,6 @@ impl<S: Simd> Lanes for Singles<S> {
     type Vector = Floats;
     type Peek<'a> = &'a Floats;
     const WIDTH: usize = 1;
-    const SUMS_AT_ONCE: usize = 4;
 
     operations! {
         splat(a) = a;

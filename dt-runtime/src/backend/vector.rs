@@ -137,7 +137,7 @@ impl<R: Register, C: Fills<R>> Lanes for Vectors<R, C> {
     type Vector = R;
     type Peek<'a> = Held<R>;
     const WIDTH: usize = R::LANES / C::MEMBERS;
-    const SUMS_AT_ONCE: usize = if R::IS_SPLIT { 2 } else { 5 };
+    const REGISTERS: usize = R::AVAILABLE;
 
     #[inline(always)]
     fn peek(self, row: &[C], at: usize) -> Held<R> {
@@ -227,6 +227,16 @@ impl<R: Register, C: Fills<R>> Lanes for Vectors<R, C> {
     #[inline(always)]
     fn if_less(self, a: &R, b: &R, then: &R, otherwise: &R) -> R {
         a.if_less(*b, *then, *otherwise)
+    }
+
+    #[inline(always)]
+    fn min(self, a: &R, b: &R) -> R {
+        a.smaller(*b)
+    }
+
+    #[inline(always)]
+    fn max(self, a: &R, b: &R) -> R {
+        a.larger(*b)
     }
 
     #[inline(always)]

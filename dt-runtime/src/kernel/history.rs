@@ -9,6 +9,11 @@ use crate::number::{Number, Scalar};
 /// of the odd one after it.
 pub(super) type Site = (usize, usize, [usize; 2]);
 
+/// How many sums of three vectors each the registers have room for.
+pub const fn sums_at_once<L: Lanes>() -> usize {
+    (L::REGISTERS - 1) / 3
+}
+
 /// S(k) for `N` sites, which are `SQUARES` if L is R.
 ///
 /// Loads cost more than multiplications, so an even order also sums the terms of the next order
@@ -41,19 +46,20 @@ pub(super) fn paired_sums<L: Lanes, const COLUMNS: usize, const N: usize, const 
         return sums;
     }
     if k.is_multiple_of(2) {
+        let (rows, at_once) = (&coefficients[..k], const { sums_at_once::<L>() });
         macro_rules! in_turns {
             ($($turn:literal)+) => {$(
-                if const { $turn * L::SUMS_AT_ONCE < N } {
-                    let part = $turn * L::SUMS_AT_ONCE..N.min(($turn + 1) * L::SUMS_AT_ONCE);
-                    if const { SQUARES } {
-                        inner_squares(lanes, &coefficients[..k], now, sites, part);
+                if const { $turn * sums_at_once::<L>() < N } {
+                    let part = $turn * at_once..N.min(($turn + 1) * at_once);
+                    if const { SQUARES || (2 * N < sums_at_once::<L>()) } {
+                        inner_halves::<L, COLUMNS, N, SQUARES>(lanes, rows, now, sites, part);
                     } else {
-                        inner_products(lanes, &coefficients[..k], now, sites, part);
+                        inner_products(lanes, rows, now, sites, part);
                     }
                 }
             )+};
         }
-        const { assert!(N <= 5 * L::SUMS_AT_ONCE) };
+        const { assert!(N <= 5 * sums_at_once::<L>()) };
         in_turns!(0 1 2 3 4);
     }
     // The newest terms come last, so that the others need not wait for the order before.
@@ -136,9 +142,10 @@ fn inner_products<L: Lanes, const COLUMNS: usize, const N: usize>(
     }
 }
 
-/// [`inner_products`] where L = R, from half the terms and from the middle outwards.
+/// The same from the middle outwards, so that only the loop's end waits for the newest rows. A
+/// product's two halves take twice the registers; a square's are alike, and one is enough.
 #[inline(always)]
-fn inner_squares<L: Lanes, const COLUMNS: usize, const N: usize>(
+fn inner_halves<L: Lanes, const COLUMNS: usize, const N: usize, const SQUARES: bool>(
     lanes: L,
     rows: &[[L::Cell; COLUMNS]],
     now: &mut [L::Cell],
@@ -148,30 +155,49 @@ fn inner_squares<L: Lanes, const COLUMNS: usize, const N: usize>(
     let ([_, _, low @ ..], [middle, high @ .., newest]) = rows.split_at(rows.len() / 2) else {
         return;
     };
-    let mut sums: [L::Vector; N] = repeated(&lanes.zero());
+    let mut sums: [[L::Vector; 2]; N] = repeated(&repeated(&lanes.zero()));
     let mut carries = sums.clone();
-    let mut later: [L::Peek<'_>; N] = repeated(&lanes.peek(middle, sites[0].0));
-    for n in part.clone() {
-        later[n] = lanes.peek(middle, sites[n].0);
+    let mut later: [[L::Peek<'_>; 2]; N] = repeated(&repeated(&lanes.peek(middle, sites[0].0)));
+    // A few products would wait on their own sums, so each half has its own.
+    let apart = if !SQUARES && N <= 2 { 2 } else { 1 };
+    macro_rules! for_each_half {
+        (|$n:ident, $half:ident, $early:pat_param, $late:pat_param| $body:expr) => {
+            for $n in part.clone() {
+                let ($half, $early, $late) = (0, sites[$n].0, sites[$n].1);
+                $body;
+                if const { !SQUARES } {
+                    let ($half, $early, $late) = (1, sites[$n].1, sites[$n].0);
+                    $body;
+                }
+            }
+        };
     }
+    for_each_half!(|n, half, early, _| later[n][half] = lanes.peek(middle, early));
     for (falling, rising) in low.iter().rev().zip(high) {
-        for n in part.clone() {
-            let high = lanes.peek(rising, sites[n].0);
-            lanes.accumulate(&mut carries[n], &later[n], &high);
-            later[n] = lanes.peek(falling, sites[n].0);
-            lanes.accumulate(&mut sums[n], &later[n], &high);
-        }
+        for_each_half!(|n, half, early, late| {
+            let high = lanes.peek(rising, late);
+            lanes.accumulate(&mut carries[n][half % apart], &later[n][half], &high);
+            later[n][half] = lanes.peek(falling, early);
+            lanes.accumulate(&mut sums[n][half % apart], &later[n][half], &high);
+        });
     }
+    for_each_half!(|n, half, _, late| {
+        lanes.accumulate(
+            &mut carries[n][half % apart],
+            &later[n][half],
+            &lanes.peek(newest, late),
+        )
+    });
     for n in part {
-        let (column, _, [own, carry]) = sites[n];
-        let middle = lanes.peek(middle, column);
-        lanes.store(
-            now,
-            own,
-            &lanes.add_product(lanes.add(&sums[n], &sums[n]), &middle, &middle),
-        );
-        lanes.accumulate(&mut carries[n], &later[n], &lanes.peek(newest, column));
-        lanes.store(now, carry, &lanes.add(&carries[n], &carries[n]));
+        let (left, right, [own, carry]) = sites[n];
+        if SQUARES || apart == 2 {
+            sums[n][0] = lanes.add(&sums[n][0], &sums[n][apart - 1]);
+            carries[n][0] = lanes.add(&carries[n][0], &carries[n][apart - 1]);
+        }
+        let (left, right) = (lanes.peek(middle, left), lanes.peek(middle, right));
+        lanes.accumulate(&mut sums[n][0], &left, &right);
+        lanes.store(now, own, &sums[n][0]);
+        lanes.store(now, carry, &carries[n][0]);
     }
 }
 

@@ -20,7 +20,9 @@ pub use bell::{
     Composition, Outer, Unit, bell_cells, compose, compose_linear, start_composition, start_past,
     transform_row,
 };
-pub use history::{history_sums, joint_sums, power_at_zero, powers_at_zero, short_sum};
+pub use history::{
+    history_sums, joint_sums, power_at_zero, powers_at_zero, short_sum, sums_at_once,
+};
 pub use inverse::invert;
 pub use pack::{HIGHEST_UNROLLED_ORDER, Pack, spread};
 pub use value::{angle, external, floor, half_power, power, reciprocal_or_zero, select, signum};

@@ -67,17 +67,17 @@ pub fn write(schedule: &Schedule, tables: &mut Tables) -> String {
         .collected();
     format!(
         "let Frame {{ values, coefficients, now, tables, scratch, scale, dither }} = frame;
-        let (values, coefficients, now) = (&values[..{}], coefficients.as_chunks_mut::<{}>().0, &mut now[..{}]);
+        let (values, coefficients, now) = (&values[..{}], coefficients.as_chunks_mut::<{columns}>().0, &mut now[..{}]);
         let (one, quad, wide) = (backend.one(), backend.quad(), backend.wide());
         let (order, scale, dither) = (coefficients.len().saturating_sub(1), backend.cell(&scale), backend.cell(&dither));
         {weights} {setup}
-        each_order(backend, order, #[inline(always)] |backend, k| {{
+        each_order::<M, {columns}>(backend, order, #[inline(always)] |backend, k| {{
             let (one, quad, wide) = (backend.one(), backend.quad(), backend.wide());
             {factors} {body} {advances}
         }});",
         order_zero.values.size(),
-        expansion.columns,
         expansion.memory.now_cells,
+        columns = expansion.columns,
     )
 }
 

@@ -41,6 +41,7 @@ impl Two {
 impl Register for Two {
     type Token = Neon;
     const LANES: usize = 2;
+    const AVAILABLE: usize = 32;
 
     intrinsics! {
         fn fill(token: Neon, value: f64) -> Self = Two(vdupq_n_f64(value), token);
@@ -48,7 +49,6 @@ impl Register for Two {
         fn write(self, numbers: &mut [f64]) = vst1q_f64(numbers[..2].as_mut_ptr(), self.0);
         fn fma(self, b: Self, c: Self) -> Self = Two(vfmaq_f64(c.0, self.0, b.0), self.1);
         fn root(self) -> Self = Two(vsqrtq_f64(self.0), self.1);
-        fn larger(self, other: Self) -> Self = Two(vmaxq_f64(self.0, other.0), self.1);
         fn if_less(self, other: Self, then: Self, otherwise: Self) -> Self =
             Two(vbslq_f64(vcltq_f64(self.0, other.0), then.0, otherwise.0), self.1);
         fn all_less(self, other: Self) -> bool = vminvq_u32(self.less(other)) != 0;

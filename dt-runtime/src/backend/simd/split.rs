@@ -33,10 +33,10 @@ operators_by_halves!(Add add(other), Sub sub(other), Mul mul(other), Div div(oth
 impl<R: Register> Register for Split<R> {
     type Token = R::Token;
     const LANES: usize = 2 * R::LANES;
-    const IS_SPLIT: bool = true;
+    const AVAILABLE: usize = R::AVAILABLE / 2;
 
     by_halves! {
-        fma(b, c) root() size() if_less(other, then, otherwise) larger(other)
+        fma(b, c) root() size() if_less(other, then, otherwise) smaller(other) larger(other)
         mask_bits(mask) xor_bits(other)
         add_bits(; amount: u64) shl_bits(; count: u32) shr_bits(; count: u32)
     }

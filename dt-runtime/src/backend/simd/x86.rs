@@ -44,7 +44,7 @@ macro_rules! token {
                 #[inline]
                 $(#[target_feature(enable = $feature)])+
                 fn enter<R>(work: impl FnOnce() -> R) -> R {
-align_spills();
+                    align_spills();
                     work()
                 }
                 // SAFETY: `detect` has found these features, as nothing else makes a token.
@@ -89,6 +89,7 @@ impl<S: HasAvx2> Register for Ymm<S> {
         fn write(self, numbers: &mut [f64]) = _mm256_storeu_pd(numbers[..4].as_mut_ptr(), self.0);
         fn fma(self, b: Self, c: Self) -> Self = Ymm(_mm256_fmadd_pd(self.0, b.0, c.0), self.1);
         fn root(self) -> Self = Ymm(_mm256_sqrt_pd(self.0), self.1);
+        fn smaller(self, other: Self) -> Self = Ymm(_mm256_min_pd(self.0, other.0), self.1);
         fn larger(self, other: Self) -> Self = Ymm(_mm256_max_pd(self.0, other.0), self.1);
         fn if_less(self, other: Self, then: Self, otherwise: Self) -> Self =
             Ymm(_mm256_blendv_pd(otherwise.0, then.0, _mm256_cmp_pd::<_CMP_LT_OQ>(self.0, other.0)), self.1);
@@ -155,6 +156,7 @@ impl Zmm {
 impl Register for Zmm {
     type Token = Avx512;
     const LANES: usize = 8;
+    const AVAILABLE: usize = 32;
 
     intrinsics! {
         fn fill(token: Avx512, value: f64) -> Self = Zmm(_mm512_set1_pd(value), token);
@@ -162,6 +164,7 @@ impl Register for Zmm {
         fn write(self, numbers: &mut [f64]) = _mm512_storeu_pd(numbers[..8].as_mut_ptr(), self.0);
         fn fma(self, b: Self, c: Self) -> Self = Zmm(_mm512_fmadd_pd(self.0, b.0, c.0), self.1);
         fn root(self) -> Self = Zmm(_mm512_sqrt_pd(self.0), self.1);
+        fn smaller(self, other: Self) -> Self = Zmm(_mm512_min_pd(self.0, other.0), self.1);
         fn larger(self, other: Self) -> Self = Zmm(_mm512_max_pd(self.0, other.0), self.1);
         fn if_less(self, other: Self, then: Self, otherwise: Self) -> Self =
             Zmm(_mm512_mask_blend_pd(_mm512_cmp_pd_mask::<_CMP_LT_OQ>(self.0, other.0), otherwise.0, then.0), self.1);

@@ -6,7 +6,7 @@ use crate::backend::{Cell, Lanes, Real, Steering, repeated};
 use crate::context::DefectRule;
 use crate::dense::OVERREACH;
 use crate::dense::bounds::{Bounds, cubic};
-use crate::kernel::trim;
+use crate::kernel::{sums_at_once, trim};
 use crate::number::Scalar;
 use crate::system::Layout;
 use crate::system::memory::Workspace;
@@ -144,7 +144,7 @@ impl<L: Steering<Scalar: Real>> Columns<L> {
                 l.load(last, 3 * columns + at),
             ];
             let mut slopes: [L::Vector; 4] = repeated(&l.zero());
-            let at_once = L::SUMS_AT_ONCE.min(4);
+            let at_once = const { sums_at_once::<L>() }.min(4);
             for turn in 0..4 / at_once {
                 for block in older.rchunks_exact(4 * columns) {
                     for n in turn * at_once..(turn + 1) * at_once {

@@ -442,7 +442,7 @@ fn sum<S: System<T>, T: Real, const FUSED: bool>(
     }
     let mut power = tau.clone();
     // From the second order up, so that the sums need not wait for the last.
-    each_order(
+    each_order::<_, 0>(
         Plain::<T, FUSED, true>::NEW,
         order,
         #[inline(always)]
