@@ -49,7 +49,17 @@ impl<const BITS: u32> Lanes for Limbs<BITS> {
 
     #[inline(always)]
     fn one_over(self, k: usize) -> Mpfr<BITS> {
-        Mpfr::one_over(k)
+        Mpfr::from_int(1).over_whole(k)
+    }
+
+    #[inline(always)]
+    fn dithered_over(self, scale: &Mpfr<BITS>, k: usize, _: &Mpfr<BITS>) -> Mpfr<BITS> {
+        scale.over_whole(k)
+    }
+
+    #[inline(always)]
+    fn horner(self, sum: &mut Mpfr<BITS>, x: &Mpfr<BITS>, term: &Mpfr<BITS>) {
+        sum.horner(x, term);
     }
 
     #[inline(never)]

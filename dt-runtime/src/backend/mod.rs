@@ -226,6 +226,12 @@ pub trait Lanes: Copy {
         sum
     }
 
+    /// A step of Horner's rule: `sum = sum·x + term`.
+    #[inline(always)]
+    fn horner(self, sum: &mut Self::Vector, x: &Self::Vector, term: &Self::Vector) {
+        *sum = self.add_product(term.clone(), sum, x);
+    }
+
     #[inline(always)]
     fn int(self, value: i64) -> Self::Vector {
         self.number(&Self::Scalar::from_int(value))
@@ -242,6 +248,12 @@ pub trait Lanes: Copy {
     #[inline(always)]
     fn dithered_one_over(self, k: usize, _dither: &Self::Cell) -> Self::Vector {
         self.one_over(k)
+    }
+
+    /// `scale`/k, likewise.
+    #[inline(always)]
+    fn dithered_over(self, scale: &Self::Cell, k: usize, dither: &Self::Cell) -> Self::Vector {
+        self.mul(&self.splat(scale), &self.dithered_one_over(k, dither))
     }
 
     #[inline(always)]

@@ -156,9 +156,9 @@ pub fn linear_forms<M: Backend, const COLUMNS: usize>(
     table: &Forms,
 ) {
     let one = backend.one();
+    let advance = one.dithered_over(scale, k + 1, dither);
     let (scale, average) = (one.splat(scale), one.dithered_one_over(k, dither));
     let count = one.int(k as i64);
-    let advance = one.mul(&scale, &one.dithered_one_over(k + 1, dither));
     let time = if k == 1 { scale } else { one.zero() };
     let (mut terms, mut powers) = (rows(table.terms), table.powers);
     for &[kind, length, control, place] in rows(table.forms) {

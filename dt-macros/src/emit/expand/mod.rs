@@ -110,9 +110,7 @@ fn definition((l, factor): (Lanes, Factor)) -> String {
     let value = match factor {
         Factor::Count => format!("{l}.int(k as i64)"),
         Factor::Average => format!("{l}.dithered_one_over(k, &dither)"),
-        Factor::Advance => {
-            format!("{l}.mul(&{l}.splat(&scale), &{l}.dithered_one_over(k + 1, &dither))")
-        }
+        Factor::Advance => format!("{l}.dithered_over(&scale, k + 1, &dither)"),
         Factor::Time => format!("if k == 1 {{ {l}.splat(&scale) }} else {{ {l}.zero() }}"),
     };
     format!("let {} = {value};\n", factor.variable(l))

@@ -1,6 +1,6 @@
 //! The instruction sets that have vectors, and their registers.
 //!
-//! This is the only `unsafe` code. A general SIMD crate would make it needless, but takes a sixth of
+//! This code is `unsafe`. A general SIMD crate would make that needless, but takes a sixth of
 //! a user's first build, for the twenty instructions that are used here.
 //!
 //! It rests on one rule: a token is made only once the CPU is known to have its instructions, and a

@@ -148,8 +148,8 @@ impl<L: Steering<Scalar: Real>> Columns<L> {
             for turn in 0..4 / at_once {
                 for block in older.rchunks_exact(4 * columns) {
                     for n in turn * at_once..(turn + 1) * at_once {
-                        slopes[n] = l.add_product(sums[n].clone(), &slopes[n], &fourth);
-                        sums[n] = l.add_product(l.load(block, n * columns + at), &sums[n], &fourth);
+                        l.horner(&mut slopes[n], &fourth, &sums[n]);
+                        l.horner(&mut sums[n], &fourth, &l.peek(block, n * columns + at));
                     }
                 }
             }

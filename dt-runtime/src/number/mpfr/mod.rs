@@ -58,9 +58,16 @@ impl<const BITS: u32> Mpfr<BITS> {
         Self(rug::Float::with_val(BITS, source))
     }
 
-    /// 1/k.
-    pub(crate) fn one_over(k: usize) -> Self {
-        Self(Self::from_int(1).0 / k as u64)
+    #[inline]
+    pub(crate) fn over_whole(&self, k: usize) -> Self {
+        Self::nearest(&self.0 / k as u32)
+    }
+
+    /// `self = self·x + term`, in the storage that it has.
+    #[inline]
+    pub(crate) fn horner(&mut self, x: &Self, term: &Self) {
+        self.0 *= &x.0;
+        self.0 += &term.0;
     }
 
     /// MPFR has no sigmoid. Guard bits absorb the rounding of its steps.

@@ -55,17 +55,10 @@ fn truncated_sum<'a, const BITS: u32, const ROOM: usize>(
     let (mut sum, mut product) = ([0i128; ROOM], [0; ROOM]);
     let (sum, product) = (&mut sum[..words], &mut product[..=words]);
     for [a, b] in terms {
-        let (Some(exponent), Some(left), Some(right)) = (
-            exponent_of_product(a, b),
-            a.0.get_significand(),
-            b.0.get_significand(),
-        ) else {
+        let Some(exponent) = exponent_of_product(a, b) else {
             continue;
         };
-        let (left, right) = (
-            leading(left.as_limbs(), words)?,
-            leading(right.as_limbs(), words)?,
-        );
+        let (left, right) = (leading(a, words)?, leading(b, words)?);
         let shift = top.abs_diff(exponent);
         let sign = -i128::from(a.0.is_sign_negative() != b.0.is_sign_negative());
         // The usual case has its own copy, with constant lengths.
@@ -101,8 +94,8 @@ fn add_shifted<Limb: Copy + Into<u128>>(
     upper_product(left, right, &mut product[..length]);
     product[length] = 0;
     for place in 0..length {
-        let both = u128::from(product[place + 1]) << 64 | u128::from(product[place]);
-        sum[place] += (i128::from((both >> (shift % 64)) as u64) ^ sign) - sign;
+        let shifted = product[place] >> (shift % 64) | product[place + 1] << 1 << (63 - shift % 64);
+        sum[place] += (i128::from(shifted) ^ sign) - sign;
     }
 }
 
@@ -112,10 +105,23 @@ fn exponent_of_product<const BITS: u32>(a: &Mpfr<BITS>, b: &Mpfr<BITS>) -> Optio
     Some(i64::from(a.0.get_exp()?) + i64::from(b.0.get_exp()?))
 }
 
+/// The leading limbs of a finite number that is not zero, if they are words. `rug` lends them only
+/// through a call that is not inlined, which costs a run in 256 bits a sixth of its time.
 #[inline(always)]
-fn leading<Limb>(limbs: &[Limb], words: usize) -> Option<&[Limb]> {
-    let first = limbs.len().checked_sub(words)?;
-    (size_of::<Limb>() == size_of::<u64>()).then(|| &limbs[first..][..words])
+#[allow(unsafe_code)]
+fn leading<const BITS: u32>(x: &Mpfr<BITS>, words: usize) -> Option<&[impl Copy + Into<u128>]> {
+    if !x.0.is_normal() || x.0.prec() != BITS {
+        return None;
+    }
+    // SAFETY: MPFR keeps a normal number's significand in as many initialised limbs as its precision
+    // needs. The borrow of `x` keeps them alive and unchanged.
+    let limbs = unsafe {
+        let first = (*x.0.as_raw()).d;
+        let limb_bits = 8 * size_of_val(first.as_ref());
+        core::slice::from_raw_parts(first.as_ptr(), (BITS as usize).div_ceil(limb_bits))
+    };
+    let skipped = limbs.len().checked_sub(words)?;
+    (size_of_val(&limbs[0]) == size_of::<u64>()).then(|| &limbs[skipped..][..words])
 }
 
 /// The upper half of a product, from only the partial products that reach it. It is too low by
