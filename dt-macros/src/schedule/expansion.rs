@@ -38,6 +38,13 @@ pub struct Pack {
     pub carry: usize,
 }
 
+impl Pack {
+    /// Whether there are two lanes for each product.
+    pub fn is_folded(&self) -> bool {
+        self.sums.len() + self.products <= QUAD
+    }
+}
+
 /// A history sum with a polynomial of this degree in its first column.
 pub struct ShortSum {
     pub sum: usize,
@@ -278,7 +285,7 @@ impl Expansion {
                 let (squares, products): (Vec<_>, Vec<_>) =
                     sums.iter().partition(|&&sum| self.seating.is_square(sum));
                 let left = allocate(&mut self.columns, QUAD);
-                let right = if products.is_empty() {
+                let right = if sums.len() + products.len() <= QUAD {
                     left
                 } else {
                     allocate(&mut self.columns, QUAD)
@@ -291,7 +298,7 @@ impl Expansion {
                 });
             }
         }
-        self.packs.order_by_key(|pack| pack.products == 0);
+        self.packs.order_by_key(Pack::is_folded);
     }
 
     fn order_steps(&mut self) {

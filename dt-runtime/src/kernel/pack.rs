@@ -4,6 +4,9 @@
 //! are known, their terms are added to all later sums, and no sum waits on a long loop. The sooner
 //! a sum is needed, the nearer it is kept: S(k + 1) in scalars, as packing would take longer,
 //! S(k + 2) in a vector register, and the rest in a column of the coefficients.
+//!
+//! Each order adds L(k)·R(j) and L(j)·R(k) to a sum. Where there is room, a pack is *folded*: these
+//! two halves have a lane each, and so take one operation. A square's are alike, and need one lane.
 
 use core::mem::swap;
 
@@ -31,6 +34,8 @@ pub type Newest<M> = Option<([Packed<M>; 2], [usize; 3])>;
 impl<M: Backend, const N: usize, const PRODUCTS: usize, const SQUARES: usize>
     Pack<M, N, PRODUCTS, SQUARES>
 {
+    const IS_FOLDED: bool = N + PRODUCTS <= 4;
+
     /// Starts an expansion.
     #[inline(always)]
     pub fn new(backend: M, packed: [usize; 3], series: [Site; N]) -> Self {
@@ -99,9 +104,20 @@ impl<M: Backend, const N: usize, const PRODUCTS: usize, const SQUARES: usize>
             return None;
         }
         let [lefts, rights, _] = self.packed;
-        let (one, quad) = (backend.one(), backend.quad());
+        let one = backend.one();
         let (next, after) = self.coming.as_mut()?;
-        let [l, r] = [backend.pack(left), backend.pack(right)];
+        let [l, r] = if const { PRODUCTS == 0 } {
+            // Here the halves are added at once, in a vector.
+            let l = backend.pack(left);
+            [l.clone(), backend.quad().add(&l, &l)]
+        } else if const { Self::IS_FOLDED } {
+            [
+                Self::folded(backend, left, right),
+                Self::folded(backend, right, left),
+            ]
+        } else {
+            [backend.pack(left), backend.pack(right)]
+        };
         if k == 1 {
             for n in 0..N {
                 next[n] = one.mul(left[n], right[n]);
@@ -113,30 +129,58 @@ impl<M: Backend, const N: usize, const PRODUCTS: usize, const SQUARES: usize>
                 backend.unpack(after, n),
                 backend.load_lane(&coefficients[1], lefts, n),
             );
-            next[n] = older;
+            let (other, lane) = match n < PRODUCTS {
+                true if Self::IS_FOLDED => (lefts, N + n),
+                _ => (rights, n),
+            };
+            next[n] = match Self::IS_FOLDED && PRODUCTS > 0 {
+                true => one.add(&older, &backend.unpack(after, lane)),
+                false => older,
+            };
             if n >= PRODUCTS {
                 one.accumulate(&mut next[n], &one.add(&first, &first), right[n]);
             } else {
                 one.accumulate(
                     &mut next[n],
                     left[n],
-                    &backend.load_lane(&coefficients[1], rights, n),
+                    &backend.load_lane(&coefficients[1], other, lane),
                 );
                 one.accumulate(&mut next[n], &first, right[n]);
             }
         }
         if k == 2 {
-            *after = quad.mul(&l, &r);
+            *after = middle_term(backend, Self::IS_FOLDED, [&l, &r]);
         } else if let Some(row) = coefficients.get(k + 2) {
             *after = add_terms(
                 backend,
-                PRODUCTS == 0,
+                Self::IS_FOLDED,
                 [row, &coefficients[2]],
                 [&l, &r],
                 self.packed,
             );
         }
         Some(([l, r], self.packed))
+    }
+
+    /// One side of each sum, and then the other side of each product.
+    #[inline(always)]
+    fn folded(backend: M, own: [&Value<M>; N], other: [&Value<M>; N]) -> Packed<M> {
+        match const { N + PRODUCTS } {
+            2 => backend.pack([own[0], other[0]]),
+            3 => backend.pack([own[0], own[1 % N], other[0]]),
+            _ if N == 2 => backend.pack([own[0], own[1 % N], other[0], other[1 % N]]),
+            _ => backend.pack([own[0], own[1 % N], own[2 % N], other[0]]),
+        }
+    }
+}
+
+/// L(k)·R(k), which the two halves of a folded sum share.
+#[inline(always)]
+fn middle_term<M: Backend>(backend: M, is_folded: bool, [l, r]: [&Packed<M>; 2]) -> Packed<M> {
+    let quad = backend.quad();
+    match is_folded {
+        true => quad.mul(&quad.mul(l, &quad.one_over(2)), r),
+        false => quad.mul(l, r),
     }
 }
 
@@ -145,15 +189,15 @@ impl<M: Backend, const N: usize, const PRODUCTS: usize, const SQUARES: usize>
 #[inline(always)]
 fn add_terms<M: Backend>(
     backend: M,
-    is_square: bool,
+    is_folded: bool,
     [target, row]: [&[M::Cell]; 2],
     [l, r]: [&Packed<M>; 2],
     [lefts, rights, so_far]: [usize; 3],
 ) -> Packed<M> {
     let (quad, left) = (backend.quad(), backend.load_pack(row, lefts));
     let mut sum = backend.load_pack(target, so_far);
-    if is_square {
-        quad.accumulate(&mut sum, &quad.add(l, l), &left);
+    if is_folded {
+        quad.accumulate(&mut sum, r, &left);
         sum
     } else {
         quad.add_two_products(&sum, [l, &backend.load_pack(row, rights), &left, r])
@@ -161,9 +205,9 @@ fn add_terms<M: Backend>(
 }
 
 /// Stores the packs' newest coefficients, and adds their terms to the sums from S(k + 3) on.
-/// The packs of squares follow the first `PRODUCTS`.
+/// The folded packs follow the first `UNFOLDED`.
 #[inline(always)]
-pub fn spread<M: Backend, const COLUMNS: usize, const PRODUCTS: usize, const N: usize>(
+pub fn spread<M: Backend, const COLUMNS: usize, const UNFOLDED: usize, const N: usize>(
     backend: M,
     coefficients: &mut [[M::Cell; COLUMNS]],
     k: usize,
@@ -172,9 +216,9 @@ pub fn spread<M: Backend, const COLUMNS: usize, const PRODUCTS: usize, const N: 
     if const { M::PACKS } {
         let quad = backend.quad();
         macro_rules! for_each_pack {
-            (|$is_square:ident, $values:pat_param, $columns:pat_param| $body:expr) => {
+            (|$is_folded:ident, $values:pat_param, $columns:pat_param| $body:expr) => {
                 for n in 0..N {
-                    if let ($is_square, Some(($values, $columns))) = (n >= PRODUCTS, &packs[n]) {
+                    if let ($is_folded, Some(($values, $columns))) = (n >= UNFOLDED, &packs[n]) {
                         $body
                     }
                 }
@@ -185,10 +229,10 @@ pub fn spread<M: Backend, const COLUMNS: usize, const PRODUCTS: usize, const N: 
         let (early, late) = (&older[..end], &mut newer[..end]);
         macro_rules! add_to_row {
             ($backend:expr, $j:expr) => {
-                for_each_pack!(|is_square, [l, r], columns| {
+                for_each_pack!(|is_folded, [l, r], columns| {
                     let sum = add_terms(
                         $backend,
-                        is_square,
+                        is_folded,
                         [&late[$j], &early[$j]],
                         [l, r],
                         *columns,
@@ -222,12 +266,12 @@ pub fn spread<M: Backend, const COLUMNS: usize, const PRODUCTS: usize, const N: 
             }
         }
         if let Some([row, .., diagonal, beyond]) = newer.get_mut(..k + 2) {
-            for_each_pack!(|is_square, [l, r], [lefts, rights, so_far]| {
+            for_each_pack!(|is_folded, [l, r], [lefts, rights, so_far]| {
                 backend.store_pack(row, *lefts, l);
-                if !is_square {
+                if !is_folded {
                     backend.store_pack(row, *rights, r);
                 }
-                backend.store_pack(diagonal, *so_far, &quad.mul(l, r));
+                backend.store_pack(diagonal, *so_far, &middle_term(backend, is_folded, [l, r]));
                 backend.store_pack(beyond, *so_far, &quad.zero());
             });
         }

@@ -259,13 +259,13 @@ impl Writer<'_> {
                 side(1)
             )
         });
-        let (records, products) = (
+        let (records, unfolded) = (
             list(records),
-            packs.iter().filter(|pack| pack.products > 0).count(),
+            packs.iter().filter(|pack| !pack.is_folded()).count(),
         );
         if !packs.is_empty() {
             self.body += &format!(
-                "let newest = [{records}];\nspread::<M, _, {products}, _>(backend, coefficients, k, newest);\n"
+                "let newest = [{records}];\nspread::<M, _, {unfolded}, _>(backend, coefficients, k, newest);\n"
             );
         }
     }
