@@ -15,6 +15,9 @@ use crate::lean::{Collect, Sort, distinct};
 use crate::lower::{Finish, SeriesId, Term};
 use crate::schedule::{Expansion, OrderZero, Pack, Place, QUAD, Schedule, Step};
 
+/// A sum of more terms than this would keep the next order waiting on its additions.
+const LONGEST_CHAIN: usize = 7;
+
 struct Writer<'a> {
     expansion: &'a Expansion,
     order_zero: &'a OrderZero,
@@ -359,6 +362,18 @@ impl Writer<'_> {
         total.finish()
     }
 
+    /// Deals a long sum's terms out in turn, so that each chain has its share of the late ones.
+    fn total_in_chains(&mut self, terms: &[(Term, Id)]) -> Expr {
+        let (mut total, chains) = (Total::new(Lanes::One), terms.len().div_ceil(LONGEST_CHAIN));
+        for chain in 0..chains {
+            let dealt = terms[(terms.len() + chain) % chains..]
+                .iter()
+                .step_by(chains);
+            total.add(false, &[self.total(&dealt.copied().collected::<Vec<_>>())]);
+        }
+        total.finish()
+    }
+
     /// Returns what must wait until the order's end, when nothing needs a state's U(k) any more.
     fn single(&mut self, id: SeriesId) -> String {
         let recurrences = self.expansion.recurrences();
@@ -382,7 +397,7 @@ impl Writer<'_> {
                     weight != Id::ONE,
                 )
             });
-            vec![self.total(&terms)]
+            vec![self.total_in_chains(&terms)]
         };
         let mut value = self.finished(Lanes::One, finish, Self::weight, &parts);
         if let Some(power) = self.whole_power(id) {
