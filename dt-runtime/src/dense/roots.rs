@@ -39,15 +39,15 @@ pub fn first_crossing<T: Real>(
 ) -> Option<Crossing<T>> {
     let (one, half) = (T::from_int(1), T::from_f64(0.5));
     let (mut start, mut width) = (from.clone(), one.minus(&from));
-    if sign(&from) == 0 && is_steep(polynomial) {
-        let end = probe_at(polynomial, &one).0;
-        if sign(&end) != 0 {
-            return (sign(&end) == -side).then(|| Crossing {
-                root: refine(polynomial, side, from, (one.clone(), end)),
-                clear: one,
-                is_doubtful: false,
-            });
-        }
+    if sign(&from) == 0
+        && let Some(end) = end_if_steep(polynomial)
+        && sign(&end) != 0
+    {
+        return (sign(&end) == -side).then(|| Crossing {
+            root: refine(polynomial, side, from, (one.clone(), end)),
+            clear: one,
+            is_doubtful: false,
+        });
     }
     let mut splits_left = 8 * T::PRECISION + 64 * polynomial.len() as u32;
     while start < one {
@@ -91,23 +91,24 @@ pub fn first_crossing<T: Real>(
     None
 }
 
-/// Whether the slope keeps its sign on [0, 1], and is nowhere flat beside the terms. Most crossings
-/// are like that, and need no search.
-fn is_steep<T: Real>(polynomial: &[T]) -> bool {
+/// The value at 1, if the slope keeps its sign on [0, 1] and is nowhere flat beside the terms. Most
+/// crossings are like that, and need no search.
+fn end_if_steep<T: Real>(polynomial: &[T]) -> Option<T> {
     let [constant, slope, higher @ ..] = polynomial else {
-        return false;
+        return None;
     };
     let (mut terms, mut against) = (constant.magnitude() + slope.magnitude(), T::from_int(0));
-    let towards = T::from_int(sign(slope).into());
-    for (k, term) in (2..).zip(higher) {
+    let (towards, mut rest) = (T::from_int(sign(slope).into()), T::from_int(0));
+    for (index, term) in higher.iter().enumerate().rev() {
         let size = term.magnitude();
         against.add_product::<false>(
             &size.minus(&term.times::<false>(&towards)),
-            &T::from_f64(0.5 * f64::from(k)),
+            &T::from_f64(0.5 * f64::from(index as u32 + 2)),
         );
-        terms = terms + size;
+        (terms, rest) = (terms + size, rest.plus(term));
     }
-    (slope.magnitude() - against) * T::from_int(STEEP_SLOPE) > terms
+    ((slope.magnitude() - against) * T::from_int(STEEP_SLOPE) > terms)
+        .then(|| rest.plus(slope).plus(constant))
 }
 
 /// Whether the terms at `x` nearly cancel, both in the value and in the slope.

@@ -5,6 +5,7 @@ use super::surfaces::{Surfaces, is_free};
 use crate::backend::Real;
 use crate::context::edges::{NOISE_BAND, ROUNDINGS};
 use crate::context::{Accepted, Context, polynomial_in, singular_ratio};
+use crate::dense::bounds::{Bounds, SCREENED_ORDERS};
 use crate::dense::roots::first_crossing;
 use crate::dense::{OVERREACH, coincidence};
 use crate::number::{larger, sign, smaller};
@@ -193,12 +194,17 @@ fn roots_of<T: Real>(
     }
     let outwards = T::from_int(side.into());
     let stays = |rate: T| sign(&(start.magnitude() + rate * extent.clone())) > 0;
-    let first_rate = cx.polynomial().term(1, layout.signal_column(at)).clone();
-    if stays(first_rate * outwards.clone())
-        && stays(
-            cx.bounds(extent)
-                .least_rate(layout.signal_columns, at, &outwards),
-        )
+    let all = cx.bounds(extent);
+    let first = Bounds {
+        coefficients: &all.coefficients
+            [..all.coefficients.len().min(SCREENED_ORDERS * all.columns)],
+        reach: extent.clone(),
+        ..all
+    };
+    // More orders can only lower the bound, and the first show most crossings.
+    if [&first, &all]
+        .iter()
+        .all(|bounds| stays(bounds.least_rate(layout.signal_columns, at, &outwards)))
     {
         return found;
     }

@@ -169,7 +169,7 @@ impl<L: Steering<Scalar: Real>> Columns<L> {
     }
 
     /// 1 if the equations disagree with the polynomials' slope at the end of the step, or a state
-    /// there is not finite or about to underflow.
+    /// there is not finite or about to underflow. `None` if that holds of no member.
     #[inline(always)]
     pub fn defects(
         &self,
@@ -177,7 +177,7 @@ impl<L: Steering<Scalar: Real>> Columns<L> {
         rule: &DefectRule<L::Scalar>,
         underflow: &L::Scalar,
         [reach, scale]: [&L::Cell; 2],
-    ) -> L::Cell {
+    ) -> Option<L::Cell> {
         let l = self.0;
         let (r, backward, zero, unit) =
             (l.splat(reach), l.neg(&l.splat(scale)), l.zero(), l.int(1));
@@ -204,7 +204,10 @@ impl<L: Steering<Scalar: Real>> Columns<L> {
             let if_small = l.if_less(&zero, &end, &unit, &failed);
             failed = l.if_less(&end, &l.number(underflow), &if_small, &failed);
         }
-        l.largest(&failed)
+        match l.any_positive(&failed) {
+            true => Some(l.largest(&failed)),
+            false => None,
+        }
     }
 
     #[inline(always)]

@@ -242,7 +242,7 @@ impl<B: Stepping> Trial<B> {
             backend,
             defects(work, rule, &tolerance.underflow, [&reach, &scale])
         );
-        if one.any_positive(&one.splat(&failed)) {
+        if let Some(failed) = failed {
             let mut rejected = backend.cell(&self.rejected);
             for member in 0..B::Cell::MEMBERS {
                 if sign(failed.member(member)) == 0 || sign(rejected.member(member)) != 0 {
