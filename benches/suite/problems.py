@@ -40,14 +40,14 @@ INDEXED = [
 ]
 # A check on the compiler's generality: never tune on these.
 UNSEEN = [
-    Problem("lotka_volterra", 50, 3000),
+    Problem("rossler", 30, 8000),
     Problem("driven_pendulum", 50, 10000),
-    Problem("hindmarsh_rose", 100, 8000),
-    Problem("rigid_body", 100, 2000),
+    Problem("fitzhugh_nagumo", 100, 8000),
+    Problem("heavy_top", 50, 5000),
     Problem("goodwin", 100, 20000),
-    Problem("enzyme_cascade", 100, 5000),
+    Problem("food_chain", 100, 15000),
     Problem("kuramoto", 50, 5000),
-    Problem("figure_eight", 20, 800),
+    Problem("oblate_orbit", 100, 8000),
     Problem("four_bodies", 20, 800, large=True, bodies="four_bodies"),
     Problem("nine_bodies", 100, 500, large=True, bodies="nine_bodies"),
     Problem("fput", 20, 500, large=True),

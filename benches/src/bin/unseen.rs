@@ -7,8 +7,8 @@ fn main() -> std::io::Result<()> {
     let mut worker = Worker::default();
     for_each_system!(
         unseen [
-            brusselator driven_pendulum enzyme_cascade figure_eight four_bodies fput goodwin
-            hindmarsh_rose kuramoto lotka_volterra nine_bodies rigid_body
+            brusselator driven_pendulum fitzhugh_nagumo food_chain four_bodies fput goodwin
+            heavy_top kuramoto nine_bodies oblate_orbit rossler
         ],
         "",
         |name, System| worker.add(name, plain_run::<System>)
