@@ -114,6 +114,37 @@ fn packs_of_products_and_of_squares() {
 }
 
 #[test]
+fn packs_with_a_lane_for_each_half_of_a_product() {
+    let two_products =
+        dt_ode!("x' = y*z; y' = 1 - x*z; z' = x - y; x(0) = 0.7; y(0) = 0.4; z(0) = -0.9");
+    check(two_products, 1e-10, |_, u| {
+        vec![u[1] * u[2], 1.0 - u[0] * u[2], u[0] - u[1]]
+    });
+    let with_a_square = dt_ode!("x' = x*y - 1; y' = x - y^2; x(0) = 0.7; y(0) = 0.4");
+    check(with_a_square, 1e-10, |_, u| {
+        vec![u[0] * u[1] - 1.0, u[0] - u[1] * u[1]]
+    });
+    let with_two_squares = dt_ode!("x' = x*y - y^2; y' = 1 - x^2; x(0) = 0.7; y(0) = 0.4");
+    check(with_two_squares, 1e-10, |_, u| {
+        vec![u[0] * u[1] - u[1] * u[1], 1.0 - u[0] * u[0]]
+    });
+}
+
+#[test]
+fn a_sum_in_several_chains() {
+    let system = dt_ode!(
+        "x' = y*z - x*y/2 + x*z/3 - x^2 + y^2/4 - z^2/5 + sin(t); y' = x - z; z' = y/2
+         x(0) = 0.7; y(0) = 0.4; z(0) = -0.9"
+    );
+    check(system, 1e-10, |t, u| {
+        let [x, y, z] = [u[0], u[1], u[2]];
+        let products = y * z - x * y / 2.0 + x * z / 3.0;
+        let squares = y * y / 4.0 - x * x - z * z / 5.0;
+        vec![products + squares + t.sin(), x - z, y / 2.0]
+    });
+}
+
+#[test]
 fn a_lattice_with_a_ragged_last_vector() {
     let system = dt_ode!(
         "const n = 43
