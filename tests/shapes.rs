@@ -73,12 +73,35 @@ fn check<S: Ode<Number = f64>>(
             );
         }
     };
-    // Unoptimised vector code has huge frames, which is why debug builds otherwise leave it out.
+    on_a_large_stack(compare);
+}
+
+/// Unoptimised vector code has huge frames, which is why debug builds otherwise leave it out.
+fn on_a_large_stack(work: impl FnOnce() + Send) {
     std::thread::scope(|scope| {
         std::thread::Builder::new()
             .stack_size(256 << 20)
-            .spawn_scoped(scope, compare)
+            .spawn_scoped(scope, work)
             .unwrap();
+    });
+}
+
+/// The states must repeat with this period to the last bit, or an instability would part them.
+fn check_symmetry<S: Ode<Number = f64>>(system: S, period: usize) {
+    on_a_large_stack(move || {
+        for set in [
+            InstructionSet::Portable,
+            InstructionSet::Avx2,
+            InstructionSet::Avx512,
+        ] {
+            let mut run = system.integrator().instruction_set(set);
+            run.advance_to(END).unwrap();
+            let lanes = Ensemble::new([system.clone()]).instruction_set(set);
+            for state in [run.state(), lanes.final_states(END)[0].as_ref().unwrap()] {
+                let state = state.as_ref();
+                assert_eq!(state[period..], state[..state.len() - period], "{set:?}");
+            }
+        }
     });
 }
 
@@ -128,6 +151,20 @@ fn packs_with_a_lane_for_each_half_of_a_product() {
     check(with_two_squares, 1e-10, |_, u| {
         vec![u[0] * u[1] - u[1] * u[1], 1.0 - u[0] * u[0]]
     });
+}
+
+#[test]
+fn like_parts_round_alike_wherever_they_are_seated() {
+    let twins = dt_ode!(
+        "x' = y*z; y' = 1 - x*z; z' = x*y - 2; x(0) = 0.7; y(0) = 0.4; z(0) = -0.9
+         a' = b*c; b' = 1 - a*c; c' = a*b - 2; a(0) = 0.7; b(0) = 0.4; c(0) = -0.9"
+    );
+    check_symmetry(twins, 3);
+    let ring = dt_ode!(
+        "const n = 36
+         for i in 0..n { x[i]' = 5 - x[i]*sin(x[(i + 1) % n]); x[i](0) = 0.3 }"
+    );
+    check_symmetry(ring, 1);
 }
 
 #[test]

@@ -33,16 +33,11 @@ pub struct Pack {
     pub sums: Vec<usize>,
     /// How many are of two series. The squares follow them.
     pub products: usize,
+    /// Whether each product has two lanes.
+    pub is_folded: bool,
     pub columns: [usize; 3],
     /// The first cell of `now` for unfinished sums: a vector for even orders, and one for odd.
     pub carry: usize,
-}
-
-impl Pack {
-    /// Whether there are two lanes for each product.
-    pub fn is_folded(&self) -> bool {
-        self.sums.len() + self.products <= QUAD
-    }
 }
 
 /// A history sum with a polynomial of this degree in its first column.
@@ -272,6 +267,8 @@ impl Expansion {
         if squares.len() % QUAD <= spare {
             products.extend(squares.split_off(squares.len() / QUAD * QUAD));
         }
+        // Products that mirror each other must round alike, so all are folded or none.
+        let all_fit = products.len() <= QUAD;
         for mut sums in [products, squares] {
             // A pack waits for its latest operand, so operands of like depth go together.
             let recurrences = &self.seating.recurrences;
@@ -285,20 +282,23 @@ impl Expansion {
                 let (squares, products): (Vec<_>, Vec<_>) =
                     sums.iter().partition(|&&sum| self.seating.is_square(sum));
                 let left = allocate(&mut self.columns, QUAD);
-                let right = if sums.len() + products.len() <= QUAD {
+                let is_folded =
+                    products.is_empty() || (all_fit && sums.len() + products.len() <= QUAD);
+                let right = if is_folded {
                     left
                 } else {
                     allocate(&mut self.columns, QUAD)
                 };
                 self.packs.push(Pack {
                     products: products.len(),
+                    is_folded,
                     sums: [products, squares].concat(),
                     columns: [left, right, allocate(&mut self.columns, QUAD)],
                     carry: allocate(&mut self.memory.now_cells, 2 * QUAD),
                 });
             }
         }
-        self.packs.order_by_key(Pack::is_folded);
+        self.packs.order_by_key(|pack| pack.is_folded);
     }
 
     fn order_steps(&mut self) {

@@ -14,6 +14,20 @@ pub const fn sums_at_once<L: Lanes>() -> usize {
     (L::REGISTERS - 1) / 3
 }
 
+/// Whether products are summed in halves, which pays in a batch with registers to spare. It cannot
+/// depend on their number, as products that mirror each other must round alike.
+const fn takes_halves<L: Lanes>() -> bool {
+    L::Cell::MEMBERS > 1 && L::REGISTERS >= 16
+}
+
+/// How many sites share a loop. More than two products in halves would be spilled.
+const fn sites_at_once<L: Lanes>(are_squares: bool) -> usize {
+    match !are_squares && takes_halves::<L>() {
+        true => 2,
+        false => sums_at_once::<L>(),
+    }
+}
+
 /// S(k) for `N` sites, which are `SQUARES` if L is R.
 ///
 /// Loads cost more than multiplications, so an even order also sums the terms of the next order
@@ -46,12 +60,12 @@ pub(super) fn paired_sums<L: Lanes, const COLUMNS: usize, const N: usize, const 
         return sums;
     }
     if k.is_multiple_of(2) {
-        let (rows, at_once) = (&coefficients[..k], const { sums_at_once::<L>() });
+        let (rows, at_once) = (&coefficients[..k], const { sites_at_once::<L>(SQUARES) });
         macro_rules! in_turns {
             ($($turn:literal)+) => {$(
-                if const { $turn * sums_at_once::<L>() < N } {
+                if const { $turn * sites_at_once::<L>(SQUARES) < N } {
                     let part = $turn * at_once..N.min(($turn + 1) * at_once);
-                    if const { SQUARES || (2 * N < sums_at_once::<L>()) } {
+                    if const { SQUARES || takes_halves::<L>() } {
                         inner_halves::<L, COLUMNS, N, SQUARES>(lanes, rows, now, sites, part);
                     } else {
                         inner_products(lanes, rows, now, sites, part);
@@ -59,7 +73,7 @@ pub(super) fn paired_sums<L: Lanes, const COLUMNS: usize, const N: usize, const 
                 }
             )+};
         }
-        const { assert!(N <= 5 * sums_at_once::<L>()) };
+        const { assert!(N <= 5 * sites_at_once::<L>(SQUARES)) };
         in_turns!(0 1 2 3 4);
     }
     // The newest terms come last, so that the others need not wait for the order before.
@@ -158,8 +172,6 @@ fn inner_halves<L: Lanes, const COLUMNS: usize, const N: usize, const SQUARES: b
     let mut sums: [[L::Vector; 2]; N] = repeated(&repeated(&lanes.zero()));
     let mut carries = sums.clone();
     let mut later: [[L::Peek<'_>; 2]; N] = repeated(&repeated(&lanes.peek(middle, sites[0].0)));
-    // A few products would wait on their own sums, so each half has its own.
-    let apart = if !SQUARES && N <= 2 { 2 } else { 1 };
     macro_rules! for_each_half {
         (|$n:ident, $half:ident, $early:pat_param, $late:pat_param| $body:expr) => {
             for $n in part.clone() {
@@ -176,28 +188,25 @@ fn inner_halves<L: Lanes, const COLUMNS: usize, const N: usize, const SQUARES: b
     for (falling, rising) in low.iter().rev().zip(high) {
         for_each_half!(|n, half, early, late| {
             let high = lanes.peek(rising, late);
-            lanes.accumulate(&mut carries[n][half % apart], &later[n][half], &high);
+            lanes.accumulate(&mut carries[n][half], &later[n][half], &high);
             later[n][half] = lanes.peek(falling, early);
-            lanes.accumulate(&mut sums[n][half % apart], &later[n][half], &high);
+            lanes.accumulate(&mut sums[n][half], &later[n][half], &high);
         });
     }
     for_each_half!(|n, half, _, late| {
         lanes.accumulate(
-            &mut carries[n][half % apart],
+            &mut carries[n][half],
             &later[n][half],
             &lanes.peek(newest, late),
         )
     });
     for n in part {
         let (left, right, [own, carry]) = sites[n];
-        if SQUARES || apart == 2 {
-            sums[n][0] = lanes.add(&sums[n][0], &sums[n][apart - 1]);
-            carries[n][0] = lanes.add(&carries[n][0], &carries[n][apart - 1]);
-        }
+        let other = usize::from(!SQUARES);
         let (left, right) = (lanes.peek(middle, left), lanes.peek(middle, right));
-        lanes.accumulate(&mut sums[n][0], &left, &right);
-        lanes.store(now, own, &sums[n][0]);
-        lanes.store(now, carry, &carries[n][0]);
+        let sum = lanes.add(&sums[n][0], &sums[n][other]);
+        lanes.store(now, own, &lanes.add_product(sum, &left, &right));
+        lanes.store(now, carry, &lanes.add(&carries[n][0], &carries[n][other]));
     }
 }
 

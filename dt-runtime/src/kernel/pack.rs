@@ -20,7 +20,13 @@ pub const HIGHEST_UNROLLED_ORDER: usize = 28;
 
 /// `N` history sums: `PRODUCTS` of two series, then `SQUARES` of one. Backends without packs
 /// compute the same sums from the series' own columns.
-pub struct Pack<M: Backend, const N: usize, const PRODUCTS: usize, const SQUARES: usize> {
+pub struct Pack<
+    M: Backend,
+    const N: usize,
+    const PRODUCTS: usize,
+    const SQUARES: usize,
+    const FOLDED: bool,
+> {
     /// The columns of the packed copies of L and R, and of the sums so far.
     packed: [usize; 3],
     series: [Site; N],
@@ -31,11 +37,9 @@ pub struct Pack<M: Backend, const N: usize, const PRODUCTS: usize, const SQUARES
 /// A pack's L(k) and R(k), and its columns.
 pub type Newest<M> = Option<([Packed<M>; 2], [usize; 3])>;
 
-impl<M: Backend, const N: usize, const PRODUCTS: usize, const SQUARES: usize>
-    Pack<M, N, PRODUCTS, SQUARES>
+impl<M: Backend, const N: usize, const PRODUCTS: usize, const SQUARES: usize, const FOLDED: bool>
+    Pack<M, N, PRODUCTS, SQUARES, FOLDED>
 {
-    const IS_FOLDED: bool = N + PRODUCTS <= 4;
-
     /// Starts an expansion.
     #[inline(always)]
     pub fn new(backend: M, packed: [usize; 3], series: [Site; N]) -> Self {
@@ -110,7 +114,7 @@ impl<M: Backend, const N: usize, const PRODUCTS: usize, const SQUARES: usize>
             // Here the halves are added at once, in a vector.
             let l = backend.pack(left);
             [l.clone(), backend.quad().add(&l, &l)]
-        } else if const { Self::IS_FOLDED } {
+        } else if const { FOLDED } {
             [
                 Self::folded(backend, left, right),
                 Self::folded(backend, right, left),
@@ -130,10 +134,10 @@ impl<M: Backend, const N: usize, const PRODUCTS: usize, const SQUARES: usize>
                 backend.load_lane(&coefficients[1], lefts, n),
             );
             let (other, lane) = match n < PRODUCTS {
-                true if Self::IS_FOLDED => (lefts, N + n),
+                true if FOLDED => (lefts, N + n),
                 _ => (rights, n),
             };
-            next[n] = match Self::IS_FOLDED && PRODUCTS > 0 {
+            next[n] = match FOLDED && PRODUCTS > 0 {
                 true => one.add(&older, &backend.unpack(after, lane)),
                 false => older,
             };
@@ -149,11 +153,11 @@ impl<M: Backend, const N: usize, const PRODUCTS: usize, const SQUARES: usize>
             }
         }
         if k == 2 {
-            *after = middle_term(backend, Self::IS_FOLDED, [&l, &r]);
+            *after = middle_term(backend, FOLDED, [&l, &r]);
         } else if let Some(row) = coefficients.get(k + 2) {
             *after = add_terms(
                 backend,
-                Self::IS_FOLDED,
+                FOLDED,
                 [row, &coefficients[2]],
                 [&l, &r],
                 self.packed,

@@ -214,6 +214,7 @@ impl Writer<'_> {
             Pack {
                 sums,
                 products,
+                is_folded,
                 columns,
                 carry,
             },
@@ -227,7 +228,7 @@ impl Writer<'_> {
                 )
             });
             self.setup += &format!(
-                "let mut pack{index} = Pack::<M, {}, {products}, {}>::new(backend, {columns:?}, [{}]);\n",
+                "let mut pack{index} = Pack::<M, {}, {products}, {}, {is_folded}>::new(backend, {columns:?}, [{}]);\n",
                 sums.len(),
                 sums.len() - products,
                 list(own)
@@ -264,7 +265,7 @@ impl Writer<'_> {
         });
         let (records, unfolded) = (
             list(records),
-            packs.iter().filter(|pack| !pack.is_folded()).count(),
+            packs.iter().filter(|pack| !pack.is_folded).count(),
         );
         if !packs.is_empty() {
             self.body += &format!(
