@@ -91,8 +91,8 @@ impl<L: Steering<Scalar: Real>> Bounds<'_, L> {
         for block in self.coefficients.rchunks_exact(4 * self.columns) {
             for n in 0..4 {
                 let g = l.gather(&block[n * self.columns..][..self.columns], table, at);
-                sizes[n] = l.add_product(l.abs(&g), &sizes[n], &fourth);
-                sums[n] = l.add_product(g, &sums[n], &fourth);
+                l.horner(&mut sizes[n], &fourth, &l.abs(&g));
+                l.horner(&mut sums[n], &fourth, &g);
             }
         }
         [cubic(l, &sums, r, &square), cubic(l, &sizes, r, &square)]

@@ -94,8 +94,8 @@ fn add_shifted<Limb: Copy + Into<u128>>(
     upper_product(left, right, &mut product[..length]);
     product[length] = 0;
     for place in 0..length {
-        let shifted = product[place] >> (shift % 64) | product[place + 1] << 1 << (63 - shift % 64);
-        sum[place] += (i128::from(shifted) ^ sign) - sign;
+        let both = u128::from(product[place + 1]) << 64 | u128::from(product[place]);
+        sum[place] += (i128::from((both >> (shift % 64)) as u64) ^ sign) - sign;
     }
 }
 
