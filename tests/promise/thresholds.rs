@@ -56,6 +56,26 @@ fn the_errors_of_a_loose_tolerance_do_not_fire_it_either() {
     }
 }
 
+/// At rest the slope is a rounding, not zero, so the signal is all noise.
+#[test]
+fn resting_on_a_threshold_takes_few_steps_at_any_tolerance() {
+    let mut ode = dt_ode!(
+        "param k = 1, top = 1; v' = k*(top^2 - v^2); v(0) = 0; event full: v = top => stop"
+    );
+    let mut random = fastrand::Rng::with_seed(6);
+    for tolerance in [1e-16, 1e-12, 1e-8, 1e-4].repeat(10) {
+        (ode.k, ode.top) = (0.5 + 3.0 * random.f64(), 0.3 + 2.0 * random.f64());
+        let mut run = ode.integrator().tol(tolerance).max_steps(500);
+        let outcome = run.advance_to(3e5).map_err(|error| error.kind());
+        assert_eq!(
+            outcome,
+            Ok(dt_ode::Outcome::Reached),
+            "{ode:?} at {tolerance:e}"
+        );
+        assert!((run.state()[0] / ode.top - 1.0).abs() < 1e-12);
+    }
+}
+
 /// The event is one rounding of the time after the switch, and must not hold the steps to that length.
 #[test]
 fn a_threshold_is_left_right_after_a_switch() {

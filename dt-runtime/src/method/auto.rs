@@ -36,8 +36,9 @@ const FIRST_RESCUE: u64 = 64;
 /// Noise can hide stiffness from a look, so Radau is tried regardless after this many of Taylor's
 /// steps, and whenever they have doubled. That costs a run that is not stiff about 0.1%.
 const FIRST_BLIND_TRIAL: u64 = 1 << 13;
-/// Noise may also keep Taylor's steps short of their limit, so such a trial is this much longer.
-const BLIND_STEP: f64 = 4.0;
+/// Noise may also keep Taylor's steps short of their limit, so such a trial is this much longer, as is
+/// one after several in vain.
+const BOLD_STEP: f64 = 4.0;
 /// An ensemble's lanes are dearer to leave, so they run this many steps past a look.
 #[cfg(feature = "std")]
 const LANES_DELAY: u64 = 256;
@@ -362,7 +363,9 @@ impl<T: Real> Both<'_, T> {
                     self.choice.rescue_end = steps + choice.rescue_steps.max(FIRST_RESCUE);
                     self.radau.set_pace(cx, paying.clone());
                 } else if is_blind {
-                    (self.choice.blind_trial, first) = (2 * since, BLIND_STEP);
+                    (self.choice.blind_trial, first) = (2 * since, BOLD_STEP);
+                } else if is_affordable {
+                    first = BOLD_STEP;
                 }
                 return self.enter_radau(paying * T::from_f64(first), steps);
             }

@@ -368,7 +368,8 @@ fn find_step<T: Real, P: Processor<Number = T>, const L: usize>(
                 heuristics.longest = larger(length, heuristics.longest.clone());
                 (heuristics.last, heuristics.log_error) = (step.clone(), log_error);
                 heuristics.steps_to_noise = match heuristics.steps_to_noise {
-                    0 if is_noisier_than(stages, NOTABLE_NOISE) => 0,
+                    // A signal that has settled on zero is all noise, however loose the tolerance.
+                    0 if verdict.may_cross || is_noisier_than(stages, NOTABLE_NOISE) => 0,
                     0 => QUIET_STEPS,
                     steps => steps - 1,
                 };
