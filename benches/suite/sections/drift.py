@@ -16,7 +16,7 @@ from suite.timing import Solver
 from suite.translate import Constant
 
 # One orbit's error is a random walk, so it takes many to tell a bias from luck.
-MEMBERS = SCALES[::16]
+MEMBERS = SCALES[::4]
 TOLERANCES = [TOLERANCE, sys.float_info.epsilon]
 END = 1e5
 

@@ -39,7 +39,12 @@ const fn factorial_series<const N: usize>(first: u64, stride: u64, sign: f64) ->
 
 const EXP: [f64; 12] = factorial_series(2, 1, 1.0);
 const SIN: [f64; 8] = factorial_series(3, 2, -1.0);
-const COS: [f64; 8] = factorial_series(2, 2, -1.0);
+/// The last term also stands in for the next, which matters only where r² is near 0.58.
+const COS: [f64; 8] = {
+    let mut series = factorial_series(2, 2, -1.0);
+    series[7] *= 1.0 - 0.58 / (17.0 * 18.0);
+    series
+};
 /// 2/(2j + 3): what 2·atanh s has beyond 2s, over s³.
 const ATANH: [f64; 12] = {
     let (mut series, mut j) = ([0.0; 12], 0);
@@ -88,14 +93,17 @@ fn sin_and_cos<R: Register>(x: R) -> (R, R) {
     let n = rounded - x.like(ROUNDER);
     let rough = n.fma(x.like(-FRAC_PI_2), x);
     let r = n.fma(x.like(-FRAC_PI_2_LOW[0]), rough);
-    // What r and 1/6 lose to rounding has one sign over a wide range, which would make energy drift.
+    // What r, 1/6 and 1/24 lose to rounding has one sign over a wide range, which would make energy drift.
     let lost = n.fma(x.like(-FRAC_PI_2_LOW[0]), rough - r);
     let lost = n.fma(x.like(-FRAC_PI_2_LOW[1]), lost);
     let square = r * r;
     let cube = r * square;
-    let sin_low = (square * lost).fma(x.like(-0.5), cube.fma(x.like(-SIXTH_LOW), lost));
+    let rough_sin = cube.fma(x.like(SIN[0]), r);
+    let rough_cos = square.fma(square.fma(x.like(COS[1]), x.like(COS[0])), x.like(1.0));
+    let sin_low = lost.fma(rough_cos, cube * x.like(-SIXTH_LOW));
+    let cos_low = (-lost).fma(rough_sin, square * square * x.like(SIXTH_LOW / 4.0));
     let sin = r + cube.fma(polynomial(square, &SIN), sin_low);
-    let cos = x.like(1.0) + square.fma(polynomial(square, &COS), -(r * lost));
+    let cos = x.like(1.0) + square.fma(polynomial(square, &COS), cos_low);
     // Swapping through a mask, since the quadrant would defeat a branch predictor.
     let is_even = rounded.and_bits(1).add_bits(u64::MAX);
     let (sin, cos) = swap_where(is_even, cos, sin);

@@ -10,6 +10,7 @@ mod limbs;
 mod noisy;
 mod pairs;
 mod plain;
+mod reciprocals;
 pub mod register;
 mod simd;
 mod singles;

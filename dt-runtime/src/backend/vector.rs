@@ -3,6 +3,7 @@
 use core::marker::PhantomData;
 use core::ops::Deref;
 
+use super::reciprocals::RECIPROCALS;
 use super::register::Register;
 use super::{Backend, Cell, Gather, Lanes, Simd, Steering, elementary, single_cell_backend};
 use crate::number::Function;
@@ -18,24 +19,6 @@ const EIGHT_BITS: u64 = !0 << 45;
 pub fn eight_bits(x: f64) -> f64 {
     f64::from_bits(x.to_bits() & EIGHT_BITS)
 }
-
-/// For more orders than a run in `f64` ever has: 1/k, and a nudge. Adding a random share of the
-/// nudge rounds to the number on the other side of 1/k just often enough.
-const RECIPROCALS: &[[f64; 2]; 64] = &{
-    let (mut table, mut k) = ([[0.0; 2]; 64], 1);
-    while k < table.len() {
-        let nearest = 1.0 / k as f64;
-        let unit = nearest.next_up() - nearest;
-        // In units of the last place, 1/k is `excess`/k above `nearest`.
-        let excess = ((1.0 / unit) as i64 - (nearest / unit) as i64 * k as i64) as f64;
-        table[k][0] = nearest;
-        if excess != 0.0 {
-            table[k][1] = (unit / 2.0 / (1.0 - excess.abs() / k as f64)).copysign(excess);
-        }
-        k += 1;
-    }
-    table
-};
 
 /// A loaded register.
 #[derive(Clone)]

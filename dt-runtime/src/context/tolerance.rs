@@ -12,6 +12,9 @@ const LOOSEST_WITH_WATCHES: f64 = 1e-5;
 /// A step is refused if its defect adds up to this many tolerances. The length rule aims far
 /// lower, so rounding alone does not get there.
 const REFUSED_ERROR: i64 = 16;
+/// Truncation gets the tolerance less this share of a rounding. Its errors add up where roundings
+/// cancel, so over a long run it must be far the smaller. Runs in `f32` are not that long.
+const ROUNDING_SHARE: f64 = 0.875;
 /// A quotient is only noise once it costs a state this share of its digits.
 const LOST_DIGITS: f64 = 0.35;
 /// A state this near the bottom of the range loses precision in the terms of its polynomial.
@@ -56,6 +59,8 @@ impl Settings {
 pub struct Tolerance<T> {
     pub relative: T,
     pub log_relative: f64,
+    /// log₂ of what the terms left out of a series must keep to.
+    pub log_truncation: f64,
     pub absolute: T,
     /// Added to each state's size: the absolute tolerance over the relative one.
     pub floor: T,
@@ -76,6 +81,7 @@ impl<T: Real> Tolerance<T> {
         Tolerance {
             relative: zero(),
             log_relative: 0.0,
+            log_truncation: 0.0,
             absolute: zero(),
             floor: zero(),
             underflow: zero(),
@@ -99,6 +105,9 @@ impl<T: Real> Tolerance<T> {
             Some(tol) => (tol.clone(), libm::log2(tol.to_f64())),
             None => (T::epsilon(), T::epsilon().rough_log2()),
         };
+        let is_long = T::PRECISION >= f64::MANTISSA_DIGITS;
+        let rounding = T::epsilon().over(&relative).to_f64() * f64::from(u8::from(is_long));
+        let log_truncation = log_relative + libm::log2(1.0 - ROUNDING_SHARE * rounding);
         let underflow = T::tiny() * T::from_int(UNDERFLOW_MARGIN);
         let absolute = T::from_f64(settings.abs_tol.unwrap_or(0.0));
         let absolute = smaller(relative.over(&underflow), absolute);
@@ -112,6 +121,7 @@ impl<T: Real> Tolerance<T> {
             is_usable,
             relative,
             log_relative,
+            log_truncation,
             absolute,
             underflow,
         }

@@ -127,21 +127,22 @@ impl<L: Steering<Scalar: Real>> Columns<L> {
 
     /// Definition 2 at τ = `reach`: the new state to the values, and its slope to `slopes`.
     ///
-    /// Four interleaved Horner sums in τ⁴ cut the latency, and U(0) is added last.
+    /// Four interleaved Horner sums in τ⁴ cut the latency. U(1) and U(0) come last, so that the
+    /// largest terms are rounded once each.
     #[inline(always)]
     pub fn sum(&self, work: &mut Workspace<'_, L::Cell>, reach: &L::Cell) {
         let (l, columns) = (self.0, self.1.columns);
         let r = l.splat(reach);
         let square = l.mul(&r, &r);
         let fourth = l.mul(&square, &square);
-        let (older, last) =
-            work.coefficients[columns..].split_at(work.coefficients.len() - 5 * columns);
+        let (first, rest) = work.coefficients.split_at(2 * columns);
+        let (older, last) = rest.split_at(rest.len() - 3 * columns);
         for at in vectors(l, self.1.width) {
             let mut sums = [
                 l.load(last, at),
                 l.load(last, columns + at),
                 l.load(last, 2 * columns + at),
-                l.load(last, 3 * columns + at),
+                l.zero(),
             ];
             let mut slopes: [L::Vector; 4] = repeated(&l.zero());
             let at_once = const { sums_at_once::<L>() }.min(4);
@@ -153,18 +154,17 @@ impl<L: Steering<Scalar: Real>> Columns<L> {
                     }
                 }
             }
-            let state = l.add_product(
-                l.load(work.coefficients, at),
-                &cubic(l, &sums, &r, &square),
-                &r,
-            );
+            let rate = l.load(first, columns + at);
+            let mean_rate = l.add_product(rate.clone(), &cubic(l, &sums, &r, &square), &r);
+            let state = l.add_product(l.load(first, at), &mean_rate, &r);
             l.store(work.values, at, &state);
             let four_fourth = l.mul(&fourth, &l.int(4));
             for n in 0..4 {
-                let own = l.mul(&sums[n], &l.int(n as i64 + 1));
+                let own = l.mul(&sums[n], &l.int(n as i64 + 2));
                 slopes[n] = l.add_product(own, &slopes[n], &four_fourth);
             }
-            l.store(work.slopes, at, &cubic(l, &slopes, &r, &square));
+            let slope = l.add_product(rate, &cubic(l, &slopes, &r, &square), &r);
+            l.store(work.slopes, at, &slope);
         }
     }
 

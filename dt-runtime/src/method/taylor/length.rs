@@ -59,7 +59,10 @@ fn log2(x: f64) -> f64 {
 /// Whether the polynomial could lose [`ORDER_STEP`] orders, and still reach twice as far.
 pub fn has_spare_orders<T: Real>(cx: &Context<'_, T>, reach: &T) -> bool {
     let (polynomial, order) = (cx.polynomial(), cx.position.step.degree - ORDER_STEP);
-    let (log_reach, log_aim) = (reach.rough_log2() + 1.0, cx.tolerance.log_relative - MARGIN);
+    let (log_reach, log_aim) = (
+        reach.rough_log2() + 1.0,
+        cx.tolerance.log_truncation - MARGIN,
+    );
     sign(reach) > 0
         && (0..cx.layout.width).all(|column| {
             let term = |k: usize| polynomial.term(k, column).rough_log2() + k as f64 * log_reach;

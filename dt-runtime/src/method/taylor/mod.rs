@@ -145,7 +145,7 @@ impl<T: Real> Taylor<T> {
         } else {
             &layout.plain_cost
         };
-        self.order = length::best_order(cost, tolerance.log_relative, Self::highest_order());
+        self.order = length::best_order(cost, tolerance.log_truncation, Self::highest_order());
         (self.step_cost, self.lowered, self.is_strict) = (cost.at(self.order), 0, false);
     }
 
@@ -262,7 +262,7 @@ impl<T: Real> Method<T> for Taylor<T> {
         monitor: &mut Monitor<'_, T>,
         goal: &Goal<T>,
     ) -> Result<Accepted<T>, Error> {
-        let rule = Rule::new(self.next_order(), cx.tolerance.log_relative);
+        let rule = Rule::new(self.next_order(), cx.tolerance.log_truncation);
         let step = retry::find_step(cx, events, monitor, goal, rule, &|cx| self.symptoms(cx))?;
         let is_cut_short = step.lands || step.reach < step.searched;
         self.follow(
@@ -279,7 +279,7 @@ impl<T: Real> Method<T> for Taylor<T> {
     fn symptoms(&self, cx: &Context<'_, T>) -> Symptoms {
         let degree = cx.position.step.degree;
         let (limiting, is_stiff) = match degree {
-            LEAST_ORDER.. => Rule::new(degree, cx.tolerance.log_relative).limit(cx),
+            LEAST_ORDER.. => Rule::new(degree, cx.tolerance.log_truncation).limit(cx),
             _ => (None, false),
         };
         Symptoms {

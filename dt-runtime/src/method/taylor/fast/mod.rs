@@ -89,7 +89,7 @@ impl<S: System<T>, T: Real, C: Cell<T>> Job<T, C> for FastPath<'_, '_, S, T, C> 
         };
         let (rule, taper) = match &steps {
             Some((_, steps)) => {
-                let rule = Rule::new(order, steps.tolerance.log_relative);
+                let rule = Rule::new(order, steps.tolerance.log_truncation);
                 (rule, Taper::new::<T>(order, rule.log_aim))
             }
             None => (Rule::new(order, 0.0), Taper::NONE),
