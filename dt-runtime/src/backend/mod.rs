@@ -196,16 +196,6 @@ pub trait Lanes: Copy {
         (*self.peek(row, at)).clone()
     }
 
-    /// `sum + (a·b + c·d)`, likewise. Only the last addition waits for the sum.
-    #[inline(always)]
-    fn add_two_products(
-        self,
-        sum: &Self::Vector,
-        [a, b, c, d]: [&Self::Vector; 4],
-    ) -> Self::Vector {
-        self.add(sum, &self.add_product(self.mul(a, b), c, d))
-    }
-
     /// The history sum of two columns for the order after these rows, if [`Lanes::CONVOLVES`].
     fn convolve<const COLUMNS: usize>(
         self,
@@ -336,6 +326,8 @@ pub type Packed<M> = <<M as Backend>::Quad as Lanes>::Vector;
 
 /// The highest order of a backend that unrolls.
 pub const UNROLLED_ORDER: usize = 8;
+/// The highest order that the kernel of packs is written out for.
+const HIGHEST_PACKED_ORDER: usize = 28;
 
 /// With more columns than this for each register, a batch gains nothing from code for two orders.
 const MOST_PAIRED_COLUMNS: usize = 4;
@@ -374,6 +366,8 @@ pub fn each_order<M: Backend, const COLUMNS: usize>(
             }
         }
     } else {
+        // The bound also spares the loop its checks of indices.
+        assert!(!M::PACKS || order <= HIGHEST_PACKED_ORDER);
         for k in 1..order {
             body(backend, k);
         }

@@ -284,15 +284,6 @@ impl<R: Register, C: Cell<DoubleDouble> + Copy> Lanes for Pairs<R, C> {
     }
 
     #[inline(always)]
-    fn add_two_products(self, sum: &Pair<R>, [a, b, c, d]: [&Pair<R>; 4]) -> Pair<R> {
-        let coarse = sum.high + c.high.fma(d.high, a.high * b.high);
-        self.either(
-            coarse,
-            sum.loose_sum(a.loose_product(*b).loose_sum(c.loose_product(*d))),
-        )
-    }
-
-    #[inline(always)]
     fn add_product(self, mut sum: Pair<R>, a: &Pair<R>, b: &Pair<R>) -> Pair<R> {
         self.accumulate(&mut sum, a, b);
         self.either(sum.high, sum.normal())

@@ -24,7 +24,7 @@ pub use history::{
     history_sums, joint_sums, power_at_zero, powers_at_zero, short_sum, sums_at_once,
 };
 pub use inverse::invert;
-pub use pack::{HIGHEST_UNROLLED_ORDER, Pack, spread};
+pub use pack::{Pack, spread};
 pub use value::{angle, external, floor, half_power, power, reciprocal_or_zero, select, signum};
 
 /// The memory of one expansion. Coefficients are of the scaled time τ = (t − t₀)/`scale`.

@@ -1,9 +1,8 @@
 //! The history sums of up to four unrelated nodes, in the lanes of one vector.
 //!
 //! A small system is bound by the chain from one order to the next. So as soon as L(k) and R(k)
-//! are known, their terms are added to all later sums, and no sum waits on a long loop. The sooner
-//! a sum is needed, the nearer it is kept: S(k + 1) in scalars, as packing would take longer,
-//! S(k + 2) in a vector register, and the rest in a column of the coefficients.
+//! are known, their terms are added to all later sums, and no sum waits on a long loop. The sums so
+//! far have a column of the coefficients. S(k + 1) is finished in scalars, as packing would take longer.
 //!
 //! Each order adds L(k)·R(j) and L(j)·R(k) to a sum. Where there is room, a pack is *folded*: these
 //! two halves have a lane each, and so take one operation. A square's are alike, and need one lane.
@@ -15,8 +14,6 @@ use crate::backend::{Backend, Lanes, Packed, Value, repeated};
 
 /// With no more packs than this, entering and leaving a loop would cost as much as its work.
 const MOST_UNROLLED_PACKS: usize = 2;
-/// The highest order that [`spread`] is then written out for.
-pub const HIGHEST_UNROLLED_ORDER: usize = 28;
 
 /// `N` history sums: `PRODUCTS` of two series, then `SQUARES` of one. Backends without packs
 /// compute the same sums from the series' own columns.
@@ -30,8 +27,8 @@ pub struct Pack<
     /// The columns of the packed copies of L and R, and of the sums so far.
     packed: [usize; 3],
     series: [Site; N],
-    /// The sums of the next order, and those of the order after it so far.
-    coming: Option<([Value<M>; N], Packed<M>)>,
+    /// The sums of the next order.
+    coming: Option<[Value<M>; N]>,
 }
 
 /// A pack's L(k) and R(k), and its columns.
@@ -44,8 +41,7 @@ impl<M: Backend, const N: usize, const PRODUCTS: usize, const SQUARES: usize, co
     #[inline(always)]
     pub fn new(backend: M, packed: [usize; 3], series: [Site; N]) -> Self {
         let coming = if const { M::PACKS } {
-            let next = repeated(&backend.one().zero());
-            Some((next, backend.quad().zero()))
+            Some(repeated(&backend.one().zero()))
         } else {
             None
         };
@@ -69,7 +65,6 @@ impl<M: Backend, const N: usize, const PRODUCTS: usize, const SQUARES: usize, co
             self.coming
                 .clone()
                 .expect("a backend with packs carries the next sums")
-                .0
         } else {
             let (one, sites) = (backend.one(), self.series);
             let mut sums: [Value<M>; N] = repeated(&one.zero());
@@ -93,8 +88,7 @@ impl<M: Backend, const N: usize, const PRODUCTS: usize, const SQUARES: usize, co
         }
     }
 
-    /// Takes in L(k) and R(k), and adds their terms to S(k + 1) and S(k + 2). The result is for
-    /// [`spread`].
+    /// Takes in L(k) and R(k), and finishes S(k + 1). The result is for [`spread`].
     #[inline(always)]
     pub fn record<const COLUMNS: usize>(
         &mut self,
@@ -107,9 +101,9 @@ impl<M: Backend, const N: usize, const PRODUCTS: usize, const SQUARES: usize, co
         if const { !M::PACKS } {
             return None;
         }
-        let [lefts, rights, _] = self.packed;
+        let [lefts, rights, so_far] = self.packed;
         let one = backend.one();
-        let (next, after) = self.coming.as_mut()?;
+        let next = self.coming.as_mut()?;
         let [l, r] = if const { PRODUCTS == 0 } {
             // Here the halves are added at once, in a vector.
             let l = backend.pack(left);
@@ -128,40 +122,26 @@ impl<M: Backend, const N: usize, const PRODUCTS: usize, const SQUARES: usize, co
             }
             return Some(([l, r], self.packed));
         }
+        let (firsts, older) = (&coefficients[1], &coefficients[k + 1]);
         for n in 0..N {
-            let (older, first) = (
-                backend.unpack(after, n),
-                backend.load_lane(&coefficients[1], lefts, n),
-            );
-            let (other, lane) = match n < PRODUCTS {
-                true if FOLDED => (lefts, N + n),
-                _ => (rights, n),
-            };
-            next[n] = match FOLDED && PRODUCTS > 0 {
-                true => one.add(&older, &backend.unpack(after, lane)),
-                false => older,
-            };
+            let first = backend.load_lane(firsts, lefts, n);
+            next[n] = backend.load_lane(older, so_far, n);
             if n >= PRODUCTS {
-                one.accumulate(&mut next[n], &one.add(&first, &first), right[n]);
+                if FOLDED && PRODUCTS > 0 {
+                    one.accumulate(&mut next[n], &first, right[n]);
+                    next[n] = one.add(&next[n], &next[n]);
+                } else {
+                    one.accumulate(&mut next[n], &one.add(&first, &first), right[n]);
+                }
+            } else if FOLDED {
+                let mut half = backend.load_lane(older, so_far, N + n);
+                one.accumulate(&mut half, left[n], &backend.load_lane(firsts, lefts, N + n));
+                one.accumulate(&mut next[n], &first, right[n]);
+                next[n] = one.add(&next[n], &half);
             } else {
-                one.accumulate(
-                    &mut next[n],
-                    left[n],
-                    &backend.load_lane(&coefficients[1], other, lane),
-                );
+                one.accumulate(&mut next[n], left[n], &backend.load_lane(firsts, rights, n));
                 one.accumulate(&mut next[n], &first, right[n]);
             }
-        }
-        if k == 2 {
-            *after = middle_term(backend, FOLDED, [&l, &r]);
-        } else if let Some(row) = coefficients.get(k + 2) {
-            *after = add_terms(
-                backend,
-                FOLDED,
-                [row, &coefficients[2]],
-                [&l, &r],
-                self.packed,
-            );
         }
         Some(([l, r], self.packed))
     }
@@ -188,8 +168,7 @@ fn middle_term<M: Backend>(backend: M, is_folded: bool, [l, r]: [&Packed<M>; 2])
     }
 }
 
-/// The sum so far in `target`, + L(k)·R(j) + L(j)·R(k), given row j. Every order adds to it through
-/// memory, so it must pass through only one operation.
+/// The sum so far in `target`, + L(k)·R(j) + L(j)·R(k), given row j. R(k) is the later to arrive.
 #[inline(always)]
 fn add_terms<M: Backend>(
     backend: M,
@@ -200,15 +179,14 @@ fn add_terms<M: Backend>(
 ) -> Packed<M> {
     let (quad, left) = (backend.quad(), backend.load_pack(row, lefts));
     let mut sum = backend.load_pack(target, so_far);
-    if is_folded {
-        quad.accumulate(&mut sum, r, &left);
-        sum
-    } else {
-        quad.add_two_products(&sum, [l, &backend.load_pack(row, rights), &left, r])
+    if !is_folded {
+        quad.accumulate(&mut sum, l, &backend.load_pack(row, rights));
     }
+    quad.accumulate(&mut sum, r, &left);
+    sum
 }
 
-/// Stores the packs' newest coefficients, and adds their terms to the sums from S(k + 3) on.
+/// Stores the packs' newest coefficients, and adds their terms to the sums from S(k + 2) on.
 /// The folded packs follow the first `UNFOLDED`.
 #[inline(always)]
 pub fn spread<M: Backend, const COLUMNS: usize, const UNFOLDED: usize, const N: usize>(
@@ -229,7 +207,21 @@ pub fn spread<M: Backend, const COLUMNS: usize, const UNFOLDED: usize, const N: 
             };
         }
         let (older, newer) = coefficients.split_at_mut(k);
-        let end = k.min(newer.len().saturating_sub(1));
+        if k + 1 < newer.len() {
+            for_each_pack!(|is_folded, [l, r], [lefts, rights, so_far]| {
+                backend.store_pack(&mut newer[0], *lefts, l);
+                if !is_folded {
+                    backend.store_pack(&mut newer[0], *rights, r);
+                }
+                backend.store_pack(
+                    &mut newer[k],
+                    *so_far,
+                    &middle_term(backend, is_folded, [l, r]),
+                );
+                backend.store_pack(&mut newer[k + 1], *so_far, &quad.zero());
+            });
+        }
+        let end = k.min(newer.len() - 1);
         let (early, late) = (&older[..end], &mut newer[..end]);
         macro_rules! add_to_row {
             ($backend:expr, $j:expr) => {
@@ -256,28 +248,18 @@ pub fn spread<M: Backend, const COLUMNS: usize, const UNFOLDED: usize, const N: 
         if const { M::HAS_COARSE } {
             let (first, coarse) = backend.coarse();
             let fine = end.min(first.saturating_sub(k));
-            for j in 3..fine {
+            for j in 2..fine {
                 add_to_row!(backend, j);
             }
-            for j in fine.max(3)..end {
+            for j in fine.max(2)..end {
                 add_to_row!(coarse, j);
             }
         } else if const { N <= MOST_UNROLLED_PACKS && !cfg!(debug_assertions) } {
-            unrolled!(3 4 5 6 7 8 9 10 11 12 13);
+            unrolled!(2 3 4 5 6 7 8 9 10 11 12 13);
         } else {
-            for j in 3..end {
+            for j in 2..end {
                 add_to_row!(backend, j);
             }
-        }
-        if let Some([row, .., diagonal, beyond]) = newer.get_mut(..k + 2) {
-            for_each_pack!(|is_folded, [l, r], [lefts, rights, so_far]| {
-                backend.store_pack(row, *lefts, l);
-                if !is_folded {
-                    backend.store_pack(row, *rights, r);
-                }
-                backend.store_pack(diagonal, *so_far, &middle_term(backend, is_folded, [l, r]));
-                backend.store_pack(beyond, *so_far, &quad.zero());
-            });
         }
     }
 }

@@ -16,7 +16,7 @@ use super::length::Rule;
 use crate::backend::{Backend, Cell, Job, Lanes, Real, Steering, Stepping, Taper};
 use crate::context::Tolerance;
 use crate::dense::{Polynomial, Step, Time};
-use crate::kernel::{Frame, HIGHEST_UNROLLED_ORDER};
+use crate::kernel::Frame;
 use crate::method::Tape;
 use crate::system::System;
 use crate::system::memory::Workspace;
@@ -70,7 +70,6 @@ impl<S: System<T>, T: Real, C: Cell<T>> Job<T, C> for FastPath<'_, '_, S, T, C> 
             task,
         } = self.0;
         let (layout, one) = (S::LAYOUT, backend.one());
-        assert!(!B::PACKS || B::HAS_COARSE || order <= HIGHEST_UNROLLED_ORDER);
         let mut work = Workspace::cut(&mut C::view(workspace), layout, order);
         let (mut time, mut longest) = (one.zero(), one.zero());
         let (mut scale, mut steps) = match task {
