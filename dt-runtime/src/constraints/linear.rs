@@ -40,13 +40,13 @@ pub trait Point<T> {
     /// A bound on a value's rounding error.
     fn noise(&self, cell: u32) -> T;
 
-    /// A residual, or zero if it is only noise.
+    /// A residual, or zero if it is only noise. The bound allows each operation twice its rounding.
     fn residual(&self, cell: u32) -> T
     where
         T: Scalar,
     {
         let value = self.value(cell);
-        if value.magnitude() <= self.noise(cell) && value.is_defined() {
+        if value.plus(&value).magnitude() <= self.noise(cell) && value.is_defined() {
             T::from_int(0)
         } else {
             value.clone()
