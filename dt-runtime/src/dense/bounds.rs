@@ -178,7 +178,7 @@ impl<L: Steering<Scalar: Real>> Bounds<'_, L> {
     }
 
     /// Zero only if a watched series is zero throughout.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn extent(&self, watches: &Watches, at: usize) -> L::Vector {
         let (l, origin) = (
             self.lanes,
@@ -187,7 +187,7 @@ impl<L: Steering<Scalar: Real>> Bounds<'_, L> {
         l.add(&l.abs(&origin), &self.variation(watches.columns, at))
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn edge_margin(&self, watches: &Watches, at: usize) -> L::Vector {
         let (origin, factor) = self.origin_and_factor(watches, at);
         let weight = self.lanes.div(&factor, &origin);
@@ -266,7 +266,7 @@ impl<L: Steering<Scalar: Real>> Bounds<'_, L> {
         least
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn saturation_margin(&self, watches: &Watches, at: usize) -> L::Vector {
         let l = self.lanes;
         let (origin, factor) = self.origin_and_factor(watches, at);
@@ -283,7 +283,7 @@ impl<L: Steering<Scalar: Real>> Bounds<'_, L> {
 
     /// A high power of a base that is monotonic or nearly level peaks, if at all, at an end of
     /// the step, where the defect shows it.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn peak_margin(&self, watches: &Watches, at: usize) -> L::Vector {
         let l = self.lanes;
         let (origin, factor) = self.origin_and_factor(watches, at);

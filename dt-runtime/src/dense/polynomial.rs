@@ -88,7 +88,7 @@ impl<'a, T: Real> Polynomial<'a, T> {
     }
 
     /// Several states at once, which `column_of` finds by their numbers.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn write_values(&self, column_of: impl Fn(usize) -> usize, tau: &T, sums: &mut [T]) {
         let (columns, square) = (self.columns, tau.times::<false>(tau));
         let (fourth, (first, rest)) = (

@@ -53,7 +53,7 @@ impl<S: Ode<Number: Real>> Integrator<S> {
     }
 
     /// Reads the state off the polynomial of a look ahead, if that reaches `end`.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn read_ahead(&mut self, end: &Time<S::Number>) -> bool {
         let (layout, position) = (S::LAYOUT, &mut self.run.position);
         let tau = end.since(&position.step.origin).over(&position.step.scale);

@@ -32,7 +32,7 @@ const fn sites_at_once<L: Lanes>(are_squares: bool) -> usize {
 ///
 /// Loads cost more than multiplications, so an even order also sums the terms of the next order
 /// that are already known, from the same loads, and the odd order only adds its two newest.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub(super) fn paired_sums<L: Lanes, const COLUMNS: usize, const N: usize, const SQUARES: bool>(
     lanes: L,
     coefficients: &[[L::Cell; COLUMNS]],

@@ -47,7 +47,7 @@ impl<L: Steering<Scalar: Real>> Columns<L> {
     }
 
     /// Copies the state from the values to row 0, and the signals likewise.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn begin(&self, work: &mut Workspace<'_, L::Cell>) {
         let (l, layout) = (self.0, self.1);
         for at in vectors(l, layout.width) {
@@ -58,7 +58,7 @@ impl<L: Steering<Scalar: Real>> Columns<L> {
     }
 
     /// The largest coefficient of each of these orders, relative to its state.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn relative<const N: usize>(
         &self,
         work: &Workspace<'_, L::Cell>,
@@ -87,7 +87,7 @@ impl<L: Steering<Scalar: Real>> Columns<L> {
     }
 
     /// The same for the signals.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn signal_tails(
         &self,
         work: &Workspace<'_, L::Cell>,
@@ -109,7 +109,7 @@ impl<L: Steering<Scalar: Real>> Columns<L> {
     }
 
     /// The largest coefficient of this order among the edges, relative to their values.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn edge_tails(&self, work: &Workspace<'_, L::Cell>, order: usize) -> L::Cell {
         let (l, edges) = (self.0, &self.1.edges);
         let mut largest = l.zero();
@@ -129,7 +129,7 @@ impl<L: Steering<Scalar: Real>> Columns<L> {
     ///
     /// Four interleaved Horner sums in τ⁴ cut the latency. U(1) and U(0) come last, so that the
     /// largest terms are rounded once each.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn sum(&self, work: &mut Workspace<'_, L::Cell>, reach: &L::Cell) {
         let (l, columns) = (self.0, self.1.columns);
         let r = l.splat(reach);
@@ -170,7 +170,7 @@ impl<L: Steering<Scalar: Real>> Columns<L> {
 
     /// 1 if the equations disagree with the polynomials' slope at the end of the step, or a state
     /// there is not finite or about to underflow. `None` if that holds of no member.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn defects(
         &self,
         work: &Workspace<'_, L::Cell>,
@@ -226,7 +226,7 @@ impl<L: Steering<Scalar: Real>> Columns<L> {
     ///
     /// None is needed for one that stays on its side, or exactly on its surface, or for an event's
     /// that plainly crosses the way that does not fire it: see [`Self::pass_surfaces`].
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn screen_signals(
         &self,
         work: &mut Workspace<'_, L::Cell>,
@@ -315,7 +315,7 @@ impl<L: Steering<Scalar: Real>> Columns<L> {
     }
 
     /// Puts the signals that crossed without a search on their new sides, unless the step `failed`.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn pass_surfaces(&self, work: &mut Workspace<'_, L::Cell>, failed: &L::Cell) {
         let (l, layout, zero) = (self.0, self.1, self.0.zero());
         for at in vectors(l, layout.signals.len()) {
@@ -335,7 +335,7 @@ impl<L: Steering<Scalar: Real>> Columns<L> {
     }
 
     /// 1 if a signal at the end of the step is not what its polynomial said.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn signal_defects(
         &self,
         work: &Workspace<'_, L::Cell>,

@@ -97,7 +97,7 @@ impl<T: Real> Ticks<T> {
     }
 
     /// Whether a tick over this signed span is worth a try.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn suit(&mut self, span: &T, position: &Position<T>, tolerance: &Tolerance<T>) -> bool {
         let (length, scale) = (span.magnitude(), position.scale.magnitude());
         let is_near = length <= scale.plus(&scale) || scale == T::from_int(0);
@@ -114,7 +114,7 @@ impl<T: Real> Ticks<T> {
     }
 
     /// Takes the tick, if it passes every check.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn take(&mut self, attempt: Attempt<T>, tick: Tick<'_, T>) -> bool {
         let Tick {
             layout,
@@ -315,7 +315,7 @@ struct Measure<T> {
 }
 
 impl<T: Real> Measure<T> {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn of(
         layout: &Layout,
         work: &Workspace<'_, T>,
@@ -341,7 +341,7 @@ impl<T: Real> Measure<T> {
     }
 }
 
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 fn defect<T: Real>(layout: &Layout, work: &Workspace<'_, T>, span: &T, column: usize) -> T {
     work.values[layout.cells.rhs + column]
         .times::<false>(span)
@@ -349,7 +349,7 @@ fn defect<T: Real>(layout: &Layout, work: &Workspace<'_, T>, span: &T, column: u
         .magnitude()
 }
 
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 fn keep_end<T: Real>(layout: &Layout, work: Workspace<'_, T>) {
     for column in 0..layout.width {
         work.state[column] = work.coefficients[column].plus(&work.gains[column]);
