@@ -12,9 +12,10 @@ const LOOSEST_WITH_WATCHES: f64 = 1e-5;
 /// A step is refused if its defect adds up to this many tolerances. The length rule aims far
 /// lower, so rounding alone does not get there.
 const REFUSED_ERROR: i64 = 16;
-/// Truncation gets the tolerance less this share of a rounding. Its errors add up where roundings
-/// cancel, so over a long run it must be far the smaller. Runs in `f32` are not that long.
-const ROUNDING_SHARE: f64 = 0.875;
+/// Truncation errors add up where roundings cancel, so over a long run they must be far the smaller.
+/// They get this many octaves less than the tolerance, phased in between these two, given as log₂.
+const LONG_RUN_OCTAVES: f64 = 3.0;
+const LONG_RUN_TOLERANCES: (f64, f64) = (-40.0, -50.0);
 /// A quotient is only noise once it costs a state this share of its digits.
 const LOST_DIGITS: f64 = 0.35;
 /// A state this near the bottom of the range loses precision in the terms of its polynomial.
@@ -105,9 +106,9 @@ impl<T: Real> Tolerance<T> {
             Some(tol) => (tol.clone(), libm::log2(tol.to_f64())),
             None => (T::epsilon(), T::epsilon().rough_log2()),
         };
-        let is_long = T::PRECISION >= f64::MANTISSA_DIGITS;
-        let rounding = T::epsilon().over(&relative).to_f64() * f64::from(u8::from(is_long));
-        let log_truncation = log_relative + libm::log2(1.0 - ROUNDING_SHARE * rounding);
+        let (loose, tight) = LONG_RUN_TOLERANCES;
+        let tightness = ((log_relative - loose) / (tight - loose)).clamp(0.0, 1.0);
+        let log_truncation = log_relative - LONG_RUN_OCTAVES * tightness;
         let underflow = T::tiny() * T::from_int(UNDERFLOW_MARGIN);
         let absolute = T::from_f64(settings.abs_tol.unwrap_or(0.0));
         let absolute = smaller(relative.over(&underflow), absolute);
