@@ -1,18 +1,21 @@
-//! Ensembles. A case is `problem/threads`, and each input scales one member's initial state.
+//! Ensembles. A case is `problem/threads` or `problem/avx2`, and each input scales one member's initial state.
 
 use dt_bench::for_each_system;
 use dt_bench_worker::{Outcome, PLACES, Worker, decimals, timed};
+use dt_ode::__private::InstructionSet;
 use dt_ode::{DoubleDouble, Ensemble, Ode, Real};
 
 fn add<S: Ode<Number = f64> + 'static>(worker: &mut Worker, problem: &str, member: fn(f64) -> S) {
-    for threads in [1, 2] {
-        worker.add(&format!("{problem}/{threads}"), move |request| {
+    let (narrow, best) = (InstructionSet::Avx2, InstructionSet::detect());
+    for (case, threads, most) in [("1", 1, best), ("2", 2, best), ("avx2", 1, narrow)] {
+        worker.add(&format!("{problem}/{case}"), move |request| {
             let tolerance = request.tolerance.ok_or("an ensemble needs a tolerance")?;
             let members = request.inputs.iter().copied().map(member);
             let (ends, elapsed) = timed(|| {
                 Ensemble::new(members)
                     .tol(tolerance)
                     .threads(threads)
+                    .instruction_set(most)
                     .final_states(request.end)
             });
             let mut values = Vec::new();

@@ -16,6 +16,7 @@ from suite.timing import Run, Solver, SolverError, distance, quickest, race
 SCALES = [1 + member / 2**16 for member in range(1024)]
 CHECKED_SCALES = SCALES[::64]
 SHARE_OF_TIME = 1 / 50
+AVX2_LANES = 4
 IN_OTHER_TYPES = BY_NAME["kepler"]
 
 
@@ -24,40 +25,47 @@ def run(options: Options, problems: list[Problem], worker: Worker) -> None:
         "Ensembles",
         f"{len(SCALES)} members at tolerance {TOLERANCE}, each for {SHARE_OF_TIME:.0%} of a single"
         " run's time. heyoka has batches of one vector or two on one thread, and only its"
-        f" propagation is timed. The error is the worst of {len(CHECKED_SCALES)} members.",
+        f" propagation is timed. The error is the worst of {len(CHECKED_SCALES)} members."
+        f" For AVX2, both keep to vectors of {AVX2_LANES}.",
     )
     report.columns(
         *["Problem", "dt-ode ms", "error", "heyoka ms", "error", "mode", "ratio"],
-        *["2 threads ms", "gain"],
+        *["AVX2 ms", "heyoka ms", "ratio", "2 threads ms", "gain"],
     )
-    ratios, gains = [], []
+    sizes = [hy.recommended_simd_size(), 2 * hy.recommended_simd_size()]
+    ratios, narrow_ratios, gains = [], [], []
     for problem in problems:
-        rivals = _rivals(problem, SCALES)
+        rivals = _rivals(problem, SCALES, sizes)
+        narrow = _rivals(problem, SCALES, [AVX2_LANES])
         ours = {
-            threads: worker.solver(f"{problem.name}/{threads}", TOLERANCE, SCALES)
-            for threads in ("1", "2")
+            case: worker.solver(f"{problem.name}/{case}", TOLERANCE, SCALES)
+            for case in ("1", "2", "avx2")
         }
-        runs = race(
-            ours | rivals, problem.time_until * SHARE_OF_TIME, options.repetitions, pinned=False
-        )
+        end = problem.time_until * SHARE_OF_TIME
+        runs = race(ours | rivals | narrow, end, options.repetitions, pinned=False)
         if runs["1"].values != runs["2"].values:
             raise SolverError(f"{problem.name}: the results depend on the number of threads")
         mode = quickest(runs, rivals)
         our_error = _error(problem, worker.solver(f"{problem.name}/1", TOLERANCE, CHECKED_SCALES))
-        their_error = _error(problem, _rivals(problem, CHECKED_SCALES)[mode])
+        their_error = _error(problem, _rivals(problem, CHECKED_SCALES, sizes)[mode])
 
         one, two, heyoka = (runs[name].seconds for name in ("1", "2", mode))
         ratios.append(heyoka / one)
+        avx2, narrow_heyoka = runs["avx2"].seconds, runs[quickest(runs, narrow)].seconds
+        narrow_ratios.append(narrow_heyoka / avx2)
         gains.append(one / two)
         report.row(
             problem.name,
             *[report.milliseconds(one), report.judged_error(our_error, their_error)],
             *[report.milliseconds(heyoka), report.error(their_error), mode],
             f"**{report.ratio(ratios[-1])}**",
+            *[report.milliseconds(avx2), report.milliseconds(narrow_heyoka)],
+            report.ratio(narrow_ratios[-1]),
             *[report.milliseconds(two), report.ratio(gains[-1])],
         )
     print()
     report.mean("heyoka, one thread", ratios)
+    report.mean("heyoka, one thread with AVX2", narrow_ratios)
     report.mean("Gain from the second thread", gains)
     if IN_OTHER_TYPES in problems:
         _other_types(options, worker)
@@ -86,13 +94,13 @@ def _error(problem: Problem, solve: Solver) -> float:
     return float(distance(solve(problem.check_at).values, reference))
 
 
-def _rivals(problem: Problem, scales: Sequence[float]) -> dict[str, Solver]:
+def _rivals(problem: Problem, scales: Sequence[float], sizes: list[int]) -> dict[str, Solver]:
     """A batch is already in vectors, so `slp_vectorize` has nothing to add."""
     return {
         f"{mode}, {size} a batch": in_batches(problem, scales, size, tol=TOLERANCE, **settings)
         for mode, settings in peer.MODES.items()
         if "slp_vectorize" not in settings
-        for size in (hy.recommended_simd_size(), 2 * hy.recommended_simd_size())
+        for size in sizes
     }
 
 
