@@ -1,5 +1,6 @@
 //! Runs come back to where they began, and keep what the equations conserve.
 
+use dt_ode::__private::InstructionSet;
 use dt_ode::prelude::*;
 
 use crate::{Dice, assert_near};
@@ -59,6 +60,28 @@ fn orbits_keep_their_energy_and_angular_momentum() {
             [1e-13, 1e-10],
         );
     }
+}
+
+#[test]
+fn a_long_orbit_loses_only_rounding_at_a_tight_tolerance() {
+    // The portable code rounds 1/k the same way in every step.
+    let best = InstructionSet::detect();
+    if best == InstructionSet::Portable {
+        return;
+    }
+    let star = dt_ode!(
+        "x'' = -x - 2*x*y; y'' = y^2 - y - x^2
+        x(0) = 0; x'(0) = 0.3; y(0) = 0.25; y'(0) = 0.1"
+    );
+    let energy = |&[x, u, y, v]: &[f64; 4]| {
+        (u * u + v * v + x * x + y * y) / 2.0 + y * (x * x - y * y / 3.0)
+    };
+    let mut run = star.integrator().instruction_set(best).tol(1e-15);
+    let start = energy(run.state());
+    run.advance_to(20_000.0).unwrap();
+    let random_walk = f64::EPSILON * (run.steps() as f64).sqrt();
+    let drift = energy(run.state()) / start - 1.0;
+    assert!(drift.abs() < 2.0 * random_walk, "{drift:e}");
 }
 
 #[test]

@@ -257,4 +257,20 @@ mod tests {
             }
         }
     }
+
+    #[test]
+    fn sine_and_cosine_stay_on_the_circle_on_average() {
+        const SAMPLES: usize = 200_000;
+        let mut random = fastrand::Rng::with_seed(2);
+        for from in [0.6, 0.8, 2.2, 2.4, 3.8] {
+            let excess = |_| {
+                let (sin, cos) = sin_and_cos(from + random.f64() / 10.0);
+                let (a, b) = (sin.abs().max(cos.abs()), sin.abs().min(cos.abs()));
+                // Both differences are exact, and so are the squares' remainders.
+                (a * a - 1.0 + b * b) + (a.mul_add(a, -a * a) + b.mul_add(b, -b * b))
+            };
+            let bias = (0..SAMPLES).map(excess).sum::<f64>() / SAMPLES as f64;
+            assert!(bias.abs() < f64::EPSILON / 128.0, "{bias:e} from {from}");
+        }
+    }
 }

@@ -7,6 +7,7 @@
 //! Each order adds L(k)·R(j) and L(j)·R(k) to a sum. Where there is room, a pack is *folded*: these
 //! two halves have a lane each, and so take one operation. A square's are alike, and need one lane.
 
+use core::hint::black_box;
 use core::mem::swap;
 
 use super::history::{Site, paired_sums};
@@ -26,6 +27,9 @@ pub struct Pack<
 > {
     /// The columns of the packed copies of L and R, and of the sums so far.
     packed: [usize; 3],
+    /// The last of those again, hidden from the optimiser. It might load the two middle lanes at
+    /// once, which on Intel's cores waits for their store to retire.
+    upper: usize,
     series: [Site; N],
     /// The sums of the next order.
     coming: Option<[Value<M>; N]>,
@@ -47,6 +51,11 @@ impl<M: Backend, const N: usize, const PRODUCTS: usize, const SQUARES: usize, co
         };
         Pack {
             packed,
+            upper: if const { M::PACKS } {
+                black_box(packed[2])
+            } else {
+                0
+            },
             series,
             coming,
         }
@@ -123,9 +132,10 @@ impl<M: Backend, const N: usize, const PRODUCTS: usize, const SQUARES: usize, co
             return Some(([l, r], self.packed));
         }
         let (firsts, older) = (&coefficients[1], &coefficients[k + 1]);
+        let halves = [so_far, self.upper.min(COLUMNS - 4)];
         for n in 0..N {
             let first = backend.load_lane(firsts, lefts, n);
-            next[n] = backend.load_lane(older, so_far, n);
+            next[n] = backend.load_lane(older, halves[n / 2], n);
             if n >= PRODUCTS {
                 if FOLDED && PRODUCTS > 0 {
                     one.accumulate(&mut next[n], &first, right[n]);
@@ -134,7 +144,7 @@ impl<M: Backend, const N: usize, const PRODUCTS: usize, const SQUARES: usize, co
                     one.accumulate(&mut next[n], &one.add(&first, &first), right[n]);
                 }
             } else if FOLDED {
-                let mut half = backend.load_lane(older, so_far, N + n);
+                let mut half = backend.load_lane(older, halves[(N + n) / 2], N + n);
                 one.accumulate(&mut half, left[n], &backend.load_lane(firsts, lefts, N + n));
                 one.accumulate(&mut next[n], &first, right[n]);
                 next[n] = one.add(&next[n], &half);
