@@ -153,6 +153,21 @@ fn is_late(expansion: &Expansion, sum: usize) -> bool {
         || follows_sums(expansion, by_arrival(expansion, sum)[1])
 }
 
+/// Whether a term takes in a series of its own order, or is that series.
+fn takes_in(expansion: &Expansion, term: Term, source: SeriesId) -> bool {
+    let (all, mut seen, mut open) = (&expansion.recurrences().series, HashSet::new(), vec![term]);
+    while let Some(term) = open.pop() {
+        match term {
+            Term::Series(series) if series == source => return true,
+            Term::Series(series) if all[series].level > 0 && seen.insert(series) => {
+                open.extend(all[series].terms.iter().map(|&(term, _)| term));
+            }
+            _ => {}
+        }
+    }
+    false
+}
+
 impl Writer<'_> {
     /// U(1) is the right-hand side, in the scaled time.
     fn first_order(&mut self) {
@@ -392,6 +407,7 @@ impl Writer<'_> {
                     _ => None,
                 };
                 (
+                    finish == Finish::Advance && takes_in(self.expansion, term, id),
                     recurrences.level(term),
                     is_late == Some(true),
                     is_late.is_none(),
