@@ -306,8 +306,14 @@ fn approach<T: Real>(
             other => return other,
         },
     };
-    // After δ̄ too, about twice the departure of that is left.
-    let log_left = log_size + 2.0 * step.departure.log2() + 1.0;
+    // After δ̄ too, about twice the departure of that is left. The equations may be all but linear
+    // along δ and not along δ̄, so they are taken to depart by at least the size of δ.
+    let log_departure = step.departure.log2();
+    let log_next = match is_linear {
+        true => log_departure,
+        false => log_departure.max(log_size),
+    };
+    let log_left = log_size + log_departure + log_next + 1.0;
     if step.fraction < 1.0 || step.departure > HOLDS / 2.0 || log_left > level {
         return Progress::Step(step);
     }
