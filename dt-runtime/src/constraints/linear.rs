@@ -46,7 +46,7 @@ pub trait Point<T> {
         T: Scalar,
     {
         let value = self.value(cell);
-        if value.plus(&value).magnitude() <= self.noise(cell) && value.is_defined() {
+        if value.plus(value).magnitude() <= self.noise(cell) && value.is_defined() {
             T::from_int(0)
         } else {
             value.clone()
