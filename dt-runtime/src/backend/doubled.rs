@@ -109,12 +109,7 @@ doubled_backend! {
 
     #[inline(always)]
     fn load_lane(self, row: &[DoubleDouble], at: usize, lane: usize) -> Pair<f64> {
-        self.unpack(&self.load_pack(row, at), lane)
-    }
-
-    #[inline(always)]
-    fn unpack(self, packed: &Pair<S::Four>, lane: usize) -> Pair<f64> {
-        self.one().number(&packed.at(lane))
+        self.one().number(&self.load_pack(row, at).at(lane))
     }
 }
 

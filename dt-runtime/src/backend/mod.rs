@@ -438,11 +438,6 @@ pub trait Backend: Copy {
     fn load_lane(self, row: &[Self::Cell], at: usize, lane: usize) -> Value<Self> {
         self.one().load(row, at + lane)
     }
-
-    /// Takes a value out of a pack, if [`Backend::PACKS`].
-    fn unpack(self, _: &Packed<Self>, _lane: usize) -> Value<Self> {
-        self.one().zero()
-    }
 }
 
 /// A backend that can also control steps.

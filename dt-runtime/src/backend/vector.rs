@@ -337,9 +337,4 @@ impl<S: Simd, W: Register<Token = S>> Backend for Tuned<S, W> {
         }
         S::Four::read(self.0, &lanes)
     }
-
-    #[inline(always)]
-    fn unpack(self, packed: &S::Four, lane: usize) -> f64 {
-        packed.lanes()[lane]
-    }
 }
