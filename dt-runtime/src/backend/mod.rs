@@ -25,6 +25,8 @@ pub use dispatch::{Dispatch, InstructionSet, Job};
 pub use gather::Gather;
 pub use noisy::Noisy;
 pub use plain::Plain;
+#[cfg(all(target_arch = "x86_64", feature = "std"))]
+pub use simd::Avx512;
 pub use simd::{Narrow, Simd};
 pub use taper::Taper;
 #[cfg(feature = "std")]

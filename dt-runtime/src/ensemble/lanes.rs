@@ -8,9 +8,9 @@ use crate::backend::{Cell, Dispatch, InstructionSet, Real};
 use crate::context::{Context, Settings, Tolerance};
 use crate::driver::Run;
 use crate::integrator::Integrator;
-use crate::method::Halt;
 use crate::method::taylor::Taylor;
 use crate::method::taylor::fast::{Arguments, Clock, FastPath, Steps, Task, noise};
+use crate::method::{Halt, radau};
 use crate::number::sign;
 use crate::system::equations::Code;
 use crate::system::memory::{Buffer, Workspace, scratch_size};
@@ -29,6 +29,7 @@ pub struct Engine<T> {
     single: (Taylor<T>, Code<T>),
     /// A [`BatchCode`], which only a `Real` can name.
     batch: Option<&'static (dyn Any + Send + Sync)>,
+    pub implicit_batch: Option<radau::BatchCode<T>>,
 }
 
 impl<T: Real> Engine<T> {
@@ -38,6 +39,7 @@ impl<T: Real> Engine<T> {
             Engine {
                 single: Taylor::of::<S>(),
                 batch: None,
+                implicit_batch: None,
             }
         } else {
             Self::limited_to::<S>(InstructionSet::Avx512)
@@ -52,10 +54,16 @@ impl<T: Real> Engine<T> {
         if const { T::Batch::MEMBERS > 1 && gains_from_lanes(S::LAYOUT) } {
             batch = Some(&const { take_steps::<S, T> as BatchCode<T> });
         }
+        let has_vectors = single.0.instruction_set > InstructionSet::Portable;
         Engine {
-            batch: batch.filter(|_| single.0.instruction_set > InstructionSet::Portable),
+            batch: batch.filter(|_| has_vectors),
+            implicit_batch: radau::Batch::code::<S>().filter(|_| has_vectors),
             single,
         }
+    }
+
+    pub fn has_batch(&self) -> bool {
+        self.batch.is_some()
     }
 
     /// A run whose order suits the way that its ordinary steps are taken.
@@ -99,13 +107,13 @@ pub struct Lanes<T: Real> {
 
 impl<T: Real> Lanes<T> {
     /// For runs like this one.
-    pub fn new(engine: &Engine<T>, run: &Run<T>) -> Option<Self> {
+    pub fn new(engine: &Engine<T>, run: &Run<T>) -> Self {
         let order = run.methods.taylor.order;
-        Some(Lanes {
+        Lanes {
             code: *engine
-                .batch?
-                .downcast_ref()
-                .expect("the code is for this type"),
+                .batch
+                .and_then(|code| code.downcast_ref())
+                .expect("there is code for this type"),
             instruction_set: run.methods.instruction_set(),
             layout: run.layout,
             tolerance: run.tolerance.clone(),
@@ -114,7 +122,7 @@ impl<T: Real> Lanes<T> {
             scratch: Buffer::zeroed(scratch_size(order)),
             noise: Buffer::zeroed(2 * run.layout.value_cells),
             clock: Clock::filled(&Cell::from_fn(|_| T::from_int(0))),
-        })
+        }
     }
 
     fn regions(&mut self) -> Workspace<'_, T::Batch> {

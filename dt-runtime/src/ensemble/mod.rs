@@ -9,6 +9,7 @@ mod lanes;
 mod member;
 mod plan;
 mod progress;
+mod slot;
 #[cfg(feature = "mpi")]
 mod wire;
 mod worker;

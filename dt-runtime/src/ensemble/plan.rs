@@ -66,6 +66,10 @@ impl<'a, 'h, S: Ode> Block<'a, 'h, S> {
         Some(self.taken.fetch_add(1, Ordering::Relaxed)).filter(|&index| index < self.systems.len())
     }
 
+    pub fn is_exhausted(&self) -> bool {
+        self.taken.load(Ordering::Relaxed) >= self.systems.len()
+    }
+
     pub fn finish(&self, index: usize, ending: Ending<S>) {
         self.endings[index].get_or_init(|| ending);
         self.progress.report(1);

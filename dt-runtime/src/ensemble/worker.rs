@@ -1,4 +1,4 @@
-//! One thread's work: a run for each lane, each taking the next member when it is done.
+//! One thread's work: enough runs to fill the lanes of one method or the other.
 //!
 //! Only the ordinary steps are taken in lanes. For any other step, a run leaves its lane and goes
 //! through the same code as a single run.
@@ -9,18 +9,10 @@ use super::lanes::Lanes;
 use super::member::Ending;
 use super::plan::{Block, Plan};
 use super::progress::Progress;
+use super::slot::Slot;
 use crate::Ode;
 use crate::backend::{BATCH, Cell, Dispatch, Real};
-use crate::context::Goal;
-use crate::driver::{Grid, Outcome, Sampler, Steps, Taken, Until, entries};
-use crate::error::Error;
-use crate::integrator::Integrator;
-use crate::method::Halt;
-use crate::method::taylor::{LEAST_ORDER, ORDER_STEP, has_spare_orders};
-use crate::number::{Number, sign};
-
-/// The hook hears from a worker after about this many cycles of one member's work.
-const CYCLES_BETWEEN_REPORTS: f64 = 1e7;
+use crate::method::radau::Batch;
 
 /// Runs these members in as many threads as the plan allows.
 pub fn run_block<S: Ode<Number: Real>>(
@@ -55,221 +47,117 @@ fn in_threads(_most: usize, work: &(dyn Fn() + Sync)) {
 
 /// Runs members of the block until none is left.
 fn work<S: Ode<Number: Real>>(plan: &Plan<'_, S::Number>, block: &Block<'_, '_, S>) {
-    let mut slots = Vec::with_capacity(BATCH);
-    slots.push(Slot::new(plan, &block.systems[0]));
-    let Some(mut lanes) = Lanes::new(&plan.engine, &slots[0].run.run) else {
-        slots[0].prepare(block, false);
-        return;
+    let mut worker = Worker {
+        plan,
+        block,
+        slots: Vec::new(),
+        taylor: None,
+        explicit: [None; BATCH],
+        radau: None,
+        implicit: [None; BATCH],
     };
-    slots.resize_with(<S::Number as Dispatch>::Batch::MEMBERS, || {
-        Slot::new(plan, &block.systems[0])
-    });
-    // The steps that each lane has tried since it was filled, and how many it may.
-    let mut filled: [Option<(u64, u64)>; BATCH] = [None; BATCH];
-    let mut ready: [Option<u64>; BATCH] = [None; BATCH];
-    let needs_series = plan.is_sampled || plan.settings.max_step.is_some();
     loop {
-        for (lane, slot) in slots.iter_mut().enumerate() {
-            if filled[lane].is_none() && ready[lane].is_none() {
-                ready[lane] = slot.prepare(block, true);
-                lanes.vacate(lane);
+        match worker.prepare() {
+            [0, 0] => return,
+            [explicit, implicit] if explicit >= implicit => worker.take_explicit_steps(),
+            _ => worker.take_implicit_steps(),
+        }
+    }
+}
+
+struct Worker<'a, 'h, S: Ode<Number: Real>> {
+    plan: &'a Plan<'a, S::Number>,
+    block: &'a Block<'a, 'h, S>,
+    slots: Vec<Slot<'a, S>>,
+    taylor: Option<Lanes<S::Number>>,
+    /// The slot in each of those lanes, and the steps that it has tried there.
+    explicit: [Option<(usize, u64)>; BATCH],
+    radau: Option<Batch<S::Number>>,
+    implicit: [Option<usize>; BATCH],
+}
+
+impl<S: Ode<Number: Real>> Worker<'_, '_, S> {
+    const LANES: usize = <S::Number as Dispatch>::Batch::MEMBERS;
+
+    /// Gets members ready until they fill a method's lanes, and counts those of each method.
+    fn prepare(&mut self) -> [usize; 2] {
+        let mut counts = [0; 2];
+        for at in 0.. {
+            if at == self.slots.len() {
+                if counts[0].max(counts[1]) >= Self::LANES || self.block.is_exhausted() {
+                    break;
+                }
+                self.slots
+                    .push(Slot::new(self.plan, &self.block.systems[0]));
+            }
+            let slot = &mut self.slots[at];
+            if slot.need.is_none() {
+                slot.need = slot.prepare(self.block);
+            }
+            if let Some(need) = slot.need {
+                counts[usize::from(need.is_implicit)] += 1;
             }
         }
+        counts
+    }
+
+    fn take_explicit_steps(&mut self) {
+        let (slots, seats) = (&mut self.slots, &mut self.explicit[..Self::LANES]);
+        let lanes = self
+            .taylor
+            .get_or_insert_with(|| Lanes::new(&self.plan.engine, &slots[0].run.run));
         // Lanes share an order, so members that need another wait until they are empty.
-        if filled.iter().all(Option::is_none) {
-            let waiting = slots.iter().zip(ready).filter(|(_, ready)| ready.is_some());
-            lanes.order = waiting
-                .map(|(slot, _)| slot.order)
-                .max()
-                .unwrap_or(lanes.order);
+        if seats.iter().all(Option::is_none) {
+            let waiting = slots.iter().filter(|slot| slot.waits_for(false));
+            lanes.order = waiting.map(|slot| slot.order).max().unwrap_or(lanes.order);
         }
-        for (lane, slot) in slots.iter_mut().enumerate() {
-            if let Some(job) = &slot.job
-                && let Some(allowed) = ready[lane].take_if(|_| slot.order == lanes.order)
-            {
-                filled[lane] = Some((0, allowed));
-                lanes.fill(
-                    lane,
-                    &slot.run.driver().cx,
-                    &job.goal.target,
-                    job.grid.next(),
-                );
+        let order = lanes.order;
+        let mut waiting = (slots.iter_mut().enumerate())
+            .filter(|(_, slot)| slot.waits_for(false) && slot.order == order);
+        for (lane, seat) in seats
+            .iter_mut()
+            .enumerate()
+            .filter(|(_, seat)| seat.is_none())
+        {
+            match waiting.next() {
+                Some((index, slot)) => {
+                    slot.fill(lanes, lane);
+                    *seat = Some((index, 0));
+                }
+                None => lanes.vacate(lane),
             }
         }
-        let Some(steps) = filled
-            .iter()
-            .flatten()
-            .map(|(tried, allowed)| allowed - tried)
-            .min()
-        else {
-            return;
-        };
-        let steps = lanes.take_steps(steps);
-        for (lane, slot) in slots.iter_mut().enumerate() {
-            let Some((tried, allowed)) = &mut filled[lane] else {
-                continue;
-            };
+        let left = |&(index, tried): &(usize, u64)| slots[index].allowed_steps() - tried;
+        let steps = lanes.take_steps(seats.iter().flatten().map(left).min().unwrap_or(1));
+        let needs_series = self.plan.is_sampled || self.plan.settings.max_step.is_some();
+        for (lane, seat) in seats.iter_mut().enumerate() {
+            let Some((index, tried)) = seat else { continue };
+            let slot = &mut slots[*index];
             *tried += steps;
-            if tried == allowed || lanes.has_halted(lane) {
+            if *tried == slot.allowed_steps() || lanes.has_halted(lane) {
                 let halt = lanes.empty(lane, &mut slot.run.driver().cx, *tried, needs_series);
-                slot.go_on(block, Some(halt));
-                filled[lane] = None;
-            }
-        }
-    }
-}
-
-/// A run that serves one member after another.
-struct Slot<'p, S: Ode> {
-    run: Integrator<S>,
-    job: Option<Job<'p, S>>,
-    plan: &'p Plan<'p, S::Number>,
-    /// The most steps between reports.
-    stretch: u64,
-    /// For its steps in a lane.
-    order: usize,
-}
-
-/// The member under way.
-struct Job<'p, S: Ode> {
-    index: usize,
-    goal: Goal<S::Number>,
-    grid: Grid<'p, S::Number>,
-    /// Its states, end to end.
-    samples: Vec<S::Number>,
-    reported_step: u64,
-}
-
-impl<'p, S: Ode<Number: Real>> Slot<'p, S> {
-    fn new(plan: &'p Plan<'p, S::Number>, system: &S) -> Self {
-        let run = plan.engine.integrator(system.clone(), plan.settings);
-        let stretch = (CYCLES_BETWEEN_REPORTS / run.run.methods.taylor.step_cost) as u64 + 1;
-        Slot {
-            order: run.run.methods.taylor.order,
-            run,
-            job: None,
-            plan,
-            stretch,
-        }
-    }
-
-    /// Works until a member is ready for a lane, and returns how many steps it may take there.
-    fn prepare(&mut self, block: &Block<'_, '_, S>, has_lanes: bool) -> Option<u64> {
-        loop {
-            let Some(job) = &self.job else {
-                self.start(block, block.take()?);
-                continue;
-            };
-            if self.run.run.position.has_reached(&job.goal.target) {
-                self.finish(block, Ok(Outcome::Reached));
-            } else if let Some(error) = block.progress.refusal() {
-                self.finish(block, Err(error.clone()));
-            } else if has_lanes
-                && self.run.run.methods.is_explicit()
-                && let allowed @ 1.. = self.run.driver().prepare_ordinary_steps(&job.goal)
-            {
-                return Some(allowed.min(self.stretch));
-            } else {
-                self.go_on(block, None);
+                (slot.need, *seat) = (None, None);
+                slot.go_on(self.block, Some(halt));
             }
         }
     }
 
-    fn start(&mut self, block: &Block<'_, '_, S>, index: usize) {
-        self.run.restart_with(&block.systems[index]);
-        self.order = self.run.run.methods.taylor.order;
-        match self.plan_job(index) {
-            Ok(job) => self.job = Some(job),
-            Err(error) => block.finish(index, Ending::of(&self.run, Err(error), Vec::new())),
+    fn take_implicit_steps(&mut self) {
+        let waiting = (self.slots.iter_mut().enumerate()).filter(|(_, slot)| slot.waits_for(true));
+        let free = (self.implicit.iter_mut().enumerate()).filter(|(_, seat)| seat.is_none());
+        for ((lane, seat), (index, slot)) in free.zip(waiting) {
+            slot.board(&mut self.radau, lane);
+            *seat = Some(index);
         }
-    }
-
-    fn plan_job(&mut self, index: usize) -> Result<Job<'p, S>, Error> {
-        let (times, start) = (self.plan.times, self.run.time());
-        let goal = self
-            .run
-            .aim(times.last().unwrap_or(&start).clone(), Until::Target)?;
-        let times = if self.plan.is_sampled { times } else { &[] };
-        let (mut grid, mut samples) = (
-            Grid::new(times, &start)?,
-            Vec::with_capacity(times.len() * S::LAYOUT.states()),
-        );
-        while grid.pop_if(|time| *time == start).is_some() {
-            samples.extend_from_slice(self.run.state().as_ref());
-        }
-        Ok(Job {
-            index,
-            goal,
-            grid,
-            samples,
-            reported_step: 0,
-        })
-    }
-
-    /// Takes some steps, unless a lane has, and sees to their samples and to what ended them.
-    fn go_on(&mut self, block: &Block<'_, '_, S>, halt: Option<Halt>) {
-        let Some(Job {
-            goal,
-            grid,
-            samples,
-            reported_step,
-            ..
-        }) = &mut self.job
+        let (Some(batch), Some(take_steps)) = (&mut self.radau, self.plan.engine.implicit_batch)
         else {
-            return;
+            unreachable!("a member was ready for these lanes");
         };
-        let row = |time: &S::Number, step: &Taken<'_, '_, S::Number>| {
-            let first = samples.len();
-            samples.resize(first + S::LAYOUT.states(), time.clone());
-            step.write_state::<S>(time, &mut samples[first..]);
-        };
-        let steps = halt.map_or(Steps::AtMost(self.stretch), Steps::Halted);
-        let outcome = (entries().advance)(
-            &mut self.run.driver(),
-            steps,
-            goal,
-            Until::Target,
-            &mut Sampler { grid, row },
-        );
-        if let Some(outcome) = outcome.transpose() {
-            return self.finish(block, outcome);
-        }
-        if self.run.steps() - *reported_step >= self.stretch {
-            *reported_step = self.run.steps();
-            block.progress.report(0);
-        }
-        if self.plan.settings.max_step.is_some() {
-            self.follow_step_limit();
-        }
-    }
-
-    /// Lowers the order while `max_step` cuts the steps short, and restores it when that ends.
-    fn follow_step_limit(&mut self) {
-        let (full, cx) = (self.run.run.methods.taylor.order, &mut self.run.driver().cx);
-        let step = &cx.position.step;
-        if step.degree != self.order || sign(&step.scale) == 0 {
-            return;
-        }
-        let (degree, reach) = (
-            step.degree,
-            cx.tolerance.max_step.over(&step.scale).magnitude(),
-        );
-        if step.length(&cx.position.reach) < cx.tolerance.max_step {
-            cx.position.step.degree = full;
-        } else {
-            while cx.position.step.degree > LEAST_ORDER && has_spare_orders(cx, &reach) {
-                cx.position.step.degree -= ORDER_STEP;
+        take_steps(batch);
+        for (lane, seat) in self.implicit.iter_mut().enumerate() {
+            if let Some(index) = seat.take_if(|_| batch.has_halted(lane)) {
+                self.slots[index].alight(self.block, batch, lane);
             }
         }
-        self.order = core::mem::replace(&mut cx.position.step.degree, degree);
-    }
-
-    fn finish(&mut self, block: &Block<'_, '_, S>, outcome: Result<Outcome, Error>) {
-        let Some(Job { index, samples, .. }) = self.job.take() else {
-            return;
-        };
-        let outcome = outcome.and_then(|outcome| self.run.complete_derivatives().map(|()| outcome));
-        self.run.publish_state();
-        block.finish(index, Ending::of(&self.run, outcome, samples));
     }
 }

@@ -9,33 +9,27 @@ use core::array::from_fn;
 #[cfg(feature = "std")]
 use std::vec::Vec;
 
+use super::accuracy::Accuracy;
+use super::attempt::advance;
 use super::coefficients::{FIFTEEN_STAGES, SEVEN_STAGES};
-use super::control::{Course, End, Report, Worth, advance};
+use super::control::Control;
+use super::course::{Course, End, Report};
 use super::evaluate::{Evaluator, Externals, Past};
+use super::heuristics::Heuristics;
 use super::linear::Solver;
 use super::memory::{self, Memory};
 use super::processor::{Portable, Processor, Quads};
-use super::stages::{Accuracy, Clock, Stages};
+use super::stages::{Clock, Stages};
 use super::tableau::{Nodes, Tableau};
-use crate::backend::{InstructionSet, Narrow, Real, Simd};
+use crate::backend::{Cell, InstructionSet, Narrow, Real, Simd};
 use crate::context::{Sources, Tolerance};
 use crate::dense::Time;
-use crate::number::larger;
 use crate::system::implicit::{External, Program};
 use crate::system::{Layout, Role};
 
 /// The stages and the probe: seven stages fill two vectors, and wider types need more.
 pub const LANES: usize = 8;
 pub const WIDE_LANES: usize = 16;
-/// The error estimate has a noise of a few roundings, so the tolerance is at least this many.
-const LEAST_TOLERANCE: i64 = 32;
-/// The loosest tolerance of a rescue. A stiffness that comes of the errors is at most of their
-/// square, which is then lost in rounding.
-const STRICT_TOLERANCE: f64 = 1e-8;
-/// Newton's method leaves at most this share of the tolerance.
-const MOST_NEWTON_SHARE: f64 = 1.0 / 16.0;
-/// Below that, its share is this multiple of the tolerance's root.
-const NEWTON_FACTOR: f64 = 2.0;
 /// The most numbers that a call keeps on the stack. More go to the heap, if there is one.
 const MOST_ON_STACK: usize = if cfg!(feature = "std") {
     1 << 12
@@ -116,12 +110,6 @@ pub struct Call<'a, T> {
     pub signal_start: &'a mut [T],
 }
 
-/// How the numbers of a run and those of its stages convert.
-struct Conversion<Up, Down> {
-    up: Up,
-    down: Down,
-}
-
 impl<T: Real> Call<'_, T> {
     pub fn run(mut self, heap: &mut Heap<T>) -> Report<T> {
         let size = memory::size(self.course.layout, self.program, lanes::<T>());
@@ -134,77 +122,98 @@ impl<T: Real> Call<'_, T> {
         };
         let mut solver = || solver.take().expect("the method is possible");
         if const { lanes::<T>() == LANES } {
-            let (conversion, allowed) = (
-                Conversion {
-                    up: T::to_f64,
-                    down: |x: &f64| T::from_f64(*x),
-                },
-                self.instruction_set,
-            );
+            let allowed = self.instruction_set;
             with_numbers(size, &mut heap.numbers.0, &mut |numbers| {
-                self.convert::<f64, LANES>(&conversion, numbers, solver(), |work| {
+                self.convert::<f64, LANES>((T::to_f64, from_f64), numbers, solver(), |work| {
                     work.run_in_f64(allowed)
                 })
             })
         } else {
-            let (conversion, tableau) = (
-                Conversion {
-                    up: T::clone,
-                    down: T::clone,
-                },
-                FIFTEEN_STAGES.widened(),
-            );
+            let tableau = FIFTEEN_STAGES.widened();
             with_numbers(size, &mut heap.numbers.1, &mut |numbers| {
-                self.convert::<T, WIDE_LANES>(&conversion, numbers, solver(), |work| {
+                self.convert::<T, WIDE_LANES>((T::clone, T::clone), numbers, solver(), |work| {
                     work.run(Portable::NEW, &tableau)
                 })
             })
         }
     }
 
+    /// `up` and `down` convert the numbers of the run to those of its stages, and back.
     #[inline(always)]
     fn convert<W: Real, const L: usize>(
         &mut self,
-        Conversion { up, down }: &Conversion<impl Fn(&T) -> W, impl Fn(&W) -> T>,
+        (up, down): (impl Fn(&T) -> W, impl Fn(&W) -> T),
         numbers: &mut [W],
         solver: Solver<'_>,
-        run: impl FnOnce(Work<'_, W, L>) -> Report<W>,
+        run: impl FnOnce(Work<'_, W, W, L, 1>),
     ) -> Report<T> {
-        let (program, course, layout) = (self.program, &self.course, self.course.layout);
-        for (number, kept) in numbers.iter_mut().zip(&*self.kept) {
-            *number = up(kept);
-        }
-        let mut memory = Memory::<W, L>::new(numbers, layout, program);
-        for (value, [column]) in memory.state.iter_mut().zip(program.columns.rows()) {
-            *value = up(&self.state[column]);
-        }
-        load_constants(&mut memory, layout, program, |cell| up(&self.values[cell]));
-        let (external, sources) = (self.external, self.sources);
-        let report = run(Work {
+        let mut controls = [self.load::<W, W, L>(&up, numbers, 0)];
+        let (program, external, sources) = (self.program, self.external, self.sources);
+        run(Work {
             program,
             externals: &|function, order, x| up(&external(function, order, &down(x))),
             past: &|index, now, earlier| up(&sources.recall(index, &down(now), &down(earlier))),
-            accuracy: accuracy(self.tolerance, course.worth, program, up),
-            course: Course {
-                time: Time {
-                    high: up(&course.time.high),
-                    low: up(&course.time.low),
-                },
-                target: up(&course.target),
-                pause: up(&course.pause),
-                max_step: up(&course.max_step),
-                layout,
-                steps: course.steps,
-                worth: course.worth,
-                spare_bits: W::PRECISION - T::PRECISION,
-            },
+            accuracy: &Accuracy::new(self.tolerance, self.course.worth, program, &up),
             solver,
-            memory,
+            memory: Memory::new(numbers, self.course.layout, program),
+            controls: &mut controls,
         });
+        self.unload::<W, W, L>((up, down), numbers, 0, &controls[0])
+    }
 
-        let memory = Memory::<W, L>::new(numbers, layout, program);
+    /// Makes the run this member of the cells.
+    #[inline(always)]
+    pub fn load<W: Real, C: Cell<W>, const L: usize>(
+        &self,
+        up: impl Fn(&T) -> W,
+        cells: &mut [C],
+        member: usize,
+    ) -> Control<W> {
+        let (program, course, layout) = (self.program, &self.course, self.course.layout);
+        for (cell, kept) in cells.iter_mut().zip(&*self.kept) {
+            *cell.member_mut(member) = up(kept);
+        }
+        let mut memory = Memory::<C, L>::new(cells, layout, program);
+        for (value, [column]) in memory.state.iter_mut().zip(program.columns.rows()) {
+            *value.member_mut(member) = up(&self.state[column]);
+        }
+        load_constants(&mut memory, member, layout, program, |cell| {
+            up(&self.values[cell])
+        });
+        let course = Course {
+            time: Time {
+                high: up(&course.time.high),
+                low: up(&course.time.low),
+            },
+            target: up(&course.target),
+            pause: up(&course.pause),
+            max_step: up(&course.max_step),
+            layout,
+            steps: course.steps,
+            worth: course.worth,
+            spare_bits: W::PRECISION - T::PRECISION,
+        };
+        Control::new(course, Heuristics::read(memory.heuristics, member))
+    }
+
+    /// The reverse, once its call has ended.
+    #[inline(always)]
+    pub fn unload<W: Real, C: Cell<W>, const L: usize>(
+        &mut self,
+        (up, down): (impl Fn(&T) -> W, impl Fn(&W) -> T),
+        cells: &mut [C],
+        member: usize,
+        control: &Control<W>,
+    ) -> Report<T> {
+        let (program, course, layout) = (self.program, &self.course, self.course.layout);
+        let (memory, report) = (
+            Memory::<C, L>::new(cells, layout, program),
+            control.report(),
+        );
+        let own = |cell: &C| down(cell.member(member));
+        control.heuristics.write(memory.heuristics, member);
         for (value, [column]) in memory.state.iter().zip(program.columns.rows()) {
-            self.state[column] = down(value);
+            self.state[column] = own(value);
         }
         let time = |time: Time<W>| {
             let high = down(&time.high);
@@ -231,11 +240,11 @@ impl<T: Real> Call<'_, T> {
                     .zip(columns)
                 {
                     for (power, term) in terms.iter().enumerate() {
-                        rows[(power + 1) % L * layout.columns + column] = down(term);
+                        rows[(power + 1) % L * layout.columns + column] = own(term);
                     }
                 }
                 for (start, terms) in self.signal_start.iter_mut().zip(&*memory.signal_terms) {
-                    *start = down(&terms[L - 1]);
+                    *start = own(&terms[L - 1]);
                 }
                 let origin = time(origin);
                 let length = if lands {
@@ -251,9 +260,10 @@ impl<T: Real> Call<'_, T> {
                 }
             }
             End::Declined => End::Declined,
+            End::Unshared => End::Unshared,
         };
-        for (kept, number) in self.kept.iter_mut().zip(&*numbers) {
-            *kept = down(number);
+        for (kept, cell) in self.kept.iter_mut().zip(&*cells) {
+            *kept = own(cell);
         }
         Report {
             time: time(report.time),
@@ -264,10 +274,16 @@ impl<T: Real> Call<'_, T> {
     }
 }
 
+#[inline(always)]
+pub fn from_f64<T: Real>(number: &f64) -> T {
+    T::from_f64(*number)
+}
+
 /// Loads what the system's values hold for the whole call.
 #[inline(always)]
-fn load_constants<W: Real, const L: usize>(
-    memory: &mut Memory<'_, W, L>,
+fn load_constants<W: Real, C: Cell<W>, const L: usize>(
+    memory: &mut Memory<'_, C, L>,
+    member: usize,
     layout: &Layout,
     program: &Program,
     value: impl Fn(usize) -> W,
@@ -276,85 +292,46 @@ fn load_constants<W: Real, const L: usize>(
         .iter_mut()
         .zip(program.given.rows())
     {
-        block.fill(value(cell));
+        for stage in block {
+            *stage.member_mut(member) = value(cell);
+        }
     }
     let signals = layout.signals.len();
     for (at, side) in memory.sides[..signals].iter_mut().enumerate() {
-        *side = value(layout.cells.sides + at);
+        *side.member_mut(member) = value(layout.cells.sides + at);
     }
     let watches = [&layout.edges, &layout.saturations, &layout.peaks]
         .into_iter()
         .flat_map(|watches| watches.sites);
     for (known, watch) in memory.exponents[signals..].iter_mut().zip(watches) {
         if let Role::Base { exponent } = watch.role {
-            *known = value(exponent);
+            *known.member_mut(member) = value(exponent);
         }
     }
-    memory.noise.fill(W::from_int(0));
-    memory.watched_noise.fill(W::from_int(0));
 }
 
-/// The end of a step is far more accurate than its inside, which the tolerance is for. Newton's
-/// method goes on until it does not spoil that, or as far as rounding lets it.
-#[inline(always)]
-fn accuracy<T: Real, W: Real>(
-    tolerance: &Tolerance<T>,
-    worth: Worth,
-    program: &Program,
-    up: impl Fn(&T) -> W,
-) -> Accuracy<W> {
-    let tightening = match worth {
-        Worth::Rescue => W::from_f64((STRICT_TOLERANCE / tolerance.relative.to_f64()).min(1.0)),
-        Worth::Any | Worth::Stiffness(_) => W::from_int(1),
-    };
-    let relative = larger(
-        up(&tolerance.relative) * tightening.clone(),
-        W::epsilon() * W::from_int(LEAST_TOLERANCE),
-    );
-    let rounding = W::epsilon().over(&relative).to_f64();
-    let root = libm::sqrt(relative.to_f64()) * NEWTON_FACTOR;
-    let underflow = larger(up(&tolerance.underflow), W::tiny());
-    let has_users_precision = program
-        .rhs
-        .operations
-        .iter()
-        .any(|operation| operation.is_supplied());
-    Accuracy {
-        newton: root.min(MOST_NEWTON_SHARE).max(rounding),
-        bearable_noise: up(&tolerance.bearable_noise()).over(&relative).to_f64(),
-        absolute: (up(&tolerance.absolute) * tightening).plus(&underflow),
-        rounding: if has_users_precision {
-            up(&T::epsilon())
-        } else {
-            W::epsilon()
-        },
-        overflow: up(&(T::from_int(3) / T::tiny())),
-        underflow,
-        relative,
-    }
+/// A call of each of `M` members, in the numbers `W` and the cells `C`.
+pub struct Work<'a, W, C, const L: usize, const M: usize> {
+    pub program: &'static Program,
+    pub externals: Externals<'a, W>,
+    pub past: Past<'a, W>,
+    pub accuracy: &'a Accuracy<W>,
+    pub solver: Solver<'a>,
+    pub memory: Memory<'a, C, L>,
+    pub controls: &'a mut [Control<W>; M],
 }
 
-struct Work<'a, W, const L: usize> {
-    program: &'static Program,
-    externals: Externals<'a, W>,
-    past: Past<'a, W>,
-    accuracy: Accuracy<W>,
-    course: Course<W>,
-    solver: Solver<'a>,
-    memory: Memory<'a, W, L>,
-}
-
-impl<W: Real, const L: usize> Work<'_, W, L> {
+impl<W: Real, C, const L: usize, const M: usize> Work<'_, W, C, L, M> {
     #[inline(never)]
-    fn run<P: Processor<Number = W>>(self, processor: P, tableau: &Tableau<W, L>) -> Report<W> {
+    pub fn run<P: Processor<Number = W, Cell = C>>(self, processor: P, tableau: &Tableau<W, L>) {
         let Work {
             program,
             externals,
             past,
             accuracy,
-            course,
             solver,
             memory,
+            controls,
         } = self;
         let evaluator = Evaluator {
             processor,
@@ -370,27 +347,27 @@ impl<W: Real, const L: usize> Work<'_, W, L> {
             clock: Clock::Fine,
             evaluator,
             solver,
-            accuracy: &accuracy,
+            accuracy,
             memory,
         };
         processor.enter(
             #[inline(always)]
-            |_| advance(&mut stages, &course),
-        )
+            |_| advance(&mut stages, controls),
+        );
     }
 }
 
-impl Work<'_, f64, LANES> {
+impl Work<'_, f64, f64, LANES, 1> {
     /// Compiled with this crate, once for all users' systems.
     #[inline(never)]
-    fn run_in_f64(self, allowed: InstructionSet) -> Report<f64> {
+    fn run_in_f64(self, allowed: InstructionSet) {
         if cfg!(feature = "std")
             && allowed >= InstructionSet::Avx2
             && let Some(simd) = Narrow::detect()
         {
             return self.run(Quads(simd), &SEVEN_STAGES);
         }
-        self.run(Portable::NEW, &SEVEN_STAGES)
+        self.run(Portable::NEW, &SEVEN_STAGES);
     }
 }
 

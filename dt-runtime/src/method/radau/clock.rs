@@ -18,26 +18,32 @@ pub fn shortest_resolved<T: Real>(time: &T) -> T {
     time.magnitude() * T::epsilon() * T::from_int(RESOLVED)
 }
 
+/// Whether the time's rounding does nothing that matters to a step, at this relative tolerance.
+#[inline(always)]
+pub fn is_fine<T: Real>(time: &Time<T>, step: &T, tolerance: &T) -> bool {
+    time.high.magnitude() * T::epsilon()
+        < step.magnitude().times::<false>(tolerance) * T::from_int(COARSE)
+}
+
 impl<T: Real, P: Processor<Number = T>, const L: usize> Stages<'_, P, L> {
     /// Suits the tableau to a step that ends at `arrival`.
     #[inline(always)]
     pub fn set_clock(&mut self, time: &Time<T>, step: &T, arrival: &Time<T>) {
         self.tableau.moved = None;
         let (rounding, length) = (time.high.magnitude() * T::epsilon(), step.magnitude());
-        self.clock =
-            if rounding < length.times::<false>(&self.accuracy.relative) * T::from_int(COARSE) {
-                Clock::Fine
-            } else if length < shortest_resolved(&time.high) || arrival.low != T::from_int(0) {
-                Clock::Coarse
-            } else {
-                let moved = self.tableau.moved.insert(self.tableau.standard.clone());
-                for point in &mut moved.points {
-                    *point = time
-                        .until(&time.plus(&point.times::<false>(step)).high)
-                        .over(step);
-                }
-                moved.follow_points();
-                Clock::Moved(rounding.over(&length).to_f64())
-            };
+        self.clock = if is_fine(time, step, &self.accuracy.relative) {
+            Clock::Fine
+        } else if length < shortest_resolved(&time.high) || arrival.low != T::from_int(0) {
+            Clock::Coarse
+        } else {
+            let moved = self.tableau.moved.insert(self.tableau.standard.clone());
+            for point in &mut moved.points {
+                *point = time
+                    .until(&time.plus(&point.times::<false>(step)).high)
+                    .over(step);
+            }
+            moved.follow_points();
+            Clock::Moved(rounding.over(&length).to_f64())
+        };
     }
 }

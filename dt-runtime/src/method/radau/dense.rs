@@ -1,12 +1,12 @@
 //! The last step of a call, as polynomials in powers of τ.
 
 use super::memory::Memory;
-use super::predictor::legendre_basis;
-use super::processor::{Block, Processor, each_vector, transform};
+use super::predictor::{in_basis, legendre_basis};
+use super::processor::{Block, Processor, each_vector, mapped};
 use super::stages::{Clock, Stages};
 use super::tableau::Tableau;
-use crate::backend::{Lanes, Real, repeated};
-use crate::number::{Float, Number, Scalar};
+use crate::backend::{Lanes, Real};
+use crate::number::{Float, Scalar};
 
 /// The bits that one pass through the tableau's `legendre` is sure to gain.
 const BITS_PER_PASS: u32 = 45;
@@ -19,7 +19,7 @@ const NOISE_ROUNDINGS: i64 = 4;
 /// power on and with the constant last.
 #[inline(always)]
 pub fn fit<T: Real, P: Processor<Number = T>, const L: usize>(stages: &mut Stages<'_, P, L>) {
-    let processor = stages.evaluator.processor;
+    let (processor, l) = (stages.evaluator.processor, stages.lanes());
     let Memory {
         cells,
         origins,
@@ -34,7 +34,13 @@ pub fn fit<T: Real, P: Processor<Number = T>, const L: usize>(stages: &mut Stage
         .zip(&**origins)
         .zip(stages.program.watched_cells.rows())
     {
-        *terms = cells[cell].each_ref().map(|value| value.minus(start));
+        each_vector!(P, at < L, {
+            l.store(
+                terms,
+                at,
+                &l.sub(&l.peek(&cells[cell], at), &l.splat(start)),
+            );
+        });
     }
     transformed.clone_from_slice(increments);
     let bits_per_pass = match stages.clock {
@@ -62,36 +68,45 @@ fn to_powers<P: Processor, const L: usize>(
     processor: P,
     tableau: &Tableau<P::Number, L>,
     refinements: u32,
-    blocks: &mut [Block<P::Number, L>],
+    blocks: &mut [Block<P::Cell, L>],
 ) {
     processor.enter(
         #[inline(always)]
         |l| {
-            let zeros: [Block<P::Number, L>; 1] = [repeated(&Scalar::from_int(0))];
-            let basis = (refinements > 0)
-                .then(|| legendre_basis::<P, L>(l, &tableau.points, -1, &Scalar::from_int(2)));
-            for block in blocks.chunks_exact_mut(1) {
-                let (mut terms, mut rest, mut correction) =
-                    (zeros.clone(), zeros.clone(), zeros.clone());
-                transform::<P, L>(l, &tableau.legendre, L - 1, block, &mut terms);
+            let (one, mut basis) = (processor.one(), None);
+            if refinements > 0 {
+                let [start, width] = [one.total(&one.int(-1)), one.total(&one.int(2))];
+                basis = Some(legendre_basis::<P, L>(l, &tableau.points, &start, &width));
+            }
+            let share = one.number(&(P::Number::epsilon() * Scalar::from_int(NOISE_ROUNDINGS)));
+            for block in blocks {
+                let mut terms = mapped::<P, L>(l, &tableau.legendre, L - 1, block);
                 for basis in core::iter::repeat_n(&basis, refinements as usize).flatten() {
-                    transform::<P, L>(l, basis, L - 1, &terms, &mut rest);
+                    let mut rest = in_basis::<P, L>(l, basis, &terms);
                     each_vector!(P, at < L, {
-                        let missing = l.sub(&l.peek(&block[0], at), &l.peek(&rest[0], at));
-                        l.store(&mut rest[0], at, &missing);
+                        let missing = l.sub(&l.peek(block, at), &l.peek(&rest, at));
+                        l.store(&mut rest, at, &missing);
                     });
-                    transform::<P, L>(l, &tableau.legendre, L - 1, &rest, &mut correction);
+                    let correction = mapped::<P, L>(l, &tableau.legendre, L - 1, &rest);
                     each_vector!(P, at < L, {
-                        let sum = l.add(&l.peek(&terms[0], at), &l.peek(&correction[0], at));
-                        l.store(&mut terms[0], at, &sum);
+                        let sum = l.add(&l.peek(&terms, at), &l.peek(&correction, at));
+                        l.store(&mut terms, at, &sum);
                     });
                 }
-                let size = terms[0][0].magnitude() + terms[0][1].magnitude();
-                let noise = size * P::Number::epsilon() * P::Number::from_int(NOISE_ROUNDINGS);
-                for term in terms[0].iter_mut().filter(|term| term.magnitude() < noise) {
-                    *term = Scalar::from_int(0);
-                }
-                transform::<P, L>(l, &tableau.monomial, L - 1, &terms, block);
+                let size = one.add(
+                    &one.abs(&one.peek(&terms, 0)),
+                    &one.abs(&one.peek(&terms, 1)),
+                );
+                let noise = l.splat(&one.total(&one.mul(&size, &share)));
+                each_vector!(P, at < L, {
+                    let term = l.load(&terms, at);
+                    l.store(
+                        &mut terms,
+                        at,
+                        &l.if_less(&l.abs(&term), &noise, &l.zero(), &term),
+                    );
+                });
+                *block = mapped::<P, L>(l, &tableau.monomial, L - 1, &terms);
             }
         },
     );

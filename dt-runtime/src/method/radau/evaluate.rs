@@ -24,7 +24,7 @@ impl<P: Processor> Evaluator<'_, P> {
     pub fn run<const L: usize>(
         &self,
         routine: &Routine,
-        cells: &mut [Block<P::Number, L>],
+        cells: &mut [Block<P::Cell, L>],
         mut jitter: Option<&mut Jitter<P::Number>>,
     ) {
         self.processor.enter(
@@ -60,7 +60,7 @@ impl<P: Processor> Evaluator<'_, P> {
         l: P::Lanes,
         operation: Operation,
         run: Table<4>,
-        cells: &mut [Block<P::Number, L>],
+        cells: &mut [Block<P::Cell, L>],
     ) {
         macro_rules! each {
             (|$($operand:ident),*| $value:expr) => {
@@ -144,7 +144,7 @@ impl<T: Real> Jitter<T> {
     pub fn perturb<P: Processor<Number = T>, const L: usize>(
         &mut self,
         l: P::Lanes,
-        block: &mut Block<T, L>,
+        block: &mut Block<P::Cell, L>,
     ) {
         self.seed = self
             .seed
@@ -152,7 +152,7 @@ impl<T: Real> Jitter<T> {
             .wrapping_add(1_013_904_223);
         let factors = &self.factors[(self.seed >> 24) as usize % PERIOD..][..L];
         each_vector!(P, at < L, {
-            let value = l.mul(&l.peek(block, at), &l.peek(factors, at));
+            let value = l.mul(&l.peek(block, at), &P::shared(l, factors, at));
             l.store(block, at, &value);
         });
     }

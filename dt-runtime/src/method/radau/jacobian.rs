@@ -1,23 +1,26 @@
 //! The Jacobian of a step, and how stiff it is.
 
-use super::processor::Block;
-use crate::backend::Real;
+use core::array::from_fn;
+
+use super::processor::{Block, Processor};
+use crate::backend::{Cell, Lanes, Steering, repeated};
+use crate::number::{Number, sign};
 use crate::system::implicit::Program;
 
 /// Power iterations to forget the starting vector, and as many again to measure the growth.
 const POWER_ITERATIONS: usize = 4;
 
 /// The Jacobian at the probe, as [`Program::jacobian`] leaves it in the cells.
-#[derive(Clone, Copy)]
-pub struct Jacobian<'a, T, const L: usize> {
+pub struct Jacobian<'a, P: Processor, const L: usize> {
+    pub processor: P,
     pub program: &'a Program,
-    pub cells: &'a [Block<T, L>],
+    pub cells: &'a [Block<P::Cell, L>],
 }
 
-impl<T: Real, const L: usize> Jacobian<'_, T, L> {
+impl<P: Processor, const L: usize> Jacobian<'_, P, L> {
     /// Visits the row, the column and the value of each element.
     #[inline(always)]
-    pub fn for_each(&self, mut visit: impl FnMut(usize, usize, &T)) {
+    pub fn for_each(&self, mut visit: impl FnMut(usize, usize, &P::Cell)) {
         let mut elements = self.program.elements;
         for (row, [length]) in self.program.row_lengths.rows().enumerate() {
             for [column, cell] in elements.take(length).rows() {
@@ -26,43 +29,71 @@ impl<T: Real, const L: usize> Jacobian<'_, T, L> {
         }
     }
 
-    /// Whether an eigenvalue seems to be larger than `rate`. `scratch` has a block for each state.
+    /// Whether an eigenvalue seems to be larger than `rate`, as any is than a negative one.
+    /// `scratch` has a block for each state.
+    #[inline(always)]
+    pub fn is_faster_than<const M: usize>(
+        &self,
+        rate: &P::Cell,
+        scratch: &mut [Block<P::Cell, L>],
+    ) -> [bool; M] {
+        let one = self.processor.one();
+        let mut fastest = one.zero();
+        for [cell] in self.program.diagonal.rows() {
+            fastest = one.max(&one.abs(&one.peek(&self.cells[cell], L - 1)), &fastest);
+        }
+        let is_open = one.if_less(&one.splat(rate), &fastest, &one.zero(), &one.int(1));
+        if !one.any_positive(&is_open) {
+            return [true; M];
+        }
+        let (is_open, [early, late]) = (one.total(&is_open), self.iterate(rate, scratch));
+        from_fn(|member| {
+            let (early, late) = (early.member(member), late.member(member));
+            sign(is_open.member(member)) == 0 || late > early || !late.is_defined()
+        })
+    }
+
+    /// The size of a vector after each of two rounds of power iterations, on J/`rate`.
     #[inline(never)]
-    pub fn is_faster_than(&self, rate: &T, scratch: &mut [Block<T, L>]) -> bool {
-        let mut diagonal = self.program.diagonal.rows();
-        if diagonal.any(|[cell]| self.cells[cell][L - 1].magnitude() > *rate) {
-            return true;
-        }
+    fn iterate(&self, rate: &P::Cell, scratch: &mut [Block<P::Cell, L>]) -> [P::Cell; 2] {
         let scratch = &mut scratch[..self.program.row_lengths.len()];
-        for (row, block) in scratch.iter_mut().enumerate() {
-            // Irregular, since a smooth or symmetric vector may have none of the fastest mode.
-            block[0] = T::from_int((row * 37 % 19) as i64 * 2 - 17);
-        }
-        let mut sizes = [T::from_int(0), T::from_int(0)];
-        for iteration in 0..2 * POWER_ITERATIONS {
-            scratch
-                .iter_mut()
-                .for_each(|block| block[1] = T::from_int(0));
-            self.for_each(|row, column, element| {
-                let term = element.times::<false>(&scratch[column][0]);
-                scratch[row][1] = scratch[row][1].plus(&term);
-            });
-            scratch
-                .iter_mut()
-                .for_each(|block| block[0] = block[1].over(rate));
-            if (iteration + 1).is_multiple_of(POWER_ITERATIONS) {
-                sizes[iteration / POWER_ITERATIONS] = scratch
-                    .iter()
-                    .fold(T::from_int(0), |sum, block| sum + block[0].magnitude());
-            }
-        }
-        sizes[1] > sizes[0] || !sizes[1].is_defined()
+        self.processor.enter(
+            #[inline(always)]
+            |_| {
+                let one = self.processor.one();
+                for (row, block) in scratch.iter_mut().enumerate() {
+                    // Irregular, since a smooth or symmetric vector may have none of the fastest mode.
+                    one.store(block, 0, &one.int((row * 37 % 19) as i64 * 2 - 17));
+                    one.store(block, 1, &one.zero());
+                }
+                let mut sizes: [P::Cell; 2] = repeated(rate);
+                for iteration in 0..2 * POWER_ITERATIONS {
+                    self.for_each(
+                        #[inline(always)]
+                        |row, column, element| {
+                            let term = one.mul(&one.splat(element), &one.peek(&scratch[column], 0));
+                            let sum = one.add(&one.peek(&scratch[row], 1), &term);
+                            one.store(&mut scratch[row], 1, &sum);
+                        },
+                    );
+                    let mut size = one.zero();
+                    for block in &mut *scratch {
+                        let next = one.div(&one.peek(block, 1), &one.splat(rate));
+                        one.store(block, 0, &next);
+                        one.store(block, 1, &one.zero());
+                        size = one.add(&size, &one.abs(&next));
+                    }
+                    one.store(&mut sizes, iteration / POWER_ITERATIONS, &size);
+                }
+                sizes
+            },
+        )
     }
 }
 
 /// `shift` − `step`·J for each of the tableau's shifts.
-pub struct Matrices<'a, T, const L: usize> {
-    pub jacobian: Jacobian<'a, T, L>,
-    pub shifts: &'a Block<T, L>,
-    pub step: &'a T,
+pub struct Matrices<'a, P: Processor, const L: usize> {
+    pub jacobian: Jacobian<'a, P, L>,
+    pub shifts: &'a Block<P::Number, L>,
+    pub step: &'a P::Cell,
 }

@@ -4,9 +4,12 @@
 //! The pivots are the diagonal, in an order fixed at compile time. A bad one makes Newton's method
 //! fail, and a shorter step then brings the matrices nearer to multiples of the identity.
 
+use core::array::from_fn;
+
 use super::jacobian::Matrices;
 use super::processor::{Block, Processor, Vector, each_vector};
-use crate::backend::{Lanes, Real};
+use crate::backend::{Cell, Lanes};
+use crate::number::{Number, sign};
 use crate::system::implicit::Factors;
 
 pub enum Solver<'a> {
@@ -16,37 +19,40 @@ pub enum Solver<'a> {
 }
 
 impl Solver<'_> {
-    /// Returns whether the factors serve. `scratch` has a block for each state.
+    /// Returns whose factors serve. `scratch` has a block for each state.
     #[inline(always)]
-    pub fn factor<T: Real, P: Processor<Number = T>, const L: usize>(
+    pub fn factor<P: Processor, const L: usize, const M: usize>(
         &mut self,
         processor: P,
-        matrices: Matrices<'_, T, L>,
-        states: &[T],
-        [factors, scratch]: [&mut [Block<T, L>]; 2],
-    ) -> bool {
+        matrices: Matrices<'_, P, L>,
+        states: &[P::Cell],
+        [factors, scratch]: [&mut [Block<P::Cell, L>]; 2],
+    ) -> [bool; M] {
         match self {
             Solver::Fixed(pattern) => {
-                factor(processor, **pattern, matrices, factors, scratch)
-                    && !hides_growth(&factors[..pattern.rows.len()], states)
+                let size = factor(processor, **pattern, matrices, factors, scratch);
+                let parity = parity(processor.one(), &factors[..pattern.rows.len()], states);
+                from_fn(|member| {
+                    size.member(member).is_defined() && sign(parity.member(member)) > 0
+                })
             }
             #[cfg(feature = "sparse")]
-            Solver::Pivoting(pivoting) => pivoting.factor(matrices),
+            Solver::Pivoting(pivoting) => [pivoting.factor(matrices); M],
         }
     }
 
     /// Solves in place, for each direction's part of `blocks`.
     #[inline(always)]
-    pub fn solve<T: Real, P: Processor<Number = T>, const L: usize>(
+    pub fn solve<P: Processor, const L: usize>(
         &mut self,
         processor: P,
-        factors: &[Block<T, L>],
-        blocks: &mut [Block<T, L>],
+        factors: &[Block<P::Cell, L>],
+        blocks: &mut [Block<P::Cell, L>],
     ) {
         match self {
             Solver::Fixed(pattern) => solve(processor, **pattern, factors, blocks),
             #[cfg(feature = "sparse")]
-            Solver::Pivoting(pivoting) => pivoting.solve(blocks),
+            Solver::Pivoting(pivoting) => pivoting.solve::<P, L>(blocks),
         }
     }
 }
@@ -55,12 +61,12 @@ struct Complex<P: Processor>(Vector<P>, Vector<P>);
 
 impl<P: Processor> Complex<P> {
     #[inline(always)]
-    fn load<const L: usize>(l: P::Lanes, block: &Block<P::Number, L>, at: usize) -> Self {
+    fn load<const L: usize>(l: P::Lanes, block: &Block<P::Cell, L>, at: usize) -> Self {
         Complex(l.load(block, at), l.load(block, L / 2 + at))
     }
 
     #[inline(always)]
-    fn store<const L: usize>(&self, l: P::Lanes, block: &mut Block<P::Number, L>, at: usize) {
+    fn store<const L: usize>(&self, l: P::Lanes, block: &mut Block<P::Cell, L>, at: usize) {
         l.store(block, at, &self.0);
         l.store(block, L / 2 + at, &self.1);
     }
@@ -84,19 +90,19 @@ impl<P: Processor> Complex<P> {
 }
 
 /// Finds L·D·U, where L and U have ones on their diagonals, row by row. `factors` gets the
-/// inverse of D and then the other elements. Returns whether all pivots are finite.
+/// inverse of D and then the other elements. Returns a number that is finite if all pivots are.
 #[inline(never)]
-fn factor<T: Real, P: Processor<Number = T>, const L: usize>(
+fn factor<P: Processor, const L: usize>(
     processor: P,
     Factors { rows, columns, .. }: Factors,
     Matrices {
         jacobian,
         shifts,
         step,
-    }: Matrices<'_, T, L>,
-    factors: &mut [Block<T, L>],
-    row: &mut [Block<T, L>],
-) -> bool {
+    }: Matrices<'_, P, L>,
+    factors: &mut [Block<P::Cell, L>],
+    row: &mut [Block<P::Cell, L>],
+) -> P::Cell {
     let ((pivots, elements), row) = (factors.split_at_mut(rows.len()), &mut row[..rows.len()]);
     processor.enter(
         #[inline(always)]
@@ -136,7 +142,7 @@ fn factor<T: Real, P: Processor<Number = T>, const L: usize>(
                     }
                     let (own, shift) = (
                         Complex::<P>::load(l, &row[i], at),
-                        Complex::<P>::load(l, shifts, at),
+                        Complex::<P>(P::shared(l, shifts, at), P::shared(l, shifts, L / 2 + at)),
                     );
                     zero.store(l, &mut row[i], at);
                     let (real, imaginary) = (l.add(&own.0, &shift.0), l.add(&own.1, &shift.1));
@@ -157,30 +163,38 @@ fn factor<T: Real, P: Processor<Number = T>, const L: usize>(
                     }
                 }
             });
-            l.total(&total).is_defined()
+            l.total(&total)
         },
     )
 }
 
-/// Whether the real matrix has a negative determinant, so that a mode grows faster than the
-/// step can follow and would be damped instead. States at zero are left out: they may stay so.
+/// The sign of the real matrix's determinant. If it is negative, a mode grows faster than the step
+/// can follow, and would be damped instead. States at zero are left out: they may stay so.
 #[inline(always)]
-fn hides_growth<T: Real, const L: usize>(inverse_pivots: &[Block<T, L>], states: &[T]) -> bool {
-    let zero = T::from_int(0);
-    let pivots = inverse_pivots.iter().zip(states);
-    pivots
-        .filter(|(pivot, state)| pivot[0] < zero && **state != zero)
-        .count()
-        % 2
-        == 1
+fn parity<O: Lanes, const L: usize>(
+    one: O,
+    inverse_pivots: &[Block<O::Cell, L>],
+    states: &[O::Cell],
+) -> O::Cell {
+    let (zero, mut parity) = (one.zero(), one.int(1));
+    for (pivot, state) in inverse_pivots.iter().zip(states) {
+        let counted = one.if_less(
+            &zero,
+            &one.abs(&one.splat(state)),
+            &one.peek(pivot, 0),
+            &zero,
+        );
+        parity = one.if_less(&counted, &zero, &one.neg(&parity), &parity);
+    }
+    one.total(&parity)
 }
 
 #[inline(always)]
-fn solve<T: Real, P: Processor<Number = T>, const L: usize>(
+fn solve<P: Processor, const L: usize>(
     processor: P,
     Factors { rows, columns, .. }: Factors,
-    factors: &[Block<T, L>],
-    blocks: &mut [Block<T, L>],
+    factors: &[Block<P::Cell, L>],
+    blocks: &mut [Block<P::Cell, L>],
 ) {
     let (pivots, elements) = factors.split_at(rows.len());
     let elements = &elements[..columns.len()];

@@ -4,7 +4,7 @@ use super::processor::Block;
 use crate::system::Layout;
 use crate::system::implicit::Program;
 
-/// The numbers before the watched values' origins: see [`Heuristics`](super::control::Heuristics).
+/// The numbers before the watched values' origins: see [`Heuristics`](super::heuristics::Heuristics).
 pub const HEURISTICS: usize = 8;
 
 pub struct Memory<'a, T, const L: usize> {

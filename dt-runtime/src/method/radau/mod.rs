@@ -1,17 +1,24 @@
 //! Radau IIA, for stiff stretches.
 //!
 //! The stages of a step sit side by side in lanes, and so do the linear systems of Newton's method.
-//! Nothing here is compiled for each system: it all runs a system's [`Program`].
+//! In an ensemble, the members do instead. Nothing here is compiled for each system: it all runs a system's [`Program`].
 
+mod accuracy;
+mod attempt;
+#[cfg(feature = "std")]
+mod batch;
 mod call;
 mod clock;
 mod coefficients;
 mod control;
+mod course;
 mod dense;
 mod evaluate;
+mod heuristics;
 mod jacobian;
 mod linear;
 mod memory;
+mod newton;
 mod predictor;
 mod processor;
 #[cfg(feature = "sparse")]
@@ -21,7 +28,7 @@ mod tableau;
 mod watches;
 
 use crate::backend::{InstructionSet, Real};
-use crate::context::{Accepted, Context, Goal};
+use crate::context::{Accepted, Context, Goal, Position};
 use crate::dense::Step;
 use crate::events::{Events, Quality};
 use crate::method::{Halt, Request};
@@ -30,10 +37,13 @@ use crate::system::implicit::{External, Implicit, Program};
 use crate::system::memory::Workspace;
 use crate::system::persist::{Visitor, visit};
 use crate::system::{self, System};
+#[cfg(feature = "std")]
+pub use batch::{Batch, BatchCode};
 pub use call::WIDE_LANES;
 use call::{Call, Heap, LANES, Runner, lanes};
-pub use control::Worth;
-use control::{Course, End, Heuristics};
+pub use course::Worth;
+use course::{Course, End, Report};
+use heuristics::Heuristics;
 pub use memory::kept_size;
 pub use watches::Obstacle;
 
@@ -191,10 +201,14 @@ impl<T: Real> Stepper<'_, T> {
         }
     }
 
+    fn heuristics(&self) -> Heuristics<T> {
+        Heuristics::read(self.kept, 0)
+    }
+
     /// Starts afresh, from a step of this length.
     pub fn begin(&mut self, length: T) {
         self.kept.fill(T::from_int(0));
-        Heuristics::new(length).write(self.kept);
+        Heuristics::new(length).write(self.kept, 0);
     }
 
     /// From here on, it earns a step for each `paying_length` that it covers.
@@ -211,17 +225,17 @@ impl<T: Real> Stepper<'_, T> {
     /// The length that it would try next, but at least its last: trials that shrank to nothing
     /// in vain say nothing about the solution.
     pub fn length(&self) -> T {
-        let heuristics = Heuristics::read(self.kept);
+        let heuristics = self.heuristics();
         larger(heuristics.length, heuristics.last.magnitude())
     }
 
     pub fn was_last_step_spoilt(&self) -> bool {
-        Heuristics::read(self.kept).is_spoilt
+        self.heuristics().is_spoilt
     }
 
     /// Its longest step since it began, and what the last one had ahead of it.
     pub fn review(&self) -> (T, Obstacle) {
-        let heuristics = Heuristics::read(self.kept);
+        let heuristics = self.heuristics();
         (heuristics.longest, heuristics.obstacle)
     }
 
@@ -231,23 +245,10 @@ impl<T: Real> Stepper<'_, T> {
         &mut self,
         cx: &mut Context<'_, T>,
         request: &Request<'_, T>,
-        most: u64,
         worth: Worth,
     ) -> Option<Halt> {
-        // Between calls a narrower type rounds the state, which must not depend on the caller.
-        let is_single = request.tape.is_some() || T::PRECISION < f64::MANTISSA_DIGITS;
-        let max_step = cx.tolerance.max_step.clone();
-        let (_, is_taken) = self.advance(
-            cx,
-            [request.target, request.pause, &max_step],
-            if is_single { 1 } else { most },
-            worth,
-        )?;
-        Some(if is_taken {
-            Halt::Taken
-        } else {
-            Halt::Signalled
-        })
+        let course = Course::ordinary(cx, request, worth);
+        self.advance(cx, course).map(|(_, halt)| halt)
     }
 
     /// As [`Method::retry`](super::Method::retry), unless it declines. The values and their noise
@@ -260,58 +261,67 @@ impl<T: Real> Stepper<'_, T> {
         longest: &T,
         worth: Worth,
     ) -> Option<Accepted<T>> {
-        let (lands, _) = self.advance(cx, [&goal.target, &goal.target, longest], 0, worth)?;
+        let course = Course::careful(cx, &goal.target, longest, worth);
+        let (lands, _) = self.advance(cx, course)?;
         (!leaves_surface_flatly(cx, events))
             .then(|| events.locate(cx, T::from_int(1), lands, Quality::MEASURED_FIT))
     }
 
-    /// Returns whether the last step lands on the target, and whether it was taken.
-    fn advance(
-        &mut self,
-        cx: &mut Context<'_, T>,
-        [target, pause, max_step]: [&T; 3],
-        steps: u64,
-        worth: Worth,
-    ) -> Option<(bool, bool)> {
-        let (layout, position, degree) = (cx.layout, &mut *cx.position, lanes::<T>());
-        let heading = sign(&position.time.until(target));
+    fn advance(&mut self, cx: &mut Context<'_, T>, course: Course<T>) -> Option<(bool, Halt)> {
+        let (run, target) = (self.radau.run, course.target.clone());
+        self.depart(cx.position, &target);
+        let (call, heap) = self.call(cx, course);
+        let report = run(call, heap);
+        self.arrive(cx.position, &target, report)
+    }
+
+    /// Forgets the last polynomial, unless the run goes on from its end.
+    fn depart(&mut self, position: &Position<T>, target: &T) {
         let continues = (self.radau.end_step, &self.radau.end_time)
             == (position.steps, &position.time.high)
             && position.restart_step != position.steps
-            && sign(&Heuristics::read(self.kept).last) == heading;
+            && sign(&self.heuristics().last) == sign(&position.time.until(target));
         if !continues {
             self.begin(self.length());
         }
+    }
+
+    #[inline(always)]
+    fn call<'c>(
+        &'c mut self,
+        cx: &'c mut Context<'_, T>,
+        course: Course<T>,
+    ) -> (Call<'c, T>, &'c mut Heap<T>) {
         let Workspace {
             values,
             state,
             coefficients,
             signal_start,
             ..
-        } = Workspace::cut(&mut &mut *cx.equations.workspace, layout, degree);
+        } = Workspace::cut(&mut &mut *cx.equations.workspace, cx.layout, lanes::<T>());
         let call = Call {
             program: self.radau.program,
             external: self.radau.external,
             instruction_set: self.instruction_set,
             sources: cx.equations.sources,
             tolerance: cx.tolerance,
-            course: Course {
-                layout,
-                time: position.time.clone(),
-                target: target.clone(),
-                pause: pause.clone(),
-                steps,
-                max_step: max_step.clone(),
-                worth,
-                spare_bits: 0,
-            },
+            course,
             kept: &mut self.kept[..self.radau.kept],
             values,
             state,
             coefficients,
             signal_start,
         };
-        let report = (self.radau.run)(call, &mut self.radau.heap);
+        (call, &mut self.radau.heap)
+    }
+
+    /// Moves the run, and returns whether the last step lands on the target, and what became of it.
+    fn arrive(
+        &mut self,
+        position: &mut Position<T>,
+        target: &T,
+        report: Report<T>,
+    ) -> Option<(bool, Halt)> {
         position.time = report.time;
         position.steps += report.taken;
         position.longest_step = larger(report.longest, position.longest_step.clone());
@@ -331,14 +341,21 @@ impl<T: Real> Stepper<'_, T> {
             (false, true) => target.clone(),
             (false, false) => origin.plus(&length).high,
         };
-        position.scale = binade(&self.length()) * T::from_int(heading.into());
+        position.scale = binade(&self.length()) * T::from_int(sign(&length).into());
         // The last row is zero, as the signals' polynomials end one row before the states'.
         position.step = Step {
             origin,
             scale: length,
-            degree,
+            degree: lanes::<T>(),
         };
         position.reach = T::from_int(1);
-        Some((lands, is_taken))
+        Some((
+            lands,
+            if is_taken {
+                Halt::Taken
+            } else {
+                Halt::Signalled
+            },
+        ))
     }
 }

@@ -1,21 +1,22 @@
 //! The first guess at a step's stages, from the last polynomial in Legendre's basis.
 
+use super::accuracy::Accuracy;
 use super::memory::Memory;
-use super::processor::{Block, Processor, each_vector, fill, mapped, transform};
-use super::stages::{Accuracy, Stages};
-use crate::backend::{Lanes, Real};
+use super::processor::{Block, Matrix, Processor, each_vector, mapped, product, where_flagged};
+use super::stages::Stages;
+use crate::backend::{Cell, Lanes, Real, Steering, repeated};
 use crate::dense::Time;
-use crate::number::{Number, Scalar};
+use crate::number::sign;
 
 /// A polynomial that would be off by this share of an entry predicts worse than a hyperbola.
 const ROUGH: f64 = 1.0 / 128.0;
 
 impl<T: Real, P: Processor<Number = T>, const L: usize> Stages<'_, P, L> {
     /// Loads the stages from the last polynomial, whose own step is −1 ≤ x ≤ 1, on the interval of
-    /// `width` from `start`, which is one of those ends. Without a width, they are the state.
+    /// `width` from `start`, which is one of those ends. With no width, they are the state.
     #[inline(always)]
-    pub fn predict(&mut self, time: &Time<T>, step: &T, start: i8, width: Option<T>) {
-        let (l, tableau) = (self.lanes(), &*self.tableau);
+    pub fn predict(&mut self, time: &Time<P::Cell>, step: &P::Cell, [start, width]: [&P::Cell; 2]) {
+        let (processor, l, one) = (self.evaluator.processor, self.lanes(), self.one());
         let Memory {
             cells,
             state,
@@ -23,18 +24,20 @@ impl<T: Real, P: Processor<Number = T>, const L: usize> Stages<'_, P, L> {
             legendre,
             ..
         } = &mut self.memory;
-        let mut basis = legendre_basis::<P, L>(
-            l,
-            &tableau.points,
-            start,
-            width.as_ref().unwrap_or(&T::from_int(0)),
-        );
-        let mut is_rough = false;
-        if start > 0 {
-            let (degree, error) = best_degree::<P, L>(l, &basis, legendre, state, self.accuracy);
-            is_rough = error * self.accuracy.relative.to_f64() > ROUGH;
-            for column in &mut basis[degree..] {
-                fill::<P, L>(l, column, &T::from_int(0));
+        let mut basis = legendre_basis::<P, L>(l, &self.tableau.points, start, width);
+        let mut roughness = one.zero();
+        if one.any_positive(&one.splat(start)) {
+            let [degree, error] = best_degree(processor, &basis, legendre, state, self.accuracy);
+            let error = one.mul(&error, &one.number(&self.accuracy.relative));
+            let excess = one.sub(&error, &one.number(&T::from_f64(ROUGH)));
+            roughness = where_flagged(one, start, excess, &roughness);
+            let degree = where_flagged(one, start, degree, &one.int(L as i64));
+            let degree = l.splat(&one.total(&degree));
+            for (k, column) in (1..).zip(&mut basis[1..L - 1]) {
+                each_vector!(P, at < L, {
+                    let kept = l.if_less(&l.int(k), &degree, &l.peek(column, at), &l.zero());
+                    l.store(column, at, &kept);
+                });
             }
         }
         let entries = cells
@@ -42,9 +45,15 @@ impl<T: Real, P: Processor<Number = T>, const L: usize> Stages<'_, P, L> {
             .zip(&mut **increments)
             .zip(legendre.iter().zip(&**state));
         for ((stages, increment), (terms, origin)) in entries {
-            let (mut moved, origin) = (mapped::<P, L>(l, &basis, L - 1, terms), l.splat(origin));
-            if is_rough {
-                level_off::<P, L>(l, terms, &basis[0], &mut moved);
+            let (mut moved, origin) = (in_basis::<P, L>(l, &basis, terms), l.splat(origin));
+            if one.any_positive(&roughness) {
+                level_off(
+                    processor,
+                    &one.total(&roughness),
+                    terms,
+                    &basis[0],
+                    &mut moved,
+                );
             }
             each_vector!(P, at < L, {
                 l.store(stages, at, &l.add(&l.peek(&moved, at), &origin));
@@ -55,13 +64,13 @@ impl<T: Real, P: Processor<Number = T>, const L: usize> Stages<'_, P, L> {
     }
 
     #[inline(always)]
-    fn load_times(&mut self, time: &Time<T>, step: &T) {
+    fn load_times(&mut self, time: &Time<P::Cell>, step: &P::Cell) {
         let (l, Memory { cells, state, .. }) = (self.lanes(), &mut self.memory);
         each_vector!(P, at < L, {
             let ahead = l.add_product(
                 l.splat(&time.low),
                 &l.splat(step),
-                &l.peek(&self.tableau.points, at),
+                &P::shared(l, &self.tableau.points, at),
             );
             l.store(
                 &mut cells[state.len()],
@@ -73,29 +82,35 @@ impl<T: Real, P: Processor<Number = T>, const L: usize> Stages<'_, P, L> {
 
     /// A state that was flushed to zero must not be predicted to move on.
     #[inline(always)]
-    pub fn forget_zero_entries(&mut self) {
+    pub fn forget_zero_entries(&mut self, member: usize) {
         let Memory {
             state, legendre, ..
         } = &mut self.memory;
         for (value, terms) in state.iter().zip(&mut **legendre) {
-            if *value == T::from_int(0) {
-                terms.fill(T::from_int(0));
+            if sign(value.member(member)) == 0 {
+                for term in terms {
+                    *term.member_mut(member) = T::from_int(0);
+                }
             }
         }
     }
 
-    /// Keeps the converged polynomial, to predict from.
+    /// Keeps the flagged members' converged polynomials, to predict from.
     #[inline(always)]
-    pub fn keep_polynomial(&mut self) {
-        let (
-            l,
-            Memory {
-                increments,
-                legendre,
-                ..
-            },
-        ) = (self.lanes(), &mut self.memory);
-        transform::<P, L>(l, &self.tableau.legendre, L - 1, increments, legendre);
+    pub fn keep_polynomial(&mut self, flags: &P::Cell) {
+        let l = self.lanes();
+        for (kept, increments) in self
+            .memory
+            .legendre
+            .iter_mut()
+            .zip(&*self.memory.increments)
+        {
+            let terms = mapped::<P, L>(l, &self.tableau.legendre, L - 1, increments);
+            each_vector!(P, at < L, {
+                let term = where_flagged(l, flags, l.load(&terms, at), &l.peek(kept, at));
+                l.store(kept, at, &term);
+            });
+        }
     }
 }
 
@@ -104,13 +119,13 @@ impl<T: Real, P: Processor<Number = T>, const L: usize> Stages<'_, P, L> {
 pub fn legendre_basis<P: Processor, const L: usize>(
     l: P::Lanes,
     points: &Block<P::Number, L>,
-    start: i8,
-    width: &P::Number,
-) -> [Block<P::Number, L>; L] {
-    let mut basis = crate::backend::repeated(points);
+    start: &P::Cell,
+    width: &P::Cell,
+) -> Matrix<P::Cell, L> {
+    let mut basis: Matrix<P::Cell, L> = repeated(&repeated(start));
     each_vector!(P, at < L, {
-        let first = l.int(start.into());
-        let x = l.add_product(first.clone(), &l.splat(width), &l.peek(points, at));
+        let first = l.splat(start);
+        let x = l.add_product(first.clone(), &l.splat(width), &P::shared(l, points, at));
         let (mut before, mut last, mut at_start) = (l.int(1), x.clone(), first.clone());
         for (k, column) in (1..).zip(&mut basis[..L - 1]) {
             l.store(column, at, &l.sub(&last, &at_start));
@@ -127,30 +142,54 @@ pub fn legendre_basis<P: Processor, const L: usize>(
     basis
 }
 
+/// How far a polynomial with these terms moves, to each point of a [`legendre_basis`].
+#[inline(always)]
+pub fn in_basis<P: Processor, const L: usize>(
+    l: P::Lanes,
+    basis: &Matrix<P::Cell, L>,
+    terms: &Block<P::Cell, L>,
+) -> Block<P::Cell, L> {
+    product::<P, L>(
+        l,
+        #[inline(always)]
+        |column, at| l.load(&basis[column], at),
+        L - 1,
+        terms,
+    )
+}
+
 /// Predicts an entry that is slowing down by the hyperbola through the ends and the middle of its
 /// last step. Unlike a polynomial, that follows a decay or a saturation for several steps' lengths.
 /// `ahead` has the distances in x.
 #[inline(always)]
 fn level_off<P: Processor, const L: usize>(
-    l: P::Lanes,
-    terms: &Block<P::Number, L>,
-    ahead: &Block<P::Number, L>,
-    moved: &mut Block<P::Number, L>,
+    processor: P,
+    flags: &P::Cell,
+    terms: &Block<P::Cell, L>,
+    ahead: &Block<P::Cell, L>,
+    moved: &mut Block<P::Cell, L>,
 ) {
-    let (mut odd, mut even, mut at_middle) = (terms[0].clone(), P::Number::from_int(0), 1.0);
+    let (l, one) = (processor.lanes(), processor.one());
+    let (mut odd, mut even, mut at_middle) = (one.load(terms, 0), one.zero(), 1.0);
     for k in 1..L / 2 {
         at_middle *= 0.5 / k as f64 - 1.0;
-        even.add_product::<false>(&terms[2 * k - 1], &P::Number::from_f64(1.0 - at_middle));
-        odd = odd.plus(&terms[2 * k]);
+        let weight = one.number(&Real::from_f64(1.0 - at_middle));
+        one.accumulate(&mut even, &one.peek(terms, 2 * k - 1), &weight);
+        odd = one.add(&odd, &one.peek(terms, 2 * k));
     }
     // The halves of the step added `odd` ∓ `even`.
-    let slowing = even.over(&odd).negated();
-    if slowing > Scalar::from_int(0) && slowing < Scalar::from_int(1) {
-        let (late, one) = (l.splat(&odd.plus(&even)), l.int(1));
+    let slowing = one.neg(&one.div(&even, &odd));
+    let slowing = one.if_less(&slowing, &one.int(1), &slowing, &one.zero());
+    let slowing = where_flagged(one, flags, slowing, &one.zero());
+    if one.any_positive(&slowing) {
+        let (late, unit) = (l.splat(&one.total(&one.add(&odd, &even))), l.int(1));
+        let slowing = one.total(&slowing);
         each_vector!(P, at < L, {
             let x = l.peek(ahead, at);
-            let below = l.add_product(one.clone(), &l.splat(&slowing), &l.add(&x, &one));
-            l.store(moved, at, &l.div(&l.mul(&late, &x), &below));
+            let below = l.add_product(unit.clone(), &l.splat(&slowing), &l.add(&x, &unit));
+            let levelled = l.div(&l.mul(&late, &x), &below);
+            let chosen = where_flagged(l, &slowing, levelled, &l.peek(moved, at));
+            l.store(moved, at, &chosen);
         });
     }
 }
@@ -159,16 +198,17 @@ fn level_off<P: Processor, const L: usize>(
 /// Also gives that term over what is allowed.
 #[inline(always)]
 fn best_degree<P: Processor, const L: usize>(
-    l: P::Lanes,
-    basis: &[Block<P::Number, L>; L],
-    legendre: &[Block<P::Number, L>],
-    state: &[P::Number],
+    processor: P,
+    basis: &Matrix<P::Cell, L>,
+    legendre: &[Block<P::Cell, L>],
+    state: &[P::Cell],
     accuracy: &Accuracy<P::Number>,
-) -> (usize, f64) {
-    let mut sizes: Block<P::Number, L> = crate::backend::repeated(&Scalar::from_int(0));
+) -> [<P::One as Lanes>::Vector; 2] {
+    let (l, one) = (processor.lanes(), processor.one());
+    let mut sizes: Block<P::Cell, L> = repeated(&one.total(&one.zero()));
     for (block, value) in legendre.iter().zip(state) {
-        let allowed = accuracy.allowed(&(value.magnitude() + block[0].magnitude()));
-        let weight = l.splat(&P::Number::from_int(1).over(&allowed));
+        let size = one.add(&one.abs(&one.splat(value)), &one.abs(&one.peek(block, 0)));
+        let weight = l.splat(&one.total(&one.div(&one.int(1), &accuracy.allowed(one, &size))));
         each_vector!(P, at < L, {
             let size = l.max(
                 &l.mul(&l.abs(&l.peek(block, at)), &weight),
@@ -177,12 +217,13 @@ fn best_degree<P: Processor, const L: usize>(
             l.store(&mut sizes, at, &size);
         });
     }
-    let (mut degree, mut least) = (L - 1, f64::INFINITY);
+    let mut degree = one.int(L as i64 - 1);
+    let mut least = one.number(&Real::from_f64(f64::MAX));
     for k in 1..L - 1 {
-        let term = sizes[k].times::<false>(&basis[k][L - 2]).to_f64();
-        if term < least {
-            (degree, least) = (k, term);
-        }
+        let term = one.mul(&one.peek(&sizes, k), &one.peek(&basis[k], L - 2));
+        let own = one.int((k + usize::from(k == L - 2)) as i64);
+        degree = one.if_less(&term, &least, &own, &degree);
+        least = one.min(&term, &least);
     }
-    (degree + usize::from(degree == L - 2), least)
+    [degree, least]
 }

@@ -1,9 +1,10 @@
-//! Arithmetic on the stages of a step, side by side in lanes.
+//! Arithmetic on the stages of a step, with the stages or an ensemble's members in lanes.
 
 use core::marker::PhantomData;
 
-use crate::backend::vector::Vectors;
-use crate::backend::{Lanes, Plain, Real, Simd, Steering};
+use crate::backend::vector::{BATCH, Batch, Vectors};
+use crate::backend::{Cell, Lanes, Plain, Real, Simd, Steering};
+use crate::number::Scalar;
 
 /// One quantity at each stage, and in the last lane at the probe.
 pub type Block<T, const L: usize> = [T; L];
@@ -14,9 +15,17 @@ pub type Vector<P> = <<P as Processor>::Lanes as Lanes>::Vector;
 /// Lanes, and the instruction set that they need.
 pub trait Processor: Copy {
     type Number: Real;
-    type Lanes: Steering<Scalar = Self::Number, Cell = Self::Number>;
+    /// A number, or one for each member of a batch.
+    type Cell: Cell<Self::Number>;
+    /// For blocks.
+    type Lanes: Steering<Scalar = Self::Number, Cell = Self::Cell>;
+    /// For single cells.
+    type One: Steering<Scalar = Self::Number, Cell = Self::Cell>;
 
     fn lanes(self) -> Self::Lanes;
+    fn one(self) -> Self::One;
+    /// Loads a vector from numbers that all members share.
+    fn shared(l: Self::Lanes, numbers: &[Self::Number], at: usize) -> Vector<Self>;
     /// Compiles `work`, which must be `#[inline(always)]`, for the instruction set.
     fn enter<R>(self, work: impl FnOnce(Self::Lanes) -> R) -> R;
 }
@@ -38,11 +47,23 @@ impl<T> Clone for Portable<T> {
 
 impl<T: Real> Processor for Portable<T> {
     type Number = T;
+    type Cell = T;
     type Lanes = Plain<T>;
+    type One = Plain<T>;
 
     #[inline(always)]
     fn lanes(self) -> Plain<T> {
         Plain::NEW
+    }
+
+    #[inline(always)]
+    fn one(self) -> Plain<T> {
+        Plain::NEW
+    }
+
+    #[inline(always)]
+    fn shared(_: Plain<T>, numbers: &[T], at: usize) -> T {
+        numbers[at].clone()
     }
 
     #[inline(always)]
@@ -57,11 +78,23 @@ pub struct Quads<S>(pub S);
 
 impl<S: Simd> Processor for Quads<S> {
     type Number = f64;
+    type Cell = f64;
     type Lanes = Vectors<S::Four, f64>;
+    type One = Plain<f64>;
 
     #[inline(always)]
     fn lanes(self) -> Self::Lanes {
         Vectors::new(self.0)
+    }
+
+    #[inline(always)]
+    fn one(self) -> Plain<f64> {
+        Plain::NEW
+    }
+
+    #[inline(always)]
+    fn shared(l: Self::Lanes, numbers: &[f64], at: usize) -> S::Four {
+        l.load(numbers, at)
     }
 
     #[inline(always)]
@@ -73,11 +106,70 @@ impl<S: Simd> Processor for Quads<S> {
     }
 }
 
+/// One stage at a time, with a member of an ensemble in each lane.
+#[derive(Clone, Copy)]
+#[cfg_attr(not(feature = "std"), allow(dead_code))]
+pub struct Members<S>(pub S);
+
+impl<S: Simd> Processor for Members<S> {
+    type Number = f64;
+    type Cell = [f64; BATCH];
+    type Lanes = Batch<S::Eight>;
+    type One = Self::Lanes;
+
+    #[inline(always)]
+    fn lanes(self) -> Self::Lanes {
+        Batch::new(self.0)
+    }
+
+    #[inline(always)]
+    fn one(self) -> Self::Lanes {
+        self.lanes()
+    }
+
+    #[inline(always)]
+    fn shared(l: Self::Lanes, numbers: &[f64], at: usize) -> S::Eight {
+        l.number(&numbers[at])
+    }
+
+    #[inline(always)]
+    fn enter<R>(self, work: impl FnOnce(Self::Lanes) -> R) -> R {
+        self.0.vectorize(
+            #[inline(always)]
+            || work(self.lanes()),
+        )
+    }
+}
+
+/// 1 for each member that is chosen, and 0 for the others.
+#[inline(always)]
+pub fn flags<P: Processor>(chosen: &[bool]) -> P::Cell {
+    Cell::from_fn(
+        #[inline(always)]
+        |member| Scalar::from_int(chosen[member].into()),
+    )
+}
+
+/// `then` for the members whose flag is positive, of which there is one at least.
+#[inline(always)]
+pub fn where_flagged<L: Lanes>(
+    l: L,
+    flags: &L::Cell,
+    then: L::Vector,
+    otherwise: &L::Vector,
+) -> L::Vector {
+    if const { L::Cell::MEMBERS == 1 } {
+        then
+    } else {
+        l.if_less(&l.zero(), &l.splat(flags), &then, otherwise)
+    }
+}
+
 /// Keeps a loop over single numbers from being unrolled. With `std` few CPUs run that code, but
 /// every first build compiles it.
 #[inline(always)]
 pub fn rolled<P: Processor>(count: usize) -> usize {
-    if const { P::Lanes::WIDTH == 1 && cfg!(feature = "std") } {
+    if const { P::Lanes::WIDTH * P::Cell::MEMBERS == 1 && cfg!(feature = "std") } {
         core::hint::black_box(count).min(count)
     } else {
         count
@@ -96,68 +188,55 @@ macro_rules! each_vector {
 }
 pub(super) use each_vector;
 
-/// The vector at `at` of `matrix`·`block`, where the column `skipped` is zero.
+/// A matrix times a block, where the column `skipped` is zero. `column` loads from the matrix.
 #[inline(always)]
-fn product<P: Processor, const L: usize>(
+pub fn product<P: Processor, const L: usize>(
     l: P::Lanes,
-    matrix: &Matrix<P::Number, L>,
+    column: impl Fn(usize, usize) -> Vector<P>,
     skipped: usize,
-    block: &Block<P::Number, L>,
-    at: usize,
-) -> Vector<P> {
-    // Two sums halve the latency.
-    let mut even = l.mul(&l.peek(&matrix[0], at), &l.splat(&block[0]));
-    let mut odd = l.mul(&l.peek(&matrix[1], at), &l.splat(&block[1]));
-    let mut lane = 2;
-    while lane < L {
-        if lane != skipped {
-            let sum = if lane % 2 == 0 { &mut even } else { &mut odd };
-            l.accumulate(sum, &l.peek(&matrix[lane], at), &l.splat(&block[lane]));
+    block: &Block<P::Cell, L>,
+) -> Block<P::Cell, L> {
+    let mut result = block.clone();
+    each_vector!(P, at < L, {
+        // Two sums halve the latency.
+        let mut even = l.mul(&column(0, at), &l.splat(&block[0]));
+        let mut odd = l.mul(&column(1, at), &l.splat(&block[1]));
+        let mut lane = 2;
+        while lane < L {
+            if lane != skipped {
+                let sum = if lane % 2 == 0 { &mut even } else { &mut odd };
+                l.accumulate(sum, &column(lane, at), &l.splat(&block[lane]));
+            }
+            lane += 1;
         }
-        lane += 1;
-    }
-    l.add(&even, &odd)
+        l.store(&mut result, at, &l.add(&even, &odd));
+    });
+    result
 }
 
-/// `matrix`·`block`, where the column `skipped` is zero.
+/// The same for a matrix of the tableau.
 #[inline(always)]
 pub fn mapped<P: Processor, const L: usize>(
     l: P::Lanes,
     matrix: &Matrix<P::Number, L>,
     skipped: usize,
-    block: &Block<P::Number, L>,
-) -> Block<P::Number, L> {
-    let mut result = matrix[0].clone();
-    each_vector!(P, at < L, {
-        l.store(
-            &mut result,
-            at,
-            &product::<P, L>(l, matrix, skipped, block, at),
-        );
-    });
-    result
+    block: &Block<P::Cell, L>,
+) -> Block<P::Cell, L> {
+    product::<P, L>(
+        l,
+        #[inline(always)]
+        |column, at| P::shared(l, &matrix[column], at),
+        skipped,
+        block,
+    )
 }
 
-/// The same, block by block.
-#[inline(always)]
-pub fn transform<P: Processor, const L: usize>(
-    l: P::Lanes,
-    matrix: &Matrix<P::Number, L>,
-    skipped: usize,
-    from: &[Block<P::Number, L>],
-    to: &mut [Block<P::Number, L>],
-) {
-    for (to, from) in to.iter_mut().zip(from) {
-        *to = mapped::<P, L>(l, matrix, skipped, from);
-    }
-}
-
-/// Puts one number in every lane.
+/// Puts one cell in every lane.
 #[inline(always)]
 pub fn fill<P: Processor, const L: usize>(
     l: P::Lanes,
-    block: &mut Block<P::Number, L>,
-    value: &P::Number,
+    block: &mut Block<P::Cell, L>,
+    value: &P::Cell,
 ) {
     each_vector!(P, at < L, {
         l.store(block, at, &l.splat(value));

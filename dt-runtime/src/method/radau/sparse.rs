@@ -1,6 +1,7 @@
 //! The Newton matrices of systems whose factors fill in too much to be planned at compile time.
 //!
-//! faer factors them in `f64`, whatever the number type: Newton's method refines the rest.
+//! faer factors them in `f64`, whatever the number type: Newton's method refines the rest. A
+//! system this large is never in a batch.
 
 use std::vec::Vec;
 
@@ -10,8 +11,9 @@ use faer::sparse::{SparseColMat, Triplet};
 use faer::{Mat, c64};
 
 use super::jacobian::Matrices;
-use super::processor::Block;
-use crate::backend::Real;
+use super::processor::{Block, Processor};
+use crate::backend::{Cell, Real};
+use crate::number::{Number, Scalar};
 
 #[derive(Default)]
 pub struct Pivoting {
@@ -23,20 +25,20 @@ pub struct Pivoting {
 
 impl Pivoting {
     /// Returns whether every matrix could be factored.
-    pub fn factor<T: Real, const L: usize>(
+    pub fn factor<P: Processor, const L: usize>(
         &mut self,
         Matrices {
             jacobian,
             shifts,
             step,
-        }: Matrices<'_, T, L>,
+        }: Matrices<'_, P, L>,
     ) -> bool {
         self.states = jacobian.program.row_lengths.len();
         let mut elements: Vec<_> = (0..self.states)
             .map(|i| Triplet::new(i, i, c64::ZERO))
             .collect();
         jacobian.for_each(|row, column, value| {
-            let value = -value.times::<false>(step).to_f64();
+            let value = -value.member(0).times::<false>(step.member(0)).to_f64();
             elements.push(Triplet::new(row, column, value.into()));
         });
         self.factors.clear();
@@ -62,17 +64,19 @@ impl Pivoting {
     }
 
     /// Solves in place, for each direction's part of `blocks`.
-    pub fn solve<T: Real, const L: usize>(&self, blocks: &mut [Block<T, L>]) {
+    pub fn solve<P: Processor, const L: usize>(&self, blocks: &mut [Block<P::Cell, L>]) {
         for (lane, factors) in self.factors.iter().enumerate() {
             let mut columns =
                 Mat::from_fn(self.states, blocks.len() / self.states, |row, column| {
                     let block = &blocks[column * self.states + row];
-                    c64::new(block[lane].to_f64(), block[L / 2 + lane].to_f64())
+                    let part = |at: usize| block[at].member(0).to_f64();
+                    c64::new(part(lane), part(L / 2 + lane))
                 });
             factors.solve_in_place(columns.as_mut());
             for (entry, block) in blocks.iter_mut().enumerate() {
                 let value = columns[(entry % self.states, entry / self.states)];
-                (block[lane], block[L / 2 + lane]) = (T::from_f64(value.re), T::from_f64(value.im));
+                *block[lane].member_mut(0) = Real::from_f64(value.re);
+                *block[L / 2 + lane].member_mut(0) = Real::from_f64(value.im);
             }
         }
     }

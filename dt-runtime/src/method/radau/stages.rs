@@ -1,67 +1,25 @@
-//! One attempt at a step: the stages are predicted, and corrected by a simplified Newton method.
+//! The stages of a step, of one run or of a batch, and what is done to them around Newton's method.
 //!
-//! With Z the increments and D the tableau's derivative, the stages solve h·f(y + Z) = D·Z. In D's
-//! eigenvectors each correction is one sparse solve for each eigenvalue. The residual at the probe
-//! is the polynomial's defect, and the same solve turns it into the error there, stiff or not.
+//! In a batch, no member's numbers may depend on the others'. So what only some members need is
+//! done for all, and kept where a flag is set.
 
+use core::array::from_fn;
+
+use super::accuracy::Accuracy;
 use super::evaluate::{Evaluator, Jitter};
 use super::jacobian::{Jacobian, Matrices};
 use super::linear::Solver;
 use super::memory::Memory;
-use super::processor::{Block, Processor, each_vector, fill, mapped};
+use super::processor::{Block, Processor, Vector, each_vector, fill, where_flagged};
 use super::tableau::Nodes;
-use crate::backend::{Lanes, Real, Steering};
-use crate::number::larger;
+use crate::backend::{Cell, Lanes, Real, Steering};
 use crate::system::implicit::Program;
 
-/// More iterations cost more than a shorter step.
-const MOST_ITERATIONS: usize = 16;
-/// Corrections that shrink by less than this have stopped converging.
-const SLOWEST_RATE: f64 = 0.7;
-/// The rate is trusted to say what is left only after a correction of at most this many tolerances.
-const MOST_LAST_CORRECTION: f64 = 1.0;
-/// The first iteration estimates the error of the prediction. A larger one would steer the steps.
-const TRUSTED_FIRST_ERROR: f64 = 1.0 / 64.0;
 /// A stage whose own decay is this many times slower than the Jacobian's gets corrections so
 /// small that it seems to have converged.
 const MOST_DISPARITY: i64 = 8;
 /// The rounding of a step stays below this many times the largest of a few samples of it.
 const NOISE_MARGIN: i64 = 2;
-
-/// An error may be this many times that bound. Steps aim well below what is allowed, and an
-/// estimate that is only noise must not keep them from growing.
-const NOISE_ALLOWANCE: f64 = 4.0;
-
-/// What a step must meet.
-pub struct Accuracy<T> {
-    pub relative: T,
-    pub absolute: T,
-    /// The share of that which Newton's method may leave.
-    pub newton: f64,
-    /// The multiple of it that rounding may take, unless the entry itself is only rounding.
-    pub bearable_noise: f64,
-    /// The relative error of an operation in the equations.
-    pub rounding: T,
-    /// The range of the user's number type, which may be narrower than that of the stages.
-    pub underflow: T,
-    pub overflow: T,
-}
-
-impl<T: Real> Accuracy<T> {
-    #[inline(always)]
-    pub fn allowed(&self, size: &T) -> T {
-        self.relative.times::<false>(size).plus(&self.absolute)
-    }
-}
-
-/// The stages have converged.
-pub struct Converged {
-    /// The error over what is allowed.
-    pub error: f64,
-    /// How much the last correction shrank.
-    pub rate: f64,
-    pub iterations: usize,
-}
 
 /// What the rounding of the time does to a step.
 #[derive(Clone, Copy, PartialEq)]
@@ -81,7 +39,7 @@ pub struct Stages<'a, P: Processor, const L: usize> {
     pub evaluator: Evaluator<'a, P>,
     pub solver: Solver<'a>,
     pub accuracy: &'a Accuracy<P::Number>,
-    pub memory: Memory<'a, P::Number, L>,
+    pub memory: Memory<'a, P::Cell, L>,
 }
 
 impl<T: Real, P: Processor<Number = T>, const L: usize> Stages<'_, P, L> {
@@ -91,17 +49,23 @@ impl<T: Real, P: Processor<Number = T>, const L: usize> Stages<'_, P, L> {
     }
 
     #[inline(always)]
+    pub fn one(&self) -> P::One {
+        self.evaluator.processor.one()
+    }
+
+    #[inline(always)]
     pub fn evaluate(&mut self) {
         self.evaluator
             .run(&self.program.rhs, self.memory.cells, None);
     }
 
     #[inline(always)]
-    pub fn find_jacobian(&mut self) -> (Jacobian<'_, T, L>, &mut [Block<T, L>]) {
+    pub fn find_jacobian(&mut self) -> (Jacobian<'_, P, L>, &mut [Block<P::Cell, L>]) {
         self.evaluator
             .run(&self.program.jacobian, self.memory.cells, None);
         (
             Jacobian {
+                processor: self.evaluator.processor,
                 program: self.program,
                 cells: self.memory.cells,
             },
@@ -111,7 +75,7 @@ impl<T: Real, P: Processor<Number = T>, const L: usize> Stages<'_, P, L> {
 
     /// Puts the state, at some time, in every lane.
     #[inline(always)]
-    pub fn load_state(&mut self, time: &T) {
+    pub fn load_state(&mut self, time: &P::Cell) {
         let (l, Memory { cells, state, .. }) = (self.lanes(), &mut self.memory);
         for (cell, value) in cells.iter_mut().zip(&**state) {
             fill::<P, L>(l, cell, value);
@@ -121,7 +85,7 @@ impl<T: Real, P: Processor<Number = T>, const L: usize> Stages<'_, P, L> {
 
     /// Leaves samples of the rounding in h·f, for [`Self::measure_noise`].
     #[inline(always)]
-    pub fn sample_noise(&mut self, time: &T, step: &T) {
+    pub fn sample_noise(&mut self, time: &P::Cell, step: &P::Cell, flags: &P::Cell) {
         let (l, mut jitter) = (self.lanes(), Jitter::new(&self.accuracy.rounding));
         self.load_state(time);
         let Memory {
@@ -160,13 +124,13 @@ impl<T: Real, P: Processor<Number = T>, const L: usize> Stages<'_, P, L> {
                     &largest,
                 );
             });
-            *noise = l.largest(&largest) * T::from_int(NOISE_MARGIN);
+            *noise = Self::noise_bound(l, &largest, flags);
         }
     }
 
     /// Carries those samples through the factors to the entries.
     #[inline(always)]
-    pub fn measure_noise(&mut self) {
+    pub fn measure_noise(&mut self, flags: &P::Cell) {
         let (
             l,
             Memory {
@@ -183,13 +147,37 @@ impl<T: Real, P: Processor<Number = T>, const L: usize> Stages<'_, P, L> {
             each_vector!(P, at < L, {
                 largest = l.max(&l.abs(&l.peek(samples, at)), &largest);
             });
-            *noise = l.largest(&largest) * T::from_int(NOISE_MARGIN);
+            *noise = Self::noise_bound(l, &largest, flags);
         }
+    }
+
+    #[inline(always)]
+    fn noise_bound(l: P::Lanes, samples: &Vector<P>, flags: &P::Cell) -> P::Cell {
+        let bound = l.mul(samples, &l.int(NOISE_MARGIN));
+        l.largest(&where_flagged(l, flags, bound, &l.zero()))
+    }
+
+    /// The most noise that was just measured in an entry, over what is allowed.
+    #[inline(always)]
+    pub fn noise_share(&self) -> P::Cell {
+        let one = self.one();
+        let mut largest = one.zero();
+        for (noise, allowed) in self.memory.noise.iter().zip(&*self.memory.allowed) {
+            largest = one.max(&one.div(&one.splat(noise), &one.splat(allowed)), &largest);
+        }
+        one.total(&largest)
+    }
+
+    #[inline(always)]
+    pub fn forget_noise(&mut self) {
+        let zero = self.one().total(&self.one().zero());
+        self.memory.watched_noise.fill(zero.clone());
+        self.memory.noise.fill(zero);
     }
 
     /// Factors the Jacobian in the cells, and returns whether it serves for this step.
     #[inline(always)]
-    pub fn factor(&mut self, step: &T) -> bool {
+    pub fn factor<const M: usize>(&mut self, step: &P::Cell) -> [bool; M] {
         let (l, shifts) = (self.lanes(), &self.tableau.shifts);
         let Memory {
             cells,
@@ -207,175 +195,64 @@ impl<T: Real, P: Processor<Number = T>, const L: usize> Stages<'_, P, L> {
             });
         }
         let jacobian = Jacobian {
+            processor: self.evaluator.processor,
             program: self.program,
             cells,
         };
-        l.largest(&excess) * step.magnitude() < shifts[0]
-            && self.solver.factor(
-                self.evaluator.processor,
-                Matrices {
-                    jacobian,
-                    shifts,
-                    step,
-                },
-                state,
-                [factors, scratch],
-            )
-    }
-
-    /// Iterates from the stages in the cells, which have been evaluated. Entries at zero have no
-    /// size yet, and are not judged if `is_lenient`.
-    #[inline(always)]
-    pub fn converge(&mut self, step: &T, is_lenient: bool) -> Option<Converged> {
-        let (target, mut last) = (self.accuracy.newton, f64::NAN);
-        // Derivatives of `vary`, and entries that leave zero, lag behind the others.
-        let mut has_stalled = false;
-        for iterations in 1..=MOST_ITERATIONS {
-            let correction = self.correct(step, is_lenient);
-            let rate = correction / last;
-            if correction <= target
-                || (correction * rate <= target * (1.0 - rate)
-                    && correction <= MOST_LAST_CORRECTION)
-            {
-                let error = self.error();
-                if iterations > 1 || error <= TRUSTED_FIRST_ERROR {
-                    return Some(Converged {
-                        error,
-                        rate,
-                        iterations,
-                    });
-                }
-            }
-            if !correction.is_finite() || (rate > SLOWEST_RATE && has_stalled) {
-                return None;
-            }
-            has_stalled |= rate > SLOWEST_RATE;
-            last = correction;
-            self.evaluate();
+        let disparity = l.largest(&l.mul(&excess, &l.abs(&l.splat(step))));
+        let is_uniform: [bool; M] = from_fn(|member| *disparity.member(member) < shifts[0]);
+        if !is_uniform.contains(&true) {
+            return is_uniform;
         }
-        None
-    }
-
-    /// One iteration. Returns how far the correction is beyond noise, over what is allowed.
-    #[inline(always)]
-    fn correct(&mut self, step: &T, is_lenient: bool) -> f64 {
-        let (l, tableau, accuracy) = (self.lanes(), &*self.tableau, self.accuracy);
-        let Memory {
-            cells,
+        let matrices = Matrices {
+            jacobian,
+            shifts,
+            step,
+        };
+        let serves: [bool; M] = self.solver.factor(
+            self.evaluator.processor,
+            matrices,
             state,
-            increments,
-            transformed,
-            factors,
-            allowed,
-            noise,
-            ..
-        } = &mut self.memory;
-        let count = state.len();
-        let (increments, transformed) = (&mut increments[..count], &mut transformed[..count]);
-        let (rhs, h) = (self.program.rhs_cells.part(0..count), l.splat(step));
-        for (entry, [cell]) in rhs.rows().enumerate() {
-            let mut residual = mapped::<P, L>(l, &tableau.derivative, L - 1, &increments[entry]);
-            each_vector!(P, at < L, {
-                let slope = l.neg(&l.peek(&residual, at));
-                l.store(
-                    &mut residual,
-                    at,
-                    &l.add_product(slope, &h, &l.peek(&cells[cell], at)),
-                );
-            });
-            transformed[entry] = mapped::<P, L>(l, &tableau.forward, L, &residual);
-        }
-        self.solver
-            .solve(self.evaluator.processor, factors, transformed);
-
-        let (stages, allowed, noise) =
-            (&mut cells[..count], &mut allowed[..count], &noise[..count]);
-        let (mut largest, mut total) = (l.zero(), l.zero());
-        for entry in 0..count {
-            let (origin, mut size) = (&state[entry], l.zero());
-            let (corrections, start) = (
-                mapped::<P, L>(l, &tableau.backward, L / 2, &transformed[entry]),
-                l.splat(origin),
-            );
-            each_vector!(P, at < L, {
-                let correction = l.peek(&corrections, at);
-                let increment = l.add(&l.peek(&increments[entry], at), &correction);
-                l.store(&mut increments[entry], at, &increment);
-                l.store(&mut stages[entry], at, &l.add(&increment, &start));
-                // Unlike a maximum, a sum keeps NaN.
-                size = l.add(&size, &l.abs(&correction));
-            });
-            let mut bound = accuracy.allowed(&larger(
-                origin.magnitude(),
-                stages[entry][L - 2].magnitude(),
-            ));
-            if is_lenient && *origin == T::from_int(0) {
-                bound = T::from_int(1) / T::tiny();
-            }
-            let weight = l.splat(&T::from_int(1).over(&bound));
-            let noise = l.splat(
-                &(noise[entry].clone() * T::from_int((L / <P::Lanes as Lanes>::WIDTH) as i64)),
-            );
-            largest = l.max(&l.mul(&l.sub(&size, &noise), &weight), &largest);
-            total = l.add(&total, &size);
-            allowed[entry] = bound;
-        }
-        if l.total(&total).is_defined() {
-            l.largest(&largest).to_f64() / (L / <P::Lanes as Lanes>::WIDTH) as f64
-        } else {
-            f64::INFINITY
-        }
+            [factors, scratch],
+        );
+        from_fn(|member| is_uniform[member] && serves[member])
     }
 
+    /// Positive if an entry leaves the range of the user's number type during the step.
     #[inline(always)]
-    fn error(&self) -> f64 {
-        let Memory {
-            transformed,
-            allowed,
-            noise,
-            ..
-        } = &self.memory;
-        let errors = transformed.iter().zip(&**allowed).zip(&**noise);
-        errors.fold(0.0, |largest, ((block, allowed), noise)| {
-            let allowed = allowed.clone() + noise.clone() * T::from_f64(NOISE_ALLOWANCE);
-            larger(largest, block[L / 2].over(&allowed).to_f64().abs())
-        })
+    pub fn leaves_range(&self) -> P::Cell {
+        let (one, accuracy) = (self.one(), self.accuracy);
+        let (underflow, overflow) = (
+            one.number(&accuracy.underflow),
+            one.number(&accuracy.overflow),
+        );
+        let mut leaves = one.zero();
+        for (start, block) in self.memory.state.iter().zip(&*self.memory.cells) {
+            let size = one.abs(&one.peek(block, L - 2));
+            let least = one.min(&one.abs(&one.splat(start)), &underflow);
+            leaves = one.if_less(&size, &least, &one.max(&size, &leaves), &leaves);
+            leaves = one.if_less(&overflow, &size, &overflow, &leaves);
+        }
+        one.total(&leaves)
     }
 
-    /// Whether an entry leaves the range of the user's number type during the step.
+    /// Makes the watched values in the cells the origins of the flagged members' next step.
     #[inline(always)]
-    pub fn leaves_range(&self) -> bool {
-        let Accuracy {
-            underflow,
-            overflow,
-            ..
-        } = self.accuracy;
-        self.memory
-            .state
-            .iter()
-            .zip(&*self.memory.cells)
-            .any(|(start, block)| {
-                let size = block[L - 2].magnitude();
-                size > *overflow
-                    || (size < *underflow && size < start.magnitude() && size != T::from_int(0))
-            })
-    }
-
-    /// Makes the watched values in the cells the origins of the next step.
-    #[inline(always)]
-    pub fn keep_watched(&mut self) {
-        let Memory { origins, cells, .. } = &mut self.memory;
+    pub fn keep_watched(&mut self, flags: &P::Cell) {
+        let (one, Memory { origins, cells, .. }) = (self.one(), &mut self.memory);
         for (origin, [cell]) in origins.iter_mut().zip(self.program.watched_cells.rows()) {
-            origin.clone_from(&cells[cell][L - 2]);
+            let end = one.load(&cells[cell], L - 2);
+            *origin = one.total(&where_flagged(one, flags, end, &one.splat(origin)));
         }
     }
 
-    /// Moves the state to the end of the step.
+    /// Moves the flagged members' states to the end of the step.
     #[inline(always)]
-    pub fn take_step(&mut self) {
-        let Memory { state, cells, .. } = &mut self.memory;
+    pub fn take_step(&mut self, flags: &P::Cell) {
+        let (one, Memory { state, cells, .. }) = (self.one(), &mut self.memory);
         for (value, block) in state.iter_mut().zip(&**cells) {
-            value.clone_from(&block[L - 2]);
+            let end = one.load(block, L - 2);
+            *value = one.total(&where_flagged(one, flags, end, &one.splat(value)));
         }
     }
 }

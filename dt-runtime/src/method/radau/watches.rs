@@ -1,10 +1,11 @@
 //! The signals and the watched values during a step, bounded by their polynomials through the
 //! stages. A polynomial lies between the least and the largest of its Bernstein coefficients.
 
+use super::accuracy::Accuracy;
 use super::memory::Memory;
-use super::processor::{Block, Processor, each_vector, transform};
+use super::processor::{Block, Processor, each_vector, mapped};
 use super::stages::Stages;
-use crate::backend::{Lanes, Real, repeated};
+use crate::backend::{Cell, Lanes, Real, repeated};
 use crate::number::{larger, sign, smaller};
 use crate::system::{Layout, Role};
 
@@ -30,6 +31,7 @@ const ERROR_CLEARANCE: f64 = 8.0;
 const MOVEMENT_CLEARANCE: f64 = 1.0 / 256.0;
 
 /// What the watched values say of a step.
+#[derive(Clone, Copy)]
 pub struct Verdict {
     /// How many times as long the step could be. Below 1 it is refused.
     pub room: f64,
@@ -69,49 +71,59 @@ struct Course<T> {
     noise: T,
 }
 
-impl<T: Real> Course<T> {
+impl<C: Clone> Course<C> {
     #[inline(always)]
-    fn of<P: Processor<Number = T>, const L: usize>(
-        stages: &Stages<'_, P, L>,
-        index: usize,
-    ) -> Self {
-        let (
-            l,
-            Memory {
-                cells,
-                origins,
-                watched_noise,
-                ..
-            },
-        ) = (stages.evaluator.processor.lanes(), &stages.memory);
+    fn of<P: Processor<Cell = C>, const L: usize>(stages: &Stages<'_, P, L>, index: usize) -> Self {
+        let Memory {
+            cells,
+            origins,
+            watched_noise,
+            ..
+        } = &stages.memory;
+        let (l, one) = (stages.lanes(), stages.one());
         let ([cell], start) = (stages.program.watched_cells.row(index), &origins[index]);
-        let mut moved: [Block<T, L>; 1] = [repeated(start)];
+        let mut moved: Block<C, L> = repeated(start);
         each_vector!(P, at < L, {
             l.store(
-                &mut moved[0],
+                &mut moved,
                 at,
                 &l.sub(&l.peek(&cells[cell], at), &l.splat(start)),
             );
         });
-        let mut bernstein = moved.clone();
-        transform::<P, L>(l, &stages.tableau.bernstein, L, &moved, &mut bernstein);
-        let (mut least, mut most) = (T::from_int(0), T::from_int(0));
-        for coefficient in &bernstein[0][..L - 1] {
-            (least, most) = (
-                smaller(least, coefficient.clone()),
-                larger(most, coefficient.clone()),
-            );
+        let bernstein = mapped::<P, L>(l, &stages.tableau.bernstein, L, &moved);
+        let (mut least, mut most) = (one.zero(), one.zero());
+        for at in 0..L - 1 {
+            let coefficient = one.peek(&bernstein, at);
+            (least, most) = (one.min(&coefficient, &least), one.max(&coefficient, &most));
         }
         Course {
             end: cells[cell][L - 2].clone(),
-            least: least.plus(start),
-            most: most.plus(start),
+            least: one.total(&one.add(&least, &one.splat(start))),
+            most: one.total(&one.add(&most, &one.splat(start))),
             start: start.clone(),
-            error: bernstein[0][L - 1].magnitude(),
+            error: one.total(&one.abs(&one.peek(&bernstein, L - 1))),
             noise: watched_noise[index].clone(),
         }
     }
 
+    #[inline(always)]
+    fn member<T: Real>(&self, member: usize) -> Course<T>
+    where
+        C: Cell<T>,
+    {
+        let own = |cell: &C| cell.member(member).clone();
+        Course {
+            start: own(&self.start),
+            end: own(&self.end),
+            least: own(&self.least),
+            most: own(&self.most),
+            error: own(&self.error),
+            noise: own(&self.noise),
+        }
+    }
+}
+
+impl<T: Real> Course<T> {
     #[inline(always)]
     fn size(&self) -> T {
         larger(self.least.magnitude(), self.most.magnitude())
@@ -134,31 +146,57 @@ impl<T: Real> Course<T> {
     }
 }
 
+/// What the watched values say of each member's step.
 #[inline(always)]
-pub fn judge<T: Real, P: Processor<Number = T>, const L: usize>(
+pub fn judge<T: Real, P: Processor<Number = T>, const L: usize, const M: usize>(
     stages: &Stages<'_, P, L>,
     layout: &'static Layout,
-) -> Verdict {
-    let mut verdict = Verdict {
+) -> [Verdict; M] {
+    let mut verdicts = [Verdict {
         room: f64::INFINITY,
         error: 0.0,
         may_cross: false,
         obstacle: Obstacle::None,
-    };
-    let (number, relative) = (T::from_f64, &stages.accuracy.relative);
+    }; M];
     let Memory {
         sides, exponents, ..
     } = &stages.memory;
-    let first_edge = layout.signals.len();
-    let first_saturation = first_edge + layout.edges.sites.len();
-    let first_peak = first_saturation + layout.saturations.sites.len();
-    for index in 0..first_peak + layout.peaks.sites.len() {
+    for (index, (side, exponent)) in sides.iter().zip(&**exponents).enumerate() {
         let course = Course::of(stages, index);
+        for (member, verdict) in verdicts.iter_mut().enumerate() {
+            let given = [side.member(member), exponent.member(member)];
+            verdict.take_in(
+                layout,
+                stages.accuracy,
+                index,
+                &course.member(member),
+                given,
+            );
+        }
+    }
+    verdicts
+}
+
+impl Verdict {
+    /// Takes in the watched value of this index.
+    #[inline(always)]
+    fn take_in<T: Real>(
+        &mut self,
+        layout: &Layout,
+        accuracy: &Accuracy<T>,
+        index: usize,
+        course: &Course<T>,
+        [side, exponent]: [&T; 2],
+    ) {
+        let (number, relative) = (T::from_f64, &accuracy.relative);
+        let first_edge = layout.signals.len();
+        let first_saturation = first_edge + layout.edges.sites.len();
+        let first_peak = first_saturation + layout.saturations.sites.len();
         let movement = course.most.minus(&course.least);
         let room = if index < first_edge {
             let margin = course.error.clone() * number(ERROR_CLEARANCE)
                 + movement * number(MOVEMENT_CLEARANCE);
-            let side = sign(&sides[index]);
+            let side = sign(side);
             let is_clear = if side == 0 {
                 sign(&course.size()) == 0
             } else {
@@ -169,25 +207,28 @@ pub fn judge<T: Real, P: Processor<Number = T>, const L: usize>(
             } else {
                 relative.clone()
             });
-            verdict.error = verdict
+            self.error = self
                 .error
                 .max(if error.is_nan() { f64::INFINITY } else { error });
-            verdict.may_cross |= !is_clear;
-            continue;
+            self.may_cross |= !is_clear;
+            if self.error > NOTABLE_SIGNAL_ERROR {
+                self.obstacle = self.obstacle.max(Obstacle::Possible);
+            }
+            return;
         } else if index < first_saturation {
             let watch = &layout.edges.sites[index - first_edge];
             let (distance, side) = (course.start.magnitude(), sign(&course.start));
             let fall = T::from_int(1) - course.nearest(side).over(&distance);
             let room = (1.0 - LEAST_EDGE) / fall.to_f64().abs();
             let is_whole_power = matches!(watch.role, Role::Base { .. })
-                && exponents[index] == T::from_int(exponents[index].to_f64().abs() as i64);
-            let is_on_edge = distance <= stages.accuracy.underflow;
+                && *exponent == T::from_int(exponent.to_f64().abs() as i64);
+            let is_on_edge = distance <= accuracy.underflow;
             let is_pole = matches!(watch.role, Role::Divisor { .. } | Role::Pole);
             // No node is at the start, so the stages would not see a pole there.
-            if is_on_edge && is_pole && course.size() > stages.accuracy.underflow {
+            if is_on_edge && is_pole && course.size() > accuracy.underflow {
                 0.0
             } else if is_whole_power || is_on_edge {
-                continue;
+                return;
             } else {
                 room
             }
@@ -198,7 +239,7 @@ pub fn judge<T: Real, P: Processor<Number = T>, const L: usize>(
         } else {
             let watch = &layout.peaks.sites[index - first_peak];
             let ends = [course.start.magnitude(), course.end.magnitude()];
-            let is_negative_power = watch.role == Role::Pole || sign(&exponents[index]) < 0;
+            let is_negative_power = watch.role == Role::Pole || sign(exponent) < 0;
             let [start, end] = ends;
             let has_hump = if is_negative_power {
                 course.nearest(sign(&course.start))
@@ -209,18 +250,14 @@ pub fn judge<T: Real, P: Processor<Number = T>, const L: usize>(
             if has_hump { 0.5 } else { f64::INFINITY }
         };
         let room = if room.is_nan() { 0.0 } else { room };
-        verdict.room = smaller(verdict.room, room);
+        self.room = smaller(self.room, room);
         if index < first_saturation && room < NOTABLE_EDGE_ROOM {
             let obstacle = match room < EDGE_ROOM {
                 true if course.start.magnitude() < course.noise => Obstacle::Reached,
                 true => Obstacle::Edge,
                 false => Obstacle::Possible,
             };
-            verdict.obstacle = verdict.obstacle.max(obstacle);
+            self.obstacle = self.obstacle.max(obstacle);
         }
     }
-    if verdict.error > NOTABLE_SIGNAL_ERROR {
-        verdict.obstacle = verdict.obstacle.max(Obstacle::Possible);
-    }
-    verdict
 }

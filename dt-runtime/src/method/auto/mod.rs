@@ -8,6 +8,9 @@
 //! the solution lacks, or Radau may need a few short steps to find its feet. A *rescue* then lets
 //! Radau warm up, work to a strict tolerance, and stay while it keeps ahead of Taylor's pace.
 
+#[cfg(feature = "std")]
+mod lanes;
+
 use super::radau::{self, Obstacle, Radau, Stepper, Worth};
 use super::taylor::Taylor;
 use super::{Halt, Method, Request};
@@ -39,9 +42,6 @@ const FIRST_BLIND_TRIAL: u64 = 1 << 13;
 /// Noise may also keep Taylor's steps short of their limit, so such a trial is this much longer, as is
 /// one after several in vain.
 const BOLD_STEP: f64 = 4.0;
-/// An ensemble's lanes are dearer to leave, so they run this many steps past a look.
-#[cfg(feature = "std")]
-const LANES_DELAY: u64 = 256;
 /// Taylor's method of order p is stable while the step times the rate is below about a + b·p.
 const STABILITY: (f64, f64) = (1.4, 0.37);
 /// Radau starts with steps this many times as long as would just pay, and declines those below
@@ -151,15 +151,6 @@ impl<T: Real> Methods<T> {
         !self.choice.is_implicit && !self.radau.as_ref().is_ok_and(|radau| radau.is_alone)
     }
 
-    /// The step count at which an ensemble's lane must stop, so that the choice can be made anew.
-    #[cfg(feature = "std")]
-    pub fn next_choice(&self) -> u64 {
-        match self.radau {
-            Ok(_) if !self.choice.is_implicit => self.choice.next_look + LANES_DELAY,
-            _ => u64::MAX,
-        }
-    }
-
     /// Gives a verdict of stiffness the remedy, if the system lacks implicit steps.
     pub fn advise(&self, mut error: Error) -> Error {
         if let (ErrorKind::Stiff, Err(remedy)) = (error.kind(), &self.radau) {
@@ -175,27 +166,23 @@ impl<T: Real> Methods<T> {
         cx: &mut Context<'_, T>,
         work: impl FnOnce(&mut dyn Method<T>, &mut Context<'_, T>) -> R,
     ) -> R {
-        let Methods {
-            taylor,
-            radau,
-            choice,
-        } = self;
-        let Ok(radau) = radau else {
-            return work(taylor, cx);
-        };
-        let radau = Stepper {
-            radau,
-            kept: memory,
-            instruction_set: taylor.instruction_set,
-        };
-        work(
-            &mut Both {
-                taylor,
-                radau,
-                choice,
+        match self.both(memory) {
+            Some(mut both) => work(&mut both, cx),
+            None => work(&mut self.taylor, cx),
+        }
+    }
+
+    #[inline(always)]
+    fn both<'a>(&'a mut self, memory: &'a mut [T]) -> Option<Both<'a, T>> {
+        Some(Both {
+            radau: Stepper {
+                radau: self.radau.as_mut().ok()?,
+                kept: memory,
+                instruction_set: self.taylor.instruction_set,
             },
-            cx,
-        )
+            taylor: &mut self.taylor,
+            choice: &mut self.choice,
+        })
     }
 }
 
@@ -213,15 +200,16 @@ impl<T: Real> Method<T> for Both<'_, T> {
         mut request: Request<'_, T>,
     ) -> Halt {
         if self.choice.is_implicit {
-            // The monitor must see each step after an underflow, as one may be far longer than the last.
-            if cx.position.has_underflow || self.radau.was_last_step_spoilt() {
+            if self.needs_care(cx) {
                 return Halt::Rejected;
             }
             let (worth, steps) = self.worth(cx);
-            let most = request.most.min(steps);
-            if let Some(halt) = self.radau.take_ordinary_steps(cx, &request, most, worth) {
+            let most = request.most;
+            request.most = most.min(steps);
+            if let Some(halt) = self.radau.take_ordinary_steps(cx, &request, worth) {
                 return halt;
             }
+            request.most = most;
             if self.leave_radau(cx) {
                 return Halt::Rejected;
             }
@@ -310,6 +298,12 @@ impl<T: Real> Method<T> for Both<'_, T> {
 }
 
 impl<T: Real> Both<'_, T> {
+    /// Whether Radau's next step cannot be an ordinary one. The monitor must see each step after
+    /// an underflow, as one may be far longer than the last.
+    fn needs_care(&self, cx: &Context<'_, T>) -> bool {
+        cx.position.has_underflow || self.radau.was_last_step_spoilt()
+    }
+
     /// How many of Taylor's steps cost as much as one of Radau's.
     fn cost_ratio(&self) -> f64 {
         (self.radau.step_cost() / self.taylor.step_cost).max(1.0)
