@@ -18,8 +18,8 @@ use crate::system::{Layout, Method, System};
 
 /// With more columns than this, a batch's rows would fall out of the second-level cache.
 const MOST_COLUMNS: usize = 400;
-/// Lanes make plain code about this many times quicker.
-const GAIN: f64 = 4.0;
+/// With more than this, they are far beyond the first level.
+const NEAR_COLUMNS: usize = 100;
 
 type BatchCode<T> = fn(InstructionSet, Arguments<'_, '_, T, <T as Dispatch>::Batch>);
 
@@ -72,6 +72,9 @@ impl<T: Real> Engine<T> {
         let run = &mut integrator.run;
         // Wide numbers drop digits at high orders, which makes those as cheap as vectors do.
         run.choose_order(run.has_vectors() && (self.batch.is_none() || !T::IS_F64));
+        if self.batch.is_some() {
+            run.methods.taylor.step_cost /= gain(run.layout);
+        }
         integrator
     }
 }
@@ -83,13 +86,18 @@ fn take_steps<S: System<T>, T: Real>(
     T::dispatch_batch(set, FastPath::<S, T, T::Batch>(arguments, PhantomData));
 }
 
+/// Lanes make plain code about this many times quicker.
+const fn gain(layout: &Layout) -> f64 {
+    if layout.columns <= NEAR_COLUMNS { 4.0 } else { 2.0 }
+}
+
 /// A large, regular system fills the vectors by itself.
 const fn gains_from_lanes(layout: &Layout) -> bool {
     const TYPICAL_ORDER: usize = 20;
     !matches!(layout.method, Method::Radau)
         && !layout.has_agenda()
         && layout.columns <= MOST_COLUMNS
-        && layout.plain_cost.at(TYPICAL_ORDER) < GAIN * layout.tuned_cost.at(TYPICAL_ORDER)
+        && layout.plain_cost.at(TYPICAL_ORDER) < gain(layout) * layout.tuned_cost.at(TYPICAL_ORDER)
 }
 
 pub struct Lanes<T: Real> {
@@ -206,6 +214,15 @@ impl<T: Real> Lanes<T> {
         sign(rejected.member(lane)) != 0
             || sign(signalled.member(lane)) != 0
             || sign(&pause.member(lane).minus(time.member(lane))) != sign(origin_scale.member(lane))
+    }
+
+    /// Whether the last step in this lane calls for a look at its run's choice of method.
+    pub fn seems_stiff(&mut self, lane: usize, run: &Run<T>) -> bool {
+        let (reach, columns) = (self.clock.reach.member(lane).clone(), self.layout.columns);
+        let rows = self.regions().coefficients;
+        let term = |k: usize, column: usize| rows[k * columns + column].member(lane).clone();
+        run.methods
+            .glance((run.layout, &run.tolerance), term, &reach)
     }
 
     /// Leaves a run as its own ordinary steps would have, in all that is read afterwards.

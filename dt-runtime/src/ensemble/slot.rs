@@ -109,8 +109,34 @@ impl<'p, S: Ode<Number: Real>> Slot<'p, S> {
             .is_some_and(|need| need.is_implicit == is_implicit && !need.is_seated)
     }
 
-    pub fn allowed_steps(&self) -> u64 {
-        self.need.map_or(0, |need| need.steps)
+    /// After this many steps in one of Taylor's lanes, how many it may have when it next stops.
+    pub fn next_stop(&self, tried: u64) -> u64 {
+        let (methods, steps) = (&self.run.run.methods, self.run.steps());
+        let allowed = self.need.map_or(0, |need| need.steps);
+        allowed.min(methods.next_glance(steps + tried) - steps)
+    }
+
+    /// Takes the member out of that lane, unless it has stopped only for a glance and may stay.
+    pub fn leaves(
+        &mut self,
+        block: &Block<'_, '_, S>,
+        (lanes, lane): (&mut Lanes<S::Number>, usize),
+        tried: u64,
+    ) -> bool {
+        let (run, steps) = (&self.run.run, self.run.steps() + tried);
+        let looks = run.methods.next_glance(steps - 1) == steps && lanes.seems_stiff(lane, run);
+        if !looks && !lanes.has_halted(lane) && self.need.is_some_and(|need| tried < need.steps) {
+            return false;
+        }
+        let needs_series = self.plan.is_sampled || self.plan.settings.max_step.is_some();
+        let halt = lanes.empty(lane, &mut self.run.driver().cx, tried, needs_series);
+        self.need = None;
+        self.go_on(block, Some(halt));
+        let is_left = |job: &Job<'_, S>| !self.run.run.position.has_reached(&job.goal.target);
+        if looks && halt == Halt::Taken && self.job.as_ref().is_some_and(is_left) {
+            self.go_on(block, None);
+        }
+        true
     }
 
     /// Puts the member in one of Taylor's lanes.
@@ -192,7 +218,7 @@ impl<'p, S: Ode<Number: Real>> Slot<'p, S> {
     }
 
     /// Takes some steps, unless a lane has, and sees to their samples and to what ended them.
-    pub fn go_on(&mut self, block: &Block<'_, '_, S>, halt: Option<Halt>) {
+    fn go_on(&mut self, block: &Block<'_, '_, S>, halt: Option<Halt>) {
         let Some(Job {
             goal,
             grid,

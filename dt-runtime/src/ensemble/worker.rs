@@ -65,14 +65,23 @@ fn work<S: Ode<Number: Real>>(plan: &Plan<'_, S::Number>, block: &Block<'_, '_, 
     }
 }
 
+/// The slot in one of Taylor's lanes.
+#[derive(Clone, Copy)]
+struct Seat {
+    slot: usize,
+    /// The steps that it has tried there, and will have when it next stops.
+    tried: u64,
+    stop: u64,
+}
+
 struct Worker<'a, 'h, S: Ode<Number: Real>> {
     plan: &'a Plan<'a, S::Number>,
     block: &'a Block<'a, 'h, S>,
     slots: Vec<Slot<'a, S>>,
     taylor: Option<Lanes<S::Number>>,
-    /// The slot in each of those lanes, and the steps that it has tried there.
-    explicit: [Option<(usize, u64)>; BATCH],
+    explicit: [Option<Seat>; BATCH],
     radau: Option<Batch<S::Number>>,
+    /// The slot in each of those lanes.
     implicit: [Option<usize>; BATCH],
 }
 
@@ -122,22 +131,26 @@ impl<S: Ode<Number: Real>> Worker<'_, '_, S> {
             match waiting.next() {
                 Some((index, slot)) => {
                     slot.fill(lanes, lane);
-                    *seat = Some((index, 0));
+                    *seat = Some(Seat {
+                        slot: index,
+                        tried: 0,
+                        stop: slot.next_stop(0),
+                    });
                 }
                 None => lanes.vacate(lane),
             }
         }
-        let left = |&(index, tried): &(usize, u64)| slots[index].allowed_steps() - tried;
-        let steps = lanes.take_steps(seats.iter().flatten().map(left).min().unwrap_or(1));
-        let needs_series = self.plan.is_sampled || self.plan.settings.max_step.is_some();
-        for (lane, seat) in seats.iter_mut().enumerate() {
-            let Some((index, tried)) = seat else { continue };
-            let slot = &mut slots[*index];
-            *tried += steps;
-            if *tried == slot.allowed_steps() || lanes.has_halted(lane) {
-                let halt = lanes.empty(lane, &mut slot.run.driver().cx, *tried, needs_series);
-                (slot.need, *seat) = (None, None);
-                slot.go_on(self.block, Some(halt));
+        let left = seats.iter().flatten().map(|seat| seat.stop - seat.tried);
+        let steps = lanes.take_steps(left.min().unwrap_or(1));
+        for (lane, place) in seats.iter_mut().enumerate() {
+            let Some(seat) = place else { continue };
+            seat.tried += steps;
+            if seat.tried == seat.stop || lanes.has_halted(lane) {
+                let slot = &mut slots[seat.slot];
+                match slot.leaves(self.block, (lanes, lane), seat.tried) {
+                    true => *place = None,
+                    false => seat.stop = slot.next_stop(seat.tried),
+                }
             }
         }
     }

@@ -304,9 +304,8 @@ impl<T: Real> Both<'_, T> {
         cx.position.has_underflow || self.radau.was_last_step_spoilt()
     }
 
-    /// How many of Taylor's steps cost as much as one of Radau's.
     fn cost_ratio(&self) -> f64 {
-        (self.radau.step_cost() / self.taylor.step_cost).max(1.0)
+        cost_ratio(self.radau.radau, self.taylor)
     }
 
     /// Which of Radau's steps are quicker than Taylor's, and for how many steps that holds.
@@ -346,10 +345,12 @@ impl<T: Real> Both<'_, T> {
             // A warm-up in vain must cost less than the wait for it.
             let is_affordable = choice.wait as f64 > WARM_UP as f64 * ratio;
             let rescues = (choice.rescue_steps > 0 || is_affordable) && is_stiff();
+            let term = |k, column| cx.polynomial().term(k, column).clone();
             let is_blind = since >= choice.blind_trial;
             if rescues
                 || is_blind
-                || is_smooth(cx, reach, ratio)
+                || (cx.position.step.degree >= 2
+                    && is_smooth((cx.layout, cx.tolerance), term, reach, ratio))
                 || (since > LONGEST_LOOK && is_stiff())
             {
                 let mut first = FIRST_STEP;
@@ -439,15 +440,23 @@ impl<T: Real> Both<'_, T> {
 
 /// Whether the states bend so little in Taylor's last step that Radau may take one `ratio` times
 /// as long. Radau's steps cover a share of the solution's own time scale that the tolerance sets.
-fn is_smooth<T: Real>(cx: &Context<'_, T>, reach: &T, ratio: f64) -> bool {
-    let (polynomial, tolerance) = (cx.polynomial(), cx.tolerance);
+fn is_smooth<T: Real>(
+    (layout, tolerance): (&Layout, &Tolerance<T>),
+    term: impl Fn(usize, usize) -> T,
+    reach: &T,
+    ratio: f64,
+) -> bool {
     let octaves = (2.0 + tolerance.log_relative / Radau::<T>::ORDER as f64).min(0.0);
     let share = T::two_to_the(octaves as i32) / T::from_f64(ratio);
     let most = share.times::<false>(&share) + tolerance.relative.clone() * T::from_f64(FAST_MODE);
-    polynomial.step.degree >= 2
-        && (0..cx.layout.width).all(|column| {
-            let term = |k: usize| polynomial.term(k, column).magnitude();
-            let size = term(0) + term(1) * reach.clone() + tolerance.floor.clone();
-            term(2) * reach.clone() * reach.clone() <= size * most.clone()
-        })
+    (0..layout.width).all(|column| {
+        let term = |k: usize| term(k, column).magnitude();
+        let size = term(0) + term(1) * reach.clone() + tolerance.floor.clone();
+        term(2) * reach.clone() * reach.clone() <= size * most.clone()
+    })
+}
+
+/// How many of Taylor's steps cost as much as one of Radau's.
+fn cost_ratio<T: Real>(radau: &Radau<T>, taylor: &Taylor<T>) -> f64 {
+    (radau.step_cost(taylor.instruction_set) / taylor.step_cost).max(1.0)
 }

@@ -18,8 +18,8 @@ use crate::system::System;
 use crate::system::implicit::{External, Program};
 use crate::system::memory::Buffer;
 
-/// With more numbers than this for each member, a batch would fall out of the second-level cache.
-const MOST_NUMBERS: usize = 1 << 14;
+/// With more numbers than this for each member, a batch is no quicker than single runs.
+const MOST_NUMBERS: usize = 1 << 12;
 
 type Cells = [f64; BATCH];
 

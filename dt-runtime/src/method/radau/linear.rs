@@ -202,42 +202,45 @@ fn solve<P: Processor, const L: usize>(
         #[inline(always)]
         |l| {
             for x in blocks.chunks_exact_mut(rows.len()) {
-                each_vector!(P, at < L / 2, {
-                    for (i, [start, diagonal, _]) in rows.rows().enumerate() {
-                        if start == diagonal {
-                            continue;
-                        }
-                        let mut sum = Complex::<P>::load(l, &x[i], at);
-                        for (lower, [k]) in elements[start..diagonal]
-                            .iter()
-                            .zip(columns.part(start..diagonal).rows())
-                        {
-                            sum = sum.minus_product(
-                                l,
-                                &Complex::load(l, lower, at),
-                                &Complex::load(l, &x[k], at),
-                            );
-                        }
-                        sum.store(l, &mut x[i], at);
+                for (i, [start, diagonal, _]) in rows.rows().enumerate() {
+                    if start == diagonal {
+                        continue;
                     }
-                    for (i, [_, diagonal, end]) in rows.rows().enumerate().rev() {
-                        let mut sum = Complex::<P>::load(l, &x[i], at)
-                            .times(l, &Complex::load(l, &pivots[i], at));
-                        for (upper, [j]) in elements[diagonal..end]
-                            .iter()
-                            .zip(columns.part(diagonal..end).rows())
-                            .rev()
-                        {
-                            sum = sum.minus_product(
-                                l,
-                                &Complex::load(l, upper, at),
-                                &Complex::load(l, &x[j], at),
-                            );
-                        }
-                        sum.store(l, &mut x[i], at);
+                    let mut sum = x[i].clone();
+                    let lower = elements[start..diagonal].iter();
+                    for (element, [k]) in lower.zip(columns.part(start..diagonal).rows()) {
+                        subtract_product::<P, L>(l, &mut sum, element, &x[k]);
                     }
-                });
+                    x[i] = sum;
+                }
+                for (i, [_, diagonal, end]) in rows.rows().enumerate().rev() {
+                    let mut sum = x[i].clone();
+                    each_vector!(P, at < L / 2, {
+                        Complex::<P>::load(l, &x[i], at)
+                            .times(l, &Complex::load(l, &pivots[i], at))
+                            .store(l, &mut sum, at);
+                    });
+                    let upper = elements[diagonal..end].iter();
+                    for (element, [j]) in upper.zip(columns.part(diagonal..end).rows()).rev() {
+                        subtract_product::<P, L>(l, &mut sum, element, &x[j]);
+                    }
+                    x[i] = sum;
+                }
             }
         },
     );
+}
+
+#[inline(always)]
+fn subtract_product<P: Processor, const L: usize>(
+    l: P::Lanes,
+    sum: &mut Block<P::Cell, L>,
+    a: &Block<P::Cell, L>,
+    b: &Block<P::Cell, L>,
+) {
+    each_vector!(P, at < L / 2, {
+        Complex::<P>::load(l, sum, at)
+            .minus_product(l, &Complex::load(l, a, at), &Complex::load(l, b, at))
+            .store(l, sum, at);
+    });
 }

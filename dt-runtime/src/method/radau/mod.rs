@@ -150,19 +150,8 @@ impl<T: Real> Radau<T> {
     /// The order at which the error of a step's inside grows with its length.
     pub const ORDER: usize = lanes::<T>();
 
-    pub fn visit(&mut self, kept: &mut [T], is_active: bool, visitor: &mut dyn Visitor<T>) {
-        visit!(visitor, self; count end_step; number end_time, paying_length, paced_from);
-        visitor.numbers(&mut kept[..if is_active { self.kept } else { 0 }]);
-    }
-}
-
-impl<T: Real> Stepper<'_, T> {
-    pub fn is_alone(&self) -> bool {
-        self.radau.is_alone
-    }
-
     /// The estimated cycles of a step in `f64`.
-    pub fn step_cost(&self) -> f64 {
+    pub fn step_cost(&self, instruction_set: InstructionSet) -> f64 {
         let Program {
             columns,
             rhs,
@@ -170,7 +159,7 @@ impl<T: Real> Stepper<'_, T> {
             elements,
             factors,
             ..
-        } = self.radau.program;
+        } = self.program;
         let states = row_lengths.len().max(1);
         let (elements, products) = match factors {
             Some(factors) => (factors.columns.len(), factors.products as f64),
@@ -194,11 +183,26 @@ impl<T: Real> Stepper<'_, T> {
             .map(|(count, cycles)| count * cycles)
             .sum();
         let widening = (lanes::<T>() / LANES) as f64;
-        if self.instruction_set > InstructionSet::Portable && widening == 1.0 {
+        if instruction_set > InstructionSet::Portable && widening == 1.0 {
             cycles
         } else {
             cycles * CYCLES_PER_LANE * lanes::<T>() as f64 * widening
         }
+    }
+
+    pub fn visit(&mut self, kept: &mut [T], is_active: bool, visitor: &mut dyn Visitor<T>) {
+        visit!(visitor, self; count end_step; number end_time, paying_length, paced_from);
+        visitor.numbers(&mut kept[..if is_active { self.kept } else { 0 }]);
+    }
+}
+
+impl<T: Real> Stepper<'_, T> {
+    pub fn is_alone(&self) -> bool {
+        self.radau.is_alone
+    }
+
+    pub fn step_cost(&self) -> f64 {
+        self.radau.step_cost(self.instruction_set)
     }
 
     fn heuristics(&self) -> Heuristics<T> {
