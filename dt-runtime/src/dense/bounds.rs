@@ -266,8 +266,9 @@ impl<L: Steering<Scalar: Real>> Bounds<'_, L> {
         least
     }
 
+    /// How far a saturating function's argument may move, and a bound on how far it does.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn saturation_margin(&self, watches: &Watches, at: usize) -> L::Vector {
+    pub fn saturation(&self, watches: &Watches, at: usize) -> [L::Vector; 2] {
         let l = self.lanes;
         let (origin, factor) = self.origin_and_factor(watches, at);
         let allowed = l.add_product(
@@ -275,10 +276,14 @@ impl<L: Steering<Scalar: Real>> Bounds<'_, L> {
             &l.abs(&origin),
             &self.constant(DISTANCE_SHARE),
         );
-        l.sub(
-            &allowed,
-            &l.mul(&l.abs(&factor), &self.variation(watches.columns, at)),
-        )
+        let moved = l.mul(&l.abs(&factor), &self.variation(watches.columns, at));
+        [allowed, moved]
+    }
+
+    #[inline(always)]
+    pub fn saturation_margin(&self, watches: &Watches, at: usize) -> L::Vector {
+        let [allowed, moved] = self.saturation(watches, at);
+        self.lanes.sub(&allowed, &moved)
     }
 
     /// A high power of a base that is monotonic or nearly level peaks, if at all, at an end of

@@ -88,7 +88,11 @@ fn take_steps<S: System<T>, T: Real>(
 
 /// Lanes make plain code about this many times quicker.
 const fn gain(layout: &Layout) -> f64 {
-    if layout.columns <= NEAR_COLUMNS { 4.0 } else { 2.0 }
+    if layout.columns <= NEAR_COLUMNS {
+        4.0
+    } else {
+        2.0
+    }
 }
 
 /// A large, regular system fills the vectors by itself.

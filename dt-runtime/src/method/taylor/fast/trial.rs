@@ -12,10 +12,12 @@ use crate::system::System;
 use crate::system::equations::evaluate_noisy;
 use crate::system::memory::Workspace;
 
-/// A step this many octaves shorter than its scale comes after something sudden.
-const SUDDEN_FALL: i64 = -2;
 /// A step that the caller keeps below this many scales puts no trust in its tail.
 const TRUSTING_REACH: i64 = 2;
+/// A step this many octaves shorter than its scale comes after something sudden.
+const SUDDEN_FALL: i64 = -2;
+/// A saturating function's argument that moves this many times too far, or is NaN, makes such a fall.
+const HOPELESS_EXCESS: i64 = 1 << 10;
 
 /// Runs `$body` with the narrowest lanes that hold `$count` cells, or else the widest.
 macro_rules! with_lanes {
@@ -102,7 +104,7 @@ impl<B: Stepping> Trial<B> {
                 }
             }
         }
-        let natural = l.rough_exp2(&octaves);
+        let mut natural = l.rough_exp2(&octaves);
 
         let (zero, unit, length, target) =
             (l.zero(), l.int(1), l.abs(scale), l.splat(&clock.target));
@@ -114,7 +116,16 @@ impl<B: Stepping> Trial<B> {
             &l.int(MOST_GROWTH),
             &l.div(&l.number(&tolerance.max_step), &length),
         );
-        let reach = l.min(&natural, &l.min(&longest, &remaining));
+        let mut reach = l.min(&natural, &l.min(&longest, &remaining));
+        let mut least_octaves = octaves.clone();
+        if const { !S::LAYOUT.saturations.sites.is_empty() }
+            && !tolerance.unchecked
+            && let Some(limit) = Self::saturation_limit::<S>(backend, work, &reach)
+        {
+            least_octaves = l.min(&limit, &octaves);
+            natural = l.rough_exp2(&least_octaves);
+            reach = l.min(&natural, &reach);
+        }
         let step = l.mul(&reach, scale);
         let arrival = l.if_less(&reach, &remaining, &l.add(time, &step), &target);
 
@@ -125,7 +136,7 @@ impl<B: Stepping> Trial<B> {
             &unit,
             &zero,
         );
-        rejected = l.if_less(&l.int(SUDDEN_FALL), &octaves, &rejected, &unit);
+        rejected = l.if_less(&l.int(SUDDEN_FALL), &least_octaves, &rejected, &unit);
         let if_trusting = l.if_less(&reach, &l.int(TRUSTING_REACH), &rejected, &unit);
         rejected = l.if_less(&octaves, &l.int(SUSPICIOUS_GROWTH), &rejected, &if_trusting);
         let shortest = l.mul(longest_step, &l.number(&singular_ratio()));
@@ -166,6 +177,52 @@ impl<B: Stepping> Trial<B> {
         least
     }
 
+    /// log₂ of a reach within which no saturating function's argument moves too far, if one does
+    /// within `reach`. The bound on a move is convex, so it falls at least in proportion.
+    #[inline(always)]
+    fn saturation_limit<S: System<B::Scalar>>(
+        backend: B,
+        work: &Workspace<'_, B::Cell>,
+        reach: &Value<B>,
+    ) -> Option<Value<B>> {
+        let (l, unit) = (backend.one(), backend.one().int(1));
+        let excess = Self::saturation_excess::<S>(backend, work, reach)?;
+        // A first guess takes the move to grow with the square.
+        let guess = l.mul(reach, &l.rough_exp2(&l.rough_log2(&excess, (-0.5, 0.0))));
+        let left = Self::saturation_excess::<S>(backend, work, &guess).unwrap_or(unit.clone());
+        let limit = l.rough_log2(&l.div(&guess, &left), (1.0, 0.0));
+        Some(l.if_less(&unit, &excess, &limit, &l.int(i32::MAX.into())))
+    }
+
+    /// How many times too far such an argument may move, and at least 1. `None` if none may.
+    #[inline(always)]
+    fn saturation_excess<S: System<B::Scalar>>(
+        backend: B,
+        work: &Workspace<'_, B::Cell>,
+        reach: &Value<B>,
+    ) -> Option<Value<B>> {
+        let (watches, columns) = (&S::LAYOUT.saturations, S::LAYOUT.columns);
+        with_lanes!(backend, S::LAYOUT.saturations.sites.len(), 2, |l| {
+            let bounds = Bounds {
+                lanes: l,
+                values: work.values,
+                coefficients: &work.coefficients[columns..][..SCREENED_ORDERS * columns],
+                columns,
+                reach: l.splat(&backend.cell(reach)),
+            };
+            let (unit, hopeless) = (l.int(1), l.int(HOPELESS_EXCESS));
+            let mut excess = unit.clone();
+            for at in vectors(l, watches.sites.len()) {
+                let [allowed, moved] = bounds.saturation(watches, at);
+                excess = l.max(&excess, &l.min(&l.div(&moved, &allowed), &hopeless));
+            }
+            match l.any_positive(&l.sub(&excess, &unit)) {
+                true => Some(backend.one().splat(&l.largest(&excess))),
+                false => None,
+            }
+        })
+    }
+
     /// Screens the watched series and the signals, while the values are still their origins.
     #[inline(always)]
     pub fn screen<S: System<B::Scalar>>(
@@ -177,7 +234,7 @@ impl<B: Stepping> Trial<B> {
     ) {
         let (layout, one, reach) = (S::LAYOUT, backend.one(), backend.cell(&self.reach));
         macro_rules! screen {
-            ($($watches:ident: $margin:ident, $may_rest:literal);+) => {$(
+            ($($watches:ident: $margin:ident);+) => {$(
                 if const { !S::LAYOUT.$watches.sites.is_empty() } {
                     let failed = with_lanes!(backend, S::LAYOUT.$watches.sites.len(), 2, |lanes| {
                         let coefficients = &work.coefficients[layout.columns..][..SCREENED_ORDERS * layout.columns];
@@ -188,7 +245,7 @@ impl<B: Stepping> Trial<B> {
                             let margin = bounds.$margin(&layout.$watches, at);
                             let mut is_unsafe = lanes.if_less(&lanes.zero(), &margin, &lanes.zero(), &lanes.int(1));
                             // A series that is zero throughout has no margin, and needs none.
-                            if $may_rest && lanes.any_positive(&is_unsafe) {
+                            if lanes.any_positive(&is_unsafe) {
                                 let coefficients = &work.coefficients[columns..work.coefficients.len() - columns];
                                 let whole = Bounds { coefficients, reach: lanes.int(1), ..bounds };
                                 is_unsafe = if_zero(lanes, &whole.extent(&layout.$watches, at), &lanes.zero(), &is_unsafe);
@@ -201,7 +258,7 @@ impl<B: Stepping> Trial<B> {
                 }
             )+};
         }
-        screen!(edges: edge_margin, true; saturations: saturation_margin, false; peaks: peak_margin, true);
+        screen!(edges: edge_margin; peaks: peak_margin);
         if const { !S::LAYOUT.edges.sites.is_empty() } {
             let (order, log_aim) = (order - 1, EDGE_TAIL);
             let tails = with_lanes!(backend, S::LAYOUT.edges.sites.len(), 2, |lanes| {
