@@ -2,13 +2,13 @@
 
 use core::array::from_fn;
 
-use super::clock::is_fine;
+use super::clock::{self, Clock};
 use super::control::{Control, Fate, Findings};
 use super::course::End;
 use super::dense;
 use super::newton::Converged;
 use super::processor::{Processor, flags};
-use super::stages::{Clock, Stages};
+use super::stages::Stages;
 use super::watches::judge;
 use crate::backend::{Cell, Real};
 use crate::dense::Time;
@@ -85,11 +85,20 @@ fn set_clock<T: Real, P: Processor<Number = T>, const L: usize, const M: usize>(
     controls: &mut [Control<T>; M],
 ) {
     for control in controls.iter_mut().filter(|control| control.is_going()) {
-        let (time, trial) = (&control.course.time, &control.trial);
+        let (time, trial, tolerance) = (
+            &control.course.time,
+            &control.trial,
+            &stages.accuracy.relative,
+        );
         if const { M == 1 } {
-            stages.set_clock(time, &trial.step, &trial.arrival);
+            stages.clock = clock::suit(
+                &mut stages.tableau,
+                [time, &trial.arrival],
+                &trial.step,
+                tolerance,
+            );
             control.is_coarse = stages.clock == Clock::Coarse && !trial.lands;
-        } else if !is_fine(time, &trial.step, &stages.accuracy.relative) {
+        } else if !clock::is_fine(time, &trial.step, tolerance) {
             control.end = Some(End::Unshared);
         }
     }

@@ -11,6 +11,7 @@ use std::vec::Vec;
 
 use super::accuracy::Accuracy;
 use super::attempt::advance;
+use super::clock::Clock;
 use super::coefficients::{FIFTEEN_STAGES, SEVEN_STAGES};
 use super::control::Control;
 use super::course::{Course, End, Report};
@@ -19,7 +20,7 @@ use super::heuristics::Heuristics;
 use super::linear::Solver;
 use super::memory::{self, Memory};
 use super::processor::{Portable, Processor, Quads};
-use super::stages::{Clock, Stages};
+use super::stages::Stages;
 use super::tableau::{Nodes, Tableau};
 use crate::backend::{Cell, InstructionSet, Narrow, Real, Simd};
 use crate::context::{Sources, Tolerance};

@@ -2,8 +2,7 @@
 //!
 //! The nodes move to the nearest representable times, and the method collocates there.
 
-use super::processor::Processor;
-use super::stages::{Clock, Stages};
+use super::tableau::Nodes;
 use crate::backend::Real;
 use crate::dense::Time;
 
@@ -11,6 +10,17 @@ use crate::dense::Time;
 const COARSE: i64 = 8;
 /// A step of this many roundings has a distinct time for each node, and near enough to it.
 const RESOLVED: i64 = 256;
+
+/// What the rounding of the time does to a step.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Clock {
+    /// Nothing that matters.
+    Fine,
+    /// The nodes have moved to representable times, by at most this share of the step.
+    Moved(f64),
+    /// The step is too short for that, and the rounding is noise.
+    Coarse,
+}
 
 /// The shortest step from this time whose nodes can be moved.
 #[inline(always)]
@@ -25,25 +35,28 @@ pub fn is_fine<T: Real>(time: &Time<T>, step: &T, tolerance: &T) -> bool {
         < step.magnitude().times::<false>(tolerance) * T::from_int(COARSE)
 }
 
-impl<T: Real, P: Processor<Number = T>, const L: usize> Stages<'_, P, L> {
-    /// Suits the tableau to a step that ends at `arrival`.
-    #[inline(always)]
-    pub fn set_clock(&mut self, time: &Time<T>, step: &T, arrival: &Time<T>) {
-        self.tableau.moved = None;
-        let (rounding, length) = (time.high.magnitude() * T::epsilon(), step.magnitude());
-        self.clock = if is_fine(time, step, &self.accuracy.relative) {
-            Clock::Fine
-        } else if length < shortest_resolved(&time.high) || arrival.low != T::from_int(0) {
-            Clock::Coarse
-        } else {
-            let moved = self.tableau.moved.insert(self.tableau.standard.clone());
-            for point in &mut moved.points {
-                *point = time
-                    .until(&time.plus(&point.times::<false>(step)).high)
-                    .over(step);
-            }
-            moved.follow_points();
-            Clock::Moved(rounding.over(&length).to_f64())
-        };
+/// Suits the nodes to a step that ends at `arrival`.
+#[inline(always)]
+pub fn suit<T: Real, const L: usize>(
+    nodes: &mut Nodes<'_, T, L>,
+    [time, arrival]: [&Time<T>; 2],
+    step: &T,
+    tolerance: &T,
+) -> Clock {
+    nodes.moved = None;
+    let (rounding, length) = (time.high.magnitude() * T::epsilon(), step.magnitude());
+    if is_fine(time, step, tolerance) {
+        Clock::Fine
+    } else if length < shortest_resolved(&time.high) || arrival.low != T::from_int(0) {
+        Clock::Coarse
+    } else {
+        let moved = nodes.moved.insert(nodes.standard.clone());
+        for point in &mut moved.points {
+            *point = time
+                .until(&time.plus(&point.times::<false>(step)).high)
+                .over(step);
+        }
+        moved.follow_points();
+        Clock::Moved(rounding.over(&length).to_f64())
     }
 }

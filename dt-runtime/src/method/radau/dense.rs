@@ -1,9 +1,10 @@
 //! The last step of a call, as polynomials in powers of τ.
 
+use super::clock::Clock;
 use super::memory::Memory;
 use super::predictor::{in_basis, legendre_basis};
 use super::processor::{Block, Processor, each_vector, mapped};
-use super::stages::{Clock, Stages};
+use super::stages::Stages;
 use super::tableau::Tableau;
 use crate::backend::{Lanes, Real};
 use crate::number::{Float, Scalar};

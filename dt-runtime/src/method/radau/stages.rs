@@ -6,6 +6,7 @@
 use core::array::from_fn;
 
 use super::accuracy::Accuracy;
+use super::clock::Clock;
 use super::evaluate::{Evaluator, Jitter};
 use super::jacobian::{Jacobian, Matrices};
 use super::linear::Solver;
@@ -20,17 +21,6 @@ use crate::system::implicit::Program;
 const MOST_DISPARITY: i64 = 8;
 /// The rounding of a step stays below this many times the largest of a few samples of it.
 const NOISE_MARGIN: i64 = 2;
-
-/// What the rounding of the time does to a step.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Clock {
-    /// Nothing that matters.
-    Fine,
-    /// The nodes have moved to representable times, by at most this share of the step.
-    Moved(f64),
-    /// The step is too short for that, and the rounding is noise.
-    Coarse,
-}
 
 pub struct Stages<'a, P: Processor, const L: usize> {
     pub program: &'static Program,
