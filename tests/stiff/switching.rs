@@ -156,6 +156,19 @@ fn a_state_that_is_mostly_noise_does_not_hide_the_stiffness() {
     }
 }
 
+/// Away from the solution this right-hand side is huge, and so is its rounding.
+#[test]
+fn rounding_far_from_the_solution_excuses_no_error() {
+    let follower = dt_ode!("u' = -1e15*(u - cos(t))^3 - sin(t); u(0) = 1");
+    for tolerance in (0..12).map(|index| 4e-4 * 0.8f64.powi(index)) {
+        let mut run = follower.integrator().tol(tolerance);
+        while run.time() < 10.0 {
+            run.step(10.0).unwrap();
+            assert_near(run.state()[0], run.time().cos(), 10.0 * tolerance);
+        }
+    }
+}
+
 #[test]
 fn a_stiffness_that_only_errors_keep_up_costs_little_at_any_tolerance() {
     let follower = dt_ode!("u' = -1e15*(u - cos(t))^3 - sin(t); u(0) = 1");

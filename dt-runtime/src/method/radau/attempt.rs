@@ -112,19 +112,18 @@ fn attempt<T: Real, P: Processor<Number = T>, const L: usize, const M: usize>(
     let step = gather!(controls, |it| it.trial.step.clone());
     let measures: [bool; M] = from_fn(|member| controls[member].measures_noise());
     let noisy = measures.contains(&true).then(|| flags::<P>(&measures));
-    if let Some(noisy) = &noisy {
-        let middle = gather!(controls, |it| {
-            it.course.time.high.clone() + it.trial.step.clone() * T::from_f64(0.5)
-        });
-        stages.sample_noise(&middle, &step, noisy);
-    }
     let time = Time {
         high: gather!(controls, |it| it.course.time.high.clone()),
         low: gather!(controls, |it| it.course.time.low.clone()),
     };
     let start = gather!(controls, |it| it.interval().0);
     let width = gather!(controls, |it| it.interval().1);
-    stages.predict(&time, &step, [&start, &width]);
+    stages.predict(&start, &width);
+    stages.load_stages(&time, &step);
+    if let Some(noisy) = &noisy {
+        stages.sample_noise(&step, noisy);
+        stages.load_stages(&time, &step);
+    }
     stages.evaluate();
     let (jacobian, scratch) = stages.find_jacobian();
     let is_worthwhile: [bool; M] =

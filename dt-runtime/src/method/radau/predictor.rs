@@ -12,13 +12,12 @@ use crate::number::sign;
 const ROUGH: f64 = 1.0 / 128.0;
 
 impl<T: Real, P: Processor<Number = T>, const L: usize> Stages<'_, P, L> {
-    /// Loads the stages from the last polynomial, whose own step is −1 ≤ x ≤ 1, on the interval of
-    /// `width` from `start`, which is one of those ends. With no width, they are the state.
+    /// Predicts the increments from the last polynomial, whose own step is −1 ≤ x ≤ 1, on the interval of
+    /// `width` from `start`, which is one of those ends. With no width, they are zero.
     #[inline(always)]
-    pub fn predict(&mut self, time: &Time<P::Cell>, step: &P::Cell, [start, width]: [&P::Cell; 2]) {
+    pub fn predict(&mut self, start: &P::Cell, width: &P::Cell) {
         let (processor, l, one) = (self.evaluator.processor, self.lanes(), self.one());
         let Memory {
-            cells,
             state,
             increments,
             legendre,
@@ -40,12 +39,8 @@ impl<T: Real, P: Processor<Number = T>, const L: usize> Stages<'_, P, L> {
                 });
             }
         }
-        let entries = cells
-            .iter_mut()
-            .zip(&mut **increments)
-            .zip(legendre.iter().zip(&**state));
-        for ((stages, increment), (terms, origin)) in entries {
-            let (mut moved, origin) = (in_basis::<P, L>(l, &basis, terms), l.splat(origin));
+        for (increment, terms) in increments.iter_mut().zip(&**legendre) {
+            let mut moved = in_basis::<P, L>(l, &basis, terms);
             if one.any_positive(&roughness) {
                 level_off(
                     processor,
@@ -55,17 +50,25 @@ impl<T: Real, P: Processor<Number = T>, const L: usize> Stages<'_, P, L> {
                     &mut moved,
                 );
             }
-            each_vector!(P, at < L, {
-                l.store(stages, at, &l.add(&l.peek(&moved, at), &origin));
-            });
             *increment = moved;
         }
-        self.load_times(time, step);
     }
 
+    /// Loads the stages from the increments.
     #[inline(always)]
-    fn load_times(&mut self, time: &Time<P::Cell>, step: &P::Cell) {
-        let (l, Memory { cells, state, .. }) = (self.lanes(), &mut self.memory);
+    pub fn load_stages(&mut self, time: &Time<P::Cell>, step: &P::Cell) {
+        let l = self.lanes();
+        let Memory {
+            cells,
+            state,
+            increments,
+            ..
+        } = &mut self.memory;
+        for ((stages, moved), origin) in cells.iter_mut().zip(&**increments).zip(&**state) {
+            each_vector!(P, at < L, {
+                l.store(stages, at, &l.add(&l.peek(moved, at), &l.splat(origin)));
+            });
+        }
         each_vector!(P, at < L, {
             let ahead = l.add_product(
                 l.splat(&time.low),

@@ -73,11 +73,11 @@ impl<T: Real, P: Processor<Number = T>, const L: usize> Stages<'_, P, L> {
         fill::<P, L>(l, &mut cells[state.len()], time);
     }
 
-    /// Leaves samples of the rounding in h·f, for [`Self::measure_noise`].
+    /// Leaves samples of the rounding in h·f, for [`Self::measure_noise`], and spoils the stages.
+    /// They are taken at the probe, like the Jacobian: elsewhere f and its rounding may be far larger.
     #[inline(always)]
-    pub fn sample_noise(&mut self, time: &P::Cell, step: &P::Cell, flags: &P::Cell) {
+    pub fn sample_noise(&mut self, step: &P::Cell, flags: &P::Cell) {
         let (l, mut jitter) = (self.lanes(), Jitter::new(&self.accuracy.rounding));
-        self.load_state(time);
         let Memory {
             cells,
             state,
@@ -85,6 +85,10 @@ impl<T: Real, P: Processor<Number = T>, const L: usize> Stages<'_, P, L> {
             watched_noise,
             ..
         } = &mut self.memory;
+        for block in &mut cells[..=state.len()] {
+            let probe = block[L - 1].clone();
+            fill::<P, L>(l, block, &probe);
+        }
         let rounded = state.len() + usize::from(!matches!(self.clock, Clock::Moved(_)));
         for cell in &mut cells[..rounded] {
             jitter.perturb::<P, L>(l, cell);
