@@ -112,7 +112,7 @@ fn value(task: &Task, tables: &mut Tables) -> String {
         Formula::Pi => format!("{l}.number(&Number::half_turn())"),
         Formula::Rounding => format!("{l}.number(&Number::rounding())"),
         Formula::Div => format!("{l}.div({x})"),
-        Formula::Pow => format!("power({l}, {x})"),
+        Formula::Pow => format!("{l}.power({x})"),
         Formula::HalfPower(halves) => format!("half_power({l}, {x}, {halves})"),
         Formula::Call(function) if function.has_companion() => {
             format!("{l}.call_pair(Function::{function:?}, {x})")

@@ -150,6 +150,13 @@ pub fn find(model: &mut Model, contacts: &[Contact]) -> Guards {
             None => Role::Shape,
         };
         let quotient = whole_quotient(graph, &users, site, dangers.edge);
+        let peak = match (graph.op(site), graph.operands(site)) {
+            (Op::Pow, &[base, exponent]) => {
+                let is_low = is_low_power(graph, exponent);
+                Some(graph.select(is_low, Id::ONE, base))
+            }
+            _ => dangers.peak,
+        };
         let mut watch = |watches: &mut Vec<Watch>, value: Id, role: Role| {
             if graph.is_continuous(value) {
                 watches.push(Watch {
@@ -167,9 +174,7 @@ pub fn find(model: &mut Model, contacts: &[Contact]) -> Guards {
             .saturation
             .into_iter()
             .for_each(|argument| watch(&mut guards.saturations, argument, Role::Shape));
-        dangers
-            .peak
-            .into_iter()
+        peak.into_iter()
             .for_each(|base| watch(&mut guards.peaks, base, peak_role));
     }
     guards.signals.extend(events);
@@ -184,6 +189,13 @@ pub fn find(model: &mut Model, contacts: &[Contact]) -> Guards {
             .retain(|watch| watch.role == Role::Divisor || seen.insert((watch.value, watch.role)));
     }
     guards
+}
+
+/// The condition that an exponent, which may be known only at run time, makes no pulse.
+fn is_low_power(graph: &mut Graph, exponent: Id) -> Id {
+    let square = graph.mul(exponent, exponent);
+    let limit = graph.integer(HIGH_POWER.pow(2).into());
+    graph.sub(limit, square)
 }
 
 /// For each operand, the node that uses it, if only one does.
@@ -250,9 +262,7 @@ impl Dangers {
                     }
                 });
                 dangers.edge = Some((x[0], role.unwrap_or(Role::Base { exponent: x[1] })));
-                dangers.peak = exponent
-                    .is_none_or(|exponent| exponent.abs().to_integer() >= HIGH_POWER.into())
-                    .then_some(x[0]);
+                dangers.peak = Some(x[0]);
                 Failure::Domain
             }
             Op::Angle => {

@@ -7,7 +7,7 @@ use core::f64::consts::{FRAC_1_SQRT_2, FRAC_2_PI, FRAC_PI_2, LN_2, LOG2_E};
 
 use super::companion;
 use super::register::Register;
-use crate::number::{Function, Scalar};
+use crate::number::{Function, Number, Scalar};
 
 const SIGN: u64 = 1 << 63;
 const ONE: u64 = 1023 << 52;
@@ -17,6 +17,8 @@ const ROUNDER: f64 = (3u64 << 51) as f64;
 const LN_2_LOW: f64 = 2.319_046_813_846_299_6e-17;
 /// π/2 − `FRAC_PI_2`, in two parts.
 const FRAC_PI_2_LOW: [f64; 2] = [6.123_233_995_736_766e-17, -1.497_384_904_859_169_8e-33];
+
+const HIGHEST_POWER: f64 = 16.0;
 
 /// 1/6 less its nearest `f64`.
 const SIXTH_LOW: f64 = f64::EPSILON / 24.0;
@@ -76,9 +78,19 @@ fn polynomial<R: Register, const N: usize>(x: R, c: &[f64; N]) -> R {
 /// eˣ and eˣ − 1 for |x| < 700.
 #[inline(always)]
 fn exp_and_expm1<R: Register>(x: R) -> (R, R) {
+    exp_of_sum(x, None)
+}
+
+/// The same where x goes on with a `low` part.
+#[inline(always)]
+fn exp_of_sum<R: Register>(x: R, low: Option<R>) -> (R, R) {
     let rounded = x.fma(x.like(LOG2_E), x.like(ROUNDER));
     let n = rounded - x.like(ROUNDER);
-    let r = n.fma(x.like(-LN_2_LOW), n.fma(x.like(-LN_2), x));
+    let rough = n.fma(x.like(-LN_2), x);
+    let r = match low {
+        Some(low) => rough + n.fma(x.like(-LN_2_LOW), low),
+        None => n.fma(x.like(-LN_2_LOW), rough),
+    };
     let excess = (r * r).fma(polynomial(r, &EXP), r);
     let power = rounded.shl_bits(52).add_bits(ONE);
     (
@@ -118,22 +130,74 @@ fn swap_where<R: Register>(mask: R, a: R, b: R) -> (R, R) {
     (a.xor_bits(difference), b.xor_bits(difference))
 }
 
-/// x = 2ⁿ(1 + f), and ln(1 + f) = 2·atanh s with s = f/(2 + f).
+/// x = 2ⁿ(1 + f), and ln(1 + f) = 2·atanh s with s = f/(2 + f). This returns n, f and s.
 #[inline(always)]
-fn ln<R: Register>(x: R) -> R {
+fn reduce_for_ln<R: Register>(x: R) -> [R; 3] {
     let shifted = x.add_bits(ONE - FRAC_1_SQRT_2.to_bits());
     let n = shifted.shr_bits(52).add_bits(ROUNDER.to_bits()) - x.like(ROUNDER + 1023.0);
     let f = shifted
         .and_bits((1 << 52) - 1)
         .add_bits(FRAC_1_SQRT_2.to_bits())
         - x.like(1.0);
-    let s = f / (f + x.like(2.0));
+    [n, f, f / (f + x.like(2.0))]
+}
+
+#[inline(always)]
+fn ln<R: Register>(x: R) -> R {
+    let [n, f, s] = reduce_for_ln(x);
     let square = s * s;
     let small = s.fma(
         square.fma(polynomial(square, &ATANH), -f),
         n * x.like(LN_2_LOW),
     );
     n.fma(x.like(LN_2), small + f)
+}
+
+/// ln x as a high and a low part, to about 60 bits.
+#[inline(always)]
+fn long_ln<R: Register>(x: R) -> (R, R) {
+    let [n, f, s] = reduce_for_ln(x);
+    let (square, twice) = (s * s, s + s);
+    // What s lost, times the slope 2/(1 − s²) and over 2 + f = 2/(1 − s).
+    let lost = (-s).fma(f, f - twice) * (s.fma(s, x.like(1.0)) - s);
+    let whole = n * x.like(LN_2);
+    let whole_low = n.fma(x.like(LN_2_LOW), n.fma(x.like(LN_2), -whole));
+    let rough = whole + twice;
+    let low = (whole - rough + twice) + (whole_low + lost);
+    let low = (s * square).fma(polynomial(square, &ATANH), low);
+    let high = rough + low;
+    (high, rough - high + low)
+}
+
+/// xʸ. A high power would magnify the logarithm's error, and is left to the library.
+#[inline(always)]
+pub fn power<R: Register>(x: R, y: R) -> R {
+    #[cold]
+    #[inline(never)]
+    fn apply(bases: &mut [f64], exponents: &[f64]) {
+        for (base, exponent) in bases.iter_mut().zip(exponents) {
+            *base = base.raised_to(exponent);
+        }
+    }
+
+    let (high, low) = long_ln(x);
+    let product = y * high;
+    let quick = exp_of_sum(product, Some(y.fma(low, y.fma(high, -product)))).0;
+    let (limit, never) = (x.like(700.0), x.like(f64::INFINITY));
+    let measure = y
+        .size()
+        .if_less(x.like(HIGHEST_POWER), product.size(), never);
+    let measure = x.if_less(
+        never,
+        x.like(f64::MIN_POSITIVE).if_less(x, measure, never),
+        never,
+    );
+    if measure.all_less(limit) {
+        return quick;
+    }
+    let mut slow = x.lanes();
+    apply(&mut slow[..R::LANES], &y.lanes());
+    measure.if_less(limit, quick, R::read(x.proof(), &slow))
 }
 
 /// Replaces the lanes of `quick` whose `measure` is not below `limit`.
@@ -255,6 +319,23 @@ mod tests {
                 assert_close(name, x, first, x.apply(name));
                 assert_close(name, x, second, companion(name, &x));
             }
+        }
+    }
+
+    #[test]
+    fn powers_match_the_library() {
+        let mut random = fastrand::Rng::with_seed(3);
+        let special = [0.0, 1.0, -1.0, -3.0, 1e-310, 1e300, f64::INFINITY, f64::NAN];
+        let pairs = special.iter().flat_map(|&x| special.map(|y| (x, y)));
+        let sampled = (0..40_000).map(|_| {
+            let octaves = (random.f64() - 0.5) * 2f64.powi(random.i32(-3..11));
+            (octaves.exp2(), 40.0 * (random.f64() - 0.5))
+        });
+        for (x, y) in sampled.chain(pairs) {
+            let (found, expected) = (power(x, y), x.powf(y));
+            let agree = found == expected || (found.is_nan() && expected.is_nan());
+            let error = (found / expected - 1.0).abs();
+            assert!(agree || error <= 2.0 * f64::EPSILON, "{x}^{y} = {found}");
         }
     }
 

@@ -271,6 +271,11 @@ pub trait Lanes: Copy {
         self.zip(x, x, |x, _| x.apply(function))
     }
 
+    #[inline(always)]
+    fn power(self, x: &Self::Vector, exponent: &Self::Vector) -> Self::Vector {
+        self.zip(x, exponent, Number::raised_to)
+    }
+
     /// A function and its companion: cos for sin, cosh for sinh, sech² for tanh, and
     /// sigmoid(−x) for sigmoid.
     #[inline(always)]

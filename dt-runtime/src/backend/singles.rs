@@ -112,6 +112,11 @@ impl<S: Simd> Lanes for Singles<S> {
     }
 
     #[inline(always)]
+    fn power(self, x: &Floats, exponent: &Floats) -> Floats {
+        self.narrow(self.doubles().power(&self.widen(x), &self.widen(exponent)))
+    }
+
+    #[inline(always)]
     fn call_pair(self, function: Function, x: &Floats) -> (Floats, Floats) {
         let (value, companion) = self.doubles().call_pair(function, &self.widen(x));
         (self.narrow(value), self.narrow(companion))

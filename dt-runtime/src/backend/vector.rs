@@ -240,6 +240,16 @@ impl<R: Register, C: Fills<R>> Lanes for Vectors<R, C> {
     }
 
     #[inline(always)]
+    fn power(self, x: &R, exponent: &R) -> R {
+        // For one number, the library's tables are quicker.
+        if const { R::LANES == 1 } {
+            self.zip(x, exponent, crate::number::Number::raised_to)
+        } else {
+            elementary::power(*x, *exponent)
+        }
+    }
+
+    #[inline(always)]
     fn call_pair(self, function: Function, x: &R) -> (R, R) {
         elementary::call_pair(function, *x)
     }

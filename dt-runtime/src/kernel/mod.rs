@@ -25,7 +25,7 @@ pub use history::{
 };
 pub use inverse::invert;
 pub use pack::{Pack, spread};
-pub use value::{angle, external, floor, half_power, power, reciprocal_or_zero, select, signum};
+pub use value::{angle, external, floor, half_power, reciprocal_or_zero, select, signum};
 
 /// The memory of one expansion. Coefficients are of the scaled time τ = (t − t₀)/`scale`.
 pub struct Frame<'a, M: Backend> {

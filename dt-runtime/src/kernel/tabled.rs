@@ -1,7 +1,7 @@
 //! Loops over tables, in place of code that would take too long to build if it were written out.
 
 use super::history::{PowerSite, powers_at_zero};
-use super::value::{angle, floor, half_power, power, reciprocal_or_zero, select, signum};
+use super::value::{angle, floor, half_power, reciprocal_or_zero, select, signum};
 use crate::backend::{Backend, Lanes, Value};
 use crate::number::Function;
 
@@ -85,7 +85,7 @@ pub fn run_instructions<L: Lanes>(
                 one.add_product(one.load(values, result), &weight, &term)
             }
             Operation::Div => one.div(&x, &y),
-            Operation::Pow => power(one, &x, &y),
+            Operation::Pow => one.power(&x, &y),
             Operation::HalfPower(halves) => half_power(one, &x, halves.into()),
             Operation::Call(function) => one.call(function, &x),
             Operation::CallPair(function) => {

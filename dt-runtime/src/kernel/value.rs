@@ -18,12 +18,6 @@ pub fn half_power<L: Lanes>(lanes: L, x: &L::Vector, halves: i32) -> L::Vector {
     }
 }
 
-/// x to any power.
-#[inline(always)]
-pub fn power<L: Lanes>(lanes: L, x: &L::Vector, exponent: &L::Vector) -> L::Vector {
-    lanes.zip(x, exponent, Number::raised_to)
-}
-
 /// atan2(y, x).
 #[inline(always)]
 pub fn angle<L: Lanes>(lanes: L, y: &L::Vector, x: &L::Vector) -> L::Vector {

@@ -2,7 +2,7 @@
 
 use super::processor::{Block, Processor, each_vector};
 use crate::backend::{Lanes, Real};
-use crate::kernel::{angle, floor, power, select, signum};
+use crate::kernel::{angle, floor, select, signum};
 use crate::number::{Function as F, Number};
 use crate::system::implicit::{Operation, Routine, Table};
 
@@ -86,7 +86,7 @@ impl<P: Processor> Evaluator<'_, P> {
             Operation::Abs => each!(|a| l.abs(a)),
             Operation::Floor => each!(|a, b| floor(l, a, b)),
             Operation::Div => each!(|a, b| l.div(a, b)),
-            Operation::Pow => each!(|a, b| power(l, a, b)),
+            Operation::Pow => each!(|a, b| l.power(a, b)),
             Operation::Call(function @ (F::Sin | F::Sinh | F::Tanh | F::Sigmoid)) => {
                 each!(|a| l.call_pair(function, a).0)
             }
