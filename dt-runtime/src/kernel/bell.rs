@@ -95,6 +95,11 @@ pub fn start_composition<T: Scalar, C: Cell<T>>(
         any_moves = true;
         let row = &mut tables[site.outer * stride(order)..][..stride(order)];
         for member in 0..C::MEMBERS {
+            if *values[site.moves].member(member) <= zero {
+                row.iter_mut()
+                    .for_each(|cell| cell.member_mut(member).clone_from(&zero));
+                continue;
+            }
             let at = values[site.origin].member(member);
             let is_zero =
                 matches!(site.unit, Unit::Own) && at.is_defined() && !one.over(at).is_defined();

@@ -1,5 +1,8 @@
 //! Ensembles, one member at a time and in lanes.
 
+mod stiff;
+mod watched;
+
 use std::f64::consts::PI;
 use std::ops::ControlFlow;
 use std::panic::{AssertUnwindSafe, catch_unwind};
