@@ -19,6 +19,7 @@ from suite.sections import (
     drift,
     ensemble,
     events,
+    lanes,
     limits,
     loose,
     precision,
@@ -47,6 +48,7 @@ SECTIONS = {
     "limits": Section(limits.run, limits.PROBLEMS, [Binary("main"), Binary("limits")]),
     "events": Section(events.run, events.PROBLEMS, [Binary("events")]),
     "ensemble": Section(ensemble.run, problems.SMALL, [Binary("ensemble", features="rayon")]),
+    "lanes": Section(lanes.run, lanes.PROBLEMS, [Binary("lanes", features="rayon")]),
     "drift": Section(drift.run, drift.PROBLEMS, [Binary("ensemble", features="rayon")]),
     "precision": Section(
         precision.double_double, precision.IN_DOUBLE_DOUBLE, [Binary("double_double")]

@@ -3,7 +3,7 @@
 use dt_bench::for_each_system;
 use dt_bench_worker::{Outcome, PLACES, Worker, decimals, timed};
 use dt_ode::__private::InstructionSet;
-use dt_ode::{DoubleDouble, Ensemble, Ode, Real};
+use dt_ode::{Ensemble, Ode};
 
 fn add<S: Ode<Number = f64> + 'static>(worker: &mut Worker, problem: &str, member: fn(f64) -> S) {
     let (narrow, best) = (InstructionSet::Avx2, InstructionSet::detect());
@@ -32,40 +32,6 @@ fn add<S: Ode<Number = f64> + 'static>(worker: &mut Worker, problem: &str, membe
     }
 }
 
-/// Cases `problem/type/lanes`, and `problem/type/alone` for the same members one after another.
-fn add_type<S: Ode<Number: Real> + 'static>(
-    worker: &mut Worker,
-    name: &str,
-    member: fn(S::Number) -> S,
-) {
-    for way in ["lanes", "alone"] {
-        worker.add(&format!("{name}/{way}"), move |request| {
-            let members = request
-                .inputs
-                .iter()
-                .map(|&scale| member(Real::from_f64(scale)));
-            let end = S::Number::from_f64(request.end);
-            let alone = |system: S| {
-                let mut run = system.integrator();
-                run.advance_to(end.clone()).map(|_| run.state().clone())
-            };
-            let (ends, elapsed) = timed(|| match way {
-                "lanes" => Ensemble::new(members).threads(1).final_states(end.clone()),
-                _ => members.map(alone).collect(),
-            });
-            let mut values = Vec::new();
-            for end in ends {
-                values.extend(decimals(end?.as_ref(), PLACES));
-            }
-            Ok(Outcome {
-                elapsed,
-                steps: 0,
-                values,
-            })
-        });
-    }
-}
-
 #[expect(
     clippy::needless_update,
     reason = "some of the systems have other parameters"
@@ -80,9 +46,5 @@ fn main() -> std::io::Result<()> {
         "",
         |name, System| add(&mut worker, name, |scale| System { scale, ..Default::default() })
     );
-    for_each_system!(main [kepler], "", |name, Generic<T>| {
-        add_type(&mut worker, &format!("{name}/f32"), |scale| Generic::<f32> { scale });
-        add_type(&mut worker, &format!("{name}/DoubleDouble"), |scale| Generic::<DoubleDouble> { scale });
-    });
     worker.serve()
 }

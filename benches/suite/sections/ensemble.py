@@ -8,7 +8,7 @@ import numpy as np
 
 from suite import peer, report
 from suite.options import Options
-from suite.problems import BY_NAME, TOLERANCE, Problem
+from suite.problems import TOLERANCE, Problem
 from suite.rust import Worker
 from suite.timing import Run, Solver, SolverError, distance, quickest, race
 
@@ -17,7 +17,6 @@ SCALES = [1 + member / 2**16 for member in range(1024)]
 CHECKED_SCALES = SCALES[::64]
 SHARE_OF_TIME = 1 / 50
 AVX2_LANES = 4
-IN_OTHER_TYPES = BY_NAME["kepler"]
 
 
 def run(options: Options, problems: list[Problem], worker: Worker) -> None:
@@ -67,26 +66,6 @@ def run(options: Options, problems: list[Problem], worker: Worker) -> None:
     report.mean("heyoka, one thread", ratios)
     report.mean("heyoka, one thread with AVX2", narrow_ratios)
     report.mean("Gain from the second thread", gains)
-    if IN_OTHER_TYPES in problems:
-        _other_types(options, worker)
-
-
-def _other_types(options: Options, worker: Worker) -> None:
-    """At the default tolerance, beside the same members as single runs."""
-    report.columns(f"{IN_OTHER_TYPES.name} in", "lanes ms", "single runs ms", "gain", "difference")
-    for number, scales in {"f32": SCALES, "DoubleDouble": CHECKED_SCALES}.items():
-        ways = {
-            way: worker.solver(f"{IN_OTHER_TYPES.name}/{number}/{way}", None, scales)
-            for way in ("lanes", "alone")
-        }
-        end = IN_OTHER_TYPES.time_until * SHARE_OF_TIME
-        lanes, alone = race(ways, end, options.repetitions).values()
-        report.row(
-            number,
-            *[report.milliseconds(lanes.seconds), report.milliseconds(alone.seconds)],
-            report.ratio(alone.seconds / lanes.seconds),
-            report.error(float(distance(lanes.values, alone.values))),
-        )
 
 
 def _error(problem: Problem, solve: Solver) -> float:
