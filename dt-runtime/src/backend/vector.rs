@@ -71,7 +71,7 @@ impl<R: Register> Fills<R> for f64 {
 }
 
 /// The register must have as many lanes.
-impl<R: Register> Fills<R> for [f64; BATCH] {
+impl<R: Register, const N: usize> Fills<R> for [f64; N] {
     #[inline(always)]
     fn load(token: R::Token, row: &[Self], at: usize) -> R {
         R::read(token, &row[at])
@@ -94,7 +94,9 @@ impl<R: Register> Fills<R> for [f64; BATCH] {
 
     #[inline(always)]
     fn reduce(value: R, _: impl FnOnce(R) -> f64) -> Self {
-        value.lanes()
+        let mut cell = [0.0; N];
+        value.write(&mut cell);
+        cell
     }
 }
 

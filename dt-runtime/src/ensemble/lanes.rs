@@ -62,6 +62,14 @@ impl<T: Real> Engine<T> {
         }
     }
 
+    /// How many lanes Taylor's method has, and Radau's.
+    pub fn widths(&self) -> [usize; 2] {
+        [
+            T::Batch::MEMBERS,
+            radau::Batch::<T>::members(self.single.0.instruction_set),
+        ]
+    }
+
     pub fn has_batch(&self) -> bool {
         self.batch.is_some()
     }

@@ -11,7 +11,7 @@ use super::plan::{Block, Plan};
 use super::progress::Progress;
 use super::slot::Slot;
 use crate::Ode;
-use crate::backend::{BATCH, Cell, Dispatch, Real};
+use crate::backend::{BATCH, Real};
 use crate::method::radau::Batch;
 
 /// Runs these members in as many threads as the plan allows.
@@ -47,9 +47,11 @@ fn in_threads(_most: usize, work: &(dyn Fn() + Sync)) {
 
 /// Runs members of the block until none is left.
 fn work<S: Ode<Number: Real>>(plan: &Plan<'_, S::Number>, block: &Block<'_, '_, S>) {
+    let widths = plan.engine.widths();
     let mut worker = Worker {
         plan,
         block,
+        widths,
         slots: Vec::new(),
         taylor: None,
         explicit: [None; BATCH],
@@ -59,7 +61,9 @@ fn work<S: Ode<Number: Real>>(plan: &Plan<'_, S::Number>, block: &Block<'_, '_, 
     loop {
         match worker.prepare() {
             [0, 0] => return,
-            [explicit, implicit] if explicit >= implicit => worker.take_explicit_steps(),
+            [explicit, implicit] if explicit * widths[1] >= implicit * widths[0] => {
+                worker.take_explicit_steps()
+            }
             _ => worker.take_implicit_steps(),
         }
     }
@@ -77,6 +81,8 @@ struct Seat {
 struct Worker<'a, 'h, S: Ode<Number: Real>> {
     plan: &'a Plan<'a, S::Number>,
     block: &'a Block<'a, 'h, S>,
+    /// How many lanes each method has.
+    widths: [usize; 2],
     slots: Vec<Slot<'a, S>>,
     taylor: Option<Lanes<S::Number>>,
     explicit: [Option<Seat>; BATCH],
@@ -86,14 +92,13 @@ struct Worker<'a, 'h, S: Ode<Number: Real>> {
 }
 
 impl<S: Ode<Number: Real>> Worker<'_, '_, S> {
-    const LANES: usize = <S::Number as Dispatch>::Batch::MEMBERS;
-
     /// Gets members ready until they fill a method's lanes, and counts those of each method.
     fn prepare(&mut self) -> [usize; 2] {
         let mut counts = [0; 2];
         for at in 0.. {
             if at == self.slots.len() {
-                if counts[0].max(counts[1]) >= Self::LANES || self.block.is_exhausted() {
+                let are_full = counts[0] >= self.widths[0] || counts[1] >= self.widths[1];
+                if are_full || self.block.is_exhausted() {
                     break;
                 }
                 self.slots
@@ -111,7 +116,7 @@ impl<S: Ode<Number: Real>> Worker<'_, '_, S> {
     }
 
     fn take_explicit_steps(&mut self) {
-        let (slots, seats) = (&mut self.slots, &mut self.explicit[..Self::LANES]);
+        let (slots, seats) = (&mut self.slots, &mut self.explicit[..self.widths[0]]);
         let lanes = self
             .taylor
             .get_or_insert_with(|| Lanes::new(&self.plan.engine, &slots[0].run.run));
@@ -157,7 +162,8 @@ impl<S: Ode<Number: Real>> Worker<'_, '_, S> {
 
     fn take_implicit_steps(&mut self) {
         let waiting = (self.slots.iter_mut().enumerate()).filter(|(_, slot)| slot.waits_for(true));
-        let free = (self.implicit.iter_mut().enumerate()).filter(|(_, seat)| seat.is_none());
+        let free = (self.implicit[..self.widths[1]].iter_mut().enumerate())
+            .filter(|(_, seat)| seat.is_none());
         for ((lane, seat), (index, slot)) in free.zip(waiting) {
             slot.board(&mut self.radau, lane);
             *seat = Some(index);

@@ -11,6 +11,7 @@ use super::linear::Solver;
 use super::memory::{self, Memory};
 use super::processor::Members;
 use super::{Stepper, program};
+use crate::backend::register::Register;
 use crate::backend::{BATCH, Cell, InstructionSet, Narrow, Real, Simd};
 use crate::context::Context;
 use crate::method::{Halt, Request};
@@ -21,7 +22,21 @@ use crate::system::memory::Buffer;
 /// With more numbers than this for each member, a batch is no quicker than single runs.
 const MOST_NUMBERS: usize = 1 << 12;
 
-type Cells = [f64; BATCH];
+/// The members of a batch without AVX-512. Two registers of them would crowd the first-level cache.
+const NARROW_BATCH: usize = 4;
+
+/// Runs `$body` with the numbers as the cells of this many members.
+macro_rules! in_cells {
+    ($numbers:expr, $members:ident, |$cells:ident| $body:expr) => {
+        if $members == BATCH {
+            let $cells = <[f64; BATCH]>::view($numbers.as_mut_slice());
+            $body
+        } else {
+            let $cells = <[f64; NARROW_BATCH]>::view($numbers.as_mut_slice());
+            $body
+        }
+    };
+}
 
 /// Takes steps until at least one more member has halted.
 pub type BatchCode<T> = fn(&mut Batch<T>);
@@ -50,9 +65,25 @@ impl<T: Real> Batch<T> {
         }
     }
 
+    /// How many lanes there are.
+    pub fn members(instruction_set: InstructionSet) -> usize {
+        match instruction_set {
+            InstructionSet::Avx512 => BATCH,
+            _ => NARROW_BATCH,
+        }
+    }
+
     fn take_steps(&mut self) {
+        #[cfg(target_arch = "x86_64")]
+        if self.instruction_set == InstructionSet::Avx512 {
+            return self.take_steps_in::<<crate::backend::Avx512 as Simd>::Eight, BATCH>();
+        }
+        self.take_steps_in::<<Narrow as Simd>::Four, NARROW_BATCH>();
+    }
+
+    fn take_steps_in<R: Register<Token: Simd>, const M: usize>(&mut self) {
         let (program, external) = (self.program, self.external);
-        let cells = Cells::view(self.numbers.as_mut_slice());
+        let cells = <[f64; M]>::view(self.numbers.as_mut_slice());
         let work = Work {
             program,
             externals: &|function, order, x| external(function, order, &from_f64(x)).to_f64(),
@@ -61,16 +92,10 @@ impl<T: Real> Batch<T> {
             accuracy: &self.accuracy,
             solver: Solver::Fixed(program.factors.as_ref().expect("it has code")),
             memory: Memory::new(cells, self.controls[0].course.layout, program),
-            controls: &mut self.controls,
+            controls: self.controls.first_chunk_mut::<M>().expect("there is room"),
         };
-        #[cfg(target_arch = "x86_64")]
-        if self.instruction_set == InstructionSet::Avx512
-            && let Some(simd) = crate::backend::Avx512::detect()
-        {
-            return work.run(Members(simd), &SEVEN_STAGES);
-        }
-        let simd = Narrow::detect().expect("a batch needs vectors");
-        work.run(Members(simd), &SEVEN_STAGES);
+        let simd = Simd::detect().expect("the CPU has the run's instruction set");
+        work.run(Members::<R, M>(simd), &SEVEN_STAGES);
     }
 
     pub fn has_halted(&self, lane: usize) -> bool {
@@ -96,12 +121,17 @@ impl<T: Real> Stepper<'_, T> {
         self.depart(cx.position, request.target);
         let course = Course::ordinary(cx, request, worth);
         let (call, _) = self.call(cx, course);
+        let members = Batch::<T>::members(call.instruction_set);
         let load = |numbers: &mut Buffer<f64, _>, lane| {
-            call.load::<_, _, LANES>(T::to_f64, Cells::view(numbers.as_mut_slice()), lane)
+            in_cells!(numbers, members, |cells| call.load::<_, _, LANES>(
+                T::to_f64,
+                cells,
+                lane
+            ))
         };
         let batch = batch.get_or_insert_with(|| {
             let size = memory::size(call.course.layout, call.program, LANES);
-            let mut numbers = Buffer::zeroed(BATCH * size);
+            let mut numbers = Buffer::zeroed(members * size);
             Batch {
                 program: call.program,
                 external: call.external,
@@ -109,7 +139,7 @@ impl<T: Real> Stepper<'_, T> {
                 accuracy: Accuracy::new(call.tolerance, worth, call.program, T::to_f64),
                 // Stray values in idle lanes would take the functions' slow paths.
                 controls: from_fn(|lane| {
-                    let mut idle = load(&mut numbers, lane);
+                    let mut idle = load(&mut numbers, lane % members);
                     idle.end = Some(End::Declined);
                     idle
                 }),
@@ -129,9 +159,11 @@ impl<T: Real> Stepper<'_, T> {
         let control = &batch.controls[lane];
         let target = from_f64(&control.course.target);
         let course = Course::careful(cx, &target, &target, control.course.worth);
-        let cells = Cells::view(batch.numbers.as_mut_slice());
         let (mut call, _) = self.call(cx, course);
-        let report = call.unload::<_, _, LANES>((T::to_f64, from_f64), cells, lane, control);
+        let members = Batch::<T>::members(batch.instruction_set);
+        let report = in_cells!(batch.numbers, members, |cells| {
+            call.unload::<_, _, LANES>((T::to_f64, from_f64), cells, lane, control)
+        });
         self.arrive(cx.position, &target, report)
             .map(|(_, halt)| halt)
     }

@@ -2,7 +2,8 @@
 
 use core::marker::PhantomData;
 
-use crate::backend::vector::{BATCH, Batch, Vectors};
+use crate::backend::register::Register;
+use crate::backend::vector::Vectors;
 use crate::backend::{Cell, Lanes, Plain, Real, Simd, Steering};
 use crate::number::Scalar;
 
@@ -106,20 +107,20 @@ impl<S: Simd> Processor for Quads<S> {
     }
 }
 
-/// One stage at a time, with a member of an ensemble in each lane.
+/// One stage at a time, with a member of an ensemble in each of the `M` lanes of a register.
 #[derive(Clone, Copy)]
 #[cfg_attr(not(feature = "std"), allow(dead_code))]
-pub struct Members<S>(pub S);
+pub struct Members<R: Register, const M: usize>(pub R::Token);
 
-impl<S: Simd> Processor for Members<S> {
+impl<R: Register<Token: Simd>, const M: usize> Processor for Members<R, M> {
     type Number = f64;
-    type Cell = [f64; BATCH];
-    type Lanes = Batch<S::Eight>;
+    type Cell = [f64; M];
+    type Lanes = Vectors<R, [f64; M]>;
     type One = Self::Lanes;
 
     #[inline(always)]
     fn lanes(self) -> Self::Lanes {
-        Batch::new(self.0)
+        Vectors::new(self.0)
     }
 
     #[inline(always)]
@@ -128,12 +129,12 @@ impl<S: Simd> Processor for Members<S> {
     }
 
     #[inline(always)]
-    fn shared(l: Self::Lanes, numbers: &[f64], at: usize) -> S::Eight {
+    fn shared(l: Self::Lanes, numbers: &[f64], at: usize) -> R {
         l.number(&numbers[at])
     }
 
     #[inline(always)]
-    fn enter<R>(self, work: impl FnOnce(Self::Lanes) -> R) -> R {
+    fn enter<U>(self, work: impl FnOnce(Self::Lanes) -> U) -> U {
         self.0.vectorize(
             #[inline(always)]
             || work(self.lanes()),
