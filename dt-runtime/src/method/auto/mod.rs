@@ -28,8 +28,10 @@ const FIRST_LOOK: u64 = 8;
 const LONGEST_LOOK: u64 = 512;
 /// The fewest steps between looks in a run that has been stiff, and is likely to be so again.
 const EAGER_LOOK: u64 = 6;
-/// Radau has paid for the switch once it has taken this many steps.
+/// Radau has paid for the switch once it has taken this many steps, and is as many ahead of Taylor's
+/// last pace. That pace says little of a stretch that lasts for the next many.
 const PAYING_STEPS: u64 = 3;
+const LASTING_STEPS: u64 = 32;
 /// The most steps to wait after Radau was tried in vain.
 const LONGEST_WAIT: u64 = 1 << 13;
 /// The steps of any length that a rescue starts with, and the most steps of the first rescue. Each
@@ -272,6 +274,7 @@ impl<T: Real> Method<T> for Both<'_, T> {
                 self.choice.has_overruled = self.choice.wait == LONGEST_WAIT;
                 let paying =
                     cx.position.scale.magnitude() * T::from_f64(self.cost_ratio() * FIRST_STEP);
+                self.radau.set_pace(cx, paying.clone());
                 self.enter_radau(larger(paying, cx.position.longest_step.clone()), steps);
                 return self.try_radau(cx, events, monitor, goal)?.ok_or(error);
             }
@@ -356,12 +359,12 @@ impl<T: Real> Both<'_, T> {
                 let mut first = FIRST_STEP;
                 if rescues {
                     self.choice.rescue_end = steps + choice.rescue_steps.max(FIRST_RESCUE);
-                    self.radau.set_pace(cx, paying.clone());
                 } else if is_blind {
                     (self.choice.blind_trial, first) = (2 * since, BOLD_STEP);
                 } else if is_affordable {
                     first = BOLD_STEP;
                 }
+                self.radau.set_pace(cx, paying.clone());
                 return self.enter_radau(paying * T::from_f64(first), steps);
             }
         }
@@ -401,6 +404,7 @@ impl<T: Real> Both<'_, T> {
 
     /// Returns whether Radau has moved the run, so that Taylor must find its feet.
     fn leave_radau(&mut self, cx: &mut Context<'_, T>) -> bool {
+        let earned = self.radau.earned_steps(cx);
         let (position, entered) = (&mut *cx.position, self.choice.next_look);
         let taken = position.steps.saturating_sub(entered);
         let has_moved = taken > 0 || self.radau.is_alone();
@@ -421,7 +425,9 @@ impl<T: Real> Both<'_, T> {
         }
         let choice = &mut *self.choice;
         let rescue = choice.rescue_end.saturating_sub(entered);
-        let has_paid = taken >= PAYING_STEPS + rescue.min(WARM_UP) && obstacle != Obstacle::Reached;
+        let has_paid = taken >= PAYING_STEPS + rescue.min(WARM_UP)
+            && (earned >= taken + PAYING_STEPS || taken >= LASTING_STEPS)
+            && obstacle != Obstacle::Reached;
         if has_paid || (taken > 0 && position.restart_step > entered) || self.radau.is_alone() {
             (choice.has_been_stiff, choice.switch_step) = (true, position.steps);
             (choice.wait, choice.blind_trial) = (EAGER_LOOK, FIRST_BLIND_TRIAL);

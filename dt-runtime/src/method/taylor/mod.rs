@@ -33,6 +33,8 @@ type Entry<T> = fn(InstructionSet, Arguments<'_, '_, T, T>);
 
 /// The most ordinary steps at a lowered order, before it is reconsidered.
 const LOWERED_STEPS: u64 = 16;
+/// Timed beside Radau's, a step in vectors takes about this share of its estimate.
+const TUNED_SHARE: f64 = 0.6;
 
 #[derive(Clone)]
 pub struct Taylor<T> {
@@ -140,13 +142,12 @@ impl<T: Real> Taylor<T> {
     }
 
     pub fn configure(&mut self, layout: &Layout, tolerance: &Tolerance<T>, across_columns: bool) {
-        let cost = if across_columns {
-            &layout.tuned_cost
-        } else {
-            &layout.plain_cost
+        let (cost, share) = match across_columns {
+            true => (&layout.tuned_cost, TUNED_SHARE),
+            false => (&layout.plain_cost, 1.0),
         };
         self.order = length::best_order(cost, tolerance.log_truncation, Self::highest_order());
-        (self.step_cost, self.lowered, self.is_strict) = (cost.at(self.order), 0, false);
+        (self.step_cost, self.lowered, self.is_strict) = (cost.at(self.order) * share, 0, false);
     }
 
     #[inline]
