@@ -269,14 +269,20 @@ impl<T: Real> Flushed<'_, T> {
 /// The largest real part of an eigenvalue, from the growth of (I + δ·J)ⁿ. Only the classes with
 /// members count.
 fn spectral_abscissa(jacobian: &[[f64; PROBES]; PROBES], members: &[f64; PROBES]) -> f64 {
-    let classes = || (0..PROBES).filter(|&class| members[class] > 0.0);
-    let norm = |matrix: &[[f64; PROBES]; PROBES]| {
-        matrix
-            .as_flattened()
-            .iter()
-            .fold(0.0, |most: f64, entry| most.max(entry.abs()))
-    };
+    let (mut list, mut count) = ([0; PROBES], 0);
+    for class in (0..PROBES).filter(|&class| members[class] > 0.0) {
+        (list[count], count) = (class, count + 1);
+    }
+    if count == 0 {
+        return 0.0;
+    }
+    let classes = || list[..count].iter().copied();
     let pairs = || classes().flat_map(|row| classes().map(move |column| (row, column)));
+    let norm = |matrix: &[[f64; PROBES]; PROBES]| {
+        pairs().fold(0.0, |most: f64, (row, column)| {
+            most.max(matrix[row][column].abs())
+        })
+    };
     let square = |matrix: &[[f64; PROBES]; PROBES], row: usize, column: usize| -> f64 {
         classes().map(|k| matrix[row][k] * matrix[k][column]).sum()
     };
