@@ -1,7 +1,7 @@
 //! Members whose implicit steps share lanes.
 
 use dt_ode::prelude::*;
-use dt_ode::{Ensemble, ErrorKind, Member};
+use dt_ode::{Ensemble, ErrorKind, Member, Real, Transform, paper};
 
 use crate::{SETS, assert_near, summary};
 
@@ -107,5 +107,29 @@ fn derivatives_follow_under_radau_alone() {
         let b = rate / (rate - k) * (-2.0 * k).exp();
         assert_near(member.final_state().unwrap()[1] / b, 1.0, 1e-9);
         assert_near(member.sensitivity(1, 0) / b, 1.0 / (rate - k) - 2.0, 1e-8);
+    }
+}
+
+#[test]
+fn a_lane_that_has_finished_asks_for_no_later_time() {
+    struct Record;
+
+    impl<T: Real> Transform<T> for Record {
+        fn transform(at: &T, out: &mut [T]) {
+            assert!(*at <= T::from_f64(3.000_001), "the record has ended");
+            paper::power(&T::from_int(2), at, out);
+        }
+    }
+
+    dt_ode! {
+        struct Tracker;,
+        "fn record = Record; param rate = 1; u' = rate*(record(t) - u) + 2*t; u(0) = 1"
+    }
+    let trackers = (3..9).map(|power| Tracker {
+        rate: 10f64.powi(power),
+    });
+    let ensemble = Ensemble::new(trackers).instruction_set(SETS[2]);
+    for end in ensemble.tol(1e-9).final_states(3.0) {
+        assert_near(end.unwrap()[0], 9.0, 1e-8);
     }
 }

@@ -79,8 +79,9 @@ impl<T: Real> Engine<T> {
         let mut integrator = Integrator::with(system, self.single.clone(), settings);
         let run = &mut integrator.run;
         // Wide numbers drop digits at high orders, which makes those as cheap as vectors do.
-        run.choose_order(run.has_vectors() && (self.batch.is_none() || !T::IS_F64));
-        if self.batch.is_some() {
+        let across_columns = run.has_vectors() && (self.batch.is_none() || !T::IS_F64);
+        run.choose_order(across_columns);
+        if self.batch.is_some() && !across_columns {
             run.methods.taylor.step_cost /= gain(run.layout);
         }
         integrator

@@ -34,7 +34,7 @@ use progress::{Hook, Progress};
 
 /// Runs of one system with different parameters or initial values: a sweep, or Monte Carlo.
 ///
-/// Small systems in `f64` run eight at a time in vector lanes, each with its own steps, events
+/// Small systems run four or eight at a time in vector lanes, each with its own steps, method, events
 /// and checks. With the feature `rayon` they run on all cores. A member's result depends neither
 /// on the other members nor on the number of threads. It may differ, within the tolerance, from
 /// that of a single run, which takes other steps.

@@ -47,7 +47,7 @@ struct Job<'p, S: Ode> {
     /// Its states, end to end.
     samples: Vec<S::Number>,
     reported_step: u64,
-    /// Its implicit steps cannot share lanes.
+    /// Its implicit steps cannot share lanes, until this stiff stretch ends.
     is_expelled: bool,
 }
 
@@ -85,9 +85,10 @@ impl<'p, S: Ode<Number: Real>> Slot<'p, S> {
     }
 
     fn need(&mut self) -> Option<Need> {
-        let (job, engine) = (self.job.as_ref()?, &self.plan.engine);
+        let (job, engine) = (self.job.as_mut()?, &self.plan.engine);
         let mut driver = self.run.driver();
         let is_implicit = !driver.methods.is_explicit();
+        job.is_expelled &= is_implicit;
         let has_lanes = match is_implicit {
             false => engine.has_batch(),
             true => {

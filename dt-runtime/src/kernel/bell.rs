@@ -4,7 +4,7 @@
 //! divided by a unit σ and F(l) multiplied by σˡ, which keeps both in range whatever the size of G.
 
 use crate::backend::{Backend, Cell, Lanes};
-use crate::number::{Function, Scalar};
+use crate::number::{Function, Scalar, sign};
 use crate::paper::{scaled_power_transform, scaled_transform};
 
 /// How σ follows from G(0).
@@ -95,7 +95,7 @@ pub fn start_composition<T: Scalar, C: Cell<T>>(
         any_moves = true;
         let row = &mut tables[site.outer * stride(order)..][..stride(order)];
         for member in 0..C::MEMBERS {
-            if *values[site.moves].member(member) <= zero {
+            if sign(values[site.moves].member(member)) <= 0 {
                 row.iter_mut()
                     .for_each(|cell| cell.member_mut(member).clone_from(&zero));
                 continue;

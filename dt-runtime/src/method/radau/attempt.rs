@@ -109,7 +109,7 @@ fn attempt<T: Real, P: Processor<Number = T>, const L: usize, const M: usize>(
     stages: &mut Stages<'_, P, L>,
     controls: &mut [Control<T>; M],
 ) {
-    let step = gather!(controls, |it| it.trial.step.clone());
+    let step = gather!(controls, |it| it.step());
     let measures: [bool; M] = from_fn(|member| controls[member].measures_noise());
     let noisy = measures.contains(&true).then(|| flags::<P>(&measures));
     let time = Time {

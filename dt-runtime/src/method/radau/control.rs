@@ -114,6 +114,15 @@ impl<T: Real> Control<T> {
         }
     }
 
+    /// A lane whose call has ended stays where it is: a user's function may have no value further on.
+    #[inline(always)]
+    pub fn step(&self) -> T {
+        match self.is_going() {
+            true => self.trial.step.clone(),
+            false => T::from_int(0),
+        }
+    }
+
     #[inline(always)]
     pub fn measures_noise(&self) -> bool {
         self.is_going() & ((self.heuristics.steps_to_noise == 0) | self.is_coarse)
