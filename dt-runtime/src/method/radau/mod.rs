@@ -1,7 +1,8 @@
 //! Radau IIA, for stiff stretches.
 //!
 //! The stages of a step sit side by side in lanes, and so do the linear systems of Newton's method.
-//! In an ensemble, the members do instead. Nothing here is compiled for each system: it all runs a system's [`Program`].
+//! In an ensemble, the members do instead. Nothing here is compiled for each system: it all
+//! runs a system's [`Program`].
 
 mod accuracy;
 mod attempt;

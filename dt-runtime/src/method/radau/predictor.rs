@@ -222,8 +222,8 @@ fn best_degree<P: Processor, const L: usize>(
     }
     let mut degree = one.int(L as i64 - 1);
     let mut least = one.number(&Real::from_f64(f64::MAX));
-    for k in 1..L - 1 {
-        let term = one.mul(&one.peek(&sizes, k), &one.peek(&basis[k], L - 2));
+    for (k, column) in (1..).zip(&basis[1..L - 1]) {
+        let term = one.mul(&one.peek(&sizes, k), &one.peek(column, L - 2));
         let own = one.int((k + usize::from(k == L - 2)) as i64);
         degree = one.if_less(&term, &least, &own, &degree);
         least = one.min(&term, &least);
