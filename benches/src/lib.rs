@@ -1,7 +1,9 @@
 //! What the sections' binaries share: the systems, and a timed run of one.
 
+use std::time::Duration;
+
 use dt_bench_worker::{Outcome, PLACES, Request, Result, decimals, timed};
-use dt_ode::{Integrator, Ode, Real};
+use dt_ode::{Error, Integrator, Ode, Real};
 
 /// Declares the system in each named file of a folder, with one more statement, and runs the body
 /// with its name and type. `System<T>` makes the type generic. heyoka's side reads the same files.
@@ -80,4 +82,20 @@ pub fn advance<S: Ode<Number: Real>>(
 /// A run with default settings.
 pub fn plain_run<S: Ode<Number: Real> + Default>(request: &Request) -> Result<Outcome> {
     advance(&mut integrator::<S>(request), request, PLACES)
+}
+
+/// The final states of an ensemble's members, end to end. Their steps are not counted.
+pub fn of_members<S: Ode<Number: Real>>(
+    ends: Vec<std::result::Result<S::State, Error>>,
+    elapsed: Duration,
+) -> Result<Outcome> {
+    let mut values = Vec::new();
+    for end in ends {
+        values.extend(decimals(end?.as_ref(), PLACES));
+    }
+    Ok(Outcome {
+        elapsed,
+        steps: 0,
+        values,
+    })
 }

@@ -1,7 +1,7 @@
 //! Ensembles. A case is `problem/threads` or `problem/avx2`, and each input scales one member's initial state.
 
-use dt_bench::for_each_system;
-use dt_bench_worker::{Outcome, PLACES, Worker, decimals, timed};
+use dt_bench::{for_each_system, of_members};
+use dt_bench_worker::{Worker, timed};
 use dt_ode::__private::InstructionSet;
 use dt_ode::{Ensemble, Ode};
 
@@ -18,16 +18,7 @@ fn add<S: Ode<Number = f64> + 'static>(worker: &mut Worker, problem: &str, membe
                     .instruction_set(most)
                     .final_states(request.end)
             });
-            let mut values = Vec::new();
-            for end in ends {
-                values.extend(decimals(end?.as_ref(), PLACES));
-            }
-            // Ensembles do not report their steps.
-            Ok(Outcome {
-                elapsed,
-                steps: 0,
-                values,
-            })
+            of_members::<S>(ends, elapsed)
         });
     }
 }

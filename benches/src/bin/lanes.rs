@@ -1,8 +1,8 @@
 //! Ensembles beside their members as single runs. A case is `problem/way`, and each input scales
 //! one member's initial state.
 
-use dt_bench::for_each_system;
-use dt_bench_worker::{Outcome, PLACES, Worker, decimals, timed};
+use dt_bench::{for_each_system, of_members};
+use dt_bench_worker::{Worker, timed};
 use dt_ode::__private::InstructionSet;
 use dt_ode::{DoubleDouble, Ensemble, Ode, Real};
 
@@ -35,15 +35,7 @@ fn add<S: Ode<Number: Real> + 'static>(
                     .final_states(end.clone()),
                 None => members.map(alone).collect(),
             });
-            let mut values = Vec::new();
-            for end in ends {
-                values.extend(decimals(end?.as_ref(), PLACES));
-            }
-            Ok(Outcome {
-                elapsed,
-                steps: 0,
-                values,
-            })
+            of_members::<S>(ends, elapsed)
         });
     }
 }

@@ -113,7 +113,8 @@ pub fn find(model: &mut Model, contacts: &[Contact]) -> Guards {
     for site in nodes {
         let mut dangers = Dangers::of(graph, site);
         let high_power = powers.get(&site).filter(|power| power.1 >= HIGH_POWER);
-        dangers.peak = dangers.peak.or(high_power.map(|power| power.0));
+        let whole = high_power.map(|&(base, exponent)| (base, graph.integer(exponent.into())));
+        dangers.peak = dangers.peak.or(whole);
         dangers.failure = dangers.failure.or(high_power.map(|_| Failure::Overflow));
         let is_switch =
             *graph.op(site) == Op::Signum && graph.is_continuous(graph.operands(site)[0]);
@@ -143,20 +144,17 @@ pub fn find(model: &mut Model, contacts: &[Contact]) -> Guards {
                 .collected()
         });
         // A dip in the base is a peak of a negative power, and of a power that divides.
-        let divides = |base| factors(graph, base).iter().any(|id| divisors.contains(id));
+        let divides = |(base, _)| factors(graph, base).iter().any(|id| divisors.contains(id));
         let peak_role = match dangers.edge {
             _ if dangers.peak.is_some_and(divides) => Role::Pole,
             Some((_, role)) => role,
             None => Role::Shape,
         };
         let quotient = whole_quotient(graph, &users, site, dangers.edge);
-        let peak = match (graph.op(site), graph.operands(site)) {
-            (Op::Pow, &[base, exponent]) => {
-                let is_low = is_low_power(graph, exponent);
-                Some(graph.select(is_low, Id::ONE, base))
-            }
-            _ => dangers.peak,
-        };
+        let peak = dangers.peak.map(|(base, exponent)| {
+            let is_low = is_low_power(graph, exponent);
+            graph.select(is_low, Id::ONE, base)
+        });
         let mut watch = |watches: &mut Vec<Watch>, value: Id, role: Role| {
             if graph.is_continuous(value) {
                 watches.push(Watch {
@@ -240,7 +238,8 @@ struct Dangers {
     failure: Option<Failure>,
     edge: Option<(Id, Role)>,
     saturation: Option<Id>,
-    peak: Option<Id>,
+    /// A base and its exponent.
+    peak: Option<(Id, Id)>,
 }
 
 impl Dangers {
@@ -262,7 +261,7 @@ impl Dangers {
                     }
                 });
                 dangers.edge = Some((x[0], role.unwrap_or(Role::Base { exponent: x[1] })));
-                dangers.peak = Some(x[0]);
+                dangers.peak = Some((x[0], x[1]));
                 Failure::Domain
             }
             Op::Angle => {

@@ -172,18 +172,10 @@ fn long_ln<R: Register>(x: R) -> (R, R) {
 /// xʸ. A high power would magnify the logarithm's error, and is left to the library.
 #[inline(always)]
 pub fn power<R: Register>(x: R, y: R) -> R {
-    #[cold]
-    #[inline(never)]
-    fn apply(bases: &mut [f64], exponents: &[f64]) {
-        for (base, exponent) in bases.iter_mut().zip(exponents) {
-            *base = base.raised_to(exponent);
-        }
-    }
-
     let (high, low) = long_ln(x);
     let product = y * high;
     let quick = exp_of_sum(product, Some(y.fma(low, y.fma(high, -product)))).0;
-    let (limit, never) = (x.like(700.0), x.like(f64::INFINITY));
+    let never = x.like(f64::INFINITY);
     let measure = y
         .size()
         .if_less(x.like(HIGHEST_POWER), product.size(), never);
@@ -192,44 +184,47 @@ pub fn power<R: Register>(x: R, y: R) -> R {
         x.like(f64::MIN_POSITIVE).if_less(x, measure, never),
         never,
     );
-    if measure.all_less(limit) {
-        return quick;
-    }
-    let mut slow = x.lanes();
-    apply(&mut slow[..R::LANES], &y.lanes());
-    measure.if_less(limit, quick, R::read(x.proof(), &slow))
+    mend(quick, [x, y], measure, 700.0, |x, y| x.raised_to(&y))
 }
 
-/// Replaces the lanes of `quick` whose `measure` is not below `limit`.
+/// Replaces the lanes of `quick` whose `measure` is not below `limit`, by a function of two operands.
 #[inline(always)]
-fn mend<R: Register>(quick: R, x: R, measure: R, limit: f64, exact: impl Fn(f64) -> f64) -> R {
+fn mend<R: Register>(
+    quick: R,
+    [x, y]: [R; 2],
+    measure: R,
+    limit: f64,
+    exact: impl Fn(f64, f64) -> f64,
+) -> R {
     #[cold]
     #[inline(never)]
-    fn apply(lanes: &mut [f64], exact: &dyn Fn(f64) -> f64) {
-        lanes.iter_mut().for_each(|lane| *lane = exact(*lane));
+    fn apply(lanes: &mut [f64], others: &[f64], exact: &dyn Fn(f64, f64) -> f64) {
+        for (lane, other) in lanes.iter_mut().zip(others) {
+            *lane = exact(*lane, *other);
+        }
     }
 
     if measure.all_less(x.like(limit)) {
         return quick;
     }
     let mut slow = x.lanes();
-    apply(&mut slow[..R::LANES], &exact);
+    apply(&mut slow[..R::LANES], &y.lanes(), &exact);
     measure.if_less(x.like(limit), quick, R::read(x.proof(), &slow))
 }
 
 /// The value of a function, if it has an inline form.
 #[inline(always)]
 pub fn call<R: Register>(function: Function, x: R) -> Option<R> {
-    let exact = move |x: f64| x.apply(function);
+    let exact = move |x: f64, _| x.apply(function);
     Some(match function {
         Function::Sqrt => x.root(),
-        Function::Exp => mend(exp_and_expm1(x).0, x, x.size(), 700.0, exact),
-        Function::Expm1 => mend(exp_and_expm1(x).1, x, x.size(), 700.0, exact),
+        Function::Exp => mend(exp_and_expm1(x).0, [x; 2], x.size(), 700.0, exact),
+        Function::Expm1 => mend(exp_and_expm1(x).1, [x; 2], x.size(), 700.0, exact),
         Function::Ln => {
             let measure = x
                 .like(f64::MIN_POSITIVE)
                 .if_less(x, x, x.like(f64::INFINITY));
-            mend(ln(x), x, measure, f64::INFINITY, exact)
+            mend(ln(x), [x; 2], measure, f64::INFINITY, exact)
         }
         _ => return None,
     })
@@ -272,8 +267,12 @@ pub fn call_pair<R: Register>(function: Function, x: R) -> (R, R) {
         return (first, second);
     }
     (
-        mend(first, x, x.size(), limit, move |x| x.apply(function)),
-        mend(second, x, x.size(), limit, move |x| companion(function, &x)),
+        mend(first, [x; 2], x.size(), limit, move |x, _| {
+            x.apply(function)
+        }),
+        mend(second, [x; 2], x.size(), limit, move |x, _| {
+            companion(function, &x)
+        }),
     )
 }
 
