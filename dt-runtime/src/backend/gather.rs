@@ -62,7 +62,7 @@ impl Gather {
 
     /// The source column of one position in a table.
     #[inline(always)]
-    pub fn column(table: &[Gather], at: usize) -> usize {
+    pub const fn column(table: &[Gather], at: usize) -> usize {
         table[at / 8].columns[at % 8] as usize
     }
 }

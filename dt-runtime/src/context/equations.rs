@@ -38,7 +38,7 @@ pub const fn size(layout: &Layout, order: usize) -> usize {
 }
 
 impl<'a, T: Real> Equations<'a, T> {
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn cut(
         buffer: &mut &'a mut [T],
         layout: &'static Layout,

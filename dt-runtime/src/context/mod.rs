@@ -97,7 +97,7 @@ impl<T: Real> Context<'_, T> {
             coefficients,
             columns: layout.columns,
         };
-        polynomial.write_values_and_slopes(tau, &mut values[..layout.width], slopes);
+        polynomial.write_values_and_slopes(layout.width, tau, [values, slopes]);
         values[layout.cells.time] = step.time(tau).high;
     }
 

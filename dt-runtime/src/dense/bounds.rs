@@ -3,6 +3,7 @@
 //! Each function returns a margin that is positive when the step is safe. They see one or
 //! several watched series at once, and as many orders as the caller asks for.
 
+use super::horner::cubic;
 use crate::backend::{Gather, Lanes, Real, Steering, repeated};
 use crate::system::Watches;
 
@@ -115,23 +116,11 @@ impl<L: Steering<Scalar: Real>> Bounds<'_, L> {
     /// A lower bound on `weight`·(G(τ) − G(0))/τ, by Horner's rule in intervals.
     #[inline(always)]
     pub fn least_rate(&self, table: &[Gather], at: usize, weight: &L::Vector) -> L::Vector {
-        self.least_rate_before(table, at, weight, self.lanes.zero())
-    }
-
-    /// The same, given a lower bound on the weighted tail.
-    #[inline(always)]
-    fn least_rate_before(
-        &self,
-        table: &[Gather],
-        at: usize,
-        weight: &L::Vector,
-        tail: L::Vector,
-    ) -> L::Vector {
         let (l, r) = (self.lanes, &self.reach);
         self.fold(
             table,
             at,
-            tail,
+            l.zero(),
             #[inline(always)]
             |low, g, _| l.add_product(l.mul(&g, weight), &l.min(&l.zero(), &low), r),
         )
@@ -140,23 +129,11 @@ impl<L: Steering<Scalar: Real>> Bounds<'_, L> {
     /// A lower bound on `weight`·G′(τ).
     #[inline(always)]
     pub fn least_slope(&self, table: &[Gather], at: usize, weight: &L::Vector) -> L::Vector {
-        self.least_slope_before(table, at, weight, self.lanes.zero())
-    }
-
-    /// The same, given a lower bound on the weighted tail of the derivative.
-    #[inline(always)]
-    pub fn least_slope_before(
-        &self,
-        table: &[Gather],
-        at: usize,
-        weight: &L::Vector,
-        tail: L::Vector,
-    ) -> L::Vector {
         let (l, r) = (self.lanes, &self.reach);
         self.fold(
             table,
             at,
-            tail,
+            l.zero(),
             #[inline(always)]
             |low, g, k| {
                 l.add_product(
@@ -191,79 +168,72 @@ impl<L: Steering<Scalar: Real>> Bounds<'_, L> {
     pub fn edge_margin(&self, watches: &Watches, at: usize) -> L::Vector {
         let (origin, factor) = self.origin_and_factor(watches, at);
         let weight = self.lanes.div(&factor, &origin);
-        self.fall_margin(
-            watches.columns,
-            at,
-            &weight,
-            &self.constant(EDGE_FALL),
-            self.lanes.zero(),
-        )
-    }
-
-    /// Positive if `clearance` + `weight`·(G(τ) − G(0)) is, for all τ after 0. `tail` is a
-    /// lower bound on the weighted tail.
-    #[inline(always)]
-    pub fn fall_margin(
-        &self,
-        table: &[Gather],
-        at: usize,
-        weight: &L::Vector,
-        clearance: &L::Vector,
-        tail: L::Vector,
-    ) -> L::Vector {
-        let l = self.lanes;
-        let margin = l.add_product(
-            clearance.clone(),
-            &self.least_rate_before(table, at, weight, tail.clone()),
-            &self.reach,
-        );
+        let (l, table, clearance) = (self.lanes, watches.columns, self.constant(EDGE_FALL));
+        let rate = self.least_rate(table, at, &weight);
+        let margin = l.add_product(clearance.clone(), &rate, &self.reach);
         let is_short = self.coefficients.len() < SCREENED_ORDERS * self.columns;
         if is_short || !l.any_positive(&l.neg(&margin)) {
             return margin;
         }
-        let closer = l.add(clearance, &self.least_change(table, at, weight, tail));
-        l.if_less(&margin, &l.zero(), &closer, &margin)
+        let higher = Bounds {
+            coefficients: &self.coefficients[SCREENED_ORDERS * self.columns..],
+            reach: self.reach.clone(),
+            ..*self
+        };
+        let tail = l.min(&l.zero(), &higher.least_rate(table, at, &weight));
+        let [least, _] = self.hull::<SCREENED_ORDERS>(table, at, &weight, [&tail, &tail]);
+        l.if_less(&margin, &l.zero(), &l.add(&clearance, &least), &margin)
     }
 
-    /// The least coefficient but the first of `weight`·(G(τ) − G(0)) in Bernstein's basis, with the
-    /// higher orders folded into the last. Unlike [`Self::least_rate`], it sees a fall level off.
+    /// Bounds on `weight`·(G(τ) − G(0)), from its first `N` orders in Bernstein's basis: one below
+    /// it after τ = 0, and one with the sign of its greatest slope. Unlike [`Self::least_rate`], they
+    /// see a fall level off.
+    ///
+    /// The other orders add τᴺ⁺¹·`low` at least, and τᴺ·`rise` at most to the slope.
     #[inline(always)]
-    fn least_change(
+    pub fn hull<const N: usize>(
         &self,
         table: &[Gather],
         at: usize,
         weight: &L::Vector,
-        tail: L::Vector,
-    ) -> L::Vector {
-        const BINOMIALS: [f64; SCREENED_ORDERS] = [6.0, 15.0, 20.0, 15.0, 6.0, 1.0];
-        let (l, last) = (self.lanes, SCREENED_ORDERS - 1);
-        let (low, high) = self.coefficients.split_at(last * self.columns);
-        let tail = Bounds {
-            coefficients: high,
-            reach: self.reach.clone(),
-            ..*self
-        }
-        .least_rate_before(table, at, weight, tail);
-        let mut terms: [L::Vector; SCREENED_ORDERS] = repeated(&tail);
-        let mut power = self.reach.clone();
-        for n in 0..last {
+        [low, rise]: [&L::Vector; 2],
+    ) -> [L::Vector; 2] {
+        let (l, mut binomial) = (self.lanes, 1);
+        let (square, mut powers) = (
+            l.mul(&self.reach, &self.reach),
+            [self.reach.clone(), self.reach.clone()],
+        );
+        powers[1] = square.clone();
+        // The first coefficient's forward differences.
+        let mut differences: [L::Vector; N] = repeated(weight);
+        for n in 0..N {
+            binomial = binomial * (N - n) / (n + 1);
+            let share = l.mul(weight, &self.constant(1.0 / binomial as f64));
             let term = l.mul(
-                &l.gather(&low[n * self.columns..], table, at),
-                &l.mul(weight, &power),
+                &l.gather(&self.coefficients[n * self.columns..], table, at),
+                &share,
             );
-            terms[n] = l.mul(&term, &self.constant(1.0 / BINOMIALS[n]));
-            power = l.mul(&power, &self.reach);
+            differences[n] = l.mul(&term, &powers[n % 2]);
+            powers[n % 2] = l.mul(&powers[n % 2], &square);
         }
-        terms[last] = l.mul(&tail, &power);
-        let (mut coefficient, mut least) = (l.zero(), terms[0].clone());
-        for remaining in (0..=last).rev() {
-            coefficient = l.add(&coefficient, &terms[0]);
+        let mut coefficient = differences[0].clone();
+        let (mut least, mut steepest) = (coefficient.clone(), coefficient.clone());
+        for left in (1..N).rev() {
             least = l.min(&least, &coefficient);
-            for n in 0..remaining {
-                terms[n] = l.add(&terms[n], &terms[n + 1]);
+            steepest = l.max(&steepest, &differences[0]);
+            for n in 0..left {
+                differences[n] = l.add(&differences[n], &differences[n + 1]);
             }
+            coefficient = l.add(&coefficient, &differences[0]);
         }
-        least
+        let (power, rise) = (&powers[N % 2], l.mul(rise, &self.constant(1.0 / N as f64)));
+        [
+            l.min(&least, &l.add_product(coefficient, low, power)),
+            l.max(
+                &steepest,
+                &l.add_product(differences[0].clone(), &rise, power),
+            ),
+        ]
     }
 
     /// How far a saturating function's argument may move, and a bound on how far it does.
@@ -298,19 +268,4 @@ impl<L: Steering<Scalar: Real>> Bounds<'_, L> {
         let falling = self.least_slope(watches.columns, at, &l.int(-1));
         l.max(&level, &l.max(&rising, &falling))
     }
-}
-
-/// a + b·r + c·r² + d·r³.
-#[inline(always)]
-pub fn cubic<L: Lanes>(
-    l: L,
-    [a, b, c, d]: &[L::Vector; 4],
-    r: &L::Vector,
-    square: &L::Vector,
-) -> L::Vector {
-    l.add_product(
-        l.add_product(a.clone(), b, r),
-        &l.add_product(c.clone(), d, r),
-        square,
-    )
 }

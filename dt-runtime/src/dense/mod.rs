@@ -3,6 +3,7 @@
 pub mod bounds;
 #[cfg(feature = "std")]
 pub mod fit;
+pub mod horner;
 #[cfg(feature = "std")]
 pub mod past;
 mod polynomial;

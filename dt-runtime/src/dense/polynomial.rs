@@ -1,10 +1,8 @@
 //! The polynomial of one step.
 
+use super::horner::Terms;
 use super::time::Time;
-use crate::backend::{Real, repeated};
-
-/// Below this, x⁴ of a wide type's smallest steps could underflow.
-const LEAST_BLOCKED: f64 = 1.0 / 4096.0;
+use crate::backend::Real;
 
 /// Where a step's polynomial belongs: it is in τ = (t − `origin`)/`scale`.
 #[derive(Clone, Debug)]
@@ -71,9 +69,12 @@ impl<'a, T: Real> Polynomial<'a, T> {
 
     /// Its change over τ, and the derivative of that.
     fn inner_quotient(&self, column: usize, tau: &T) -> (T, T) {
-        let rows = self.inner_rows();
-        let last = (rows.len() + column + 1).saturating_sub(self.columns);
-        value_and_slope(rows.get(column..last).unwrap_or(&[]), self.columns, tau)
+        let terms = Terms {
+            cells: &self.coefficients[self.columns + column..],
+            stride: self.columns,
+            count: self.step.degree - 1,
+        };
+        terms.value_and_slope(tau)
     }
 
     /// Its change from τ = 0.
@@ -120,39 +121,14 @@ impl<'a, T: Real> Polynomial<'a, T> {
         add_row(sums, first);
     }
 
-    /// The first states and their derivatives by τ. Each is a long chain of operations, so several
-    /// are summed side by side.
-    pub fn write_values_and_slopes(&self, tau: &T, values: &mut [T], slopes: &mut [T]) {
-        let mut first = 0;
-        while first < values.len() {
-            let rest = (&mut values[first..], &mut slopes[first..]);
-            first += match rest.0.len() {
-                1 => self.sum_side_by_side::<1>(first, tau, rest),
-                2 => self.sum_side_by_side::<2>(first, tau, rest),
-                3 => self.sum_side_by_side::<3>(first, tau, rest),
-                _ => self.sum_side_by_side::<4>(first, tau, rest),
-            };
-        }
-    }
-
-    /// Does that for `N` columns from `first` on, and returns `N`.
-    fn sum_side_by_side<const N: usize>(
-        &self,
-        first: usize,
-        tau: &T,
-        results: (&mut [T], &mut [T]),
-    ) -> usize {
-        let mut values: [T; N] = repeated(&T::from_int(0));
-        let mut slopes = values.clone();
-        for row in self.coefficients.rchunks_exact(self.columns) {
-            for (n, term) in row[first..first + N].iter().enumerate() {
-                slopes[n] = slopes[n].times::<false>(tau).plus(&values[n]);
-                values[n] = values[n].times::<false>(tau).plus(term);
-            }
-        }
-        results.0[..N].clone_from_slice(&values);
-        results.1[..N].clone_from_slice(&slopes);
-        N
+    /// The first `width` states and their derivatives by τ, in rows that are padded to whole vectors.
+    pub fn write_values_and_slopes(&self, width: usize, tau: &T, results: [&mut [T]; 2]) {
+        let terms = Terms {
+            cells: self.coefficients,
+            stride: self.columns,
+            count: self.step.degree + 1,
+        };
+        terms.write(width, tau, results);
     }
 
     pub fn value(&self, column: usize, tau: &T) -> T {
@@ -161,33 +137,4 @@ impl<'a, T: Real> Polynomial<'a, T> {
             sum.times::<false>(tau).plus(term)
         })
     }
-}
-
-/// The value and the derivative of a polynomial with a coefficient in every `stride` cells.
-///
-/// Horner's rule is one long chain, so this takes four coefficients at a link, unless x⁴ could
-/// underflow. States are not summed so, because the rounding of x⁴ would add up over like steps.
-#[inline]
-pub(super) fn value_and_slope<T: Real>(mut cells: &[T], stride: usize, x: &T) -> (T, T) {
-    let step = |sum: &T, term: &T| sum.times::<false>(x).plus(term);
-    let (mut value, mut slope, square) = (T::from_int(0), T::from_int(0), x.times::<false>(x));
-    let (fourth, fourth_slope) = (
-        square.times::<false>(&square),
-        square * x.clone() * T::from_int(4),
-    );
-    // The highest coefficient is the last cell.
-    let is_blocked = x.magnitude() >= T::from_f64(LEAST_BLOCKED);
-    while is_blocked && cells.len() > 3 * stride {
-        let [a, b, c, d] = [0, 1, 2, 3].map(|n| &cells[cells.len() - 1 - n * stride]);
-        let linear = step(a, b);
-        let quadratic = step(&linear, c);
-        let own_slope = step(&step(a, &linear), &quadratic);
-        slope = slope.times::<false>(&fourth) + (value.times::<false>(&fourth_slope) + own_slope);
-        value = value.times::<false>(&fourth) + step(&quadratic, d);
-        cells = &cells[..cells.len().saturating_sub(4 * stride)];
-    }
-    for coefficient in cells.iter().rev().step_by(stride) {
-        (slope, value) = (step(&slope, &value), step(&value, coefficient));
-    }
-    (value, slope)
 }

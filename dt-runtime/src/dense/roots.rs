@@ -1,7 +1,9 @@
 //! The first change of sign of a polynomial on [0, 1], by Descartes' rule with bisection.
 
-use super::polynomial::value_and_slope;
-use crate::backend::Real;
+use core::hint::select_unpredictable;
+
+use super::horner::cubic;
+use crate::backend::{Plain, Real, repeated};
 use crate::number::sign;
 
 /// Terms that cancel to these fractions, in the value and in the slope, leave a root to rounding.
@@ -11,10 +13,14 @@ const FLAT_SLOPE: i64 = 1 << 6;
 const STEEP_SLOPE: i64 = 1 << 4;
 /// A bracket from zero shrinks by this factor, as its root may be hundreds of octaves below its end.
 const DESCENT: f64 = 1.0 / 256.0;
+/// Far below this, x⁴ could underflow while its term still counts.
+const LEAST_INTERLEAVED: f64 = 1.0 / 4096.0;
 
 /// A change of sign.
 pub struct Crossing<T> {
     pub root: T,
+    /// The slope there, to about half the digits.
+    pub slope: T,
     /// A later point with no other change of sign before it.
     pub clear: T,
     /// The polynomial is so flat and so near zero at `root` that rounding decides where, or
@@ -22,8 +28,33 @@ pub struct Crossing<T> {
     pub is_doubtful: bool,
 }
 
+/// The value and the slope, from four interleaved sums that the optimiser puts in vectors.
+#[cfg_attr(not(debug_assertions), inline(always))]
 fn probe_at<T: Real>(polynomial: &[T], x: &T) -> (T, T) {
-    value_and_slope(polynomial, 1, x)
+    if *x < T::from_f64(LEAST_INTERLEAVED) {
+        let zeros = (T::from_int(0), T::from_int(0));
+        return polynomial.iter().rfold(zeros, |(value, slope), term| {
+            (
+                value.times::<false>(x).plus(term),
+                slope * x.clone() + value,
+            )
+        });
+    }
+    let (l, (blocks, highest)) = (Plain::<T>::NEW, polynomial.as_chunks::<4>());
+    let square = x.times::<false>(x);
+    let fourth = square.times::<false>(&square);
+    let mut slopes: [T; 4] = repeated(&T::from_int(0));
+    let mut sums: [T; 4] = core::array::from_fn(|n| highest.get(n).unwrap_or(&slopes[n]).clone());
+    for block in blocks.iter().rev() {
+        for n in 0..4 {
+            slopes[n] = slopes[n].times::<false>(&fourth).plus(&sums[n]);
+            sums[n] = sums[n].times::<false>(&fourth).plus(&block[n]);
+        }
+    }
+    let [_, a, b, c] = sums.clone();
+    let within = a + b.plus(&b) * x.clone() + c * (square.clone() * T::from_int(3));
+    let across = cubic(l, &slopes, x, &square) * (square.times::<false>(x) * T::from_int(4));
+    (cubic(l, &sums, x, &square), within + across)
 }
 
 /// The first point after `from` where `polynomial`, which is on `side` there, changes sign.
@@ -43,10 +74,14 @@ pub fn first_crossing<T: Real>(
         && let Some(end) = end_if_steep(polynomial)
         && sign(&end) != 0
     {
-        return (sign(&end) == -side).then(|| Crossing {
-            root: refine(polynomial, side, from, (one.clone(), end)),
-            clear: one,
-            is_doubtful: false,
+        return (sign(&end) == -side).then(|| {
+            let (root, slope) = refine(polynomial, side, from, (one.clone(), end));
+            Crossing {
+                root,
+                slope,
+                clear: one,
+                is_doubtful: false,
+            }
         });
     }
     let mut splits_left = 8 * T::PRECISION + 64 * polynomial.len() as u32;
@@ -75,12 +110,13 @@ pub fn first_crossing<T: Real>(
             .filter(|value| sign(value) == -side);
         let crosses = beyond.is_some();
         let root = match beyond {
-            Some(value) => refine(polynomial, side, start, (end.clone(), value)),
+            Some(value) => refine(polynomial, side, start, (end.clone(), value)).0,
             None => end.clone(),
         };
         let is_doubtful = root > *doubts_from && is_flat_zero(polynomial, &root);
         if crosses || is_doubtful {
             return Some(Crossing {
+                slope: probe_at(polynomial, &root).1,
                 root,
                 clear: end,
                 is_doubtful,
@@ -97,18 +133,26 @@ fn end_if_steep<T: Real>(polynomial: &[T]) -> Option<T> {
     let [constant, slope, higher @ ..] = polynomial else {
         return None;
     };
-    let (mut terms, mut against) = (constant.magnitude() + slope.magnitude(), T::from_int(0));
-    let (towards, mut rest) = (T::from_int(sign(slope).into()), T::from_int(0));
-    for (index, term) in higher.iter().enumerate().rev() {
-        let size = term.magnitude();
-        against.add_product::<false>(
-            &size.minus(&term.times::<false>(&towards)),
-            &T::from_f64(0.5 * f64::from(index as u32 + 2)),
-        );
-        (terms, rest) = (terms + size, rest.plus(term));
-    }
+    let (towards, zeros) = (T::from_int(sign(slope).into()), repeated(&T::from_int(0)));
+    let [mut sizes, mut opposed, mut weighted, mut sums]: [[T; 2]; 4] = repeated(&zeros);
+    let (pairs, last) = higher.as_chunks::<2>();
+    let last = [last.first().unwrap_or(&zeros[0]).clone(), T::from_int(0)];
+    let mut add = |pair: &[T; 2]| {
+        for n in 0..2 {
+            let size = pair[n].magnitude();
+            opposed[n] = opposed[n].plus(&size.minus(&pair[n].times::<false>(&towards)));
+            weighted[n] = weighted[n].plus(&opposed[n]);
+            (sizes[n], sums[n]) = (sizes[n].plus(&size), sums[n].plus(&pair[n]));
+        }
+    };
+    add(&last);
+    pairs.iter().rev().for_each(add);
+    let total = |[even, odd]: [T; 2]| even + odd;
+    // The terms that oppose the slope count twice, and the partial sums weigh them by half their order.
+    let against = total(weighted) + opposed[1].clone() * T::from_f64(0.5);
+    let terms = total(sizes) + constant.magnitude() + slope.magnitude();
     ((slope.magnitude() - against) * T::from_int(STEEP_SLOPE) > terms)
-        .then(|| rest.plus(slope).plus(constant))
+        .then(|| total(sums).plus(slope).plus(constant))
 }
 
 /// Whether the terms at `x` nearly cancel, both in the value and in the slope.
@@ -164,7 +208,8 @@ fn sign_changes<T: Real>(polynomial: &[T], side: i8, start: &T, end: &T, work: &
 }
 
 /// Newton's method, kept inside the bracket by bisection. The value at its far end is known.
-fn refine<T: Real>(polynomial: &[T], side: i8, mut low: T, (mut high, beyond): (T, T)) -> T {
+/// Also returns the last slope.
+fn refine<T: Real>(polynomial: &[T], side: i8, mut low: T, (mut high, beyond): (T, T)) -> (T, T) {
     let middle = |low: &T, high: &T| low.plus(high) * T::from_f64(0.5);
     let share = polynomial[0].over(&polynomial[0].minus(&beyond));
     let mut x = if sign(&low) == 0 && share > T::from_f64(DESCENT) && share < T::from_int(1) {
@@ -181,19 +226,23 @@ fn refine<T: Real>(polynomial: &[T], side: i8, mut low: T, (mut high, beyond): (
     };
     // The error that it leaves is its square, which is well below rounding.
     let last_correction = T::two_to_the(-(T::PRECISION as i32) * 5 / 8);
+    let mut slope = T::from_int(0);
     for _ in 0..64 + 4 * T::PRECISION {
-        let (value, slope) = probe_at(polynomial, &x);
-        match sign(&value) * side {
-            0 => break,
-            1 => low = x.clone(),
-            _ => high = x.clone(),
+        let value;
+        (value, slope) = probe_at(polynomial, &x);
+        if value == T::from_int(0) || !value.is_defined() {
+            break;
         }
+        // Which side it is on is a toss-up, so a branch would be dear.
+        let is_short = sign(&value) == side;
+        low = select_unpredictable(is_short, x.clone(), low);
+        high = select_unpredictable(is_short, high, x.clone());
         let newton = x.minus(&value.over(&slope));
         let (correction, is_inside) = (newton.minus(&x).magnitude(), low < newton && newton < high);
         if correction <= T::epsilon() * x.plus(&x)
             || (is_inside && correction <= last_correction.times::<false>(&x))
         {
-            return newton;
+            return (newton, slope);
         }
         let next = if is_inside {
             newton
@@ -205,7 +254,7 @@ fn refine<T: Real>(polynomial: &[T], side: i8, mut low: T, (mut high, beyond): (
         }
         x = next;
     }
-    x
+    (x, slope)
 }
 
 #[cfg(test)]

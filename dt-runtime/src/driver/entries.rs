@@ -15,7 +15,6 @@ use crate::error::Error;
 )]
 pub struct Entries<T: 'static> {
     pub configure: fn(&mut Run<T>, &Settings),
-    pub driver: for<'a> fn(&'a mut Run<T>, &'a mut [T]) -> Driver<'a, T>,
     pub drive:
         fn(&mut Driver<'_, T>, &Goal<T>, Until, &mut dyn Observer<T>) -> Result<Outcome, Error>,
     #[cfg_attr(not(feature = "std"), allow(dead_code))]
@@ -29,7 +28,6 @@ pub struct Entries<T: 'static> {
 impl<T: Real> Entries<T> {
     const ALL: Self = Entries {
         configure: Run::configure,
-        driver: |run, buffer| run.driver(buffer),
         drive: |driver, goal, until, observer| driver.drive(goal, until, observer),
         advance: |driver, steps, goal, until, observer| {
             driver.advance(steps, goal, until, observer)

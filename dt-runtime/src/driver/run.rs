@@ -144,8 +144,9 @@ impl<T: Real> Run<T> {
         workspace[layout.value_cells..][..layout.width].fill(T::from_int(0));
     }
 
-    pub fn driver<'a>(&'a mut self, mut buffer: &'a mut [T]) -> Driver<'a, T> {
-        let (layout, buffer) = (self.layout, &mut buffer);
+    /// It is compiled with each system, so that the offsets are constants.
+    pub fn driver<'a, S: System<T>>(&'a mut self, mut buffer: &'a mut [T]) -> Driver<'a, T> {
+        let (layout, buffer) = (S::LAYOUT, &mut buffer);
         let events = Events::cut(buffer, layout, &mut self.pending, &mut self.agenda);
         let monitor = Monitor::cut(buffer, layout, &mut self.history);
         let equations = Equations::cut(
@@ -171,8 +172,8 @@ impl<T: Real> Run<T> {
             methods: &mut self.methods,
             lookahead: &mut self.lookahead,
             constraints: self.constraints,
-            constraint_memory: cut(buffer, constraints::size(layout)),
-            method_memory: cut(buffer, auto::size(layout)),
+            constraint_memory: cut(buffer, const { constraints::size(S::LAYOUT) }),
+            method_memory: cut(buffer, const { auto::size(S::LAYOUT) }),
             failure: &mut self.failure,
             is_driven: self.is_driven,
         }

@@ -11,7 +11,7 @@ use crate::events::{Events, Firing, Quality, sliding};
 use crate::method::auto::Methods;
 use crate::method::singular::tangent;
 use crate::method::{Halt, Request};
-use crate::monitor::{Accumulation, Monitor, Underflow};
+use crate::monitor::{Accumulation, Monitor, Symptoms, Underflow};
 use crate::number::{binade, larger, sign, smaller};
 
 /// Why a call returned without an error.
@@ -163,6 +163,9 @@ impl<T: Real> Driver<'_, T> {
     /// How many ordinary steps may follow, before one needs care.
     pub(super) fn allowed_ordinary_steps(&mut self, goal: &Goal<T>) -> u64 {
         self.events.forget_fired();
+        if self.cx.position.is_special && !self.may_depart(goal) {
+            return 0;
+        }
         let (layout, position, pending) =
             (self.cx.layout, &*self.cx.position, &*self.events.pending);
         let is_misaligned = layout.uses_time && sign(&position.time.low) != 0;
@@ -171,7 +174,6 @@ impl<T: Real> Driver<'_, T> {
             || (pending.sides && (!layout.signals.is_empty() || layout.is_constrained()));
         // The fast path knows nothing of the past.
         if layout.inputs.delays.is_some()
-            || position.is_special
             || is_unsettled
             || is_misaligned
             || is_turning
@@ -188,6 +190,33 @@ impl<T: Real> Driver<'_, T> {
         } else {
             most
         }
+    }
+
+    /// Whether the step from a special point may be an ordinary one. A careful one meets any error anew.
+    fn may_depart(&mut self, goal: &Goal<T>) -> bool {
+        let (position, heading) = (
+            &*self.cx.position,
+            self.cx.position.time.until(&goal.target),
+        );
+        if !self.methods.is_explicit()
+            || !self.cx.layout.is_self_contained()
+            || position.has_underflow
+            || (self.cx.layout.uses_time && sign(&position.time.low) != 0)
+            || self.settle(&heading).is_err()
+        {
+            return false;
+        }
+        let (cx, taylor) = (&mut self.cx, &self.methods.taylor);
+        let symptoms = |_: &Context<'_, T>| Symptoms {
+            step_cost: taylor.step_cost,
+            ..Symptoms::default()
+        };
+        taylor.may_depart(cx, &mut self.monitor, &goal.target)
+            && (cx.position.steps > 0
+                || self
+                    .monitor
+                    .review(cx, &self.events, goal, &symptoms)
+                    .is_ok())
     }
 
     /// Takes ordinary steps and the one at which they halt, shows that to the observer, and says
@@ -250,15 +279,16 @@ impl<T: Real> Driver<'_, T> {
                 }
             }
         };
-        let step = match halt {
-            Halt::Taken => None,
-            Halt::Signalled => Some(self.locate_signal(goal)),
-            Halt::Rejected => Some(
-                self.retry(goal)
+        let mut firing = None;
+        if halt != Halt::Taken {
+            let step = match halt {
+                Halt::Signalled => self.locate_signal(goal),
+                _ => self
+                    .retry(goal)
                     .map_err(|error| constraints::diagnose(&mut self.cx, error))?,
-            ),
-        };
-        let firing = step.map(|step| self.take(&step, goal)).transpose()?;
+            };
+            firing = Some(self.take(&step, goal)?);
+        }
         let is_interrupted = firing.as_ref().is_some_and(|it| it.interruption.is_some());
         self.tolerances
             .choose(&mut self.cx, self.methods, goal, is_interrupted);
@@ -284,7 +314,7 @@ impl<T: Real> Driver<'_, T> {
         }
         let quality = Quality {
             is_fitted: !self.methods.is_explicit(),
-            ..Quality::of_series(false)
+            ..Quality::of_series(position.is_special)
         };
         self.events.locate(&mut self.cx, searched, lands, quality)
     }

@@ -21,7 +21,7 @@ const MOST_COLUMNS: usize = 400;
 /// With more than this, they are far beyond the first level.
 const NEAR_COLUMNS: usize = 100;
 
-type BatchCode<T> = fn(InstructionSet, Arguments<'_, '_, T, <T as Dispatch>::Batch>);
+type BatchCode<T> = fn(InstructionSet, &mut Arguments<'_, '_, T, <T as Dispatch>::Batch>);
 
 /// A system's code for single runs and, where that is quicker, for batches.
 #[derive(Clone)]
@@ -90,7 +90,7 @@ impl<T: Real> Engine<T> {
 
 fn take_steps<S: System<T>, T: Real>(
     set: InstructionSet,
-    arguments: Arguments<'_, '_, T, T::Batch>,
+    arguments: &mut Arguments<'_, '_, T, T::Batch>,
 ) {
     T::dispatch_batch(set, FastPath::<S, T, T::Batch>(arguments, PhantomData));
 }
@@ -189,7 +189,7 @@ impl<T: Real> Lanes<T> {
             tried: &mut tried,
             tape: None,
         };
-        let arguments = Arguments {
+        let arguments = &mut Arguments {
             workspace: self.workspace.as_mut_slice(),
             scratch: self.scratch.as_mut_slice(),
             order: self.order,

@@ -49,10 +49,11 @@ pub(super) fn arrive_with_root<T: Real>(
             && edges::is_beside_root(cx, &T::from_int(0))
         {
             let fires = layout.signals[at].fires_from(side, cx.position.heading());
-            (crossings.passes[at], crossings.fires[at]) = match fires {
-                true => (T::undefined(), reach.clone()),
-                false => (reach.clone(), T::undefined()),
+            let roots = match fires {
+                true => [T::undefined(), reach.clone(), T::undefined()],
+                false => [reach.clone(), T::undefined(), T::undefined()],
             };
+            crossings.note(at, roots);
             surfaces.approach[at] = band.plus(&band).negated();
         }
     }

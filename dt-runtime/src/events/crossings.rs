@@ -2,7 +2,7 @@
 
 use super::settling::{Quality, has_only_settled};
 use super::surfaces::{Surfaces, is_free};
-use crate::backend::Real;
+use crate::backend::{Real, repeated};
 use crate::context::edges::{NOISE_BAND, ROUNDINGS};
 use crate::context::{Accepted, Context, polynomial_in, singular_ratio};
 use crate::dense::bounds::{Bounds, SCREENED_ORDERS};
@@ -30,6 +30,8 @@ regions! {
         /// Where it changes sign the way that does not fire it.
         passes: layout.signals.len(),
         fires: layout.signals.len(),
+        /// Its derivative by τ where it fires, if the search has found that.
+        slopes: layout.signals.len(),
     }
 }
 
@@ -37,6 +39,7 @@ regions! {
 struct Roots<T> {
     passes: T,
     fires: T,
+    slope: T,
     /// Where rounding decides whether it crosses.
     doubt: T,
 }
@@ -69,25 +72,27 @@ impl<T: Real> Crossings<'_, T> {
         let mut first = extent.plus(&extent);
         for at in 0..cx.layout.signals.len() {
             if quality.spans_switches && is_free(&cx.equations, at) {
-                (self.passes[at], self.fires[at]) = (T::undefined(), T::undefined());
+                self.note(at, repeated(&T::undefined()));
                 continue;
             }
             let side = cx.equations.side(at);
             let Roots {
                 passes,
                 fires,
+                slope,
                 doubt,
             } = roots_of(cx, surfaces, at, &extent, quality);
-            let fires = if has_only_settled(cx, surfaces, at, [&fires, &extent], &mut quality) {
-                if !cx.layout.signals[at].is_switch {
-                    cx.equations.set_side(at, side);
-                }
-                T::undefined()
-            } else {
-                fires
-            };
+            let fires =
+                if has_only_settled(cx, surfaces, at, [&fires, &slope, &extent], &mut quality) {
+                    if !cx.layout.signals[at].is_switch {
+                        cx.equations.set_side(at, side);
+                    }
+                    T::undefined()
+                } else {
+                    fires
+                };
             first = smaller(smaller(first, fires.clone()), doubt * T::from_f64(APPROACH));
-            (self.passes[at], self.fires[at]) = (passes, fires);
+            self.note(at, [passes, fires, slope]);
         }
         // An event counts as being at its rounded time, so one that rounds to the target is gone to.
         if lands
@@ -107,6 +112,10 @@ impl<T: Real> Crossings<'_, T> {
             searched,
             lands,
         }
+    }
+
+    pub(super) fn note(&mut self, at: usize, [passes, fires, slope]: [T; 3]) {
+        (self.passes[at], self.fires[at], self.slopes[at]) = (passes, fires, slope);
     }
 
     /// Makes the events due that are about to fire, and whose signals are zero but for rounding.
@@ -133,7 +142,7 @@ impl<T: Real> Crossings<'_, T> {
             }
             let [value, noise] = cx.equations.noisy(layout.cells.signals + at);
             if *noise < nearby && sign(&(value.times::<false>(&towards) + noise.plus(noise))) >= 0 {
-                self.fires[at] = reach.clone();
+                self.note(at, [self.passes[at].clone(), reach.clone(), T::undefined()]);
             }
         }
     }
@@ -174,6 +183,7 @@ fn roots_of<T: Real>(
     let mut found = Roots {
         passes: T::undefined(),
         fires: T::undefined(),
+        slope: T::undefined(),
         doubt: T::undefined(),
     };
     let (mut side, mut start) = (cx.equations.side(at), cx.equations.signal_start(at).clone());
@@ -214,11 +224,13 @@ fn roots_of<T: Real>(
     let (terms, work) = cx.equations.scratch.split_at_mut(step.degree);
     let series =
         polynomial_in(cx.equations.workspace, layout, step).inner_series(layout.signal_column(at));
-    let mut power = T::from_int(1);
+    // Two chains of powers take half as long as one.
+    let square = extent.times::<false>(extent);
+    let mut powers = (extent.clone(), square.clone());
     terms[0] = start;
     for (term, coefficient) in terms[1..].iter_mut().zip(series) {
-        power = power * extent.clone();
-        *term = coefficient.times::<false>(&power);
+        *term = coefficient.times::<false>(&powers.0);
+        powers = (powers.1, powers.0 * square.clone());
     }
     if is_restart && sign(&terms[0]) == 0 {
         terms
@@ -263,6 +275,11 @@ fn roots_of<T: Real>(
         if signal.fires_from(side, heading) {
             return Roots {
                 fires: root,
+                slope: if leading == 0 {
+                    crossing.slope.over(extent)
+                } else {
+                    T::undefined()
+                },
                 ..found
             };
         }

@@ -82,7 +82,7 @@ impl<'a, T: Real> Events<'a, T> {
 
     /// The τ of the first change of sign that has been located, or `reach` if that is sooner.
     pub fn first_change(&self, layout: &Layout, reach: T) -> T {
-        let Crossings { passes, fires } = &self.crossings;
+        let Crossings { passes, fires, .. } = &self.crossings;
         let roots = [passes, fires].map(|roots| &roots[..layout.signals.len()]);
         roots.into_iter().flatten().cloned().fold(reach, smaller)
     }
@@ -231,7 +231,7 @@ impl<'a, T: Real> Events<'a, T> {
         if !is_routine || may_jump || !layout.directions.is_empty() {
             cx.evaluate_state();
         }
-        self.surfaces.note_arrival(cx);
+        self.surfaces.note_arrival(cx, self.crossings.slopes);
         // An event that a switch sets off has no time of its own.
         let interruption = self.interruption(layout);
         if may_jump {

@@ -1,6 +1,6 @@
 //! Signals that settle on their surfaces, and change sign only by rounding or by the steps' errors.
 
-use super::surfaces::{Surfaces, may_settle};
+use super::surfaces::{Surfaces, may_settle, signal_speed};
 use crate::backend::Real;
 use crate::context::edges::{self, ROUNDINGS};
 use crate::context::{Context, singular_ratio};
@@ -51,7 +51,7 @@ pub(super) fn has_only_settled<T: Real>(
     cx: &mut Context<'_, T>,
     surfaces: &mut Surfaces<'_, T>,
     at: usize,
-    [root, extent]: [&T; 2],
+    [root, slope, extent]: [&T; 3],
     quality: &mut Quality,
 ) -> bool {
     let position = &*cx.position;
@@ -61,7 +61,7 @@ pub(super) fn has_only_settled<T: Real>(
     {
         return false;
     }
-    let speed = cx.signal_slope(at, root).magnitude() * larger(extent.clone(), T::from_int(1));
+    let speed = signal_speed(cx, at, root, slope) * larger(extent.clone(), T::from_int(1));
     let tolerance = cx.tolerance;
     let error_of = |size: T| size * tolerance.relative.clone() + tolerance.absolute.clone();
     if !quality.has_noise {

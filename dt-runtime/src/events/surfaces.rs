@@ -68,7 +68,7 @@ impl<T: Real> Surfaces<'_, T> {
     /// Notes how near to zero the signals that fired really are, for when their sides are next
     /// found: a ball that has just bounced is on the floor, not above or below it. The values are
     /// those of the last good state, unless only computed times have fired.
-    pub(super) fn note_arrival(&mut self, cx: &mut Context<'_, T>) {
+    pub(super) fn note_arrival(&mut self, cx: &mut Context<'_, T>, slopes: &[T]) {
         let position = &*cx.position;
         let is_same_instant =
             sign(&position.reach) == 0 && position.restart_step + 1 >= position.steps;
@@ -79,7 +79,8 @@ impl<T: Real> Surfaces<'_, T> {
                 // Where errors blur the surface, the residual is no rounding.
                 let width = T::from_int(if sign(&self.approach[at]) < 0 { 0 } else { 2 });
                 self.dead_band[at] = or_zero(residual.magnitude() * width);
-                let speed = larger(T::tiny(), cx.signal_rate(at).magnitude());
+                let speed = signal_speed(cx, at, &position.reach, &slopes[at]);
+                let speed = larger(T::tiny(), speed / position.step.scale.magnitude());
                 self.impact[at] = speed * T::from_int((-cx.equations.side(at)).into());
             } else if !is_same_instant {
                 // A slide that goes on has drifted a little in the last step.
@@ -111,6 +112,14 @@ impl<T: Real> Surfaces<'_, T> {
                 _ => T::from_int(0),
             };
         }
+    }
+}
+
+/// The size of a signal's derivative by τ, which the search for its root may have `found`.
+pub(super) fn signal_speed<T: Real>(cx: &Context<'_, T>, at: usize, tau: &T, found: &T) -> T {
+    match found.is_defined() {
+        true => found.magnitude(),
+        false => cx.signal_slope(at, tau).magnitude(),
     }
 }
 

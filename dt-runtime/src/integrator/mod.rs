@@ -306,7 +306,8 @@ impl<S: Ode<Number: Real>> Integrator<S> {
     }
 
     pub(crate) fn driver(&mut self) -> Driver<'_, S::Number> {
-        (entries().driver)(&mut self.run, &mut self.buffer.as_mut_slice()[Self::RUN..])
+        self.run
+            .driver::<S>(&mut self.buffer.as_mut_slice()[Self::RUN..])
     }
 
     #[inline(always)]

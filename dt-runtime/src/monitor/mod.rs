@@ -93,7 +93,7 @@ pub const fn size(layout: &Layout) -> usize {
 }
 
 impl<'a, T: Real> Monitor<'a, T> {
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn cut(buffer: &mut &'a mut [T], layout: &Layout, history: &'a mut History<T>) -> Self {
         Monitor {
             history,

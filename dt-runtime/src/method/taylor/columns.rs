@@ -2,10 +2,11 @@
 //!
 //! Each state is judged against its own size over the step, so units do not matter.
 
-use crate::backend::{Cell, Lanes, Real, Steering, repeated};
+use crate::backend::{Cell, Gather, Lanes, Real, Steering, repeated};
 use crate::context::DefectRule;
 use crate::dense::OVERREACH;
-use crate::dense::bounds::{Bounds, cubic};
+use crate::dense::bounds::Bounds;
+use crate::dense::horner::Interleaved;
 use crate::kernel::{sums_at_once, trim};
 use crate::number::Scalar;
 use crate::system::Layout;
@@ -126,44 +127,30 @@ impl<L: Steering<Scalar: Real>> Columns<L> {
     }
 
     /// Definition 2 at τ = `reach`: the new state to the values, and its slope to `slopes`.
-    ///
-    /// Four interleaved Horner sums in τ⁴ cut the latency. U(1) and U(0) come last, so that the
-    /// largest terms are rounded once each.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn sum(&self, work: &mut Workspace<'_, L::Cell>, reach: &L::Cell) {
         let (l, columns) = (self.0, self.1.columns);
         let r = l.splat(reach);
-        let square = l.mul(&r, &r);
-        let fourth = l.mul(&square, &square);
         let (first, rest) = work.coefficients.split_at(2 * columns);
         let (older, last) = rest.split_at(rest.len() - 3 * columns);
         for at in vectors(l, self.1.width) {
-            let mut sums = [
+            let highest = [
                 l.load(last, at),
                 l.load(last, columns + at),
                 l.load(last, 2 * columns + at),
                 l.zero(),
             ];
-            let mut slopes: [L::Vector; 4] = repeated(&l.zero());
+            let mut sums = Interleaved::new(l, &r, highest);
             let at_once = const { sums_at_once::<L>() }.min(4);
             for turn in 0..4 / at_once {
                 for block in older.rchunks_exact(4 * columns) {
                     for n in turn * at_once..(turn + 1) * at_once {
-                        l.horner(&mut slopes[n], &fourth, &sums[n]);
-                        l.horner(&mut sums[n], &fourth, &l.peek(block, n * columns + at));
+                        sums.push(n, &l.peek(block, n * columns + at));
                     }
                 }
             }
-            let rate = l.load(first, columns + at);
-            let mean_rate = l.add_product(rate.clone(), &cubic(l, &sums, &r, &square), &r);
-            let state = l.add_product(l.load(first, at), &mean_rate, &r);
+            let [state, slope] = sums.finish(l.load(first, at), l.load(first, columns + at));
             l.store(work.values, at, &state);
-            let four_fourth = l.mul(&fourth, &l.int(4));
-            for n in 0..4 {
-                let own = l.mul(&sums[n], &l.int(n as i64 + 2));
-                slopes[n] = l.add_product(own, &slopes[n], &four_fourth);
-            }
-            let slope = l.add_product(rate, &cubic(l, &slopes, &r, &square), &r);
             l.store(work.slopes, at, &slope);
         }
     }
@@ -222,7 +209,7 @@ impl<L: Steering<Scalar: Real>> Columns<L> {
         rule.allowed(l, &size)
     }
 
-    /// 1 if a signal needs a search. Also sums the signals' polynomials.
+    /// 1 if a signal needs a search. Also sums the signals' polynomials, if it `needs_ends`.
     ///
     /// None is needed for one that stays on its side, or exactly on its surface, or for an event's
     /// that plainly crosses the way that does not fire it: see [`Self::pass_surfaces`].
@@ -231,7 +218,7 @@ impl<L: Steering<Scalar: Real>> Columns<L> {
         &self,
         work: &mut Workspace<'_, L::Cell>,
         [reach, scale]: [&L::Cell; 2],
-        has_one_way_events: bool,
+        [has_one_way_events, needs_ends]: [bool; 2],
     ) -> L::Cell {
         let (l, layout, table) = (self.0, self.1, self.1.signal_columns);
         let (zero, unit, columns) = (l.zero(), l.int(1), layout.columns);
@@ -260,36 +247,32 @@ impl<L: Steering<Scalar: Real>> Columns<L> {
                 l.peek(work.values, layout.cells.sides + at),
             );
             let [tail, size] = rest.tail(table, at);
-            l.store(
-                work.signal_end,
-                at,
-                &l.add(&start, &exact.change_before(table, at, tail)),
-            );
-            let least_tail = l.mul(&size, &l.number(&Real::from_f64(-TAIL_MARGIN)));
+            if needs_ends {
+                let end = l.add(&start, &exact.change_before(table, at, tail));
+                l.store(work.signal_end, at, &end);
+            }
+            let tail = l.mul(&size, &l.number(&Real::from_f64(TAIL_MARGIN)));
+            let rise = l.mul(&tail, &l.int((rows.len() / columns) as i64));
+            let [least, steepest] =
+                beyond.hull::<SIGNED_ORDERS>(table, at, &side, [&l.neg(&tail), &rise]);
             // Just after a crossing, rounding may leave the start on the old side.
             let clearance = l.max(&l.mul(&start, &side), &zero);
-            let margin = beyond.fall_margin(table, at, &side, &clearance, least_tail.clone());
-            let mut may_cross = trim(
-                l,
-                l.if_less(&zero, &margin, &zero, &unit),
-                at,
-                layout.signals.len(),
-            );
+            let mut may_cross = l.if_less(&zero, &l.add(&clearance, &least), &zero, &unit);
+            if has_one_way_events {
+                let heading = l.mul(&self.directions(at), &l.splat(scale));
+                let is_harmless = l.min(
+                    &l.min(&clearance, &l.mul(&heading, &side)),
+                    &l.neg(&steepest),
+                );
+                may_cross = l.if_less(&zero, &is_harmless, &zero, &may_cross);
+            }
+            let may_cross = trim(l, may_cross, at, layout.signals.len());
             if l.any_positive(&may_cross) {
                 let activity = l.add(
                     &l.add(&l.abs(&start), &l.abs(&side)),
                     &l.add(&size, &exact.variation(table, at)),
                 );
-                may_cross = if_zero(l, &activity, &zero, &may_cross);
-                if has_one_way_events {
-                    let steepest_tail = l.mul(&least_tail, &l.int((rows.len() / columns) as i64));
-                    let descent =
-                        beyond.least_slope_before(table, at, &l.neg(&side), steepest_tail);
-                    let heading = l.mul(&self.directions(at), &l.splat(scale));
-                    let is_harmless = l.min(&l.min(&clearance, &l.mul(&heading, &side)), &descent);
-                    may_cross = l.if_less(&zero, &is_harmless, &zero, &may_cross);
-                }
-                signalled = l.max(&may_cross, &signalled);
+                signalled = l.max(&if_zero(l, &activity, &zero, &may_cross), &signalled);
             }
         }
         l.largest(&signalled)
@@ -322,7 +305,7 @@ impl<L: Steering<Scalar: Real>> Columns<L> {
             let side = l.load(work.values, layout.cells.sides + at);
             let (start, end) = (
                 l.mul(&l.peek(work.signal_start, at), &side),
-                l.mul(&l.peek(work.signal_end, at), &side),
+                l.mul(&l.peek(work.values, layout.cells.signals + at), &side),
             );
             let has_passed =
                 l.if_less(&zero, &l.splat(failed), &zero, &l.min(&l.neg(&end), &start));
@@ -367,6 +350,16 @@ pub const fn has_one_way_events(layout: &Layout) -> bool {
     while at < layout.signals.len()
         && (layout.signals[at].is_switch || layout.signals[at].direction == 0)
     {
+        at += 1;
+    }
+    at < layout.signals.len()
+}
+
+/// Whether any signal is more than a state and a constant. Otherwise the states' defects speak for all.
+#[inline(always)]
+pub const fn has_own_signals(layout: &Layout) -> bool {
+    let mut at = 0;
+    while at < layout.signals.len() && Gather::column(layout.signal_columns, at) < layout.width {
         at += 1;
     }
     at < layout.signals.len()

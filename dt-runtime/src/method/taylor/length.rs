@@ -101,6 +101,14 @@ impl Rule {
         }
     }
 
+    /// The rule by which a shorter series gives about the same reach.
+    pub fn lowered_to(self, order: usize) -> Self {
+        Rule {
+            order,
+            log_aim: self.log_aim * order as f64 / self.order as f64,
+        }
+    }
+
     /// log₂ of the reach is `slope`·log₂|U(n)/U(0)| + `offset`. This returns those two.
     #[inline(always)]
     pub fn line(&self, n: usize) -> (f64, f64) {

@@ -4,6 +4,7 @@
 //! that fails any check there goes to [`retry`], which works on any system through its layout.
 
 mod columns;
+mod departure;
 pub mod fast;
 mod length;
 mod retry;
@@ -29,7 +30,7 @@ use length::Rule;
 pub use length::{LEAST_ORDER, ORDER_STEP, has_spare_orders};
 use tick::{Tick, Ticks};
 
-type Entry<T> = fn(InstructionSet, Arguments<'_, '_, T, T>);
+type Entry<T> = fn(InstructionSet, &mut Arguments<'_, '_, T, T>);
 
 /// The most ordinary steps at a lowered order, before it is reconsidered.
 const LOWERED_STEPS: u64 = 16;
@@ -93,7 +94,7 @@ impl<T: Real> Taylor<T> {
             };
             enter::<S, T, DISPATCH>(
                 set,
-                Arguments {
+                &mut Arguments {
                     workspace,
                     scratch,
                     order,
@@ -170,6 +171,17 @@ impl<T: Real> Taylor<T> {
         }
     }
 
+    /// Whether the step from a special point may be an ordinary one.
+    pub fn may_depart(
+        &self,
+        cx: &mut Context<'_, T>,
+        monitor: &mut Monitor<'_, T>,
+        target: &T,
+    ) -> bool {
+        let rule = Rule::new(self.next_order(), cx.tolerance.log_truncation);
+        departure::is_ordinary(cx, monitor, target, rule)
+    }
+
     pub fn may_tick(&mut self, span: &T, cx: &Context<'_, T>) -> bool {
         self.attempt_tick.is_some() && self.ticks.suit(span, cx.position, cx.tolerance)
     }
@@ -205,7 +217,7 @@ impl<T: Real> Taylor<T> {
 #[inline(never)]
 fn enter<S: System<T>, T: Real, const DISPATCH: bool>(
     set: InstructionSet,
-    arguments: Arguments<'_, '_, T, T>,
+    arguments: &mut Arguments<'_, '_, T, T>,
 ) {
     let job = FastPath::<S, T, T>(arguments, PhantomData);
     if const { DISPATCH } {
@@ -236,7 +248,7 @@ impl<T: Real> Method<T> for Taylor<T> {
             tried: &mut tried,
             tape: request.tape,
         };
-        let arguments = Arguments {
+        let arguments = &mut Arguments {
             workspace: cx.equations.workspace,
             scratch: cx.equations.scratch,
             order,

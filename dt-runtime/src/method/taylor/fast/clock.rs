@@ -70,7 +70,9 @@ impl<T: Real> Clock<T> {
             (0, _) => Halt::Signalled,
             _ => Halt::Rejected,
         };
-        position.steps += tried - u64::from(halt != Halt::Taken);
+        let taken = tried - u64::from(halt != Halt::Taken);
+        position.steps += taken;
+        position.is_special &= taken == 0;
         position.time = Time {
             high: self.time,
             low: self.time_low,

@@ -54,10 +54,10 @@ pub struct Arguments<'a, 't, T, C> {
     pub task: Task<'a, 't, T, C>,
 }
 
-/// The fast path of the system `S`.
-pub struct FastPath<'a, 't, S, T, C>(pub Arguments<'a, 't, T, C>, pub PhantomData<S>);
+/// The fast path of the system `S`. It borrows its arguments, as a copy would wait for their stores.
+pub struct FastPath<'r, 'a, 't, S, T, C>(pub &'r mut Arguments<'a, 't, T, C>, pub PhantomData<S>);
 
-impl<S: System<T>, T: Real, C: Cell<T>> Job<T, C> for FastPath<'_, '_, S, T, C> {
+impl<S: System<T>, T: Real, C: Cell<T>> Job<T, C> for FastPath<'_, '_, '_, S, T, C> {
     const IS_WIDE: bool =
         C::MEMBERS > 1 || S::LAYOUT.width > NARROW_STATES || S::LAYOUT.bell_tables > 0;
 
@@ -69,6 +69,7 @@ impl<S: System<T>, T: Real, C: Cell<T>> Job<T, C> for FastPath<'_, '_, S, T, C> 
             order,
             task,
         } = self.0;
+        let (scratch, order) = (&mut **scratch, *order);
         let (layout, one) = (S::LAYOUT, backend.one());
         let mut work = Workspace::cut(&mut C::view(workspace), layout, order);
         let (mut time, mut longest) = (one.zero(), one.zero());
@@ -166,15 +167,10 @@ impl<S: System<T>, T: Real, C: Cell<T>> Job<T, C> for FastPath<'_, '_, S, T, C> 
                 dither: one.dither(&time),
             };
             S::expand(backend, frame);
-            let Some((
-                _,
-                Steps {
-                    clock, tolerance, ..
-                },
-            )) = &steps
-            else {
+            let Some((_, steps)) = &steps else {
                 return;
             };
+            let (clock, tolerance) = (&*steps.clock, steps.tolerance);
             let mut next = Trial::choose::<S>(
                 backend,
                 &work,

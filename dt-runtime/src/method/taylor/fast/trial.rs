@@ -5,7 +5,9 @@ use super::noise::{Doubt, Explains};
 use crate::backend::{Backend, Cell, Lanes, Steering, Stepping, Taper, Value};
 use crate::context::{DefectRule, Tolerance, singular_ratio};
 use crate::dense::bounds::{Bounds, EDGE_TAIL, SCREENED_ORDERS};
-use crate::method::taylor::columns::{Columns, has_one_way_events, if_zero, vectors};
+use crate::method::taylor::columns::{
+    Columns, has_one_way_events, has_own_signals, if_zero, vectors,
+};
 use crate::method::taylor::length::{HUMP_ORDER, MOST_GROWTH, Rule, SUSPICIOUS_GROWTH, has_humps};
 use crate::number::{Scalar, sign};
 use crate::system::System;
@@ -269,12 +271,12 @@ impl<B: Stepping> Trial<B> {
             self.rejected = one.if_less(&limit, &octaves, &one.int(1), &self.rejected);
         }
         if const { !S::LAYOUT.signals.is_empty() } {
-            let (scale, is_one_way) =
-                (backend.cell(scale), const { has_one_way_events(S::LAYOUT) });
+            let scale = backend.cell(scale);
+            let kinds = const { [has_one_way_events(S::LAYOUT), has_own_signals(S::LAYOUT)] };
             self.signalled = one.splat(&across!(
                 signals,
                 backend,
-                screen_signals(work, [&reach, &scale], is_one_way)
+                screen_signals(work, [&reach, &scale], kinds)
             ));
         }
     }
@@ -323,7 +325,7 @@ impl<B: Stepping> Trial<B> {
             }
             self.rejected = one.splat(&rejected);
         }
-        if const { !S::LAYOUT.signals.is_empty() } {
+        if const { has_own_signals(S::LAYOUT) } {
             let failed = across!(signals, backend, signal_defects(work, rule, &reach));
             self.rejected = one.max(&self.rejected, &one.splat(&failed));
         }

@@ -1,0 +1,47 @@
+//! Leaving a special point, such as the start or a switch, by an ordinary step.
+//!
+//! Such a point needs a careful step if its series has gaps, which could hide an error from the
+//! check at the step's end. A short series shows that most have none, and gives the scale.
+
+use super::length::{LEAST_ORDER, MOST_GROWTH, Rule};
+use crate::backend::Real;
+use crate::context::{Context, edges};
+use crate::method::singular;
+use crate::monitor::Monitor;
+use crate::number::{binade, sign, smaller};
+
+/// Whether the series' own tail will end the next step, short of the target. If so, the run has a
+/// scale for it.
+pub fn is_ordinary<T: Real>(
+    cx: &mut Context<'_, T>,
+    monitor: &mut Monitor<'_, T>,
+    target: &T,
+    rule: Rule,
+) -> bool {
+    let (scale, longest) = (cx.position.scale.clone(), monitor.longest_step(cx));
+    let room =
+        smaller(cx.position.time.until(target).magnitude(), longest) / T::from_int(MOST_GROWTH);
+    if (cx.position.steps > 0 && scale.magnitude() >= room) || singular::starts_beside_pole(cx) {
+        return false;
+    }
+    if cx.expand(LEAST_ORDER).is_ok() && !starts_late(cx) && !edges::starts_on_one(cx) {
+        cx.measure_noise();
+        let octaves = rule.lowered_to(LEAST_ORDER).octaves(cx).0;
+        let found = cx.position.scale.clone() * binade(&T::from_f64(libm::exp2(octaves)));
+        if found.magnitude() < room && sign(&found) != 0 && monitor.noise.suspect(cx).is_none() {
+            cx.position.scale = found;
+            return true;
+        }
+    }
+    cx.position.scale = scale;
+    false
+}
+
+/// Whether a state leaves zero too slowly for an ordinary step to know its size.
+fn starts_late<T: Real>(cx: &Context<'_, T>) -> bool {
+    let polynomial = cx.polynomial();
+    (0..cx.layout.width).any(|column| {
+        let leading = polynomial.series(column).position(|term| sign(term) != 0);
+        leading.is_some_and(|order| order > 2)
+    })
+}
