@@ -126,3 +126,23 @@ cases! {
 fn mean_of_even_power(n: u32) -> f64 {
     (1..=n / 2).map(|k| 1.0 - 0.5 / f64::from(k)).product()
 }
+
+/// The oscillator's series has a tail, and that of the pulses is all zeros at the start.
+#[test]
+fn pulses_with_no_series_at_the_start_are_found_beside_an_oscillator() {
+    dt_ode! { struct Beside; "
+        param w = 1
+        x'' = -x; x(0) = 1; x'(0) = 0
+        u' = cos(t) + (sin(w*t)*sin(2*w*t)*sin(3*w*t))^10; u(0) = 1
+    " }
+    // The trapezoidal rule is exact over a period of a trigonometric polynomial of lower degree.
+    let height = |x: f64| (x.sin() * (2.0 * x).sin() * (3.0 * x).sin()).powi(10);
+    let mean = (0..64)
+        .map(|n| height(f64::from(n) * PI / 32.0))
+        .sum::<f64>()
+        / 64.0;
+    for w in (0..60).map(|n| 0.7 + f64::from(n) / 80.0) {
+        let end = 10.0 * PI / w;
+        run(&Beside { w }, end).gives(2, 1.0 + end.sin() + mean * end);
+    }
+}

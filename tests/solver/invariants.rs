@@ -64,11 +64,7 @@ fn orbits_keep_their_energy_and_angular_momentum() {
 
 #[test]
 fn a_long_orbit_loses_only_rounding_at_a_tight_tolerance() {
-    // The portable code rounds 1/k the same way in every step.
     let best = InstructionSet::detect();
-    if best == InstructionSet::Portable {
-        return;
-    }
     let star = dt_ode!(
         "x'' = -x - 2*x*y; y'' = y^2 - y - x^2
         x(0) = 0; x'(0) = 0.3; y(0) = 0.25; y'(0) = 0.1"
@@ -79,9 +75,14 @@ fn a_long_orbit_loses_only_rounding_at_a_tight_tolerance() {
     let mut run = star.integrator().instruction_set(best).tol(1e-15);
     let start = energy(run.state());
     run.advance_to(20_000.0).unwrap();
-    let random_walk = f64::EPSILON * (run.steps() as f64).sqrt();
+    let steps = run.steps() as f64;
+    let roundings = match best {
+        // It rounds 1/k the same way in every step, so a share of each rounding adds up.
+        InstructionSet::Portable => steps / 16.0,
+        _ => 2.0 * steps.sqrt(),
+    };
     let drift = energy(run.state()) / start - 1.0;
-    assert!(drift.abs() < 2.0 * random_walk, "{drift:e}");
+    assert!(drift.abs() < roundings * f64::EPSILON, "{drift:e}");
 }
 
 #[test]

@@ -140,6 +140,7 @@ pub fn write(
             "peaks",
             watches(graph, schedule, &guards.peaks, peaks, tables),
         ),
+        ("degree", guards.degree.to_string()),
         ("suspects", slice(suspects)),
         ("constraints", super::constraints::write(model, schedule)),
         ("boundary", option(conditions)),

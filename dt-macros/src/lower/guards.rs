@@ -28,6 +28,7 @@ pub struct Guards {
     pub saturations: Vec<Watch>,
     pub peaks: Vec<Watch>,
     pub suspects: Vec<Suspect>,
+    pub degree: u32,
     /// One for each of the model's.
     pub constraints: Vec<Constraint>,
 }
@@ -108,6 +109,7 @@ pub fn find(model: &mut Model, contacts: &[Contact]) -> Guards {
             .iter()
             .map(|&contact| (contact.switch, contact))
             .collected(),
+        degree: degree(graph, &nodes),
         ..Guards::default()
     };
     for site in nodes {
@@ -326,6 +328,22 @@ fn whole_powers(graph: &Graph, nodes: &[Id]) -> HashMap<Id, (Id, u32)> {
         }
     }
     powers
+}
+
+/// The most moving factors in any product, counted through sums and calls.
+fn degree(graph: &Graph, nodes: &[Id]) -> u32 {
+    let (mut degrees, mut highest) = (HashMap::new(), 0);
+    for &id in nodes.iter().filter(|&&id| graph.is_continuous(id)) {
+        let operands = graph.operands(id).iter();
+        let own = operands.filter_map(|operand| degrees.get(operand).copied());
+        let degree = match graph.op(id) {
+            Op::Mul => own.fold(0, u32::saturating_add),
+            _ => own.fold(1, u32::max),
+        };
+        degrees.insert(id, degree);
+        highest = highest.max(degree);
+    }
+    highest
 }
 
 /// The factors that can vanish. A simple zero of a factor is easier to see than a multiple one.

@@ -185,11 +185,11 @@ impl<L: Steering<Scalar: Real>> Bounds<'_, L> {
         l.if_less(&margin, &l.zero(), &l.add(&clearance, &least), &margin)
     }
 
-    /// Bounds on `weight`·(G(τ) − G(0)), from its first `N` orders in Bernstein's basis: one below
-    /// it after τ = 0, and one with the sign of its greatest slope. Unlike [`Self::least_rate`], they
-    /// see a fall level off.
+    /// The least coefficient but the first of `weight`·(G(τ) − G(0)) in Bernstein's basis of degree `N`,
+    /// and the greatest difference between neighbours. They bound it and its slope, and unlike
+    /// [`Self::least_rate`] see a fall level off.
     ///
-    /// The other orders add τᴺ⁺¹·`low` at least, and τᴺ·`rise` at most to the slope.
+    /// The higher orders add at least τᴺ⁺¹·`low`, and at most τᴺ·`rise` to the slope.
     #[inline(always)]
     pub fn hull<const N: usize>(
         &self,
@@ -199,11 +199,8 @@ impl<L: Steering<Scalar: Real>> Bounds<'_, L> {
         [low, rise]: [&L::Vector; 2],
     ) -> [L::Vector; 2] {
         let (l, mut binomial) = (self.lanes, 1);
-        let (square, mut powers) = (
-            l.mul(&self.reach, &self.reach),
-            [self.reach.clone(), self.reach.clone()],
-        );
-        powers[1] = square.clone();
+        let square = l.mul(&self.reach, &self.reach);
+        let mut powers = [self.reach.clone(), square.clone()];
         // The first coefficient's forward differences.
         let mut differences: [L::Vector; N] = repeated(weight);
         for n in 0..N {
@@ -267,5 +264,43 @@ impl<L: Steering<Scalar: Real>> Bounds<'_, L> {
         let rising = self.least_slope(watches.columns, at, &l.int(1));
         let falling = self.least_slope(watches.columns, at, &l.int(-1));
         l.max(&level, &l.max(&rising, &falling))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::backend::Plain;
+
+    #[test]
+    fn the_hull_holds_the_series_and_the_sign_of_its_slope() {
+        let (mut random, mut falling) = (fastrand::Rng::with_seed(6), 0);
+        for _ in 0..2000 {
+            let terms: [f64; 8] = core::array::from_fn(|k| (random.f64() - 0.5) / (k + 1) as f64);
+            let (weight, tail) = ([1.0, -2.0][random.usize(..2)], terms[7].abs() * 2.01);
+            let bounds = Bounds {
+                lanes: Plain::<f64>::NEW,
+                values: &[],
+                coefficients: &terms[..7],
+                columns: 1,
+                reach: 1.5 * random.f64(),
+            };
+            let table = [Gather::new([0; 8], false)];
+            let [least, steepest] = bounds.hull::<7>(&table, 0, &weight, [&-tail, &(8.0 * tail)]);
+            falling += u32::from(steepest < 0.0);
+            for tau in (1..=32).map(|n| bounds.reach * f64::from(n) / 32.0) {
+                let powers = (1..)
+                    .zip(terms)
+                    .map(|(k, term)| (k, weight * term * tau.powi(k)));
+                let change: f64 = powers.clone().map(|(_, term)| term).sum();
+                let rise: f64 = powers.map(|(k, term)| f64::from(k) * term).sum();
+                assert!(change > least.min(0.0) - 1e-14, "{terms:?}");
+                assert!(
+                    rise * bounds.reach < 7.0 * steepest * tau + 1e-14,
+                    "{terms:?}"
+                );
+            }
+        }
+        assert!(falling > 200, "only {falling} series were seen to fall");
     }
 }

@@ -163,3 +163,47 @@ impl<T: Real> Summation<'_, T> {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use std::vec::Vec;
+
+    use super::*;
+    use crate::backend::Dispatch;
+
+    /// Small whole terms at a half make every sum exact.
+    #[test]
+    fn any_number_of_terms_and_columns_is_summed() {
+        let (mut random, stride, x) = (fastrand::Rng::with_seed(5), 8, -0.5_f64);
+        let cells: Vec<f64> = (0..30 * stride).map(|_| random.i8(..).into()).collect();
+        let sets = [InstructionSet::Portable, InstructionSet::Avx2];
+        for (count, set) in (0..=30).flat_map(|count| sets.map(|set| (count, set))) {
+            let (width, mut values, mut slopes) = (1 + count % 7, [0.0; 8], [0.0; 8]);
+            let cells = &cells[..count * stride];
+            let job = Summation {
+                terms: Terms {
+                    cells,
+                    stride,
+                    count,
+                },
+                width,
+                x: &x,
+                results: [&mut values, &mut slopes],
+            };
+            f64::dispatch(set, job);
+            for column in 0..stride {
+                let terms = (0..).zip(cells.iter().skip(column).step_by(stride));
+                let (mut value, mut slope) = (0.0, 0.0);
+                for (k, term) in terms.filter(|_| column < width) {
+                    value += term * x.powi(k);
+                    slope += term * x.powi(k - 1) * f64::from(k);
+                }
+                assert_eq!(
+                    [values[column], slopes[column]],
+                    [value, slope],
+                    "{count} terms"
+                );
+            }
+        }
+    }
+}

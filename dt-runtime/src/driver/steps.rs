@@ -163,19 +163,18 @@ impl<T: Real> Driver<'_, T> {
     /// How many ordinary steps may follow, before one needs care.
     pub(super) fn allowed_ordinary_steps(&mut self, goal: &Goal<T>) -> u64 {
         self.events.forget_fired();
-        if self.cx.position.is_special && !self.may_depart(goal) {
+        let is_misaligned = self.cx.layout.uses_time && sign(&self.cx.position.time.low) != 0;
+        if is_misaligned || (self.cx.position.is_special && !self.may_depart(goal)) {
             return 0;
         }
         let (layout, position, pending) =
             (self.cx.layout, &*self.cx.position, &*self.events.pending);
-        let is_misaligned = layout.uses_time && sign(&position.time.low) != 0;
         let is_turning = sign(&position.scale) != sign(&position.time.until(&goal.target));
         let is_unsettled = pending.saltation
             || (pending.sides && (!layout.signals.is_empty() || layout.is_constrained()));
         // The fast path knows nothing of the past.
         if layout.inputs.delays.is_some()
             || is_unsettled
-            || is_misaligned
             || is_turning
             || tangent::is_crawling(&self.cx)
         {
@@ -194,16 +193,8 @@ impl<T: Real> Driver<'_, T> {
 
     /// Whether the step from a special point may be an ordinary one. A careful one meets any error anew.
     fn may_depart(&mut self, goal: &Goal<T>) -> bool {
-        let (position, heading) = (
-            &*self.cx.position,
-            self.cx.position.time.until(&goal.target),
-        );
-        if !self.methods.is_explicit()
-            || !self.cx.layout.is_self_contained()
-            || position.has_underflow
-            || (self.cx.layout.uses_time && sign(&position.time.low) != 0)
-            || self.settle(&heading).is_err()
-        {
+        let heading = self.cx.position.time.until(&goal.target);
+        if !self.methods.is_explicit() || self.settle(&heading).is_err() {
             return false;
         }
         let (cx, taylor) = (&mut self.cx, &self.methods.taylor);

@@ -61,6 +61,8 @@ pub struct Layout {
     pub saturations: Watches,
     /// Bases of high powers. The role is `Pole` if the power is negative or divides.
     pub peaks: Watches,
+    /// The most moving factors in any product.
+    pub degree: u32,
     /// Operations that can fail, in the order of evaluation.
     pub suspects: &'static [Suspect],
     pub constraints: Constraints,

@@ -1,7 +1,7 @@
 //! A step that assumes nothing: it shrinks until every check passes, or reports why none does.
 
 use super::length::{MOST_GROWTH, Rule, SUSPICIOUS_GROWTH};
-use super::{Taylor, watches};
+use super::{Taylor, departure, watches};
 use crate::backend::{Real, eight_bits};
 use crate::context::{Accepted, Context, Goal, edges, undefined};
 use crate::error::{Error, ErrorKind};
@@ -36,6 +36,14 @@ pub fn find_step<T: Real>(
     mut rule: Rule,
     symptoms: &dyn Fn(&Context<'_, T>) -> Symptoms,
 ) -> Result<Accepted<T>, Error> {
+    // No check could fail in the few roundings that lead to an exact time.
+    if cx.position.is_special
+        && is_clock_coarse(cx, &cx.position.scale)
+        && departure::is_ordinary(cx, monitor, &goal.target, rule)
+    {
+        let searched = fit_to_clock(cx, &way_off_rounding(cx), &goal.target).0;
+        return Ok(events.locate(cx, searched, false, Quality::of_series(true)));
+    }
     let (intended, longest) = (cx.position.scale.clone(), monitor.longest_step(cx));
     if singular::starts_beside_pole(cx)
         && let Some(step) = singular::find_step(cx, events, &goal.target, &longest, Approach::Any)
@@ -203,17 +211,23 @@ fn check_range<T: Real>(cx: &Context<'_, T>, rule: Rule, intended: f64) -> Resul
     Ok(())
 }
 
+/// Whether the equations see a time whose rounding matters in this scale, as they may after an event.
+fn is_clock_coarse<T: Real>(cx: &Context<'_, T>, scale: &T) -> bool {
+    let error = cx.position.time.low.over(scale).magnitude();
+    cx.layout.uses_time && error > T::epsilon() * T::from_int(COARSE_CLOCK)
+}
+
+/// The shortest reach that is sure to hold a representable time.
+fn way_off_rounding<T: Real>(cx: &Context<'_, T>) -> T {
+    let rounding = cx.position.time.high.clone() * T::epsilon() * T::from_int(2);
+    rounding.over(&cx.position.step.scale).magnitude()
+}
+
 /// Shortens a reach to end on the target or on a representable time, where the equations see
 /// the time exactly. Also says whether it lands, and whether it was cut far short.
 fn fit_to_clock<T: Real>(cx: &Context<'_, T>, limit: &T, target: &T) -> (T, bool, bool) {
-    let (time, step) = (&cx.position.time, &cx.position.step);
-    // After an event the equations see a rounded time: leave it by the shortest way.
-    let rounding = (time.high.clone() * T::epsilon() * T::from_int(2))
-        .over(&step.scale)
-        .magnitude();
-    let is_rounded = cx.layout.uses_time
-        && time.low.over(&step.scale).magnitude() > T::epsilon() * T::from_int(COARSE_CLOCK)
-        && rounding < *limit;
+    let (step, rounding) = (&cx.position.step, way_off_rounding(cx));
+    let is_rounded = is_clock_coarse(cx, &step.scale) && rounding < *limit;
     let (limit, remaining) = (
         if is_rounded { rounding } else { limit.clone() },
         step.tau(target),
