@@ -3,6 +3,9 @@
 use std::f64::consts::{E, LN_2, PI};
 
 use dt_ode::ErrorKind::{DivisionByZero, EventsAccumulate};
+use dt_ode::prelude::*;
+
+use crate::harness::run;
 
 cases! {
     rectified_sine: "u' = abs(sin(t)); u(0) = 0", 100.0 * PI => gives(0, 200.0);
@@ -55,4 +58,15 @@ cases! {
         3.0 => gives(0, 1.5);
     tank_refills: "h' = (if t > 3 { 1 } else { 0 }) - sqrt(max(h, 0)); h(0) = 1",
         2.0 + 2.0 * LN_2 => gives(0, 0.25);
+}
+
+/// Each switch leaves the equations a time whose rounding is a million times that of a step.
+#[test]
+fn a_driven_system_keeps_its_digits_across_late_switches() {
+    let rectified =
+        dt_ode!("x'' = -x; u' = abs(x)*cos(2*(t - 1e6)); x(1e6) = 1; x'(1e6) = 0; u(1e6) = 0");
+    // Each half period adds 2/3.
+    let rest = 63.0 - 20.0 * PI;
+    let area = 40.0 / 3.0 + rest.sin() / 2.0 + (3.0 * rest).sin() / 6.0;
+    run(&rectified, 1e6 + 63.0).gives(2, area);
 }
