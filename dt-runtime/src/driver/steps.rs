@@ -303,6 +303,7 @@ impl<T: Real> Driver<'_, T> {
         if !lands {
             position.scale = position.scale.clone() * binade(&searched);
         }
+        // The noise at a special point was measured before the step from there.
         let quality = Quality {
             is_fitted: !self.methods.is_explicit(),
             ..Quality::of_series(position.is_special)
