@@ -70,3 +70,15 @@ fn a_driven_system_keeps_its_digits_across_late_switches() {
     let area = 40.0 / 3.0 + rest.sin() / 2.0 + (3.0 * rest).sin() / 6.0;
     run(&rectified, 1e6 + 63.0).gives(2, area);
 }
+
+/// A rounding of the time is here a good share of a step, so the step across one needs its checks.
+#[test]
+fn a_fast_system_keeps_its_digits_where_the_clock_is_coarse() {
+    let rectified = dt_ode!(
+        "x'' = -1e6*x; u' = 1000*abs(x); w' = t
+        x(1e12) = 1; x'(1e12) = 0; u(1e12) = 0; w(1e12) = 0"
+    );
+    // Each half period adds 2.
+    let area = 40.0 + (62.5 - 20.0 * PI).sin();
+    run(&rectified, 1e12 + 0.0625).gives(2, area);
+}

@@ -47,6 +47,12 @@ pub fn is_ordinary<T: Real>(
     false
 }
 
+/// Whether the short series that [`is_ordinary`] leaves is right to far below rounding over this reach.
+pub fn is_exact_for<T: Real>(cx: &Context<'_, T>, reach: &T) -> bool {
+    let share = cx.position.step.length(reach).over(&cx.position.scale);
+    share.rough_log2() * (LEAST_ORDER as f64) < -2.0 * f64::from(T::PRECISION)
+}
+
 /// Whether a state leaves zero too slowly for an ordinary step to know its size.
 fn starts_late<T: Real>(cx: &Context<'_, T>) -> bool {
     let polynomial = cx.polynomial();

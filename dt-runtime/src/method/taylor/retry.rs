@@ -36,10 +36,11 @@ pub fn find_step<T: Real>(
     mut rule: Rule,
     symptoms: &dyn Fn(&Context<'_, T>) -> Symptoms,
 ) -> Result<Accepted<T>, Error> {
-    // No check could fail in the few roundings that lead to an exact time.
+    // The few roundings that lead to an exact time need no check, if they are nothing beside a step.
     if cx.position.is_special
         && is_clock_coarse(cx, &cx.position.scale)
         && departure::is_ordinary(cx, monitor, &goal.target, rule)
+        && departure::is_exact_for(cx, &way_off_rounding(cx))
     {
         let searched = fit_to_clock(cx, &way_off_rounding(cx), &goal.target).0;
         return Ok(events.locate(cx, searched, false, Quality::of_series(true)));
